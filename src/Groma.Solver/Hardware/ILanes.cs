@@ -1,0 +1,35 @@
+namespace Groma.Solver;
+
+/// <summary>A vector of doubles. Kernels are written once against this and compiled for each width.</summary>
+internal unsafe interface ILanes<TSelf>
+    where TSelf : unmanaged, ILanes<TSelf>
+{
+    static abstract int Count { get; }
+
+    static abstract TSelf operator +(TSelf x, TSelf y);
+
+    static abstract TSelf operator -(TSelf x, TSelf y);
+
+    static abstract TSelf operator *(TSelf x, TSelf y);
+
+    static abstract TSelf All(double value);
+
+    static abstract TSelf Load(double* source);
+
+    /// <summary>x·y + z, fused where the processor can.</summary>
+    static abstract TSelf MultiplyAdd(TSelf x, TSelf y, TSelf z);
+
+    /// <summary>The processor's own maximum, which may drop a NaN.</summary>
+    static abstract TSelf Max(TSelf x, TSelf y);
+
+    static abstract TSelf Abs(TSelf x);
+
+    /// <summary>Transposes a square of <see cref="Count"/> vectors. Strides count vectors.</summary>
+    static abstract void Transpose(TSelf* source, int sourceStride, TSelf* target, int targetStride);
+
+    void Store(double* target);
+
+    double Sum();
+
+    double Largest();
+}

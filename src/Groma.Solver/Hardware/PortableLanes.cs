@@ -1,0 +1,79 @@
+using System.Numerics;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
+
+namespace Groma.Solver;
+
+/// <summary>The runtime's preferred vector: AVX2, NEON, or software when intrinsics are off.</summary>
+internal readonly unsafe struct PortableLanes(Vector<double> value) : ILanes<PortableLanes>
+{
+    private readonly Vector<double> v = value;
+
+    public static int Count => Vector<double>.Count;
+
+    [MethodImpl(AggressiveInlining)]
+    public static PortableLanes operator +(PortableLanes x, PortableLanes y) => new(x.v + y.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static PortableLanes operator -(PortableLanes x, PortableLanes y) => new(x.v - y.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static PortableLanes operator *(PortableLanes x, PortableLanes y) => new(x.v * y.v);
+
+    [MethodImpl(AggressiveInlining)]
+    public static PortableLanes All(double value) => new(new Vector<double>(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static PortableLanes Load(double* source) => new(Vector.Load(source));
+
+    [MethodImpl(AggressiveInlining)]
+    public static PortableLanes MultiplyAdd(PortableLanes x, PortableLanes y, PortableLanes z) =>
+        new(Vector.MultiplyAddEstimate(x.v, y.v, z.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static PortableLanes Max(PortableLanes x, PortableLanes y) => new(Vector.MaxNative(x.v, y.v));
+
+    [MethodImpl(AggressiveInlining)]
+    public static PortableLanes Abs(PortableLanes x) => new(Vector.Abs(x.v));
+
+    [MethodImpl(AggressiveOptimization)]
+    public static void Transpose(PortableLanes* source, int sourceStride, PortableLanes* target, int targetStride)
+    {
+        if (Avx.IsSupported && Count == 4)
+        {
+            Transpose4((Vector256<double>*)source, sourceStride, (Vector256<double>*)target, targetStride);
+            return;
+        }
+
+        for (int row = 0; row < Count; row++)
+        {
+            for (int lane = 0; lane < Count; lane++)
+                ((double*)(target + lane * targetStride))[row] = ((double*)(source + row * sourceStride))[lane];
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    public void Store(double* target) => v.Store(target);
+
+    [MethodImpl(AggressiveInlining)]
+    public double Sum() => Vector.Sum(v);
+
+    public double Largest()
+    {
+        double largest = v[0];
+        for (int lane = 1; lane < Count; lane++)
+            largest = Math.Max(largest, v[lane]);
+        return largest;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Transpose4(Vector256<double>* x, int s, Vector256<double>* y, int t)
+    {
+        Vector256<double> even01 = Avx.UnpackLow(x[0], x[s]), odd01 = Avx.UnpackHigh(x[0], x[s]);
+        Vector256<double> even23 = Avx.UnpackLow(x[2 * s], x[3 * s]), odd23 = Avx.UnpackHigh(x[2 * s], x[3 * s]);
+        y[0] = Avx.Permute2x128(even01, even23, 0x20);
+        y[t] = Avx.Permute2x128(odd01, odd23, 0x20);
+        y[2 * t] = Avx.Permute2x128(even01, even23, 0x31);
+        y[3 * t] = Avx.Permute2x128(odd01, odd23, 0x31);
+    }
+}

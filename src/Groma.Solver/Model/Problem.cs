@@ -1,0 +1,18 @@
+namespace Groma.Solver;
+
+/// <summary>The regularised Groma-Balogh system on the unit torus, apart from any mesh.</summary>
+/// <param name="L">The mean density of each species; positive.</param>
+/// <param name="M">The Fejér order; from 1 to the mesh's N.</param>
+/// <param name="AppliedStress">The external stress a(t); continuous.</param>
+/// <param name="Plus">The periodic part of ρ⁺ at t = 0.</param>
+/// <param name="Minus">The periodic part of ρ⁻ at t = 0.</param>
+public sealed record Problem(double L, int M, Func<double, double> AppliedStress, InitialField Plus, InitialField Minus)
+{
+    /// <summary>Source terms, for manufactured solutions; none by default.</summary>
+    public Forcing? Forcing { get; init; }
+}
+
+/// <summary>Sources F±(t, x1, x2). A step adds dt·F±, taken at the new time.</summary>
+/// <param name="Plus">The source of ρ⁺.</param>
+/// <param name="Minus">The source of ρ⁻.</param>
+public sealed record Forcing(Func<double, double, double, double> Plus, Func<double, double, double, double> Minus);

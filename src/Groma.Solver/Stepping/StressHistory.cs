@@ -1,0 +1,98 @@
+namespace Groma.Solver;
+
+/// <summary>
+/// The encoded stresses of the last few steps, and the fixed point's current guess. Every guess is a weighted sum:
+/// an extrapolation in time at first, then a relaxation towards the latest iterate.
+/// </summary>
+internal sealed unsafe class StressHistory
+{
+    private const int Depth = 6;
+
+    // Newest first. The last slot, once extrapolation has read it, receives the iterates.
+    private readonly AlignedBuffer[] levels;
+    private readonly double[] times = new double[Depth];
+    private readonly AlignedBuffer[] terms = new AlignedBuffer[Depth];
+    private readonly double[] weights = new double[Depth];
+    private int known;
+    private int termCount;
+
+    public StressHistory(int length)
+    {
+        levels = AlignedBuffer.Several(Depth, length);
+        Guess = new AlignedBuffer(length);
+    }
+
+    public AlignedBuffer Guess { get; }
+
+    public AlignedBuffer Iterate => levels[^1];
+
+    public AlignedBuffer Newest => levels[0];
+
+    public int StateLength => 1 + Depth * (1 + Guess.Values.Length);
+
+    /// <summary>Plans the next guess as the Lagrange extrapolation to a time.</summary>
+    public void PlanExtrapolation(double time)
+    {
+        termCount = known;
+        for (int k = 0; k < known; k++)
+        {
+            (terms[k], weights[k]) = (levels[k], 1);
+            for (int other = 0; other < known; other++)
+                weights[k] *= other == k ? 1 : (time - times[other]) / (times[k] - times[other]);
+        }
+
+        // After a very short step the weights explode and would magnify round-off; the last stress is safer.
+        if (!(Math.Abs(weights[0]) <= 1 << Depth))
+            (termCount, weights[0]) = (1, 1);
+        known = Math.Min(known, Depth - 1);
+    }
+
+    /// <summary>Plans the next guess a fraction of the way from the last guess to its iterate.</summary>
+    public void PlanRelaxation(double fraction)
+    {
+        termCount = 2;
+        (terms[0], weights[0]) = (Guess, 1 - fraction);
+        (terms[1], weights[1]) = (Iterate, fraction);
+    }
+
+    /// <summary>Forms part of the planned guess.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void FormGuess<TV>(int start, int length)
+        where TV : unmanaged, ILanes<TV>
+    {
+        double* guess = Guess.Start + start;
+        for (int k = 0; k < termCount; k++)
+        {
+            double* term = terms[k].Start + start;
+            TV weight = TV.All(weights[k]);
+            for (nint i = 0; i < length; i += TV.Count)
+                TV.MultiplyAdd(weight, TV.Load(term + i), k == 0 ? default : TV.Load(guess + i)).Store(guess + i);
+        }
+    }
+
+    /// <summary>Makes the latest iterate the stress at a time.</summary>
+    public void Accept(double time)
+    {
+        AlignedBuffer accepted = Iterate;
+        Array.Copy(levels, 0, levels, 1, Depth - 1);
+        Array.Copy(times, 0, times, 1, Depth - 1);
+        (levels[0], times[0]) = (accepted, time);
+        known++;
+    }
+
+    public void Save(Span<double> state)
+    {
+        state[0] = known;
+        times.CopyTo(state[1..]);
+        for (int k = 0; k < Depth; k++)
+            levels[k].Values.CopyTo(state[(1 + Depth + k * Guess.Values.Length)..]);
+    }
+
+    public void Restore(ReadOnlySpan<double> state)
+    {
+        known = (int)state[0];
+        state.Slice(1, Depth).CopyTo(times);
+        for (int k = 0; k < Depth; k++)
+            state.Slice(1 + Depth + k * Guess.Values.Length, Guess.Values.Length).CopyTo(levels[k].Values);
+    }
+}

@@ -1,0 +1,64 @@
+namespace Groma.Solver;
+
+/// <summary>The convolution for M ≪ N: a row is held as its few modes below M, by matrix products.</summary>
+internal sealed unsafe class BandTransform : StressTransform
+{
+    private readonly int n;
+    private readonly HartleyBasis basis;
+    private readonly AlignedBuffer symbol;
+    private readonly AlignedBuffer spectrum;
+
+    public BandTransform(int n, int m)
+    {
+        this.n = n;
+        int[] modes = ActiveModes(n, m);
+        basis = new HartleyBasis(n, modes);
+        symbol = new AlignedBuffer(Stride * Stride);
+        spectrum = new AlignedBuffer(Stride * Stride);
+        for (int k2 = 0; k2 < modes.Length; k2++)
+        {
+            for (int k1 = 0; k1 < modes.Length; k1++)
+                symbol.Values[k2 * Stride + k1] = Kernel.SymbolAt(n, m, modes[k1], modes[k2]) / ((double)n * n);
+        }
+    }
+
+    public override int Stride => basis.ModeStride;
+
+    public override int NodeStride => basis.NodeStride;
+
+    /// <summary>The modes on which the symbol does not vanish.</summary>
+    public static int[] ActiveModes(int n, int m) => [.. Enumerable.Range(1, n - 1).Where(k => Math.Min(k, n - k) < m)];
+
+    public override double* Decode(double* encoded, double* scratch)
+    {
+        basis.SynthesiseRows(encoded, scratch);
+        return scratch;
+    }
+
+    public override double* Staging(double* encoded, double* scratch) => scratch;
+
+    public override void Encode(double* staged, double* encoded) => basis.AnalyseRows(staged, encoded);
+
+    [MethodImpl(AggressiveOptimization)]
+    public override double Convolve(double* field, double* guess)
+    {
+        int stride = Stride;
+        double* modes = spectrum.Start, factors = symbol.Start;
+        basis.AnalyseColumns(field, modes);
+        for (int k = 0; k < stride * stride; k++)
+            modes[k] *= factors[k];
+        basis.SynthesiseColumns(modes, field);
+
+        double largest = 0;
+        for (int row = 0; row < n * stride; row += stride)
+        {
+            PortableLanes sum = default;
+            for (int k = row; k < row + stride; k += PortableLanes.Count)
+                sum += PortableLanes.Abs(PortableLanes.Load(field + k) - PortableLanes.Load(guess + k));
+            largest = Math.Max(largest, sum.Sum());
+        }
+
+        // No basis function exceeds √2.
+        return Math.Sqrt(2) * largest;
+    }
+}

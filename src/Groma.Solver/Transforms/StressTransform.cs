@@ -1,0 +1,44 @@
+namespace Groma.Solver;
+
+/// <summary>
+/// The seam between stepping and the convolution δ → v. Each transform holds a field in its own linear form,
+/// <see cref="Stride"/> numbers a mesh row, and the fixed point iterates on that form.
+/// </summary>
+internal abstract unsafe class StressTransform
+{
+    /// <summary>Rows are encoded and decoded this many at a time.</summary>
+    public const int TileRows = MatrixProduct.TileRows;
+
+    // Measured break-even points, in multiply-adds a node, of matrix products against the two kinds of FFT.
+    private const int SmoothBreakEven = 100;
+    private const int ChirpBreakEven = 300;
+
+    /// <summary>The length of an encoded row.</summary>
+    public abstract int Stride { get; }
+
+    /// <summary>The length of a row of nodal values.</summary>
+    public abstract int NodeStride { get; }
+
+    public static StressTransform Cheapest<TV>(int n, int m, WorkerTeam team)
+        where TV : unmanaged, ILanes<TV>
+    {
+        int modes = HartleyBasis.StrideFor(BandTransform.ActiveModes(n, m).Length);
+        int breakEven = MixedRadixFft<TV>.Suits(n) ? SmoothBreakEven : ChirpBreakEven;
+        bool isNarrow = modes == MatrixProduct.TileColumns || modes * (1 + (double)modes / n) <= breakEven;
+        return isNarrow ? new BandTransform(n, m) : new FourierTransform<TV>(n, m, team);
+    }
+
+    /// <summary>The nodal values of a tile of encoded rows; they may be written to the scratch tile.</summary>
+    public abstract double* Decode(double* encoded, double* scratch);
+
+    /// <summary>Where to write a tile of nodal values before calling <see cref="Encode"/>.</summary>
+    public abstract double* Staging(double* encoded, double* scratch);
+
+    public abstract void Encode(double* staged, double* encoded);
+
+    /// <summary>
+    /// Turns an encoded δ into its encoded stress. Returns a bound on the largest nodal distance
+    /// from <paramref name="guess"/>, which is not finite if any value is not.
+    /// </summary>
+    public abstract double Convolve(double* field, double* guess);
+}
