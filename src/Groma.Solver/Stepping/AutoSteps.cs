@@ -23,7 +23,8 @@ internal static class AutoSteps
         int next = 0;
         while (stepping.Stops[next] <= time)
             next++;
-        double stop = stepping.Stops[next], steps = Math.Ceiling((stop - time) / dt);
+        // Round-off must not add a step when a whole number of them is left.
+        double stop = stepping.Stops[next], steps = Math.Ceiling((stop - time) / dt - 1e-6);
         // Equal shares of what is left, so that no sliver of a step comes before the stop.
         return steps <= 1 ? stop : time + (stop - time) / steps;
     }

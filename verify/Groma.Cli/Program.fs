@@ -1,0 +1,43 @@
+/// The groma command.
+module internal Groma.Cli.Program
+
+open System
+open System.CommandLine
+open Groma.Reports
+
+let private commands =
+    [ RunCommands.verify
+      RunCommands.run
+      RunCommands.sweep
+      ScriptCommands.script
+      ScriptCommands.init
+      OrderCommand.command
+      RunCommands.audit
+      RunCommands.faults
+      RunCommands.properties
+      ResultCommands.compare
+      ResultCommands.accept
+      ResultCommands.merge
+      ResultCommands.report ]
+
+let private root () =
+    let command = Command("groma", "Verification and convergence studies for the 2D Groma-Balogh model.")
+    command.Options.Add(Help.HelpOption())
+    command.Options.Add(VersionOption())
+    List.iter (fst >> command.Subcommands.Add) commands
+    command
+
+[<EntryPoint>]
+let main (arguments: string[]) : int =
+    Console.OutputEncoding <- Text.UTF8Encoding false
+
+    Exit.guard (fun () ->
+        let parsed = Options.parse (root ()) (if arguments.Length = 0 then [ "--help" ] else List.ofArray arguments)
+        let code = parsed.Invoke(InvocationConfiguration(ProcessTerminationTimeout = Nullable()))
+
+        if parsed.Action :? Help.HelpAction then
+            let example = commands |> List.tryFind (fun (command, _) -> command.Name = parsed.CommandResult.Command.Name)
+            Console.Out.WriteLine $"""Example:{"\n"}  {example |> Option.map snd |> Option.defaultValue "groma verify"}{"\n"}"""
+            Console.Out.WriteLine "Exit codes: 0 all passed; 1 a check or a study did not; 2 bad input; 130 interrupted."
+
+        if arguments.Length = 0 then Exit.badInput else code)

@@ -1,0 +1,36 @@
+/// A convergence table as rows of text, the same for every format.
+module internal Groma.Reports.Cells
+
+open System
+open Groma.Verification
+
+let header (table: ConvergenceTable) : string list =
+    table.Parameter :: (table.Columns |> List.collect (fun column -> [ column.Name; "order" ]))
+
+/// Orders end at the finest level above round-off, so they are aligned from there.
+let private orderAt (column: Column) (level: int) =
+    let orders = column.Estimate.Orders
+    let index = level - (column.Values.Length - column.Estimate.LeftOut - orders.Length)
+    if index >= 0 && index < orders.Length && Double.IsFinite orders.[index] then Some orders.[index] else None
+
+/// The coarsest level has no difference; any other missing value is not finite, and says so.
+let private valueAt (format: float -> string) (column: Column) (level: int) =
+    if level = 0 && Double.IsNaN column.Values.[0] && column.Estimate.Behaviour <> Behaviour.Invalid then "" else format column.Values.[level]
+
+let rows (value: float -> string) (order: float -> string) (table: ConvergenceTable) : string list list =
+    [ for level, size in Array.indexed table.Levels ->
+          Text.digits 10 size
+          :: (table.Columns |> List.collect (fun column -> [ valueAt value column level; orderAt column level |> Option.map order |> Option.defaultValue "" ])) ]
+
+let rounded (table: ConvergenceTable) : string list list = rows (Text.digits 5) Text.order table
+
+/// What the estimator adds to the order, as a phrase.
+let extras (estimate: Estimate) : string =
+    [ match estimate.FittedOrder, estimate.Confidence with
+      | Some fitted, Some halfWidth -> $"least squares {Text.order fitted} ± {Text.digits 2 halfWidth} (95%%)"
+      | _ -> ()
+      for value in Option.toList estimate.Extrapolated do
+          $"extrapolated {Text.digits 7 value}"
+      for gci in Option.toList estimate.Gci do
+          $"GCI {Text.digits 4 (100.0 * gci)}%%" ]
+    |> Text.list

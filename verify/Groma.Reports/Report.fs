@@ -1,0 +1,29 @@
+/// Reports. Each is a function of the stored results alone.
+[<RequireQualifiedAccess>]
+module Groma.Reports.Report
+
+open Groma.Verification
+
+/// One self-contained page that works offline.
+let html (results: Results) : string = ReportPage.render results
+
+/// JUnit XML, with a test case for each check of each run and for each study.
+let junit (results: Results) : string = JUnit.render results
+
+/// A short Markdown summary.
+let markdown (results: Results) : string = Summary.render results
+
+let internal pageName = "index.html"
+
+/// The files that every output folder holds beside results.json.
+let internal standardFiles: (string * (Results -> string)) list =
+    [ pageName, html; "junit.xml", junit; "summary.md", markdown ]
+
+/// Every rendered file: its name in the output folder, and its text.
+let internal files (results: Results) : (string * string) list =
+    [ for name, render in standardFiles do
+          name, render results
+      for index, study in List.indexed results.Studies do
+          for k, table in List.indexed study.Tables do
+              for _, extension, write in Tables.formats do
+                  $"tables/{StudyView.tableName index study k}.{extension}", write table ]

@@ -1,0 +1,37 @@
+/// The last line of a study script: `Script.run fsi.CommandLineArgs "Title" studies |> exit`.
+/// A script takes --out, --threads, --resume, --checkpoint-every and --seed, and exits as `groma` does.
+[<RequireQualifiedAccess>]
+module Groma.Reports.Script
+
+open System.CommandLine
+open System.IO
+open Groma.Verification
+
+let private start (arguments: string[]) (title: string) (continuation: string list -> ParseResult -> Settings -> int) =
+    Exit.guard (fun () ->
+        let script = Array.tryHead arguments |> Option.defaultValue "script"
+        let command = Command("script", title)
+        List.iter command.Options.Add (Options.running @ [ Options.seed; Help.HelpOption() ])
+        let parsed = Options.parse command (arguments |> List.ofArray |> List.skip (min 1 arguments.Length) |> List.filter ((<>) "--"))
+        if isNull parsed.Action then continuation [ script ] parsed (Options.settings parsed) else parsed.Invoke())
+
+let private plan (words: string list) (title: string) (cases: ResolvedCase list) (studies: Study list) =
+    // A function in a case cannot be compared, but the script that defines it can.
+    let source = if File.Exists words.Head then Text.sha256 (File.ReadAllText words.Head) else ""
+
+    { Title = title
+      Studies = studies
+      Command = Options.commandLine ([ "groma"; "script" ] @ words)
+      Recipe = [ "script"; source; Json.write (Array.ofList cases) ] }
+
+/// Runs the studies, writes the report, prints the verdict, and returns the exit code.
+/// The arguments are the script's own path and then its options.
+let run (arguments: string[]) (title: string) (studies: Study list) : int =
+    start arguments title (fun words _ settings -> Session.run settings [] (plan words title (Plan.validate studies) studies))
+
+/// The same for a suite with generated problems: it gets a fresh seed, which is recorded and reused on resuming.
+/// Unless --out is given, the run joins the history page under reports/.
+let runSeeded (arguments: string[]) (title: string) (suite: uint64 -> Study list) : int =
+    start arguments title (fun words parsed settings ->
+        let seed = Session.seedFor settings title (Options.givenSeed parsed)
+        Session.runWithHistory settings (plan (words @ [ "--seed"; string seed ]) title [] (suite seed)))

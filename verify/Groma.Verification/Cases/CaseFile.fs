@@ -1,0 +1,218 @@
+/// Case files: TOML in, and TOML out.
+[<RequireQualifiedAccess>]
+module Groma.Verification.CaseFile
+
+open System
+open System.Globalization
+open System.IO
+open Groma.Verification.Toml
+
+/// A parsed file, which can place a later refusal on its line.
+[<NoEquality; NoComparison>]
+type internal Parsed =
+    { Case: Case
+      Source: string
+      Lines: Map<string, int> }
+
+let private sections = [ "model"; "initial"; "mesh"; "time"; "output" ]
+
+let private keys =
+    [ "name"
+      "model.L"
+      "model.M"
+      "model.stress"
+      "initial.plus"
+      "initial.minus"
+      "initial.smoothing"
+      "initial.quadrature"
+      "mesh.N"
+      "time.end"
+      "time.steps"
+      "output.times"
+      "output.every" ]
+
+let private sameWord (a: string) (b: string) = a.Trim().Equals(b.Trim(), StringComparison.OrdinalIgnoreCase)
+
+let private byKey (source: string) (entries: Entry list) =
+    let add (found: Map<string, Entry>) (entry: Entry) =
+        let refuse (cause: string) = Input.refuse $"{source}:{entry.Line}: {cause}"
+        let lastPart (key: string) = Array.last (key.Split '.')
+
+        match List.tryFind (sameWord entry.Key) keys with
+        | Some key when found.ContainsKey key -> refuse $"{key} is given twice; it is on line {found.[key].Line} too."
+        | Some key -> found.Add(key, entry)
+        | None when entry.Value = Section && List.exists (sameWord entry.Key) sections -> found
+        | None when entry.Value = Section -> refuse $"unknown section {Text.excerpt entry.Key}. {Input.suggestion sections entry.Key}"
+        | None ->
+            let misplaced = keys |> List.filter (fun key -> sameWord (lastPart key) (lastPart entry.Key))
+            let candidates = if misplaced.IsEmpty then keys else misplaced
+            refuse $"unknown key {Text.excerpt entry.Key}. {Input.suggestion candidates entry.Key}"
+
+    List.fold add Map.empty entries
+
+let private shown (value: Value) =
+    match value with
+    | Number x -> Text.exact x
+    | Words text
+    | Other text -> Text.excerpt text
+    | Items _ -> "a list"
+    | Section -> "a table"
+
+let private (|Numeric|_|) (value: Value) =
+    match value with
+    | Number x -> Some x
+    | Words text ->
+        match Double.TryParse(TextFile.plain text, NumberStyles.Float, CultureInfo.InvariantCulture) with
+        | true, x -> Some x
+        | _ -> None
+    | _ -> None
+
+let private real (key: string) (value: Value) =
+    match value with
+    | Numeric x -> x
+    | _ -> Input.refuseKey key $"must be a number, but is {shown value}."
+
+let private whole (key: string) (value: Value) =
+    match real key value with
+    | x when x <> floor x -> Input.refuseKey key $"must be a whole number, but is {shown value}."
+    | x when abs x > float Limits.steps ->
+        let limit = if key = "mesh.N" || key = "model.M" then Limits.mesh else Limits.steps
+        Input.refuseKey key $"{shown value} is beyond the limit of {Text.whole limit}."
+    | x -> int x
+
+let private formula (key: string) (value: Value) =
+    match value with
+    | Words text -> text
+    | Number x when Double.IsFinite x -> Text.exact x
+    | _ -> Input.refuseKey key $"must be a formula or a finite number, but is {shown value}."
+
+let private field (n: int) (key: string) (value: Value) =
+    let row (j: int) (item: Value) =
+        match item with
+        | Items values when values.Length = n -> List.map (real key) values
+        | Items values -> Input.refuseKey key $"row j = {j} has {values.Length} values, but N = {n}."
+        | _ -> Input.refuseKey key $"must be a list of N rows, each a list of N numbers, but row j = {j} is {shown item}."
+
+    match value with
+    | Items rows ->
+        let values = rows |> List.mapi row |> List.concat
+
+        if rows.Length <> n then
+            Input.refuseKey key $"has {rows.Length} rows, but N = {n}."
+
+        Field.Nodes(Array.ofList values)
+    | _ -> Field.Formula(formula key value)
+
+let private unknownWord (key: string) (value: Value) (known: string list) (allowed: string) =
+    match value with
+    | Words word -> Input.refuseKey key $"must be {allowed}, but is {shown value}. {Input.suggestion known word}"
+    | _ -> Input.refuseKey key $"must be {allowed}, but is {shown value}."
+
+let private steps (key: string) (value: Value) =
+    match value with
+    | Words word when sameWord word "auto" -> Steps.Auto
+    | Words word when sameWord word "theorem" -> Steps.Theorem
+    | Numeric _ -> Steps.Count(whole key value)
+    | _ -> unknownWord key value [ "auto"; "theorem" ] "a number, \"auto\" or \"theorem\""
+
+let private smoothing (key: string) (value: Value) =
+    match value with
+    | Words word when sameWord word "fejer" || sameWord word "fejér" -> Smoothing.Fejer
+    | Words word when sameWord word "none" -> Smoothing.Sampled
+    | _ -> unknownWord key value [ "fejer"; "none" ] "\"fejer\" or \"none\""
+
+let private times (key: string) (value: Value) =
+    match value with
+    | Items items -> Output.Times(List.map (real key) items)
+    | _ -> Output.Times [ real key value ]
+
+let private build (source: string) (entries: Map<string, Entry>) =
+    let optional key read = entries.TryFind key |> Option.map (fun entry -> read key entry.Value)
+
+    let required key read =
+        optional key read |> Option.defaultWith (fun () -> Input.refuseKey key "this key is missing.")
+
+    let l, m, n = required "model.L" real, required "model.M" whole, required "mesh.N" whole
+    let plus, minus = required "initial.plus" (field n), required "initial.minus" (field n)
+
+    { Name = optional "name" formula |> Option.defaultValue (string (Path.GetFileNameWithoutExtension source))
+      L = l
+      M = m
+      N = n
+      Stress = Stress.Formula(required "model.stress" formula)
+      Plus = plus
+      Minus = minus
+      Smoothing =
+        match optional "initial.smoothing" smoothing, optional "initial.quadrature" whole with
+        | Some Smoothing.Fejer, _
+        | _, Some _ when plus.IsNodes && minus.IsNodes ->
+            Input.refuseKey "initial.smoothing" "arrays are nodal values and cannot be smoothed; leave this out."
+        | Some Smoothing.Sampled, Some _ -> Input.refuseKey "initial.quadrature" "has no use when smoothing is \"none\"."
+        | _, Some q -> Smoothing.FejerWith q
+        | given, None -> defaultArg given Smoothing.Fejer
+      Forcing = None
+      End = required "time.end" real
+      Steps = optional "time.steps" steps |> Option.defaultValue Steps.Auto
+      Output =
+        match optional "output.times" times, optional "output.every" whole with
+        | Some _, Some _ -> Input.refuseKey "output.every" "give either times or every, not both."
+        | _, Some every -> Output.Every every
+        | given, None -> defaultArg given (Output.Times []) }
+
+let private locatingIn (source: string) (lines: Map<string, int>) (action: unit -> 'T) =
+    try
+        action ()
+    with :? InputException as error when error.Key.IsSome ->
+        match lines.TryFind error.Key.Value with
+        | Some line -> Input.refuse $"{source}:{line}: {error.Message}"
+        | None -> Input.refuse $"{source}: {error.Message}"
+
+/// Runs an action, and adds the file and line to any refusal of a key.
+let internal locating (parsed: Parsed) (action: unit -> 'T) : 'T = locatingIn parsed.Source parsed.Lines action
+
+let internal parse (source: string) (text: string) : Parsed =
+    let entries = byKey source (Toml.parse source text)
+    let lines = entries |> Map.map (fun _ entry -> entry.Line)
+
+    { Case = locatingIn source lines (fun () -> build source entries)
+      Source = source
+      Lines = lines }
+
+/// Reads and validates a case file. Bad input raises an InputException.
+let read (path: string) : Case =
+    let parsed = parse path (fst (TextFile.read path))
+    locating parsed (fun () -> (Prepared.ofCase parsed.Case).Case)
+
+/// The text of a case file that reads back as this case, which must hold no F# functions.
+let write (case: Case) : string =
+    let notText () = Input.refuse $"The case {Text.excerpt case.Name} holds a function, which a file cannot."
+
+    let numbers (values: float seq) = "[" + Text.list (Seq.map Text.exact values) + "]"
+
+    let fieldText (value: Field) =
+        match value with
+        | Field.Formula text -> quote text
+        | Field.Nodes values -> "[\n" + String.Join("", [ for row in Array.chunkBySize case.N values -> $"  {numbers row},\n" ]) + "]"
+        | Field.Function _ -> notText ()
+
+    [ $"name = {quote case.Name}"
+      $"\n[model]\nL = {Text.exact case.L}\nM = {case.M}"
+      match case.Stress, case.Forcing with
+      | Stress.Formula text, None -> $"stress = {quote text}"
+      | _ -> notText ()
+      $"\n[initial]\nplus = {fieldText case.Plus}\nminus = {fieldText case.Minus}"
+      match case.Smoothing with
+      | Smoothing.Sampled -> "smoothing = \"none\""
+      | Smoothing.FejerWith q when not (case.Plus.IsNodes && case.Minus.IsNodes) -> $"quadrature = {q}"
+      | _ -> ()
+      $"\n[mesh]\nN = {case.N}\n\n[time]\nend = {Text.exact case.End}"
+      match case.Steps with
+      | Steps.Count count -> $"steps = {count}"
+      | Steps.Theorem -> "steps = \"theorem\""
+      | Steps.Auto -> "steps = \"auto\""
+      match case.Output with
+      | Output.Times [] -> ()
+      | Output.Times stops -> $"\n[output]\ntimes = {numbers stops}"
+      | Output.Every every -> $"\n[output]\nevery = {every}"
+      "" ]
+    |> String.concat "\n"

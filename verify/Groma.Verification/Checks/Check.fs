@@ -1,0 +1,127 @@
+namespace Groma.Verification
+
+open System
+open Groma.Solver
+
+/// One inequality on one frame. Build it with the functions of the Comparison module.
+[<NoEquality; NoComparison>]
+type Comparison =
+    internal
+        {
+            Clause: string
+            Value: float
+            Bound: float
+            Tolerance: float
+            Margin: float
+            /// Its margin is just its tolerance, so it says little unless it fails.
+            IsIdentity: bool
+            Species: Species option
+            Node: (unit -> int * int) option
+        }
+
+/// Comparisons. Each fails when its value, bound or tolerance is not finite.
+[<RequireQualifiedAccess>]
+module Comparison =
+    let private create (clause: string) (value: float) (bound: float) (tolerance: float) (room: float) =
+        let margin = room + tolerance
+
+        { Clause = clause
+          Value = value
+          Bound = bound
+          Tolerance = tolerance
+          Margin = if Double.IsFinite margin then margin else nan
+          IsIdentity = false
+          Species = None
+          Node = None }
+
+    /// value ≤ bound + tolerance. The clause is a fixed label.
+    let atMost (clause: string) (value: float) (bound: float) (tolerance: float) : Comparison =
+        create clause value bound tolerance (bound - value)
+
+    /// value ≥ bound − tolerance.
+    let atLeast (clause: string) (value: float) (bound: float) (tolerance: float) : Comparison =
+        create clause value bound tolerance (value - bound)
+
+    /// |value| ≤ tolerance.
+    let vanishes (clause: string) (value: float) (tolerance: float) : Comparison =
+        { atMost clause (abs value) 0.0 tolerance with IsIdentity = true }
+
+    /// Names the species that a comparison is about.
+    let forSpecies (species: Species) (comparison: Comparison) : Comparison = { comparison with Species = Some species }
+
+    /// Names the node where the value was found.
+    let atNode (i: int) (j: int) (comparison: Comparison) : Comparison = { comparison with Node = Some(fun () -> i, j) }
+
+    let internal at (place: Located) (comparison: Comparison) : Comparison = { comparison with Node = Some place.Node }
+
+/// What a check assumes.
+[<RequireQualifiedAccess>]
+type Hypothesis =
+    /// There is no forcing; otherwise the check does not apply.
+    | Unforced
+    /// The initial densities are nonnegative and C < 1 so far; otherwise a failure does not accuse the solver.
+    | Stable
+    /// Frames one step apart were seen.
+    | ConsecutiveFrames
+    /// The solver reports its symbol.
+    | SymbolKnown
+    /// The case behind the frames is known.
+    | CaseKnown
+
+/// A statement about runs, as a fold over their frames.
+[<NoEquality; NoComparison>]
+type Check =
+    {
+        Id: string
+        Statement: string
+        Source: string
+        Hypotheses: Hypothesis list
+        /// The fold's first state. It is plain numbers so that a checkpoint can hold it.
+        Memory: float[]
+        Fold: float[] -> Observation -> float[] * Comparison list
+    }
+
+/// Defining checks.
+[<RequireQualifiedAccess>]
+module Check =
+    /// A check with no memory, which assumes an unforced and stable run.
+    let create (id: string) (statement: string) (compare: Observation -> Comparison list) : Check =
+        { Id = id
+          Statement = statement
+          Source = "user-defined"
+          Hypotheses = [ Hypothesis.Unforced; Hypothesis.Stable ]
+          Memory = [||]
+          Fold = fun memory seen -> memory, compare seen }
+
+    let internal define (id: string) (source: string) (statement: string) (compare: Observation -> Comparison list) : Check =
+        { create id statement compare with Source = source }
+
+    /// A check on each step, given the reading of the frame before.
+    let internal onSteps (id: string) (source: string) (statement: string) (compare: Reading -> Observation -> Comparison list) : Check =
+        let check =
+            define id source statement (fun seen ->
+                match seen.Before with
+                | Some before -> compare before seen
+                | None -> [])
+
+        { check with Hypotheses = Hypothesis.ConsecutiveFrames :: check.Hypotheses }
+
+    /// A check on sums over all steps so far. It stops at the first gap between frames, where the sums break off.
+    let internal cumulative
+        (id: string)
+        (source: string)
+        (statement: string)
+        (start: Observation -> float[])
+        (step: float[] -> Reading -> Observation -> float[] * Comparison list)
+        : Check =
+        { onSteps id source statement (fun _ _ -> []) with
+            Fold =
+                fun memory seen ->
+                    match seen.Before with
+                    | _ when seen.IsFirst -> start seen, []
+                    | Some before when memory.Length > 0 -> step memory before seen
+                    | _ -> [||], [] }
+
+    let inline internal bothSpecies ([<InlineIfLambda>] compare: Species -> Comparison) : Comparison list =
+        [ Comparison.forSpecies Species.Plus (compare Species.Plus)
+          Comparison.forSpecies Species.Minus (compare Species.Minus) ]

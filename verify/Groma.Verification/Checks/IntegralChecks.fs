@@ -1,0 +1,126 @@
+/// Entropy, energy, and the bounds that do not depend on M.
+module internal Groma.Verification.IntegralChecks
+
+open System
+open Groma.Solver
+
+let entropyF (measures: Measures) : float = measures.Plus.EntropyF + measures.Minus.EntropyF
+let entropyG (measures: Measures) : float = measures.Plus.EntropyG + measures.Minus.EntropyG
+
+/// B = Σ±⟨f(d⁰)⟩ + 2(f(e) + L ln 2), the right side of the entropy estimate.
+let budgetFor (l: float) (initialEntropy: float) : float =
+    initialEntropy + 2.0 * (Math.E * log (2.0 * Math.E) + l * log 2.0)
+
+let private budget (seen: Observation) = budgetFor seen.L (entropyF seen.Now)
+
+let private entropyStepTolerance (before: Reading) (seen: Observation) =
+    before.Tolerances.Entropy + seen.Tolerances.Entropy + seen.Dt * seen.Tolerances.Dissipation
+
+let entropy: Check =
+    let statement = "Σ±⟨f(dⁿ)⟩ + Σ dt D ≤ B = Σ±⟨f(d⁰)⟩ + 2(f(e) + L ln 2), with f(x) = x ln(x + e)."
+
+    // The memory is B, Σ dt D, and the tolerances so far.
+    Check.cumulative "entropy" "Theorem 1" statement (fun seen -> [| budget seen; 0.0; 0.0 |])
+    <| fun memory before seen ->
+        let dissipated = memory.[1] + seen.Dt * seen.Now.Stress.Dissipation
+        let slack = memory.[2] + entropyStepTolerance before seen
+
+        [| memory.[0]; dissipated; slack |],
+        [ Comparison.atMost "entropy + dissipation ≤ B" (entropyF seen.Now + dissipated) memory.[0] slack ]
+
+let entropyStep: Check =
+    Check.onSteps "entropy-step" "Theorem 1's proof, Lemma 4" "Σ±⟨g(dⁿ⁺¹)⟩ + dt Dⁿ⁺¹ ≤ Σ±⟨g(dⁿ)⟩, with g(x) = x ln x; and D ≥ 0."
+    <| fun before seen ->
+        let dissipation = seen.Now.Stress.Dissipation
+        let spent = entropyG seen.Now + seen.Dt * dissipation
+
+        [ Comparison.atMost "entropy falls by at least dt D" spent (entropyG before.Measures) (entropyStepTolerance before seen)
+          Comparison.vanishes "D has no negative part" (min dissipation 0.0) seen.Tolerances.Dissipation ]
+
+let energy: Check =
+    Check.onSteps "energy" "ours" "Eⁿ⁺¹ − Eⁿ + a(tₙ₊₁)⟨δⁿ⁺¹ − δⁿ⟩ ≤ 0, with E = ⟨vδ⟩/2."
+    <| fun before seen ->
+        let meanDelta (measures: Measures) = measures.Plus.Mean - measures.Minus.Mean
+        let speed, a = seen.Now.Stress.Speed.Value, seen.Frame.AppliedStress
+
+        // What the stress and the sums are off by, times the size of δ.
+        let uncertainty (measures: Measures) (tolerances: Tolerances) =
+            (measures.Plus.Magnitude.Value + measures.Minus.Magnitude.Value)
+            * (tolerances.Stress + tolerances.Sum * (abs a + sqrt measures.Stress.MeanSquare))
+
+        let tolerance =
+            uncertainty seen.Now seen.Tolerances
+            + uncertainty before.Measures before.Tolerances
+            + 2.0 * speed * (seen.Tolerances.Node + seen.Dt * speed * before.Tolerances.Density)
+
+        let change = seen.Now.Stress.Energy - before.Measures.Stress.Energy
+        [ Comparison.atMost "the energy falls" (change + a * (meanDelta seen.Now - meanDelta before.Measures)) 0.0 tolerance ]
+
+/// What Proposition 1 and its corollary remember, as indices into their memory.
+module private Slot =
+    let budget, start, applied, drift, slack = 0, 1, 2, 3, 4
+    let norm (species: Species) = 5 + int species
+    let rowMeanNorm (species: Species) = 7 + int species
+
+let private startRowMeans (seen: Observation) =
+    let plus, minus = seen.Now.Plus, seen.Now.Minus
+    [| budget seen; seen.Frame.Time; 0.0; 0.0; 0.0; sqrt plus.MeanSquare; sqrt minus.MeanSquare; plus.RowMeanNorm; minus.RowMeanNorm |]
+
+let private advanceRowMeans (memory: float[]) (before: Reading) (seen: Observation) =
+    let next, a, tolerances = Array.copy memory, abs seen.Frame.AppliedStress, seen.Tolerances
+    let dissipation = max seen.Now.Stress.Dissipation 0.0
+    let slope (d: float) = sqrt d / 4.0
+    let size = max seen.Now.Plus.Magnitude.Value seen.Now.Minus.Magnitude.Value
+    let uncertainSlope = (seen.L + before.Tolerances.Density) * slope (dissipation + tolerances.Dissipation) - seen.L * slope dissipation
+    next.[Slot.applied] <- max memory.[Slot.applied] a
+    next.[Slot.drift] <- memory.[Slot.drift] + seen.Dt * seen.L * (a + slope dissipation)
+    next.[Slot.slack] <- memory.[Slot.slack] + tolerances.Node + seen.Dt * uncertainSlope + 2.0 * tolerances.Sum * size
+    next
+
+/// P = ‖ρ⁰‖₂ + L t ‖a‖∞ + 8L√(tB): Proposition 1 with the factor √t that its Cauchy-Schwarz step needs.
+let private propositionBound (memory: float[]) (seen: Observation) (species: Species) =
+    let t = seen.Frame.Time - memory.[Slot.start]
+    memory.[Slot.norm species] + seen.L * t * memory.[Slot.applied] + 8.0 * seen.L * sqrt (t * memory.[Slot.budget])
+
+let rowMean: Check =
+    let statement = "‖⟨ρ⟩ⱼ‖₂ ≤ P = ‖ρ⁰‖₂ + L t ‖a‖∞ + 8L√(tB); sharply, ≤ ‖⟨ρ⁰⟩ⱼ‖₂ + L Σ dt (|a| + √D/4)."
+
+    Check.cumulative "row-mean" "Proposition 1, corrected" statement startRowMeans
+    <| fun memory before seen ->
+        let next = advanceRowMeans memory before seen
+
+        let below (clause: string) (bound: Species -> float) =
+            Check.bothSpecies (fun species -> Comparison.atMost clause (seen.Now.Of species).RowMeanNorm (bound species) next.[Slot.slack])
+
+        next,
+        below "the proposition's bound" (propositionBound next seen)
+        @ below "the sharp bound" (fun species -> next.[Slot.rowMeanNorm species] + next.[Slot.drift])
+
+let l2Bound: Check =
+    Check.cumulative "l2-bound" "Corollary 1, corrected" "‖ρ‖₂² ≤ 4L² + P², with P as in row-mean." startRowMeans
+    <| fun memory before seen ->
+        let next = advanceRowMeans memory before seen
+
+        next,
+        Check.bothSpecies (fun species ->
+            let p, slack = propositionBound next seen species, next.[Slot.slack]
+            Comparison.atMost "‖ρ‖₂² ≤ 4L² + P²" (seen.Now.Of species).MeanSquare (4.0 * seen.L * seen.L + p * p) (slack * (2.0 * p + slack)))
+
+let stressH1: Check =
+    let statement = "Σ dt ‖∇(σ ∗ δ)‖₂² ≤ B for the Q1 reconstruction of δ; and ‖v‖₂ ≤ (‖ρ⁺‖₂ + ‖ρ⁻‖₂)/4."
+
+    // The memory is B, the sum, and the tolerances so far.
+    Check.cumulative "stress-h1" "Proposition 4, corrected" statement (fun seen -> [| budget seen; 0.0; 0.0 |])
+    <| fun memory before seen ->
+        // Between recomputations the gradient is replaced by D, which bounds it.
+        let gradient =
+            match seen.Recomputed with
+            | Some recomputed -> recomputed.GradientSquare
+            | None -> seen.Now.Stress.Dissipation
+
+        let sum, slack = memory.[1] + seen.Dt * gradient, memory.[2] + entropyStepTolerance before seen
+        let norms = sqrt seen.Now.Plus.MeanSquare + sqrt seen.Now.Minus.MeanSquare
+
+        [| memory.[0]; sum; slack |],
+        [ Comparison.atMost "the stress in L²(H¹)" sum memory.[0] slack
+          Comparison.atMost "the stress in L²" (sqrt seen.Now.Stress.MeanSquare) (norms / 4.0) seen.Tolerances.Stress ]

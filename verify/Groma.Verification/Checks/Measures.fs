@@ -1,0 +1,198 @@
+namespace Groma.Verification
+
+open System
+open Groma.Solver
+
+/// An extreme over the mesh. Its node (i, j) is searched for only if it turns out to be a check's worst.
+[<NoEquality; NoComparison>]
+type internal Located = { Value: float; Node: unit -> int * int }
+
+[<NoEquality; NoComparison>]
+type internal SpeciesMeasures =
+    {
+        MinDensity: Located
+        MaxDensity: Located
+        /// max |ρ − ⟨ρ⟩_j|.
+        Oscillation: Located
+        /// max |ρ|.
+        Magnitude: Located
+        X2Gradient: Located
+        /// The defect in the step equation; zero without a frame before.
+        Residual: Located
+        Mean: float
+        MeanSquare: float
+        /// The L² norm in x2 of ⟨ρ⟩_j.
+        RowMeanNorm: float
+        /// ⟨d ln(d + e)⟩.
+        EntropyF: float
+        /// ⟨d ln d⟩.
+        EntropyG: float
+    }
+
+[<NoEquality; NoComparison>]
+type internal StressMeasures =
+    {
+        /// max |λ|.
+        Speed: Located
+        /// C·dx/dt.
+        Outflow: Located
+        /// max |⟨v⟩_j|.
+        RowMean: Located
+        /// max (v[i+1] − v[i]).
+        Rise: float
+        /// max (v[i] − v[i+1]).
+        Fall: float
+        X2Gradient: float
+        MeanSquare: float
+        /// ⟨v δ⟩/2.
+        Energy: float
+        Dissipation: float
+    }
+
+/// Every quantity that the checks need of a frame, computed once.
+[<NoEquality; NoComparison>]
+type internal Measures =
+    { Plus: SpeciesMeasures
+      Minus: SpeciesMeasures
+      Stress: StressMeasures }
+
+    member this.Of(species: Species) : SpeciesMeasures = if species = Species.Plus then this.Plus else this.Minus
+
+/// Measures frames row by row. Rows are combined in order, so the number of threads changes no bit.
+[<Sealed>]
+type internal Measurer(n: int, l: float, forcing: Forcing option, threads: int) =
+    let parts = Simd.partsFor threads n
+    let scans = Array.init parts (fun _ -> RowScan(n, l))
+    let buffers = scans |> Array.map (fun scan -> Array.init 8 (fun _ -> scan.NewRow()))
+    let plusRows, minusRows = Array.zeroCreate<SpeciesRow> n, Array.zeroCreate<SpeciesRow> n
+    let stressRows = Array.zeroCreate<StressRow> n
+    let perDx, nodes = float n, float n * float n
+    let at (field: float[]) (i: int) (j: int) = field.[j % n * n + Floats.wrap n i]
+    let density (field: float[]) (i: int) (j: int) = (at field (i + 1) j - at field i j) * perDx + l
+    let signOf (species: Species) = if species = Species.Plus then -1.0 else 1.0
+
+    let sourceAt (species: Species) (time: float) (i: int) (j: int) =
+        match forcing with
+        | None -> 0.0
+        | Some f -> (if species = Species.Plus then f.Plus else f.Minus).Invoke(time, float (i % n) / perDx, float j / perDx)
+
+    let scanRows (previous: Frame option) (frame: Frame) (stress: float[]) (part: int) (first: int) (last: int) =
+        let scan, rows = scans.[part], buffers.[part]
+        let fields = [| frame.Plus; frame.Minus; stress |]
+
+        // Each field has two buffers, which take turns as this row and the next.
+        let row (field: int) (j: int) = rows.[2 * field + (j &&& 1)]
+
+        let residual (species: Species) (j: int) =
+            match previous with
+            | None -> 0.0
+            | Some before ->
+                let old, source, dt = rows.[6], rows.[7], frame.Time - before.Time
+                scan.Load(before.Of species, j, old)
+
+                if forcing.IsSome then
+                    for k in 1 .. source.Length - 1 do
+                        source.[k] <- dt * sourceAt species frame.Time (k - 1) j
+
+                scan.Residual(old, row (int species) j, row 2 j, source, signOf species, frame.AppliedStress, dt)
+
+        for field in 0..2 do
+            scan.Load(fields.[field], first, row field first)
+
+        for j in first..last do
+            for field in 0..2 do
+                scan.Load(fields.[field], (j + 1) % n, row field (j + 1))
+
+            plusRows.[j] <- scan.Species(row 0 j, row 0 (j + 1), residual Species.Plus j)
+            minusRows.[j] <- scan.Species(row 1 j, row 1 (j + 1), residual Species.Minus j)
+            stressRows.[j] <- scan.Stress(row 2 j, row 2 (j + 1), row 0 j, row 1 j)
+
+    /// The first index of the largest value, or of a NaN.
+    static member inline private ArgMax(count: int, [<InlineIfLambda>] value: int -> float) : int =
+        let mutable best, largest = 0, value 0
+
+        for k in 1 .. count - 1 do
+            let candidate = value k
+
+            if not (candidate <= largest || Double.IsNaN largest) then
+                best <- k
+                largest <- candidate
+
+        best
+
+    static member inline private Total(count: int, [<InlineIfLambda>] value: int -> float) : float =
+        let mutable sum = 0.0
+
+        for k in 0 .. count - 1 do
+            sum <- sum + value k
+
+        sum
+
+    /// The largest of the rows' values; ofNode is the same quantity at one node, for finding it within its row.
+    static member inline private Peak(count: int, [<InlineIfLambda>] ofRow: int -> float, ofNode: int -> int -> float) : Located =
+        let j = Measurer.ArgMax(count, ofRow)
+
+        { Value = ofRow j
+          Node = fun () -> Measurer.ArgMax(count, (fun i -> ofNode i j)), j }
+
+    member private _.Species(previous: Frame option, frame: Frame, stress: float[], species: Species) : SpeciesMeasures =
+        let rows, rho = (if species = Species.Plus then plusRows else minusRows), frame.Of species
+        let mean (j: int) = rows.[j].Sum / perDx
+
+        let defect (i: int) (j: int) =
+            match previous with
+            | None -> 0.0
+            | Some before ->
+                let old, lambda = before.Of species, signOf species * (frame.AppliedStress + at stress i j)
+                let flux = max lambda 0.0 * density old i j - max -lambda 0.0 * density old (i - 1) j
+                abs (at rho i j - at old i j - (frame.Time - before.Time) * (flux + sourceAt species frame.Time i j))
+
+        let deficit = Measurer.Peak(n, (fun j -> -rows.[j].LowestDensity), fun i j -> -(density rho i j))
+
+        { MinDensity = { deficit with Value = -deficit.Value }
+          MaxDensity = Measurer.Peak(n, (fun j -> rows.[j].HighestDensity), density rho)
+          Oscillation =
+            Measurer.Peak(n, (fun j -> max (rows.[j].Highest - mean j) (mean j - rows.[j].Lowest)), fun i j -> abs (at rho i j - mean j))
+          Magnitude =
+            // The sum of squares carries a NaN that the row's extremes may have dropped.
+            Measurer.Peak(
+                n,
+                (fun j -> if Double.IsNaN rows.[j].SumOfSquares then nan else max rows.[j].Highest -rows.[j].Lowest),
+                fun i j -> abs (at rho i j)
+            )
+          X2Gradient = Measurer.Peak(n, (fun j -> rows.[j].LargestX2Gap * perDx), fun i j -> abs (at rho i (j + 1) - at rho i j))
+          Residual = Measurer.Peak(n, (fun j -> rows.[j].Residual), defect)
+          Mean = Measurer.Total(n, fun j -> rows.[j].Sum) / nodes
+          MeanSquare = Measurer.Total(n, fun j -> rows.[j].SumOfSquares) / nodes
+          RowMeanNorm = sqrt (Measurer.Total(n, fun j -> mean j * mean j) / perDx)
+          EntropyF = Measurer.Total(n, fun j -> rows.[j].SumOfF) / nodes
+          EntropyG = Measurer.Total(n, fun j -> rows.[j].SumOfG) / nodes }
+
+    member private _.Stress(a: float, v: float[]) : StressMeasures =
+        let rows = stressRows
+        let speed (j: int) = max (a + rows.[j].Highest) -(a + rows.[j].Lowest)
+
+        let outflow (i: int) (j: int) =
+            let here, next = a + at v i j, a + at v (i + 1) j
+            max (max here 0.0 + max -next 0.0) (max -here 0.0 + max next 0.0)
+
+        let inline largest (ofRow: int -> float) = ofRow (Measurer.ArgMax(n, ofRow))
+
+        { Speed = Measurer.Peak(n, speed, fun i j -> abs (a + at v i j))
+          // Where λ keeps its sign the outflow is one |λ|; where it changes sign, it is the jump in λ.
+          Outflow = Measurer.Peak(n, (fun j -> max (speed j) (max rows.[j].LargestRise rows.[j].LargestFall)), outflow)
+          RowMean = Measurer.Peak(n, (fun j -> abs rows.[j].Sum / perDx), fun _ _ -> 0.0)
+          Rise = largest (fun j -> rows.[j].LargestRise)
+          Fall = largest (fun j -> rows.[j].LargestFall)
+          X2Gradient = largest (fun j -> rows.[j].LargestX2Gap) * perDx
+          MeanSquare = Measurer.Total(n, fun j -> rows.[j].SumOfSquares) / nodes
+          Energy = Measurer.Total(n, fun j -> rows.[j].SumTimesDelta) / (2.0 * nodes)
+          Dissipation = Measurer.Total(n, fun j -> rows.[j].SumOfSlopeProducts) }
+
+    /// Measures a frame, and the step from the frame before if that is given. Nodes can be located until the next call.
+    member this.Measure(previous: Frame option, frame: Frame, stress: float[]) : Measures =
+        Simd.share parts n (scanRows previous frame stress)
+
+        { Plus = this.Species(previous, frame, stress, Species.Plus)
+          Minus = this.Species(previous, frame, stress, Species.Minus)
+          Stress = this.Stress(frame.AppliedStress, stress) }

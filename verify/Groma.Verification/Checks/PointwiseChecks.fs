@@ -1,0 +1,80 @@
+/// Bounds in the maximum norm.
+module internal Groma.Verification.PointwiseChecks
+
+open Groma.Solver
+
+let private atMost (clause: string) (found: Located) (bound: float) (tolerance: float) =
+    Comparison.atMost clause found.Value bound tolerance |> Comparison.at found
+
+let monotonicity: Check =
+    Check.define "monotonicity" "Theorem 1" "Both densities d± are nonnegative."
+    <| fun seen ->
+        Check.bothSpecies (fun species ->
+            let least = (seen.Now.Of species).MinDensity
+            Comparison.atLeast "d ≥ 0" least.Value 0.0 seen.Tolerances.Density |> Comparison.at least)
+
+let private oscillationBelow (clause: string) (bound: Observation -> float) (seen: Observation) =
+    Check.bothSpecies (fun species ->
+        let measures = seen.Now.Of species
+        // A deficit η in the density acts like a mean density of L + η.
+        let tolerance = seen.Tolerances.Density / 2.0 + seen.Tolerances.Sum * measures.Magnitude.Value
+        atMost clause measures.Oscillation (bound seen) tolerance)
+
+let oscillation: Check =
+    Check.define "oscillation" "Theorem 1, Lemma 2" "|ρ − ⟨ρ⟩ⱼ| ≤ 2L."
+    <| oscillationBelow "|ρ − ⟨ρ⟩ⱼ| ≤ 2L" (fun seen -> 2.0 * seen.L)
+
+let oscillationSharp: Check =
+    Check.define "oscillation-sharp" "ours" "|ρ − ⟨ρ⟩ⱼ| ≤ (L/2)(1 − 1/N)."
+    <| oscillationBelow "|ρ − ⟨ρ⟩ⱼ| ≤ (L/2)(1 − 1/N)" (fun seen -> seen.L / 2.0 * (1.0 - 1.0 / float seen.Frame.N))
+
+let private internalSpeedBound (seen: Observation) = 4.0 * float seen.M * float seen.M * seen.L
+
+let velocityBound: Check =
+    Check.define "velocity-bound" "Lemma 3" "|λ| ≤ 4M²L + |a|, and v has zero mean on every row."
+    <| fun seen ->
+        let stress, tolerances = seen.Now.Stress, seen.Tolerances
+        let bound = internalSpeedBound seen + abs seen.Frame.AppliedStress
+
+        [ atMost "|λ| ≤ 4M²L + |a|" stress.Speed bound (tolerances.Stress + Floats.epsilon * bound)
+          Comparison.vanishes "⟨v⟩ⱼ = 0" stress.RowMean.Value tolerances.Stress |> Comparison.at stress.RowMean ]
+
+let supBound: Check =
+    let statement = "‖ρⁿ‖∞ ≤ ‖ρ⁰‖∞ + L(4M²L + ‖a‖∞)t, and each step adds at most L dt ‖λ‖∞."
+
+    // The memory is ‖ρ⁰‖∞, the first time, ‖a‖∞ so far, and the tolerances so far.
+    let start (seen: Observation) =
+        [| max seen.Now.Plus.Magnitude.Value seen.Now.Minus.Magnitude.Value; seen.Frame.Time; 0.0; 0.0 |]
+
+    Check.cumulative "sup-bound" "Theorem 1" statement start
+    <| fun memory before seen ->
+        let applied, slack = max memory.[2] (abs seen.Frame.AppliedStress), memory.[3] + seen.Tolerances.Node
+        let theorem = memory.[0] + seen.L * (internalSpeedBound seen + applied) * (seen.Frame.Time - memory.[1])
+        let gain = seen.L * seen.Dt * seen.Now.Stress.Speed.Value
+        let size (species: Species) = (seen.Now.Of species).Magnitude
+
+        [| memory.[0]; memory.[1]; applied; slack |],
+        Check.bothSpecies (fun species -> atMost "the theorem's bound" (size species) theorem slack)
+        @ Check.bothSpecies (fun species ->
+            atMost "one step's bound" (size species) ((before.Measures.Of species).Magnitude.Value + gain) (2.0 * seen.Tolerances.Node))
+
+let densityGrowth: Check =
+    Check.onSteps "density-growth" "Proposition 2's proof, Corollary 2" "max dⁿ⁺¹ ≤ (1 + (dt/dx) max(λ[i+1] − λ[i])) max dⁿ."
+    <| fun before seen ->
+        let n = float seen.Frame.N
+
+        Check.bothSpecies (fun species ->
+            let compression = if species = Species.Plus then seen.Now.Stress.Fall else seen.Now.Stress.Rise
+            let bound = (1.0 + seen.Dt * n * compression) * (before.Measures.Of species).MaxDensity.Value
+            atMost "the growth of max d" (seen.Now.Of species).MaxDensity bound (2.0 * n * seen.Tolerances.Node))
+
+let x2Gradient: Check =
+    Check.onSteps "x2-gradient" "Proposition 2's proof (halved), Corollary 2" "‖∇₂ρⁿ⁺¹‖∞ ≤ ‖∇₂ρⁿ‖∞ + dt ‖∇₂λ‖∞ max dⁿ."
+    <| fun before seen ->
+        let shear = seen.Dt * seen.Now.Stress.X2Gradient
+        let tolerance = 2.0 * float seen.Frame.N * seen.Tolerances.Node + shear * before.Tolerances.Density
+
+        Check.bothSpecies (fun species ->
+            let earlier = before.Measures.Of species
+            let bound = earlier.X2Gradient.Value + shear * earlier.MaxDensity.Value
+            atMost "the growth of ‖∇₂ρ‖∞" (seen.Now.Of species).X2Gradient bound tolerance)

@@ -1,0 +1,112 @@
+/// Reads the numbers of a user's convergence table, and refuses to guess where they are ambiguous.
+module internal Groma.Verification.TableFile
+
+open System
+open System.Globalization
+open System.Text.RegularExpressions
+open Groma.Verification.TableText
+
+type NumericColumn = { Name: string; Values: float[] }
+
+type NumericTable =
+    { Resolution: NumericColumn
+      Columns: NumericColumn list
+      Notes: string list }
+
+type private Cell = { Line: int; Column: string; Text: string }
+
+let private refuse (path: string) (cell: Cell) (cause: string) =
+    Input.refuse $"{path}:{cell.Line}: in column {Text.excerpt cell.Column}, {cause}"
+
+let isCount (name: string) : bool = List.contains (name.ToLowerInvariant()) [ "n"; "cells" ]
+
+/// Like 1,024 or 18.000: a decimal fraction, or a whole number with its thousands marked.
+let private couldBeGrouped (cell: Cell) = Regex.IsMatch(cell.Text, @"^[-+]?[1-9]\d{0,2}[.,]\d{3}$")
+
+let private checkUnambiguous (path: string) (delimiter: string option) (cells: Cell list) =
+    let having (mark: char) = cells |> List.filter (fun cell -> cell.Text.Contains mark)
+
+    let ambiguous (cell: Cell) =
+        refuse path cell $"{Text.excerpt cell.Text} is ambiguous. Save numbers with a decimal point and no thousands separator."
+
+    let counts = cells |> List.filter (fun cell -> isCount cell.Column)
+
+    // 16.000, 32.000 are whole numbers either way, and their ratios are the same; 18.000 beside 4.500 or 900 is not.
+    if not (counts |> List.forall (fun cell -> Regex.IsMatch(cell.Text, @"[.,]000$"))) then
+        counts |> List.tryFind couldBeGrouped |> Option.iter ambiguous
+
+    match having ',', having '.' with
+    | comma :: _, point :: _ ->
+        refuse path comma $"{Text.excerpt comma.Text} has a comma, but {Text.excerpt point.Text} on line {point.Line} has a point. Use one decimal mark, and no thousands separator."
+    | (first :: _ as commas), [] when delimiter <> Some ";" && List.forall couldBeGrouped commas -> ambiguous first
+    | _ -> ()
+
+let private number (path: string) (cell: Cell) =
+    // Fortran writes D for a double's exponent, drops the letter when the exponent has three digits, and stars for overflow.
+    let text = Regex.Replace(cell.Text.Replace(',', '.'), @"(?<=[\d.])(?:[dD](?=[-+]?\d)|(?=[-+]\d{3}$))", "e")
+
+    match Double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture), Regex.Match(text, @"^(\d+)/(\d+)$") with
+    | (true, value), _ -> value
+    | _, fraction when fraction.Success -> float fraction.Groups.[1].Value / float fraction.Groups.[2].Value
+    | _ when Regex.IsMatch(text, @"^(\*+|[-+]?inf|#(NUM!|DIV/0!|N/A|VALUE!))$", RegexOptions.IgnoreCase) -> nan
+    | _ when text = "" -> refuse path cell "the value is missing."
+    | _ -> refuse path cell $"{Text.excerpt cell.Text} is not a number."
+
+let private cellsByColumn (path: string) (table: Table) =
+    let names = table.Header.Cells
+
+    for row in table.Rows do
+        let unnamed = row.Cells |> Array.indexed |> Array.tryFind (fun (k, cell) -> cell <> "" && (k >= names.Length || names.[k] = ""))
+
+        for k, cell in Option.toList unnamed do
+            Input.refuse $"{path}:{row.Line}: column {k + 1} holds {Text.excerpt cell}, but the header on line {table.Header.Line} gives it no name."
+
+    [ for k, name in Array.indexed names do
+          if name <> "" then
+              name, [ for row in table.Rows -> { Line = row.Line; Column = name; Text = (TextFile.plain (defaultArg (Array.tryItem k row.Cells) "")).Trim() } ] ]
+
+/// Several resolution columns are fine when they refine together, or when only one of them varies.
+let private chooseResolution (path: string) (line: int) (candidates: NumericColumn list) =
+    let varying = candidates |> List.filter (fun column -> (Array.distinct column.Values).Length > 1)
+    let refinement (column: NumericColumn) = column.Values |> Array.map (fun value -> abs (log (value / column.Values.[0])))
+    let named (columns: NumericColumn list) = Text.list (columns |> List.map _.Name)
+
+    match varying |> List.partition (fun column -> column.Name.ToLowerInvariant() <> "cells") with
+    | first :: others, _ when others |> List.exists (fun other -> not (Floats.distance (refinement first) (refinement other) < 0.01)) ->
+        Input.refuse $"{path}:{line}: the columns {named varying} refine at different rates; keep only the one that is the resolution."
+    | first :: _, _
+    | [], first :: _ -> first
+    | [], [] -> List.head candidates
+
+let private checkResolution (path: string) (cells: Cell list) (values: float[]) =
+    let seen = Collections.Generic.Dictionary<float, int>()
+
+    for cell, value in Seq.zip cells values do
+        if not (value > 0.0 && Double.IsFinite value) then
+            refuse path cell $"the resolution must be positive and finite, but is {Text.excerpt cell.Text}."
+
+        if not (seen.TryAdd(value, cell.Line)) then
+            refuse path cell $"the resolution {Text.excerpt cell.Text} is on line {seen.[value]} too."
+
+let read (path: string) : NumericTable =
+    let text, notes = TextFile.read path
+    let table = TableText.find path text
+    let cells = cellsByColumn path table
+    checkUnambiguous path table.Delimiter (List.collect snd cells)
+
+    let resolutions, columns =
+        [ for name, column in cells -> { Name = name; Values = column |> List.map (number path) |> Array.ofList } ]
+        |> List.partition (fun column -> isResolution column.Name)
+
+    let resolution = chooseResolution path table.Header.Line resolutions
+    checkResolution path (cells |> List.find (fun (name, _) -> name = resolution.Name) |> snd) resolution.Values
+
+    if columns.IsEmpty then
+        Input.refuse $"{path}:{table.Header.Line}: there is no column of values beside the resolution."
+
+    { Resolution = resolution
+      Columns = columns
+      Notes =
+        [ yield! notes
+          if resolutions.Length > 1 then
+              $"The resolution is taken from the column {resolution.Name}." ] }

@@ -1,0 +1,85 @@
+namespace Groma.Verification
+
+open System.IO
+
+/// Part Index of Count, from 1.
+type internal Shard = { Index: int; Count: int }
+
+/// What a finished shard hands to the merge.
+[<NoEquality; NoComparison>]
+type internal ShardRecord =
+    { Shard: Shard
+      Identity: string
+      Recipe: string list
+      Command: string
+      Outcomes: Map<int, Conclusion.Outcome> }
+
+module internal Shards =
+    let fileName = "shard.bin"
+
+    /// Each job, the costliest first, goes to the shard with the least work so far.
+    let select (shard: Shard) (slots: Slot list) : Slot list =
+        let loads = Array.zeroCreate<float> (min shard.Count slots.Length)
+
+        [ for slot in Scheduler.costliestFirst slots do
+              let lightest = System.Array.IndexOf(loads, Array.min loads)
+              loads.[lightest] <- loads.[lightest] + slot.Job.Cost
+
+              if lightest = shard.Index - 1 then
+                  slot ]
+
+    let write (path: string) (record: ShardRecord) : unit =
+        Storage.writeRecord path (fun writer ->
+            writer.Write record.Shard.Index
+            writer.Write record.Shard.Count
+            Storage.writeList writer (fun (text: string) -> writer.Write text) (record.Identity :: record.Command :: record.Recipe)
+
+            Map.toList record.Outcomes
+            |> Storage.writeList writer (fun (index: int, outcome) ->
+                writer.Write index
+                writer.Write(Result.isOk outcome)
+
+                match outcome with
+                | Ok output -> JobStore.write writer output
+                | Error(cause: string) -> writer.Write cause))
+
+    let private read (folder: string) =
+        let path = Path.Combine(folder, fileName)
+
+        if not (File.Exists path) then
+            Input.refuse $"{folder}: this is not a finished shard: it has no {fileName}."
+
+        Storage.readRecord path (fun reader ->
+            let shard = { Index = reader.ReadInt32(); Count = reader.ReadInt32() }
+            let texts = Storage.readList reader reader.ReadString
+
+            if texts.Head.Split('-').[0] <> Machine.build () then
+                Input.refuse $"{folder}: the shard was run by another build of Groma than this one."
+
+            let outcome () = if reader.ReadBoolean() then Ok(JobStore.read reader) else Error(reader.ReadString())
+
+            { Shard = shard
+              Identity = texts.[0]
+              Command = texts.[1]
+              Recipe = List.skip 2 texts
+              Outcomes = Map(Storage.readList reader (fun () -> reader.ReadInt32(), outcome ())) })
+
+    /// All shards as one. Missing, duplicate and mismatched ones are refused.
+    let gather (folders: string list) : ShardRecord =
+        let records = [ for folder in folders -> folder, read folder ]
+        let firstFolder, first = records.Head
+
+        for folder, record in records do
+            for what in Option.toList (Plan.difference first.Identity record.Identity) do
+                Input.refuse $"{folder}: the shards do not match: this one is of {what}, or another seed, than {firstFolder}."
+
+            if record.Shard.Count <> first.Shard.Count then
+                Input.refuse $"{folder}: the shards do not match: this is one of {record.Shard.Count}, but {firstFolder} is one of {first.Shard.Count}."
+
+        for index, holders in records |> List.groupBy (fun (_, record) -> record.Shard.Index) do
+            if holders.Length > 1 then
+                Input.refuse $"Shard {index}/{first.Shard.Count} is a duplicate: it is in {Text.list (List.map fst holders)}."
+
+        match [ 1 .. first.Shard.Count ] |> List.except [ for _, record in records -> record.Shard.Index ] with
+        | [] -> { first with Outcomes = Map(records |> List.collect (fun (_, record) -> Map.toList record.Outcomes)) }
+        | missing -> Input.refuse $"""Shards are missing: {Text.list [ for index in missing -> $"{index}/{first.Shard.Count}" ]}."""

@@ -1,0 +1,38 @@
+/// Reductions that keep a NaN, where the core library's may drop it.
+module internal Groma.Verification.Floats
+
+open System
+
+/// The gap between 1 and the next double.
+let epsilon = 2.220446049250313e-16
+
+let singleEpsilon = 1.1920928955078125e-7
+
+let largest (values: float seq) : float =
+    values |> Seq.fold (fun a b -> Math.Max(a, b)) -infinity
+
+let maxAbs (values: float[]) : float =
+    values |> Array.fold (fun a b -> Math.Max(a, abs b)) 0.0
+
+let meanAbs (values: float[]) : float = Array.averageBy abs values
+
+let rootMeanSquare (values: float[]) : float = sqrt (Array.averageBy (fun x -> x * x) values)
+
+let subtract (a: float[]) (b: float[]) : float[] = Array.map2 (-) a b
+
+let distance (a: float[]) (b: float[]) : float = maxAbs (subtract a b)
+
+/// x modulo n, from 0 up.
+let inline wrap (n: int) (x: int) : int = (x % n + n) % n
+
+/// The values f i j on an n×n mesh, at index j·n + i.
+let inline onNodes (n: int) ([<InlineIfLambda>] f: int -> int -> float) : float[] =
+    Array.init (n * n) (fun node -> f (node % n) (node / n))
+
+/// The values f x1 x2 on an n×n mesh.
+let inline onMesh (n: int) ([<InlineIfLambda>] f: float -> float -> float) : float[] =
+    onNodes n (fun i j -> f (float i / float n) (float j / float n))
+
+/// d = (ρ[i+1] − ρ[i])/dx + L.
+let density (n: int) (l: float) (rho: float[]) : float[] =
+    onNodes n (fun i j -> (rho.[j * n + (i + 1) % n] - rho.[j * n + i]) * float n + l)

@@ -1,0 +1,60 @@
+/// Measures the harness's power: which checks catch which wrong solvers.
+module internal Groma.Verification.FaultStudy
+
+/// Small problems between which every part of the scheme matters.
+let probes: Case list =
+    let probe = { Cases.blank with Smoothing = Smoothing.FejerWith 240 }
+
+    [ { probe with
+          Name = "A folded kernel and a stress that changes sign"
+          M = 10
+          N = 10
+          Stress = Stress.Formula "0.5*cos(9*t)"
+          Plus = Field.Formula "0.09*sin(2*pi*x1)*cos(2*pi*x2) + 0.02*cos(2*pi*(3*x1 - x2))"
+          Minus = Field.Formula "0.06*cos(2*pi*(2*x1 + 3*x2))"
+          End = 0.6
+          Steps = Steps.Count 12 }
+      { probe with
+          Name = "Walls at a Courant number near 1"
+          L = 2.5
+          M = 9
+          N = 15
+          Stress = Stress.Formula "3"
+          Plus = Field.Formula "L*(0.5 - frac(x1 + x2))"
+          Minus = Field.Formula "L*(0.5 - frac(x1 - 2*x2 + 0.3))"
+          End = 0.35
+          Steps = Steps.Count 20 }
+      { probe with
+          Name = "Internal stress alone"
+          L = 0.5
+          M = 6
+          N = 12
+          Plus = Field.Formula "0.07*sin(2*pi*(x1 + x2))"
+          Minus = Field.Formula "-0.03*cos(2*pi*(2*x1 - x2)) + 0.2*sin(2*pi*x2)"
+          End = 6.0
+          Steps = Steps.Count 40 } ]
+
+let private failedChecks (context: Context) (checks: Check list) (solver: Implementation) (prepared: Prepared list) =
+    let plan = { RunPlan.Standard with Checks = Some checks; Solver = Some solver }
+    let results = prepared |> List.collect (fun one -> (fst (Runner.run context.Inner plan one)).Checks)
+    [ for check in checks do if results |> List.exists (fun result -> result.Id = check.Id && result.Verdict = Verdict.Fail) then check.Id ]
+
+let create (checks: Check list) (faults: Fault list) : Study =
+    // Without this control, a check that always fails would catch every fault.
+    let control = { RunPlan.Standard with Checks = Some checks; Solver = Some(Variant.implementation "the same code with no fault" Variant.right) }
+    let prepared = lazy (List.map Prepared.ofCase probes)
+
+    let job (fault: Fault) =
+        Job.computing fault.Name 2e6 (fun context ->
+            let caughtBy = failedChecks context checks (Faults.implementation fault) prepared.Value
+            { JobOutput.Empty with Faults = [ { Name = fault.Name; Description = fault.Description; CaughtBy = caughtBy } ] })
+
+    Study.create
+        "Wrong solvers"
+        ""
+        $"Each of {faults.Length} wrong solvers runs {probes.Length} small problems, and some check must fail. The same code with no fault must pass."
+        (List.map (Job.keepingLast control) probes @ List.map job faults)
+    <| fun outputs ->
+        let survivors = [ for fault in outputs |> List.collect _.Faults do if fault.CaughtBy.IsEmpty then fault.Name ]
+        let named = if survivors.IsEmpty then "" else $" ({Text.list survivors})"
+        { Evidence.Empty with Findings = [ Findings.atMost $"Wrong solvers that pass every check{named}" (float survivors.Length) 0.0 ] }

@@ -1,0 +1,103 @@
+/// An independent solution of the regularised system: Fourier collocation in space, classical Runge-Kutta in time.
+/// It shares no code with the solver. Grids have an odd number of points, so that no mode is ambiguous.
+module internal Groma.Verification.Spectral
+
+open System
+open System.Threading
+open Groma.Solver
+
+/// How finely to solve.
+type Resolution =
+    {
+        /// Points a side: odd, and at least 2M − 1.
+        Points: int
+        /// Steps over the whole of [0, T], rounded up between output times.
+        Steps: int
+    }
+
+/// The derivative of the trigonometric interpolant, to multiply rows from the right.
+let derivative (points: int) : Matrix =
+    Matrix.init points points (fun k i ->
+        if i = k then 0.0 else Math.PI * (if (i - k) % 2 = 0 then 1.0 else -1.0) / Double.SinPi(float (i - k) / float points))
+
+/// Trigonometric interpolation from an odd number of points to any positions, one a row.
+let interpolation (points: int) (positions: float[]) : Matrix =
+    Matrix.init positions.Length points (fun row k ->
+        let gap = positions.[row] - float k / float points
+        let gap = gap - Math.Round gap
+        if abs gap < 1e-14 then 1.0 else Double.SinPi(float points * gap) / (float points * Double.SinPi gap))
+
+/// The states at ascending times, from a state at time 0.
+let rungeKutta (cancellation: CancellationToken) (rate: float -> float[] -> float[]) (steps: int) (times: float[]) (start: float[]) : float[][] =
+    let shifted (y: float[]) (h: float) (slope: float[]) = Array.map2 (fun value k -> value + h * k) y slope
+
+    let step (t: float) (h: float) (y: float[]) =
+        cancellation.ThrowIfCancellationRequested()
+        let k1 = rate t y
+        let k2 = rate (t + h / 2.0) (shifted y (h / 2.0) k1)
+        let k3 = rate (t + h / 2.0) (shifted y (h / 2.0) k2)
+        let k4 = rate (t + h) (shifted y h k3)
+        Array.init y.Length (fun i -> y.[i] + h / 6.0 * (k1.[i] + 2.0 * (k2.[i] + k3.[i]) + k4.[i]))
+
+    let advance (from: float, y: float[]) (until: float) =
+        let count = int (ceil ((until - from) / Array.last times * float steps - 1e-9))
+        let h = (until - from) / float count
+        until, Seq.fold (fun state k -> step (from + float k * h) h state) y (Seq.init count id)
+
+    Array.scan advance (0.0, start) times |> Array.tail |> Array.map snd
+
+let private initial (prepared: Prepared) (points: int) (species: Species) =
+    match prepared.InitialFunction species, prepared.Resolved.Quadrature with
+    | Some f, Some q -> Matrix.toRows (Fejer.meanAt [| 0 .. points - 1 |] points prepared.Case.M q f)
+    | Some f, None -> Floats.onMesh points (fun x1 x2 -> f.Invoke(x1, x2))
+    | None, _ -> invalidArg (nameof prepared) "A spectral solution needs functions as its data."
+
+/// The solution at ascending times, on its own grid.
+let solve (cancellation: CancellationToken) (resolution: Resolution) (times: float[]) (case: Case) : Frame[] =
+    let p, size = resolution.Points, resolution.Points * resolution.Points
+
+    if p % 2 = 0 || p < 2 * case.M - 1 then
+        invalidArg (nameof resolution) "The grid must be odd and hold every mode of the kernel."
+
+    let prepared = Prepared.ofCase case
+    let a = prepared.Problem.AppliedStress
+    let operator = StressOperator(p, 1, case.M - 1, Fejer.coefficient case.M, 1)
+    let differentiate, rows, slopes = derivative p, Matrix(2 * p, p), Matrix(2 * p, p)
+    let plus, minus, v = Array.zeroCreate size, Array.zeroCreate size, Array.zeroCreate size
+
+    // The state is the rows of ρ⁺ followed by those of ρ⁻.
+    let rate (t: float) (state: float[]) =
+        Array.blit state 0 plus 0 size
+        Array.blit state size minus 0 size
+        operator.Apply(plus, minus, v)
+
+        for row in 0 .. 2 * p - 1 do
+            Span(state, row * p, p).CopyTo(rows.Row row)
+
+        Matrix.multiplyInto 1 rows differentiate slopes
+        let applied, result = a.Invoke t, Array.zeroCreate (2 * size)
+
+        for j in 0 .. p - 1 do
+            for i in 0 .. p - 1 do
+                let node, velocity = j * p + i, applied + v.[j * p + i]
+                result.[node] <- -velocity * (slopes.[j, i] + case.L)
+                result.[size + node] <- velocity * (slopes.[p + j, i] + case.L)
+
+        match case.Forcing with
+        | None -> result
+        | Some forcing ->
+            let sources = [ for f in [ forcing.Plus; forcing.Minus ] -> Floats.onMesh p (fun x1 x2 -> f.Invoke(t, x1, x2)) ]
+            Array.map2 (+) result (Array.concat sources)
+
+    Array.append (initial prepared p Species.Plus) (initial prepared p Species.Minus)
+    |> rungeKutta cancellation rate resolution.Steps times
+    |> Array.map2 (fun time state -> Frame(0, time, a.Invoke time, p, Array.take size state, Array.skip size state)) times
+
+/// A field's trigonometric interpolant at the nodes of another mesh.
+let resample (points: int) (n: int) (values: float[]) : float[] =
+    let nodes = Array.init n (fun i -> float i / float n)
+    Matrix.toRows (Matrix.alongBothAxes (interpolation points nodes) (Matrix.ofRows points values))
+
+/// ∂ρ/∂x1 + L, on the field's own grid.
+let density (points: int) (l: float) (rho: float[]) : float[] =
+    Matrix.multiply (Matrix.ofRows points rho) (derivative points) |> Matrix.toRows |> Array.map ((+) l)

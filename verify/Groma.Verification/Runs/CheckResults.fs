@@ -1,0 +1,60 @@
+/// From a judge's tallies to the result of each check.
+module internal Groma.Verification.CheckResults
+
+open System
+
+let private whyNotApplicable (judge: Judge) (check: Check) =
+    let needs hypothesis = List.contains hypothesis check.Hypotheses
+    let setting = judge.Setting
+
+    if needs Hypothesis.Unforced && setting.Forcing.IsSome then Some "The run has forcing."
+    elif needs Hypothesis.SymbolKnown && setting.Symbol.IsNone then Some "The solver's symbol is not known."
+    elif needs Hypothesis.CaseKnown && setting.Origin.IsNone then Some "The case behind the frames is not known."
+    elif needs Hypothesis.ConsecutiveFrames && setting.Origin.IsNone then Some "It needs consecutive frames, and these skip steps."
+    else None
+
+/// Whether a check failed while its hypotheses held.
+let accusesSolver (judge: Judge) (tally: Tally) : bool =
+    match tally.FirstViolation, judge.Totals.LeftHypothesesAt with
+    | None, _ -> false
+    | Some _, None -> true
+    | Some step, Some left ->
+        let overflowed = tally.Worst |> Option.exists (fun worst -> Double.IsNaN worst.Margin && worst.Step = step)
+        step < left || not (List.contains Hypothesis.Stable tally.Check.Hypotheses || overflowed)
+
+let private verdictOf (judge: Judge) (endedEarly: bool) (check: Check) (tally: Tally option) =
+    match tally with
+    | Some tally when tally.Frames > 0 ->
+        match tally.FirstViolation, judge.Totals.LeftHypothesesAt with
+        | Some step, Some left when check.Id <> "courant" && not (accusesSolver judge tally) ->
+            Verdict.Fail, Some $"First violated at step {step}. The run left the hypotheses at step {left}, so this does not accuse the solver."
+        | Some step, _ -> Verdict.Fail, Some $"First violated at step {step}."
+        | None, _ when endedEarly && tally.Frames > 1 ->
+            Verdict.Inconclusive, Some $"""It held on {Text.count tally.Frames "frame"}, but the run ended early."""
+        | None, _ -> Verdict.Pass, None
+    | _ ->
+        match whyNotApplicable judge check with
+        | Some reason -> Verdict.NotApplicable, Some reason
+        | None -> Verdict.Inconclusive, Some "It compared nothing."
+
+let ofJudge (endedEarly: bool) (judge: Judge) : CheckResult list =
+    [ for check in judge.Checks do
+          let tally = judge.Tallies |> Array.tryFind (fun tally -> obj.ReferenceEquals(tally.Check, check))
+          let verdict, reason = verdictOf judge endedEarly check tally
+          let worst = tally |> Option.bind _.Worst
+          let figure (pick: ClauseResult -> float) = worst |> Option.map pick |> Option.defaultValue nan
+
+          { Id = check.Id
+            Statement = check.Statement
+            Source = check.Source
+            Verdict = verdict
+            Reason = reason
+            Margin = figure _.Margin
+            Tolerance = figure _.Tolerance
+            Step = worst |> Option.map _.Step
+            Time = worst |> Option.map _.Time
+            Species = worst |> Option.bind _.Species
+            Node = worst |> Option.bind _.Node
+            FirstViolation = tally |> Option.bind _.FirstViolation
+            Frames = tally |> Option.map _.Frames |> Option.defaultValue 0
+            Clauses = tally |> Option.map _.Clauses |> Option.defaultValue [] } ]

@@ -1,0 +1,129 @@
+namespace Groma.Verification
+
+open System
+open System.Diagnostics
+open System.IO
+open System.Threading
+open Groma.Solver
+
+/// What a piece of work is given to run with.
+[<NoEquality; NoComparison>]
+type internal Context =
+    {
+        Threads: int
+        Cancellation: CancellationToken
+        /// Takes the fraction done.
+        Progress: float -> unit
+        /// The start of the paths of its checkpoint and other files; without it nothing is kept.
+        Scratch: string option
+        CheckpointSeconds: float
+    }
+
+    static member Plain: Context =
+        { Threads = 1
+          Cancellation = CancellationToken.None
+          Progress = ignore
+          Scratch = None
+          CheckpointSeconds = infinity }
+
+    /// For one of many short runs within a piece of work.
+    member this.Inner: Context = { Context.Plain with Cancellation = this.Cancellation }
+
+/// How a source's frames ended.
+[<NoEquality; NoComparison>]
+type internal Ending =
+    {
+        Last: Frame
+        /// The step that could not be solved.
+        Unsolved: StepReport option
+        Iterations: float
+        MaxResidual: float
+        MaxReportedCourant: float
+        Seconds: float
+    }
+
+/// Feeds a source's frames to the judge and the recorders, with checkpoints on the way.
+[<Sealed>]
+type internal Driver(context: Context, source: FrameSource, judge: Judge option, recorders: Recorder list, fraction: Frame -> float) =
+    let clock = Stopwatch.StartNew()
+    let mutable iterations, maxResidual, maxCourant, earlierSeconds = 0.0, 0.0, 0.0, 0.0
+    let mutable nextCheckpoint = context.CheckpointSeconds
+    let mutable nextProgress = 0.0
+
+    let checkpoint =
+        Option.map2 (fun (scratch: string) state -> scratch + ".checkpoint", state) context.Scratch source.State
+
+    let seconds () = earlierSeconds + clock.Elapsed.TotalSeconds
+
+    let save () =
+        for path, (state, _) in Option.toList checkpoint do
+            let started = clock.Elapsed.TotalSeconds
+
+            Storage.writeRecord path (fun writer ->
+                Storage.writeFloats writer (state ())
+                Storage.writeFloats writer [| iterations; maxResidual; maxCourant; seconds () |]
+                judge |> Option.iter (fun judge -> judge.Save writer)
+                recorders |> List.iter (fun recorder -> recorder.Save writer))
+
+            // However large the state, saving takes at most a twentieth of the time.
+            let finished = clock.Elapsed.TotalSeconds
+            nextCheckpoint <- finished + max context.CheckpointSeconds (20.0 * (finished - started))
+
+    let restore (path: string) (setState: float[] -> unit) =
+        Storage.readRecord path (fun reader ->
+            setState (Storage.readFloats reader)
+            let counters = Storage.readFloats reader
+            iterations <- counters.[0]
+            maxResidual <- counters.[1]
+            maxCourant <- counters.[2]
+            earlierSeconds <- counters.[3]
+            judge |> Option.iter (fun judge -> judge.Restore(reader, source.Current(), source.ReportStress))
+            recorders |> List.iter (fun recorder -> recorder.Restore reader))
+
+    let show (before: Frame) (frame: Frame) =
+        let isLast = source.IsFinished()
+
+        match judge with
+        | Some judge -> judge.Observe(frame, source.ReportStress, isLast)
+        | None -> ()
+
+        for recorder in recorders do
+            recorder.Record before frame isLast
+
+    let attend () =
+        let now = clock.Elapsed.TotalSeconds
+
+        if context.Cancellation.IsCancellationRequested || now >= nextCheckpoint then
+            save ()
+            context.Cancellation.ThrowIfCancellationRequested()
+
+        if now >= nextProgress then
+            context.Progress(fraction (source.Current()))
+            nextProgress <- now + 0.1
+
+    member _.Run() : Ending =
+        match checkpoint with
+        | Some(path, (_, setState)) when File.Exists path -> restore path setState
+        | _ -> show (source.Current()) (source.Current())
+
+        let mutable unsolved = None
+
+        while unsolved.IsNone && not (source.IsFinished()) && judge |> Option.forall _.Totals.IsFinite do
+            attend ()
+            let before = source.Current()
+            let report = source.Advance()
+
+            if report.Status = StepStatus.Solved then
+                iterations <- iterations + float report.Iterations
+                maxResidual <- Math.Max(maxResidual, report.Residual)
+                maxCourant <- Math.Max(maxCourant, report.Courant)
+                show before (source.Current())
+            else
+                unsolved <- Some report
+
+        { Last = source.Current()
+          Unsolved = unsolved
+          Iterations = iterations
+          MaxResidual = maxResidual
+          MaxReportedCourant = maxCourant
+          Seconds = seconds () }

@@ -1,0 +1,55 @@
+/// Fields thinned and rounded for drawing.
+module internal Groma.Verification.Pictures
+
+open System
+open Groma.Solver
+
+let private side = 64
+
+/// Five digits of the largest value are more than a colour can show.
+let grid (name: string) (n: int) (x1Of: int -> float) (x2Of: int -> float) (value: int -> int -> float) : Grid =
+    let picks = Array.init (min n side) (fun k -> k * n / min n side)
+    let values = picks |> Array.map (fun j -> picks |> Array.map (fun i -> value i j))
+    let size = values |> Array.concat |> Array.filter Double.IsFinite |> Floats.maxAbs
+    let decimals = if size > 0.0 then max 0 (4 - int (floor (log10 size))) else 0
+
+    { Name = name
+      X = picks |> Array.map (fun i -> Math.Round(x1Of i, 5))
+      Y = picks |> Array.map (fun j -> Math.Round(x2Of j, 5))
+      Values = if decimals > 15 then values else values |> Array.map (Array.map (fun x -> Math.Round(x, decimals))) }
+
+/// A density given at the midpoints i + 1/2.
+let ofDensity (name: string) (n: int) (d: int -> int -> float) : Grid =
+    grid name n (fun i -> (float i + 0.5) / float n) (fun j -> float j / float n) d
+
+let private snapshot (l: float) (frame: Frame) : Snapshot =
+    let n = frame.N
+    let density (name: string) (rho: float[]) = ofDensity name n (fun i j -> (rho.[j * n + (i + 1) % n] - rho.[j * n + i]) * float n + l)
+
+    { Time = frame.Time
+      Plus = density "d⁺" frame.Plus
+      Minus = density "d⁻" frame.Minus }
+
+/// The quarter of the symbol with nonnegative modes, up to where it vanishes.
+let symbol (n: int) (m: int) (values: float[]) : Grid =
+    grid "s" (min m (n / 2) + 1) float float (fun m1 m2 -> values.[m2 * n + m1])
+
+/// Keeps the frames nearest to the given times, and the last. The function takes the run's last frame.
+let snapshots (l: float) (times: float list) : Recorder * (Frame -> Snapshot list) =
+    let kept = ResizeArray<Snapshot>()
+
+    let keep (frame: Frame) =
+        if kept.Count = 0 || kept.[kept.Count - 1].Time <> frame.Time then
+            kept.Add(snapshot l frame)
+
+    let record (before: Frame) (frame: Frame) (_: bool) =
+        for time in times do
+            if kept.Count = 0 || (before.Time < time && time <= frame.Time) then
+                keep (if time - before.Time < frame.Time - time then before else frame)
+
+    { Record = record
+      Save = fun writer -> writer.Write(Json.write (kept.ToArray()))
+      Restore = fun reader -> kept.AddRange(Json.read<Snapshot[]> "checkpoint" (reader.ReadString())) },
+    fun last ->
+        keep last
+        List.ofSeq kept

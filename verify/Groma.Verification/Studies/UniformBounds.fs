@@ -1,0 +1,53 @@
+/// The three quantities whose bounds must not depend on M for Theorem 3 to hold.
+module internal Groma.Verification.UniformBounds
+
+open System
+open Groma.Solver
+
+/// Equally spaced times, for the trapezoidal rule.
+let times (case: Case) : float[] = Array.init 9 (fun k -> case.End * float k / 8.0)
+
+let integrate (case: Case) (values: float[]) : float =
+    (Array.sum values - (values.[0] + Array.last values) / 2.0) * case.End / float (values.Length - 1)
+
+/// ‖ρ‖₂, ‖d‖ in L log L, and ‖∇v‖₂² at one time.
+let measure (l: float) (frame: Frame) (stress: float[]) : float[] =
+    let n = frame.N
+    let worse (norm: float[] -> float) = max (norm frame.Plus) (norm frame.Minus)
+    let across = Floats.onNodes n (fun i j -> (stress.[(j + 1) % n * n + i] - stress.[j * n + i]) * float n)
+
+    [| worse Floats.rootMeanSquare
+       worse (Floats.density n l >> Orlicz.zygmund)
+       pown (Floats.rootMeanSquare (Floats.density n 0.0 stress)) 2 + pown (Floats.rootMeanSquare across) 2 |]
+
+/// The bounds, from the unsmoothed data: by Jensen's inequality smoothing raises neither norm nor entropy.
+let private bounds (case: Case) =
+    let n = 512
+    let prepared = Prepared.ofCase { case with N = n; M = 1; Smoothing = Smoothing.Sampled }
+    let fields = [ prepared.Problem.Plus.OnMesh(n, 1); prepared.Problem.Minus.OnMesh(n, 1) ]
+    let entropy = fields |> List.sumBy (Floats.density n case.L >> Array.averageBy (fun d -> d * log (d + Math.E)))
+    let budget = IntegralChecks.budgetFor case.L entropy
+    let norm = fields |> List.map Floats.rootMeanSquare |> List.max
+    let p = norm + case.L * case.End * prepared.LargestStress + 8.0 * case.L * sqrt (case.End * budget)
+    [ sqrt (4.0 * case.L * case.L + p * p); 1.0 + budget; sqrt budget ]
+
+/// The evidence from runs whose samples start with the three measures.
+let evidence (case: Case) (orders: int list) (outputs: JobOutput list) : Evidence =
+    let quantities =
+        [ "ρ in L∞(L²)", Job.samples 0 >> Floats.largest
+          "the densities in L∞(L log L)", Job.samples 1 >> Floats.largest
+          "∇v in L²(L²)", Job.samples 2 >> integrate case >> sqrt ]
+
+    let curves: Series list =
+        [ for name, ofRun in quantities -> { Name = name; X = [| for m in orders -> float m |]; Y = [| for output in outputs -> ofRun output |] } ]
+
+    { Evidence.Empty with
+        Findings =
+            [ for curve, bound in List.zip curves (bounds case) ->
+                  Findings.atMost $"For every M, the norm of {curve.Name} is below a bound that does not depend on M" (Floats.largest curve.Y) bound ]
+        Figures =
+            [ { Title = "Norms that must stay bounded as M grows"
+                XLabel = "M"
+                YLabel = "norm"
+                Logarithmic = true
+                Lines = curves } ] }

@@ -1,0 +1,122 @@
+/// Numbers out of HDF5 files as other programs write them.
+module internal Groma.Verification.Hdf5
+
+open System
+open System.Buffers.Binary
+open System.Globalization
+open System.IO
+open PureHDF
+open PureHDF.Selections
+open PureHDF.VOL.Native
+
+/// Runs a read. A malformed file can make the library throw almost anything, so all of it counts as bad input.
+let guarded (path: string) (what: string) (read: unit -> 'T) : 'T =
+    try
+        read ()
+    with error when not (error :? InputException) ->
+        let cause = error.GetBaseException().Message.ReplaceLineEndings " "
+        let hint = if cause.Contains("filter", StringComparison.OrdinalIgnoreCase) then " Of the compressions, gzip is supported." else ""
+        Input.refuse $"{path}: {what} cannot be read: {cause}{hint}"
+
+/// The superblock states the file's length; the library does not check it, and would read zeros past a cut.
+let private checkWhole (path: string) =
+    use file = File.OpenRead path
+    let signature = [| 0x89uy; 0x48uy; 0x44uy; 0x46uy; 0x0Duy; 0x0Auy; 0x1Auy; 0x0Auy |]
+
+    let superblockAt (offset: int64) =
+        let bytes = Array.zeroCreate<byte> 64
+        file.Position <- offset
+        let count = file.ReadAtLeast(Span bytes, bytes.Length, false)
+        if Array.take 8 bytes = signature then Some(bytes, count) else None
+
+    let offsets = Seq.unfold (fun offset -> if offset < file.Length then Some(offset, max 512L (2L * offset)) else None) 0L
+
+    match Seq.tryPick superblockAt offsets with
+    | None -> Input.refuse $"{path}: this is not an HDF5 file."
+    | Some(bytes, count) ->
+        let version = int bytes.[8]
+        let addressSize, addresses = if version < 2 then int bytes.[13], 24 + 4 * version else int bytes.[9], 12
+        let stated = if addressSize = 8 then BinaryPrimitives.ReadInt64LittleEndian(ReadOnlySpan(bytes, addresses + 16, 8)) else 0L
+
+        if count < bytes.Length || stated > file.Length then
+            Input.refuse $"{path}: the file is cut off: it has {file.Length} bytes, but should have at least {max stated 64L}."
+
+let openFile (path: string) : NativeFile =
+    TextFile.reading path (fun () -> checkWhole path)
+    guarded path "the file" (fun () -> H5File.OpenRead path)
+
+/// Reads the values of a dataset or an attribute as an array of some element type.
+type private IReader =
+    abstract Read<'T> : unit -> 'T[]
+
+let private asFloats (path: string) (name: string) (kind: IH5DataType) (reader: IReader) =
+    let isSigned () = kind.FixedPoint.IsSigned
+
+    match kind.Class, kind.Size with
+    | H5DataTypeClass.FloatingPoint, 8 -> reader.Read<float>()
+    | H5DataTypeClass.FloatingPoint, 4 -> Array.map float (reader.Read<float32>())
+    | H5DataTypeClass.FixedPoint, 8 -> Array.map float (reader.Read<int64>())
+    | H5DataTypeClass.FixedPoint, 4 -> if isSigned () then Array.map float (reader.Read<int32>()) else Array.map float (reader.Read<uint32>())
+    | H5DataTypeClass.FixedPoint, 2 -> if isSigned () then Array.map float (reader.Read<int16>()) else Array.map float (reader.Read<uint16>())
+    | H5DataTypeClass.FixedPoint, 1 -> if isSigned () then Array.map float (reader.Read<sbyte>()) else Array.map float (reader.Read<byte>())
+    | other, size -> Input.refuse $"{path}: {name} must hold integers, float32 or float64, but its type is {other} of {size} bytes."
+
+/// The machine epsilon of a stored type.
+let epsilonOf (kind: IH5DataType) : float =
+    if kind.Class = H5DataTypeClass.FloatingPoint && kind.Size = 4 then Floats.singleEpsilon else Floats.epsilon
+
+/// A root attribute that holds one number, and its epsilon.
+let attribute (path: string) (file: NativeFile) (name: string) : (float * float) option =
+    guarded path $"the attribute {name}" (fun () ->
+        file.Attributes()
+        |> Seq.tryFind (fun found -> found.Name = name)
+        |> Option.map (fun found ->
+            let reader = { new IReader with member _.Read<'T>() = found.Read<'T[]>() }
+
+            match asFloats path $"the attribute {name}" found.Type reader, epsilonOf found.Type with
+            // A float32 0.1 was meant as 0.1.
+            | [| value |], epsilon when epsilon > Floats.epsilon -> float ((float32 value).ToString CultureInfo.InvariantCulture), epsilon
+            | [| value |], epsilon -> value, epsilon
+            | values, _ -> Input.refuse $"{path}: the attribute {name} must be one number, but holds {values.Length}."))
+
+let dataset (path: string) (file: NativeFile) (name: string) : NativeDataset option =
+    guarded path $"the dataset {name}" (fun () ->
+        if file.LinkExists name then
+            match file.Get name with
+            | :? NativeDataset as found -> Some found
+            | _ -> Input.refuse $"{path}: {name} is not a dataset."
+        else
+            None)
+
+let shape (dataset: NativeDataset) : string = "[" + Text.list (Seq.map string dataset.Space.Dimensions) + "]"
+
+/// A dataset of F, 1×F or F×1 numbers.
+let vector (path: string) (name: string) (dataset: NativeDataset) : float[] =
+    guarded path $"the dataset {name}" (fun () ->
+        match dataset.Space.Dimensions |> Array.filter (fun size -> size <> 1UL) with
+        | [| 0UL |] -> [||]
+        | [| length |] when length > uint64 Limits.storedFrames ->
+            Input.refuse $"{path}: {name} has {length} values, above the limit of {Text.whole Limits.storedFrames} frames."
+        | [||]
+        | [| _ |] -> asFloats path name dataset.Type { new IReader with member _.Read<'T>() = dataset.Read<'T[]>() }
+        | _ -> Input.refuse $"{path}: {name} must be a vector, but has shape {shape dataset}.")
+
+/// A reader of the N×N frames of a dataset. Its cache holds one layer of chunks, so each is unpacked once.
+let frames (path: string) (name: string) (n: int) (dataset: NativeDataset) : int -> float[] =
+    let access =
+        guarded path $"the dataset {name}" (fun () ->
+            let chunk = if dataset.Layout.Class = H5DataLayoutClass.Chunked then dataset.Layout.Chunks else [| 1UL; uint64 n; uint64 n |]
+            let across = chunk |> Array.rev |> Array.take 2 |> Array.map (fun size -> (uint64 n + size - 1UL) / size)
+            let chunkBytes = Array.fold (*) (uint64 dataset.Type.Size) chunk
+            let slots = across.[0] * across.[1]
+            H5DatasetAccess(ChunkCache = SimpleReadingChunkCache(int slots, max chunkBytes (min (slots * chunkBytes) (1UL <<< 30)))))
+
+    fun frame ->
+        guarded path $"frame {frame} of {name}" (fun () ->
+            let selection =
+                if dataset.Space.Rank = 2uy then
+                    HyperslabSelection(2, [| 0UL; 0UL |], [| uint64 n; uint64 n |])
+                else
+                    HyperslabSelection(3, [| uint64 frame; 0UL; 0UL |], [| 1UL; uint64 n; uint64 n |])
+
+            asFloats path name dataset.Type { new IReader with member _.Read<'T>() = dataset.Read<'T[]>(access, selection) })

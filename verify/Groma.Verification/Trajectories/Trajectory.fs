@@ -1,0 +1,154 @@
+namespace Groma.Verification
+
+open System
+open Groma.Solver
+open PureHDF.VOL.Native
+
+/// Another way to read a file's fields.
+type internal Layout =
+    {
+        /// The file holds [frame, i, j].
+        SwapAxes: bool
+        /// The file holds ρ + L·x1, not the periodic part.
+        RemoveRamp: bool
+    }
+
+/// An open trajectory file whose layout has been checked. Fields are read a frame at a time.
+[<NoEquality; NoComparison>]
+type internal Trajectory =
+    { N: int
+      M: int
+      L: float
+      Times: float[]
+      Steps: int[]
+      FieldEpsilon: float
+      TimeEpsilon: float
+      Frame: Layout -> int -> Frame
+      File: IDisposable }
+
+    interface IDisposable with
+        member this.Dispose() = this.File.Dispose()
+
+module internal Trajectory =
+    let plainLayout = { SwapAxes = false; RemoveRamp = false }
+
+    let private meshOf (path: string) (frames: int) (name: string) (field: NativeDataset) =
+        match field.Space.Dimensions with
+        | [| _; a; b |]
+        | [| a; b |] when a = b && a > uint64 Limits.mesh -> Input.refuse $"{path}: {name} has N = {a}, above the limit of {Limits.mesh}."
+        | [| count; a; b |] when a = b && a > 0UL && count = uint64 frames -> int a
+        // MATLAB drops a last dimension of 1.
+        | [| a; b |] when a = b && a > 0UL && frames = 1 -> int a
+        | _ -> Input.refuse $"{path}: {name} must have shape [F, N, N] with F = {frames}, the length of t, but has {Hdf5.shape field}."
+
+    let private checkIncreasing (path: string) (name: string) (values: float[]) =
+        // A NaN is left for the checks to fail.
+        for k in 1 .. values.Length - 1 do
+            if values.[k] <= values.[k - 1] then
+                Input.refuse $"{path}: {name} must increase, but goes from {Text.exact values.[k - 1]} to {Text.exact values.[k]} at frame {k}."
+
+    let private wholeNumber (path: string) (name: string) (value: float) =
+        if value = floor value && value >= 0.0 && value <= float Limits.steps then
+            int value
+        else
+            Input.refuse $"{path}: {name} must be a whole number from 0 up, but is {Text.exact value}."
+
+    let private arrange (n: int) (l: float) (layout: Layout) (stored: float[]) =
+        if layout = plainLayout then
+            stored
+        else
+            let ramp = if layout.RemoveRamp then l / float n else 0.0
+            Floats.onNodes n (fun i j -> stored.[if layout.SwapAxes then i * n + j else j * n + i] - ramp * float i)
+
+    let private describe (path: string) (file: NativeFile) =
+        let missing (kind: string) (name: string) (present: string seq) =
+            let listed = Hdf5.guarded path "the root group" (fun () -> Text.list (Seq.map Text.excerpt present))
+            Input.refuse $"""{path}: the {kind} {name} is missing. The file has: {if listed = "" then "none" else listed}."""
+
+        let attribute name =
+            Hdf5.attribute path file name
+            |> Option.defaultWith (fun () -> missing "root attribute" name (seq { for found in file.Attributes() -> found.Name }))
+
+        let dataset name =
+            Hdf5.dataset path file name |> Option.defaultWith (fun () -> missing "dataset" name (seq { for found in file.Children() -> found.Name }))
+
+        match Hdf5.attribute path file "format" with
+        | Some(format, _) when format <> 1.0 -> Input.refuse $"{path}: the file has format {Text.exact format}, but this Groma reads format 1."
+        | _ -> ()
+
+        let m, (l, lEpsilon) = wholeNumber path "M" (fst (attribute "M")), attribute "L"
+        let times = Hdf5.vector path "t" (dataset "t")
+
+        if times.Length = 0 then
+            Input.refuse $"{path}: t is empty, so there are no frames."
+
+        let perFrame (name: string) (found: NativeDataset) =
+            match Hdf5.vector path name found with
+            | values when values.Length = times.Length -> values
+            | values -> Input.refuse $"{path}: {name} has {values.Length} values, but t has {times.Length}."
+
+        let applied = perFrame "a" (dataset "a")
+        let steps = Hdf5.dataset path file "step" |> Option.map (perFrame "step") |> Option.defaultValue (Array.init times.Length float)
+        checkIncreasing path "t" times
+        checkIncreasing path "step" steps
+        let plus, minus = dataset "rho_plus", dataset "rho_minus"
+        let n = meshOf path times.Length "rho_plus" plus
+
+        if meshOf path times.Length "rho_minus" minus <> n then
+            Input.refuse $"{path}: rho_plus has shape {Hdf5.shape plus}, but rho_minus has {Hdf5.shape minus}."
+
+        if m < 1 || m > n then
+            Input.refuse $"{path}: M = {m}, but the scheme needs 1 ≤ M ≤ N = {n}."
+
+        if not (l > 0.0 && Double.IsFinite l) then
+            Input.refuse $"{path}: L must be positive and finite, but is {Text.exact l}."
+
+        let readPlus, readMinus = Hdf5.frames path "rho_plus" n plus, Hdf5.frames path "rho_minus" n minus
+        let numbers = Array.map (wholeNumber path "step") steps
+
+        { N = n
+          M = m
+          L = l
+          Times = times
+          Steps = numbers
+          FieldEpsilon = max (Hdf5.epsilonOf plus.Type) (Hdf5.epsilonOf minus.Type)
+          TimeEpsilon = List.max [ lEpsilon; Hdf5.epsilonOf (dataset "t").Type; Hdf5.epsilonOf (dataset "a").Type ]
+          Frame = fun layout k -> Frame(numbers.[k], times.[k], applied.[k], n, arrange n l layout (readPlus k), arrange n l layout (readMinus k))
+          File = file }
+
+    let read (path: string) : Trajectory =
+        let file = Hdf5.openFile path
+
+        try
+            Hdf5.guarded path "the file" (fun () -> describe path file)
+        with _ ->
+            file.Dispose()
+            reraise ()
+
+    /// The frames as a source; the tolerance is the writer's on its fixed point, relative to max(1, L).
+    let source (layout: Layout) (tolerance: float) (trajectory: Trajectory) : FrameSource =
+        let index, current = ref 0, ref (trajectory.Frame layout 0)
+
+        let advance () =
+            let before = current.Value
+            index.Value <- index.Value + 1
+            current.Value <- trajectory.Frame layout index.Value
+            FrameSource.unreported before current.Value
+
+        { Name = "a trajectory file"
+          Setting =
+            { N = trajectory.N
+              M = trajectory.M
+              L = trajectory.L
+              FieldEpsilon = trajectory.FieldEpsilon
+              TimeEpsilon = trajectory.TimeEpsilon
+              FixedPointTolerance = tolerance * max 1.0 trajectory.L
+              Forcing = None
+              Symbol = None
+              Origin = None }
+          Current = fun () -> current.Value
+          IsFinished = fun () -> index.Value = trajectory.Times.Length - 1
+          Advance = advance
+          ReportStress = None
+          State = None
+          Close = ignore }

@@ -1,0 +1,117 @@
+namespace Groma.Verification
+
+open System
+open System.IO
+open Groma.Solver
+open PureHDF
+open PureHDF.Selections
+
+/// Writes the frames that a case asks for. They go to a plain spool first, which a resumed run can cut back
+/// to its checkpoint, and which tells HDF5 their number at the end.
+[<Sealed>]
+type internal TrajectoryWriter(prepared: Prepared, spoolPath: string) =
+    let case, n = prepared.Case, prepared.Case.N
+    let frameBytes = 8L * (3L + 2L * int64 n * int64 n)
+    let spool = new FileStream(spoolPath, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, 0)
+    let mutable lastKept = -1
+
+    let isWanted: Frame -> bool =
+        match case.Output, prepared.Resolved.Steps with
+        | Output.Every every, _ -> fun frame -> frame.Step % every = 0
+        | Output.Times times, Some count ->
+            let nearest = Set(List.map (TrajectoryWriter.NearestStep(case, count)) times)
+            fun frame -> nearest.Contains frame.Step
+        | Output.Times times, None ->
+            let stops = Set times
+            fun frame -> stops.Contains frame.Time
+
+    let keep (frame: Frame) =
+        if frame.Step <> lastKept then
+            TrajectoryWriter.CheckSize(n, float (spool.Position / frameBytes + 1L))
+            List.iter (Storage.writeRaw spool) [ [| float frame.Step; frame.Time; frame.AppliedStress |]; frame.Plus; frame.Minus ]
+            lastKept <- frame.Step
+
+    static member private NearestStep(case: Case, count: int) : float -> int = fun time -> int (Math.Round(time / case.End * float count))
+
+    static member private CheckSize(n: int, frames: float) : unit =
+        let bytes = frames * 16.0 * float n * float n
+
+        if frames > float Limits.storedFrames || bytes > Limits.trajectoryBytes then
+            Input.refuseKey
+                "output.every"
+                ($"{Text.digits 7 frames} frames ({Text.digits 3 (bytes / 1e9)} GB) would be stored; "
+                 + $"the limits are {Text.whole Limits.storedFrames} frames and {Limits.trajectoryBytes / 1e9} GB.")
+
+    /// Refuses a case that would store too much, before anything is allocated.
+    static member CheckSize(case: Case) : unit =
+        match case.Output, Prepared.expectedSteps case with
+        | Output.Every every, steps -> TrajectoryWriter.CheckSize(case.N, ceil (steps / float every) + 1.0)
+        | Output.Times times, steps -> TrajectoryWriter.CheckSize(case.N, min (steps + 1.0) (float times.Length + 2.0))
+
+    /// Says so when an output time falls between steps, since the number of steps is never changed.
+    member _.Notes: string list =
+        match case.Output, prepared.Resolved.Steps with
+        | Output.Times times, Some count ->
+            [ for time in times do
+                  let stored = case.End * float (TrajectoryWriter.NearestStep (case, count) time) / float count
+
+                  if abs (stored - time) > 1e-12 * case.End then
+                      $"The output time {Text.exact time} is not on a step; the nearest frame, at t = {Text.digits 8 stored}, is stored." ]
+        | _ -> []
+
+    member _.Recorder: Recorder =
+        { Record =
+            fun _ frame isLast ->
+                if frame.Step = 0 || isLast || isWanted frame then
+                    keep frame
+          Save =
+            fun writer ->
+                spool.Flush true
+                writer.Write spool.Position
+                writer.Write lastKept
+          Restore =
+            fun reader ->
+                spool.Position <- reader.ReadInt64()
+                lastKept <- reader.ReadInt32()
+
+                if spool.Position > spool.Length then
+                    Input.refuse $"{spoolPath}: frames that the checkpoint counts on are missing." }
+
+    /// Adds the last frame reached, and writes the HDF5 file.
+    member _.Finish(last: Frame, target: Stream) : unit =
+        keep last
+        let frames = int (spool.Position / frameBytes)
+        let steps, times, applied = Array.zeroCreate<int64> frames, Array.zeroCreate<float> frames, Array.zeroCreate<float> frames
+        let header, field = Array.zeroCreate<float> 3, Array.zeroCreate<float> (n * n)
+
+        for k in 0 .. frames - 1 do
+            spool.Position <- int64 k * frameBytes
+            Storage.readRaw spool header
+            steps.[k] <- int64 header.[0]
+            times.[k] <- header.[1]
+            applied.[k] <- header.[2]
+
+        let fields = [ for name in [ "rho_plus"; "rho_minus" ] -> name, H5Dataset<float[]>(fileDims = [| uint64 frames; uint64 n; uint64 n |]) ]
+        let file = H5File()
+        file.["step"] <- steps
+        file.["t"] <- times
+        file.["a"] <- applied
+        file.Attributes.["format"] <- 1
+        file.Attributes.["M"] <- case.M
+        file.Attributes.["L"] <- case.L
+
+        for name, dataset in fields do
+            file.[name] <- dataset
+
+        use writer = file.BeginWrite(target, H5WriteOptions(PreferCompactDatasetLayout = false))
+
+        for k in 0 .. frames - 1 do
+            spool.Position <- int64 k * frameBytes + 24L
+
+            for _, dataset in fields do
+                Storage.readRaw spool field
+                let frame = HyperslabSelection(3, [| uint64 k; 0UL; 0UL |], [| 1UL; uint64 n; uint64 n |])
+                writer.Write(dataset, field, fileSelection = frame)
+
+    interface IDisposable with
+        member _.Dispose() = spool.Dispose()
