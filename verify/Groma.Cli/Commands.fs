@@ -9,7 +9,14 @@ let file (name: string) (description: string) : Argument<string> = Argument<stri
 
 let path (parsed: ParseResult) (argument: Argument<string>) : string = parsed.GetRequiredValue argument
 
-let define (name: string) (description: string) (example: string) (arguments: Argument list) (options: Option list) (action: ParseResult -> int) : Command * string =
+let define
+    (name: string)
+    (description: string)
+    (example: string)
+    (arguments: Argument list)
+    (options: Option list)
+    (action: ParseResult -> int)
+    : Command * string =
     let command = Command(name, description)
     List.iter command.Arguments.Add arguments
     List.iter command.Options.Add options

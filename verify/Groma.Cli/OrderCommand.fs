@@ -12,35 +12,48 @@ let private asJson (table: ConvergenceTable) =
     [ for column in table.Columns ->
           let estimate = column.Estimate
 
-          dict [
-              "name", box column.Name
-              "behaviour", box (Json.behaviourName estimate.Behaviour)
-              "order", box (orNull estimate.Order)
-              "orders", box estimate.Orders
-              "extrapolated", box (orNull estimate.Extrapolated)
-              "gci", box (orNull estimate.Gci)
-              "fittedOrder", box (orNull estimate.FittedOrder)
-              "confidence", box (orNull estimate.Confidence)
-              "leftOut", box estimate.LeftOut
-              "verdict", box (Verdict.name column.Verdict)
-              "reason", box column.Reason
-          ] ]
+          dict
+              [ "name", box column.Name
+                "behaviour", box (Json.behaviourName estimate.Behaviour)
+                "order", box (orNull estimate.Order)
+                "orders", box estimate.Orders
+                "extrapolated", box (orNull estimate.Extrapolated)
+                "gci", box (orNull estimate.Gci)
+                "fittedOrder", box (orNull estimate.FittedOrder)
+                "confidence", box (orNull estimate.Confidence)
+                "leftOut", box estimate.LeftOut
+                "verdict", box (Verdict.name column.Verdict)
+                "reason", box column.Reason ] ]
     |> fun columns -> Json.writeIndented (dict [ "columns", columns ])
 
 let private asText (table: ConvergenceTable) = String.concat "\n" (Terminal.table table) + "\n"
 
 let command: Command * string =
     let file = Commands.file "TABLE.csv" "A column h, dx, dt, N or cells, and columns of values."
-    let errors, json = Options.flag "--errors" "The columns are errors, not values.", Options.flag "--json" "The same as --format json."
+
+    let errors, json =
+        Options.flag "--errors" "The columns are errors, not values.",
+        Options.flag "--json" "The same as --format json."
+
     let dimension = Options.text "--dimension" "D" "The dimension of the mesh, for a column of cells."
     let floor = Options.text "--floor" "F" "Errors or differences at or below this are round-off."
     let format = Options.text "--format" "text|json|csv|markdown|latex" "How to print the result."
-    let formats = [ "text", asText; "json", asJson ] @ [ for name, _, write in Tables.formats -> name.ToLowerInvariant(), write ]
 
-    Commands.define "order" "Estimate orders of convergence from any solver's table." "groma order errors.csv --errors --expect 2" [ file ] [ errors; dimension; RunCommands.expect; RunCommands.within; floor; json; format ]
+    let formats =
+        [ "text", asText; "json", asJson ]
+        @ [ for name, _, write in Tables.formats -> name.ToLowerInvariant(), write ]
+
+    Commands.define
+        "order"
+        "Estimate orders of convergence from any solver's table."
+        "groma order errors.csv --errors --expect 2"
+        [ file ]
+        [ errors; dimension; RunCommands.expect; RunCommands.within; floor; json; format ]
     <| fun parsed ->
         let expected = RunCommands.expected parsed
-        let write = defaultArg (Options.choice parsed format formats) (if Options.isSet parsed json then asJson else asText)
+
+        let write =
+            defaultArg (Options.choice parsed format formats) (if Options.isSet parsed json then asJson else asText)
 
         let table, notes =
             TableOrders.analyse

@@ -16,7 +16,12 @@ let suiteTitle (scale: Scale) : string = scale.Pick("The quick suite", "The nigh
 
 let suite (scale: Scale) (seed: uint64) : Plan =
     let name = scale.Pick("quick", "nightly")
-    create (suiteTitle scale) [ "verify"; "--suite"; name; "--seed"; string seed ] [ "verify"; name; string seed ] (Suites.create scale seed)
+
+    create
+        (suiteTitle scale)
+        [ "verify"; "--suite"; name; "--seed"; string seed ]
+        [ "verify"; name; string seed ]
+        (Suites.create scale seed)
 
 let parameters = [ "--N", Parameter.N; "--M", Parameter.M; "--steps", Parameter.Steps ]
 
@@ -25,9 +30,21 @@ let sweep (source: string) (case: Case) (option: string) (levels: int list) (exp
     let plain = Sweep.over (Map parameters).[option] levels case
     let sweep = expected |> Option.fold (fun sweep (order, window) -> Sweep.expecting order window sweep) plain
     let listed = String.concat "," (List.map string (List.sort levels))
-    let numbers = [ for order, window in Option.toList expected do yield! [ Text.exact order; Text.exact window ] ]
-    let flags = Seq.zip [ "--expect"; "--within" ] numbers |> Seq.collect (fun (flag, value) -> [ flag; value ]) |> List.ofSeq
-    create sweep.Name ([ "sweep"; source; option; listed ] @ flags) ([ "sweep"; CaseFile.write case; option; listed ] @ numbers) [ Sweep.toStudy sweep ]
+
+    let numbers =
+        [ for order, window in Option.toList expected do
+              yield! [ Text.exact order; Text.exact window ] ]
+
+    let flags =
+        Seq.zip [ "--expect"; "--within" ] numbers
+        |> Seq.collect (fun (flag, value) -> [ flag; value ])
+        |> List.ofSeq
+
+    create
+        sweep.Name
+        ([ "sweep"; source; option; listed ] @ flags)
+        ([ "sweep"; CaseFile.write case; option; listed ] @ numbers)
+        [ Sweep.toStudy sweep ]
 
 let ofShards (record: ShardRecord) : Plan =
     let plan =

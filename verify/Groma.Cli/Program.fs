@@ -36,8 +36,13 @@ let main (arguments: string[]) : int =
         let code = parsed.Invoke(InvocationConfiguration(ProcessTerminationTimeout = Nullable()))
 
         if parsed.Action :? Help.HelpAction then
-            let example = commands |> List.tryFind (fun (command, _) -> command.Name = parsed.CommandResult.Command.Name)
-            Console.Out.WriteLine $"""Example:{"\n"}  {example |> Option.map snd |> Option.defaultValue "groma verify"}{"\n"}"""
-            Console.Out.WriteLine "Exit codes: 0 all passed; 1 a check or a study did not; 2 bad input; 130 interrupted."
+            let example =
+                commands |> List.tryFind (fun (command, _) -> command.Name = parsed.CommandResult.Command.Name)
+
+            Console.Out.WriteLine
+                $"""Example:{"\n"}  {example |> Option.map snd |> Option.defaultValue "groma verify"}{"\n"}"""
+
+            Console.Out.WriteLine
+                "Exit codes: 0 all passed; 1 a check or a study did not; 2 bad input; 130 interrupted."
 
         if arguments.Length = 0 then Exit.badInput else code)

@@ -10,15 +10,24 @@ open Groma.Verification
 let private say (line: string) = Console.Out.WriteLine(Text.oneLine line)
 
 let compare: Command * string =
-    let old, next = Commands.file "OLD" "The accepted results: a folder or a results.json.", Commands.file "NEW" "The results to hold against them."
+    let old, next =
+        Commands.file "OLD" "The accepted results: a folder or a results.json.",
+        Commands.file "NEW" "The results to hold against them."
 
-    Commands.define "compare" "Fail if results have changed by more than round-off." "groma compare reports/baseline reports/today" [ old; next ] []
+    Commands.define
+        "compare"
+        "Fail if results have changed by more than round-off."
+        "groma compare reports/baseline reports/today"
+        [ old; next ]
+        []
     <| fun parsed ->
         let before, after = ResultsFile.read (Commands.path parsed old), ResultsFile.read (Commands.path parsed next)
 
         match Baseline.changes before after with
         | [] ->
-            say $"""PASS: nothing changed beyond round-off in {Text.count before.Runs.Length "run"} and {before.Studies.Length} {if before.Studies.Length = 1 then "study" else "studies"}."""
+            say
+                $"""PASS: nothing changed beyond round-off in {Text.count before.Runs.Length "run"} and {before.Studies.Length} {if before.Studies.Length = 1 then "study" else "studies"}."""
+
             Exit.passed
         | changes ->
             List.iter say changes
@@ -30,9 +39,15 @@ let accept: Command * string =
     let reason = Options.text "--reason" "TEXT" "Why these results are right."
     let out = Options.text "--out" "DIR" "Where the baseline lives. The default is reports/baseline."
 
-    Commands.define "accept" "Record passing results as the baseline." "groma accept reports/today --reason \"Finer meshes in the quick suite\"" [ run ] [ reason; out ]
+    Commands.define
+        "accept"
+        "Record passing results as the baseline."
+        "groma accept reports/today --reason \"Finer meshes in the quick suite\""
+        [ run ]
+        [ reason; out ]
     <| fun parsed ->
-        let source, target = Commands.path parsed run, defaultArg (Options.folder parsed out) (Path.Combine(Folders.root, "baseline"))
+        let source, target =
+            Commands.path parsed run, defaultArg (Options.folder parsed out) (Path.Combine(Folders.root, "baseline"))
 
         let why =
             Options.value parsed reason
@@ -45,13 +60,21 @@ let accept: Command * string =
             say $"Accepted {source} as {Path.Combine(target, ResultsFile.name)}."
             Exit.passed
         | results ->
-            say $"FAIL: {source} is not accepted, since its verdict is {Verdict.name results.Verdict}: {results.Summary}"
+            say
+                $"FAIL: {source} is not accepted, since its verdict is {Verdict.name results.Verdict}: {results.Summary}"
+
             Exit.failed
 
 let merge: Command * string =
-    let folders = Argument<string[]>("DIR", Description = "The output folder of every shard.", Arity = ArgumentArity.OneOrMore)
+    let folders =
+        Argument<string[]>("DIR", Description = "The output folder of every shard.", Arity = ArgumentArity.OneOrMore)
 
-    Commands.define "merge" "Join shards into the results that a single run would give." "groma merge shards/1 shards/2 --out reports/merged" [ folders ] [ Options.out; Options.threads ]
+    Commands.define
+        "merge"
+        "Join shards into the results that a single run would give."
+        "groma merge shards/1 shards/2 --out reports/merged"
+        [ folders ]
+        [ Options.out; Options.threads ]
     <| fun parsed ->
         let settings, record = Options.settings parsed, Shards.gather (List.ofArray (parsed.GetRequiredValue folders))
         Session.merge settings (Plans.ofShards record) record.Outcomes

@@ -18,7 +18,12 @@ let private withCase (parsed: ParseResult) (action: string -> Case -> int) =
 let verify: Command * string =
     let suite = Options.text "--suite" "quick|nightly" "Which suite to run. The default is quick."
 
-    Commands.define "verify" "Run a whole suite: checks, convergence studies, generated problems and wrong solvers." "groma verify --suite quick --out reports/today" [] ([ suite; Options.seed; Options.shard ] @ Options.running)
+    Commands.define
+        "verify"
+        "Run a whole suite: checks, convergence studies, generated problems and wrong solvers."
+        "groma verify --suite quick --out reports/today"
+        []
+        ([ suite; Options.seed; Options.shard ] @ Options.running)
     <| fun parsed ->
         let settings, scale = Options.settings parsed, defaultArg (Options.choice parsed suite Plans.scales) Scale.Quick
         let given = Options.givenSeed parsed |> Option.orElse (scale.Pick(Some Suites.quickSeed, None))
@@ -27,16 +32,28 @@ let verify: Command * string =
 let run: Command * string =
     let checks = Options.text "--checks" "all|none" "With none, only solve. The default is all."
 
-    Commands.define "run" "Solve one case, check every step, and write its trajectory." "groma run case.toml --out reports/mine" [ caseFile ] (checks :: Options.running)
+    Commands.define
+        "run"
+        "Solve one case, check every step, and write its trajectory."
+        "groma run case.toml --out reports/mine"
+        [ caseFile ]
+        (checks :: Options.running)
     <| fun parsed ->
         let settings = Options.settings parsed
-        let chosen = defaultArg (Options.choice parsed checks [ "all", Some Catalogue.all; "none", None ]) (Some Catalogue.all)
+
+        let chosen =
+            defaultArg (Options.choice parsed checks [ "all", Some Catalogue.all; "none", None ]) (Some Catalogue.all)
+
         let flags = if chosen.IsNone then [ "--checks"; "none" ] else []
 
         withCase parsed (fun path case ->
             let study = Study.withTrajectory chosen case
             Plan.validate [ study ] |> ignore
-            Session.run settings [ Study.trajectoryName ] (Plans.create case.Name ([ "run"; path ] @ flags) ("run" :: CaseFile.write case :: flags) [ study ]))
+
+            Session.run
+                settings
+                [ Study.trajectoryName ]
+                (Plans.create case.Name ([ "run"; path ] @ flags) ("run" :: CaseFile.write case :: flags) [ study ]))
 
 let expect = Options.text "--expect" "P" "The order that the finest levels must show."
 
@@ -54,14 +71,25 @@ let private levelsOf (option: Option<string>) (given: string) =
           | _ -> Options.refuse option "whole numbers from 1 up, such as 16,32,64" given ]
 
 let sweep: Command * string =
-    let axes = [ for name, parameter in Plans.parameters -> Options.text name "A,B,C" $"The values of {Sweep.label parameter}; an order needs three." ]
+    let axes =
+        [ for name, parameter in Plans.parameters ->
+              Options.text name "A,B,C" $"The values of {Sweep.label parameter}; an order needs three." ]
+
     let options: Option list = [ yield! Seq.cast axes; expect; within; Options.shard; yield! Options.running ]
 
-    Commands.define "sweep" "Refine one parameter of a case, and estimate the order of convergence." "groma sweep case.toml --N 16,32,64,128 --expect 1" [ caseFile ] options
+    Commands.define
+        "sweep"
+        "Refine one parameter of a case, and estimate the order of convergence."
+        "groma sweep case.toml --N 16,32,64,128 --expect 1"
+        [ caseFile ]
+        options
     <| fun parsed ->
         let settings = Options.settings parsed
 
-        match [ for axis in axes do for given in Option.toList (Options.value parsed axis) -> axis.Name, levelsOf axis given ] with
+        match
+            [ for axis in axes do
+                  for given in Option.toList (Options.value parsed axis) -> axis.Name, levelsOf axis given ]
+        with
         | [ name, levels ] ->
             withCase parsed (fun path case ->
                 let plan = Plans.sweep path case name levels (expected parsed)
@@ -71,10 +99,23 @@ let sweep: Command * string =
 
 let audit: Command * string =
     let trajectory = Commands.file "TRAJECTORY.h5" "The frames, from any implementation of the scheme."
-    let swap, ramp = Options.flag "--swap-axes" "The file holds [frame, i, j].", Options.flag "--remove-ramp" "The file holds ρ + L·x1, not the periodic part."
-    let tolerance = Options.text "--tolerance" "TOL" "How closely the writer solved its fixed point, times max(1, L). The default is 1e-12."
 
-    Commands.define "audit" "Check a trajectory that another program wrote." "groma audit mine.h5 --out reports/mine" [ trajectory ] [ swap; ramp; tolerance; Options.out; Options.threads ]
+    let swap, ramp =
+        Options.flag "--swap-axes" "The file holds [frame, i, j].",
+        Options.flag "--remove-ramp" "The file holds ρ + L·x1, not the periodic part."
+
+    let tolerance =
+        Options.text
+            "--tolerance"
+            "TOL"
+            "How closely the writer solved its fixed point, times max(1, L). The default is 1e-12."
+
+    Commands.define
+        "audit"
+        "Check a trajectory that another program wrote."
+        "groma audit mine.h5 --out reports/mine"
+        [ trajectory ]
+        [ swap; ramp; tolerance; Options.out; Options.threads ]
     <| fun parsed ->
         let settings, given = Options.settings parsed, Options.positive parsed tolerance
 
@@ -85,22 +126,42 @@ let audit: Command * string =
 
         let words =
             [ "audit"; request.Path ]
-            @ [ for flag in [ swap; ramp ] do if Options.isSet parsed flag then flag.Name ]
-            @ [ for value in Option.toList given do yield! [ tolerance.Name; Text.exact value ] ]
+            @ [ for flag in [ swap; ramp ] do
+                    if Options.isSet parsed flag then flag.Name ]
+            @ [ for value in Option.toList given do
+                    yield! [ tolerance.Name; Text.exact value ] ]
 
         let study = Audit.study request
         Session.run settings [] (Plans.create $"Audit of {study.Name}" words words [ study ])
 
 let faults: Command * string =
-    Commands.define "faults" "Run the wrong solvers, and show which checks catch each." "groma faults --out reports/faults" [] Options.running
-    <| fun parsed -> Session.run (Options.settings parsed) [] (Plans.create "Wrong solvers" [ "faults" ] [ "faults" ] [ Studies.faults () ])
+    Commands.define
+        "faults"
+        "Run the wrong solvers, and show which checks catch each."
+        "groma faults --out reports/faults"
+        []
+        Options.running
+    <| fun parsed ->
+        Session.run
+            (Options.settings parsed)
+            []
+            (Plans.create "Wrong solvers" [ "faults" ] [ "faults" ] [ Studies.faults () ])
 
 let properties: Command * string =
     let cases = Options.text "--cases" "COUNT" "How many problems to generate. The default is 2000."
 
-    Commands.define "properties" "Try the solver on generated problems; a failure is shrunk to a case file." "groma properties --cases 100000 --seed 7" [] ([ cases; Options.seed ] @ Options.running)
+    Commands.define
+        "properties"
+        "Try the solver on generated problems; a failure is shrunk to a case file."
+        "groma properties --cases 100000 --seed 7"
+        []
+        ([ cases; Options.seed ] @ Options.running)
     <| fun parsed ->
         let settings, title = Options.settings parsed, "Generated problems"
-        let count, seed = defaultArg (Options.whole parsed cases 100_000_000) 2000, Session.seedFor settings title (Options.givenSeed parsed)
+
+        let count, seed =
+            defaultArg (Options.whole parsed cases 100_000_000) 2000,
+            Session.seedFor settings title (Options.givenSeed parsed)
+
         let words = [ "properties"; "--cases"; string count; "--seed"; string seed ]
         Session.run settings [] (Plans.create title words words [ Studies.properties seed count ])

@@ -12,23 +12,56 @@ open Groma.Verification
 
 /// The runtime lies in shared/Microsoft.NETCore.App/VERSION below the dotnet executable.
 let private dotnet () =
-    let host = Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "../../..", if OperatingSystem.IsWindows() then "dotnet.exe" else "dotnet"))
+    let host =
+        Path.GetFullPath(
+            Path.Combine(
+                RuntimeEnvironment.GetRuntimeDirectory(),
+                "../../..",
+                if OperatingSystem.IsWindows() then "dotnet.exe" else "dotnet"
+            )
+        )
+
     if File.Exists host then host else "dotnet"
 
-let private libraries = [ "Groma.Solver"; "Groma.Verification"; "Groma.Reports"; "MathNet.Numerics"; "Expecto"; "FsCheck" ]
+let private libraries =
+    [ "Groma.Solver"; "Groma.Verification"; "Groma.Reports"; "MathNet.Numerics"; "Expecto"; "FsCheck" ]
 
 /// Passes the interpreter's errors on, and turns its one exit code for every error into Groma's.
 let private interpret (script: string) (arguments: string seq) =
-    let references = [ for library in libraries -> "--reference:" + Path.Combine(AppContext.BaseDirectory, library + ".dll") ]
-    let words = [ "fsi"; "--define:GROMA"; "--consolecolors-"; "--utf8output"; yield! references; script; "--"; yield! arguments ]
-    use child = new Process(StartInfo = ProcessStartInfo(dotnet (), words, RedirectStandardError = true, StandardErrorEncoding = Text.Encoding.UTF8))
+    let references =
+        [ for library in libraries -> "--reference:" + Path.Combine(AppContext.BaseDirectory, library + ".dll") ]
+
+    let words =
+        [ "fsi"
+          "--define:GROMA"
+          "--consolecolors-"
+          "--utf8output"
+          yield! references
+          script
+          "--"
+          yield! arguments ]
+
+    use child =
+        new Process(
+            StartInfo =
+                ProcessStartInfo(
+                    dotnet (),
+                    words,
+                    RedirectStandardError = true,
+                    StandardErrorEncoding = Text.Encoding.UTF8
+                )
+        )
+
     child.Start() |> ignore
     // A terminal's Ctrl-C reaches the script too, which then stops in good order.
     use _interrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, fun signal -> signal.Cancel <- true)
     use _terminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, fun _ -> child.Kill true)
     let mutable isBadInput = false
 
-    for line in Seq.initInfinite (fun _ -> child.StandardError.ReadLine()) |> Seq.takeWhile (isNull >> not) |> Seq.map nonNull do
+    for line in
+        Seq.initInfinite (fun _ -> child.StandardError.ReadLine())
+        |> Seq.takeWhile (isNull >> not)
+        |> Seq.map nonNull do
         let refusal = Regex.Match(line, @"^Groma\.Verification\.InputException: (.*)")
         let isTrace = isBadInput && Regex.IsMatch(line, "^   at |^Stopped due to error")
         isBadInput <- isBadInput || refusal.Success || Regex.IsMatch(line, @"\berror FS\d{4}:")
@@ -40,10 +73,22 @@ let private interpret (script: string) (arguments: string seq) =
     if child.ExitCode <> 0 && isBadInput then Exit.badInput else child.ExitCode
 
 let script: Command * string =
-    let file = Commands.file "STUDY.fsx" "An F# script. Groma's libraries, Math.NET, Expecto and FsCheck are referenced."
-    let rest = Argument<string[]>("OPTIONS", Description = "Passed to the script: --out, --threads, --resume, --seed.", Arity = ArgumentArity.ZeroOrMore)
+    let file =
+        Commands.file "STUDY.fsx" "An F# script. Groma's libraries, Math.NET, Expecto and FsCheck are referenced."
 
-    Commands.define "script" "Run a study written in F#. It needs the .NET SDK." "groma script study.fsx --out reports/mine" [ file; rest ] []
+    let rest =
+        Argument<string[]>(
+            "OPTIONS",
+            Description = "Passed to the script: --out, --threads, --resume, --seed.",
+            Arity = ArgumentArity.ZeroOrMore
+        )
+
+    Commands.define
+        "script"
+        "Run a study written in F#. It needs the .NET SDK."
+        "groma script study.fsx --out reports/mine"
+        [ file; rest ]
+        []
     <| fun parsed ->
         let path = Commands.path parsed file
         TextFile.read path |> ignore
@@ -54,7 +99,8 @@ let init: Command * string =
 
     Commands.define "init" "Write a commented starter case and script." "groma init my-study" [ folder ] []
     <| fun parsed ->
-        let files = [ for name in [ "case.toml"; "study.fsx" ] -> name, Path.Combine(Commands.path parsed folder, name) ]
+        let files =
+            [ for name in [ "case.toml"; "study.fsx" ] -> name, Path.Combine(Commands.path parsed folder, name) ]
 
         for _, path in files do
             if Path.Exists path then

@@ -12,8 +12,16 @@ let private start (arguments: string[]) (title: string) (continuation: string li
         let script = Array.tryHead arguments |> Option.defaultValue "script"
         let command = Command("script", title)
         List.iter command.Options.Add (Options.running @ [ Options.seed; Help.HelpOption() ])
-        let parsed = Options.parse command (arguments |> List.ofArray |> List.skip (min 1 arguments.Length) |> List.filter ((<>) "--"))
-        if isNull parsed.Action then continuation [ script ] parsed (Options.settings parsed) else parsed.Invoke())
+
+        let parsed =
+            Options.parse
+                command
+                (arguments |> List.ofArray |> List.skip (min 1 arguments.Length) |> List.filter ((<>) "--"))
+
+        if isNull parsed.Action then
+            continuation [ script ] parsed (Options.settings parsed)
+        else
+            parsed.Invoke())
 
 let private plan (words: string list) (title: string) (cases: ResolvedCase list) (studies: Study list) =
     // A function in a case cannot be compared, but the script that defines it can.
@@ -27,7 +35,8 @@ let private plan (words: string list) (title: string) (cases: ResolvedCase list)
 /// Runs the studies, writes the report, prints the verdict, and returns the exit code.
 /// The arguments are the script's own path and then its options.
 let run (arguments: string[]) (title: string) (studies: Study list) : int =
-    start arguments title (fun words _ settings -> Session.run settings [] (plan words title (Plan.validate studies) studies))
+    start arguments title (fun words _ settings ->
+        Session.run settings [] (plan words title (Plan.validate studies) studies))
 
 /// The same for a suite with generated problems: it gets a fresh seed, which is recorded and reused on resuming.
 /// Unless --out is given, the run joins the history page under reports/.

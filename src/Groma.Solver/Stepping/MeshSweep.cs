@@ -18,13 +18,12 @@ internal interface IMeshSweep
     void CopyStress(double[] target);
 }
 
-/// <summary>Decodes, updates and encodes a few rows at a time, while they are in cache.</summary>
+/// <summary>Decodes, updates and analyses a few rows at a time, while they are in cache.</summary>
 internal sealed unsafe class MeshSweep<TV> : IMeshSweep
     where TV : unmanaged, ILanes<TV>
 {
-    private const int Tile = StressTransform.TileRows;
-
     private readonly int n;
+    private readonly int tileRows;
     private readonly int tiles;
     private readonly double ramp;
     private readonly WorkerTeam team;
@@ -38,10 +37,11 @@ internal sealed unsafe class MeshSweep<TV> : IMeshSweep
     public MeshSweep(int n, int m, double l, WorkerTeam team)
     {
         (this.n, this.team, ramp) = (n, team, l / n);
-        tiles = AlignedBuffer.RoundUp(n, Tile) / Tile;
         transform = StressTransform.Cheapest<TV>(n, m, team);
-        History = new StressHistory(tiles * Tile * transform.Stride);
-        scratch = AlignedBuffer.Several(team.Size, 2 * Tile * transform.NodeStride);
+        tileRows = transform.TileRows;
+        tiles = AlignedBuffer.RoundUp(n, tileRows) / tileRows;
+        History = new StressHistory(tiles * tileRows * transform.Stride);
+        scratch = AlignedBuffer.Several(team.Size, 2 * tileRows * transform.NodeStride);
         extremes = new Extremes[team.Size];
         (update, decode) = (UpdateTiles, DecodeTiles);
     }
@@ -68,20 +68,19 @@ internal sealed unsafe class MeshSweep<TV> : IMeshSweep
     [MethodImpl(AggressiveOptimization)]
     private void UpdateTiles(int worker, int first, int end)
     {
-        int encodedLength = Tile * transform.Stride, stride = transform.NodeStride;
+        int encodedLength = tileRows * transform.Stride, stride = transform.NodeStride;
         double* work = scratch[worker].Start;
         Extremes found = default;
         fixed (double* plus = step.From.Plus, minus = step.From.Minus, newPlus = step.To.Plus, newMinus = step.To.Minus)
         {
             for (int tile = first; tile < end; tile++)
             {
-                int start = tile * Tile * n, rows = Math.Min(Tile, n - tile * Tile);
-                double* iterate = History.Iterate.Start + tile * encodedLength;
+                int start = tile * tileRows * n, rows = Math.Min(tileRows, n - tile * tileRows);
                 History.FormGuess<TV>(tile * encodedLength, encodedLength);
                 var row = new UpwindRow
                 {
                     Stress = transform.Decode(History.Guess.Start + tile * encodedLength, work),
-                    Difference = transform.Staging(iterate, work + Tile * stride),
+                    Difference = work + tileRows * stride,
                     Plus = plus + start,
                     Minus = minus + start,
                     NewPlus = newPlus + start,
@@ -90,7 +89,9 @@ internal sealed unsafe class MeshSweep<TV> : IMeshSweep
                 found = found.With(Upwind<TV>.Rows(row, rows, n, stride, step.Applied, step.Dt * n, ramp));
                 if (step.Increments is { } increments)
                     found = found.With(Add(increments, start, row, rows, stride));
-                transform.Encode(row.Difference, iterate);
+                // What an earlier tile left in the last one's spare rows would leak into its round-off.
+                new Span<double>(row.Difference + rows * stride, (tileRows - rows) * stride).Clear();
+                transform.Analyse(worker, tile, row.Difference, History.Iterate.Start + tile * encodedLength);
             }
         }
 
@@ -114,8 +115,8 @@ internal sealed unsafe class MeshSweep<TV> : IMeshSweep
     {
         for (int tile = first; tile < end; tile++)
         {
-            double* values = transform.Decode(History.Newest.Start + tile * Tile * transform.Stride, scratch[worker].Start);
-            for (int j = tile * Tile; j < Math.Min(n, (tile + 1) * Tile); j++, values += transform.NodeStride)
+            double* values = transform.Decode(History.Newest.Start + tile * tileRows * transform.Stride, scratch[worker].Start);
+            for (int j = tile * tileRows; j < Math.Min(n, (tile + 1) * tileRows); j++, values += transform.NodeStride)
                 new ReadOnlySpan<double>(values, n).CopyTo(stress.AsSpan(j * n));
         }
     }

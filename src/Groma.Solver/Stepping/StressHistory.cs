@@ -19,7 +19,7 @@ internal sealed unsafe class StressHistory
     public StressHistory(int length)
     {
         levels = AlignedBuffer.Several(Depth, length);
-        Guess = new AlignedBuffer(length);
+        terms[0] = Guess = new AlignedBuffer(length);
     }
 
     public AlignedBuffer Guess { get; }
@@ -60,14 +60,18 @@ internal sealed unsafe class StressHistory
     public void FormGuess<TV>(int start, int length)
         where TV : unmanaged, ILanes<TV>
     {
-        double* guess = Guess.Start + start;
-        for (int k = 0; k < termCount; k++)
+        double* guess = Guess.Start + start, x0 = Term(0), x1 = Term(1), x2 = Term(2), x3 = Term(3), x4 = Term(4), x5 = Term(5);
+        TV w0 = Weight(0), w1 = Weight(1), w2 = Weight(2), w3 = Weight(3), w4 = Weight(4), w5 = Weight(5);
+        for (nint i = 0; i < length; i += TV.Count)
         {
-            double* term = terms[k].Start + start;
-            TV weight = TV.All(weights[k]);
-            for (nint i = 0; i < length; i += TV.Count)
-                TV.MultiplyAdd(weight, TV.Load(term + i), k == 0 ? default : TV.Load(guess + i)).Store(guess + i);
+            TV newer = TV.MultiplyAdd(w0, TV.Load(x0 + i), TV.MultiplyAdd(w1, TV.Load(x1 + i), w2 * TV.Load(x2 + i)));
+            TV older = TV.MultiplyAdd(w3, TV.Load(x3 + i), TV.MultiplyAdd(w4, TV.Load(x4 + i), w5 * TV.Load(x5 + i)));
+            (newer + older).Store(guess + i);
         }
+
+        // One pass serves any plan: a term that is not in it reads the first again, with no weight.
+        double* Term(int k) => terms[k < termCount ? k : 0].Start + start;
+        TV Weight(int k) => TV.All(k < termCount ? weights[k] : 0);
     }
 
     /// <summary>Makes the latest iterate the stress at a time.</summary>

@@ -6,33 +6,48 @@ namespace Groma.Solver;
 /// <param name="Magnitude">The largest new |ρ|.</param>
 internal readonly record struct Extremes(double Courant, double Jump, double Magnitude)
 {
+    [MethodImpl(AggressiveInlining)]
     public Extremes With(Extremes other) =>
-        new(Math.Max(Courant, other.Courant), Math.Max(Jump, other.Jump), Math.Max(Magnitude, other.Magnitude));
+        new(double.MaxNative(Courant, other.Courant), double.MaxNative(Jump, other.Jump), double.MaxNative(Magnitude, other.Magnitude));
 }
 
 /// <summary>One mesh row of each array that the update reads or writes.</summary>
 internal unsafe struct UpwindRow
 {
     public double* Stress, Plus, Minus, NewPlus, NewMinus, Difference;
+
+    /// <summary>Moves to the next row: the fields have n values a row, the stress and the difference a stride.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public void Advance(int n, int stride)
+    {
+        Stress += stride;
+        Difference += stride;
+        Plus += n;
+        Minus += n;
+        NewPlus += n;
+        NewMinus += n;
+    }
 }
 
 /// <summary>The explicit half of the scheme: the upwind update of rows under a given stress.</summary>
 internal static unsafe class Upwind<TV>
     where TV : unmanaged, ILanes<TV>
 {
-    /// <summary>Updates consecutive rows; stress and difference advance by <paramref name="stride"/>, the rest by n.</summary>
+    /// <summary>Updates consecutive rows.</summary>
+    public static Extremes Rows(UpwindRow row, int rows, int n, int stride, double applied, double dtOverDx, double ramp) =>
+        Interior(row, rows, n, stride, applied, dtOverDx, ramp).With(Ends(row, rows, n, stride, applied, dtOverDx, ramp));
+
     [MethodImpl(AggressiveOptimization)]
-    public static Extremes Rows(UpwindRow row, int rows, int n, int stride, double applied, double dtOverDx, double ramp)
+    private static Extremes Interior(UpwindRow row, int rows, int n, int stride, double applied, double dtOverDx, double ramp)
     {
-        double* v = row.Stress, p = row.Plus, m = row.Minus, newP = row.NewPlus, newM = row.NewMinus, delta = row.Difference;
         TV a = TV.All(applied), ratio = TV.All(dtOverDx), lift = TV.All(ramp);
         TV speed = default, jump = default, magnitude = default;
-        Extremes seam = default;
-        int last = n - 1 - TV.Count;
-        for (; rows > 0; rows--, v += stride, delta += stride, p += n, m += n, newP += n, newM += n)
+        nint last = n - 1 - TV.Count;
+        for (; rows > 0 && last >= 1; rows--, row.Advance(n, stride))
         {
+            double* v = row.Stress, p = row.Plus, m = row.Minus, newP = row.NewPlus, newM = row.NewMinus, delta = row.Difference;
             // The last vector overlaps the one before it, which is harmless out of place.
-            for (nint next = 1; last >= 1 && next < n - 1; next += TV.Count)
+            for (nint next = 1; next < last + TV.Count; next += TV.Count)
             {
                 nint i = Math.Min(next, last);
                 TV stress = TV.Load(v + i), plus = TV.Load(p + i), minus = TV.Load(m + i);
@@ -51,15 +66,22 @@ internal static unsafe class Upwind<TV>
             }
         }
 
-        // The seam's two nodes, or every node of a row too short for a vector.
-        int skip = last >= 1 ? n - 1 : 1;
-        for (; row.Plus < p; row.Stress += stride, row.Difference += stride, row.Plus += n, row.Minus += n, row.NewPlus += n, row.NewMinus += n)
+        return new Extremes(dtOverDx * speed.Largest(), jump.Largest(), magnitude.Largest());
+    }
+
+    /// <summary>The seam's two nodes, or every node of a row too short for a vector.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    private static Extremes Ends(UpwindRow row, int rows, int n, int stride, double applied, double dtOverDx, double ramp)
+    {
+        int skip = n >= TV.Count + 2 ? n - 1 : 1;
+        Extremes found = default;
+        for (; rows > 0; rows--, row.Advance(n, stride))
         {
             for (int i = 0; i < n; i += skip)
-                seam = seam.With(Node(row, i, i == 0 ? n - 1 : i - 1, i == n - 1 ? 0 : i + 1, applied, dtOverDx, ramp));
+                found = found.With(Node(row, i, i == 0 ? n - 1 : i - 1, i == n - 1 ? 0 : i + 1, applied, dtOverDx, ramp));
         }
 
-        return seam.With(new Extremes(dtOverDx * speed.Largest(), jump.Largest(), magnitude.Largest()));
+        return found;
     }
 
     [MethodImpl(AggressiveInlining)]

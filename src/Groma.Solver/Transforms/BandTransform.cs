@@ -22,6 +22,8 @@ internal sealed unsafe class BandTransform : StressTransform
         }
     }
 
+    public override int TileRows => MatrixProduct.TileRows;
+
     public override int Stride => basis.ModeStride;
 
     public override int NodeStride => basis.NodeStride;
@@ -35,26 +37,24 @@ internal sealed unsafe class BandTransform : StressTransform
         return scratch;
     }
 
-    public override double* Staging(double* encoded, double* scratch) => scratch;
-
-    public override void Encode(double* staged, double* encoded) => basis.AnalyseRows(staged, encoded);
+    public override void Analyse(int worker, int tile, double* values, double* result) => basis.AnalyseRows(values, result);
 
     [MethodImpl(AggressiveOptimization)]
-    public override double Convolve(double* field, double* guess)
+    public override double Convolve(double* result, double* guess)
     {
         int stride = Stride;
         double* modes = spectrum.Start, factors = symbol.Start;
-        basis.AnalyseColumns(field, modes);
+        basis.AnalyseColumns(result, modes);
         for (int k = 0; k < stride * stride; k++)
             modes[k] *= factors[k];
-        basis.SynthesiseColumns(modes, field);
+        basis.SynthesiseColumns(modes, result);
 
         double largest = 0;
         for (int row = 0; row < n * stride; row += stride)
         {
             PortableLanes sum = default;
             for (int k = row; k < row + stride; k += PortableLanes.Count)
-                sum += PortableLanes.Abs(PortableLanes.Load(field + k) - PortableLanes.Load(guess + k));
+                sum += PortableLanes.Abs(PortableLanes.Load(result + k) - PortableLanes.Load(guess + k));
             largest = Math.Max(largest, sum.Sum());
         }
 

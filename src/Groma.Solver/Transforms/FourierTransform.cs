@@ -1,15 +1,15 @@
 namespace Groma.Solver;
 
 /// <summary>
-/// The convolution by FFT; a row is held as its nodal values. Strips of two vectors of columns go along x2 as one
-/// complex transform. The modes 0 &lt; m2 &lt; M are then turned, a vector of them at a time, to go along x1.
+/// The convolution by FFT; a row is held as its nodal values. A tile of two vectors of rows goes along x1 as one
+/// complex transform. The modes 0 &lt; m1 &lt; M are then bundled, a vector of them at a time, to go along x2.
 /// </summary>
 internal sealed unsafe class FourierTransform<TV> : StressTransform
     where TV : unmanaged, ILanes<TV>
 {
     private readonly int n;
     private readonly int modes;
-    private readonly int strips;
+    private readonly int tiles;
     private readonly int bundles;
     private readonly int[] position;
     private readonly Fft<TV> fft;
@@ -18,35 +18,37 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
     private readonly AlignedBuffer spectrum;
     private readonly AlignedBuffer[] scratch;
     private readonly double[] distances;
-    private readonly RangeWork analyse, filter, synthesise;
-    private double* field, guess;
+    private readonly RangeWork filter, synthesise;
+    private double* result, guess;
 
     public FourierTransform(int n, int m, WorkerTeam team)
     {
         (this.n, this.team) = (n, team);
         modes = Math.Min(m - 1, n / 2);
-        strips = (n - 1) / (2 * TV.Count) + 1;
+        tiles = (n - 1) / TileRows + 1;
         bundles = (modes - 1) / TV.Count + 1;
-        // An odd number of strips a row keeps the rows of one strip out of each other's cache sets.
-        Stride = (strips | 1) * 2 * TV.Count;
+        // An odd number of vectors a row keeps the rows of a tile out of each other's cache sets.
+        Stride = (((n - 1) / TV.Count + 1) | 1) * TV.Count;
         fft = Fft<TV>.OfLength(n);
         position = [.. Enumerable.Range(0, n).Select(fft.Position)];
-        spectrum = new AlignedBuffer(bundles * Stride * 2 * TV.Count);
-        scratch = AlignedBuffer.Several(team.Size, (n + 2 * TV.Count + fft.ScratchLength) * 2 * TV.Count);
+        spectrum = new AlignedBuffer(bundles * tiles * TileRows * 2 * TV.Count);
+        scratch = AlignedBuffer.Several(team.Size, (Stride + TileRows + fft.ScratchLength) * 2 * TV.Count);
         distances = new double[team.Size];
-        (analyse, filter, synthesise) = (AnalyseStrips, FilterBundles, SynthesiseStrips);
+        (filter, synthesise) = (FilterBundles, SynthesiseTiles);
 
-        // The factor 2 is the one left out when a strip's two real transforms are separated.
+        // The factor 2 is the one left out when a tile's two real transforms are separated.
         symbol = new AlignedBuffer(bundles * n * TV.Count);
         for (int k = 0; k < modes; k++)
         {
-            for (int m1 = 0; m1 < n; m1++)
+            for (int m2 = 0; m2 < n; m2++)
             {
-                int place = (k / TV.Count * n + position[m1]) * TV.Count + k % TV.Count;
-                symbol.Values[place] = Kernel.SymbolAt(n, m, m1, k + 1) / (2.0 * n * n);
+                int place = (k / TV.Count * n + position[m2]) * TV.Count + k % TV.Count;
+                symbol.Values[place] = Kernel.SymbolAt(n, m, k + 1, m2) / (2.0 * n * n);
             }
         }
     }
+
+    public override int TileRows => 2 * TV.Count;
 
     public override int Stride { get; }
 
@@ -54,55 +56,46 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
 
     public override double* Decode(double* encoded, double* scratch) => encoded;
 
-    public override double* Staging(double* encoded, double* scratch) => encoded;
-
-    public override void Encode(double* staged, double* encoded)
+    [MethodImpl(AggressiveOptimization)]
+    public override void Analyse(int worker, int tile, double* values, double* result)
     {
-        // The values were staged in place.
+        int w = TV.Count;
+        Complex<TV>* z = (Complex<TV>*)scratch[worker].Start, square = z + Stride;
+        for (int i = 0; i < n; i += w)
+        {
+            TV.Transpose((TV*)(values + i), Stride / w, &z[i].Re, 2);
+            TV.Transpose((TV*)(values + w * Stride + i), Stride / w, &z[i].Im, 2);
+        }
+
+        fft.Scramble(z, square + 2 * w);
+        for (int bundle = 0; bundle < bundles; bundle++)
+        {
+            for (int lane = 0; lane < w; lane++)
+            {
+                // Spare lanes repeat the last mode; their symbol is zero.
+                int k = Math.Min(bundle * w + lane + 1, modes);
+                Complex<TV> up = z[position[k]], down = z[position[n - k]];
+                square[lane] = new(up.Re + down.Re, up.Im - down.Im);
+                square[w + lane] = new(up.Im + down.Im, down.Re - up.Re);
+            }
+
+            Turn(square, Bundle(bundle) + tile * 2 * w);
+        }
     }
 
-    public override double Convolve(double* field, double* guess)
+    public override double Convolve(double* result, double* guess)
     {
-        this.field = field;
+        this.result = result;
         this.guess = guess;
-        team.Share(strips, analyse);
         team.Share(bundles, filter);
-        team.Share(strips, synthesise);
+        team.Share(tiles, synthesise);
         double largest = 0;
         foreach (double distance in distances)
             largest = Math.Max(largest, distance);
         return largest;
     }
 
-    private Complex<TV>* Bundle(int bundle) => (Complex<TV>*)spectrum.Start + bundle * Stride;
-
-    [MethodImpl(AggressiveOptimization)]
-    private void AnalyseStrips(int worker, int first, int end)
-    {
-        int w = TV.Count;
-        Complex<TV>* z = (Complex<TV>*)scratch[worker].Start, square = z + n;
-        for (int strip = first; strip < end; strip++)
-        {
-            double* column = field + strip * 2 * w;
-            for (int j = 0; j < n; j++, column += Stride)
-                z[j] = *(Complex<TV>*)column;
-            fft.Scramble(z, square + 2 * w);
-
-            for (int bundle = 0; bundle < bundles; bundle++)
-            {
-                for (int lane = 0; lane < w; lane++)
-                {
-                    // Spare lanes repeat the last mode; their symbol is zero.
-                    int k = Math.Min(bundle * w + lane + 1, modes);
-                    Complex<TV> up = z[position[k]], down = z[position[n - k]];
-                    square[lane] = new(up.Re + down.Re, up.Im - down.Im);
-                    square[w + lane] = new(up.Im + down.Im, down.Re - up.Re);
-                }
-
-                Turn(square, Bundle(bundle) + strip * 2 * w);
-            }
-        }
-    }
+    private Complex<TV>* Bundle(int bundle) => (Complex<TV>*)spectrum.Start + bundle * tiles * TileRows;
 
     [MethodImpl(AggressiveOptimization)]
     private void FilterBundles(int worker, int first, int end)
@@ -117,44 +110,59 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
                 z[k] = (factors[k] * z[k]).Conjugate();
             // This leaves the conjugate, which is just what the next forward transform needs to act as an inverse.
             fft.Unscramble(z, work);
-            new Span<Complex<TV>>(z + n, Stride - n).Clear();
+            new Span<Complex<TV>>(z + n, tiles * TileRows - n).Clear();
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private void SynthesiseStrips(int worker, int first, int end)
+    private void SynthesiseTiles(int worker, int first, int end)
     {
         int w = TV.Count;
-        Complex<TV>* z = (Complex<TV>*)scratch[worker].Start, square = z + n;
-        TV largest = default, total = default;
-        for (int strip = first; strip < end; strip++)
+        Complex<TV>* z = (Complex<TV>*)scratch[worker].Start, square = z + Stride;
+        double largest = 0;
+        for (int tile = first; tile < end; tile++)
         {
             z[position[0]] = default;
             for (int k = modes + 1; k < n - modes; k++)
                 z[position[k]] = default;
             for (int bundle = 0; bundle < bundles; bundle++)
             {
-                Turn(Bundle(bundle) + strip * 2 * w, square);
+                Turn(Bundle(bundle) + tile * 2 * w, square);
                 for (int lane = 0, k = bundle * w + 1; lane < w && k <= modes; lane++, k++)
                 {
-                    Complex<TV> left = square[lane], right = square[w + lane];
-                    z[position[k]] = left.PlusI(right);
-                    z[position[n - k]] = new(left.Re + right.Im, right.Re - left.Im);
+                    Complex<TV> lower = square[lane], upper = square[w + lane];
+                    z[position[k]] = lower.PlusI(upper);
+                    z[position[n - k]] = new(lower.Re + upper.Im, upper.Re - lower.Im);
                 }
             }
 
+            // Beyond n, z holds only the zeros that pad a row.
             fft.Unscramble(z, square + 2 * w);
-            for (int j = 0, place = strip * 2 * w; j < n; j++, place += Stride)
+            double* rows = result + tile * 2 * w * Stride;
+            for (int i = 0; i < n; i += w)
             {
-                Complex<TV> value = z[j], change = value - *(Complex<TV>*)(guess + place);
-                *(Complex<TV>*)(field + place) = value;
-                largest = TV.Max(largest, TV.Max(TV.Abs(change.Re), TV.Abs(change.Im)));
-                total += change.Re + change.Im;
+                TV.Transpose(&z[i].Re, 2, (TV*)(rows + i), Stride / w);
+                TV.Transpose(&z[i].Im, 2, (TV*)(rows + w * Stride + i), Stride / w);
             }
+
+            largest = Math.Max(largest, Distance(rows, guess + tile * 2 * w * Stride, 2 * w * Stride));
+        }
+
+        distances[worker] = largest;
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private static double Distance(double* x, double* y, int length)
+    {
+        TV largest = default, total = default;
+        for (nint i = 0; i < length; i += TV.Count)
+        {
+            TV gap = TV.Abs(TV.Load(x + i) - TV.Load(y + i));
+            (largest, total) = (TV.Max(largest, gap), total + gap);
         }
 
         // The maximum may drop a NaN; the sum keeps it.
-        distances[worker] = double.IsFinite(total.Sum()) ? largest.Largest() : double.NaN;
+        return double.IsFinite(total.Sum()) ? largest.Largest() : double.NaN;
     }
 
     /// <summary>Swaps lanes with positions in two squares of complex vectors.</summary>

@@ -6,12 +6,12 @@ namespace Groma.Solver;
 /// </summary>
 internal abstract unsafe class StressTransform
 {
-    /// <summary>Rows are encoded and decoded this many at a time.</summary>
-    public const int TileRows = MatrixProduct.TileRows;
-
     // Measured break-even points, in multiply-adds a node, of matrix products against the two kinds of FFT.
     private const int SmoothBreakEven = 100;
     private const int ChirpBreakEven = 300;
+
+    /// <summary>Rows are analysed and decoded this many at a time.</summary>
+    public abstract int TileRows { get; }
 
     /// <summary>The length of an encoded row.</summary>
     public abstract int Stride { get; }
@@ -31,14 +31,12 @@ internal abstract unsafe class StressTransform
     /// <summary>The nodal values of a tile of encoded rows; they may be written to the scratch tile.</summary>
     public abstract double* Decode(double* encoded, double* scratch);
 
-    /// <summary>Where to write a tile of nodal values before calling <see cref="Encode"/>.</summary>
-    public abstract double* Staging(double* encoded, double* scratch);
-
-    public abstract void Encode(double* staged, double* encoded);
+    /// <summary>Takes in one tile of δ, while it is in cache. It may use the tile's part of the coming result.</summary>
+    public abstract void Analyse(int worker, int tile, double* values, double* result);
 
     /// <summary>
-    /// Turns an encoded δ into its encoded stress. Returns a bound on the largest nodal distance
+    /// Once every tile is analysed, writes the encoded stress. Returns a bound on its largest nodal distance
     /// from <paramref name="guess"/>, which is not finite if any value is not.
     /// </summary>
-    public abstract double Convolve(double* field, double* guess);
+    public abstract double Convolve(double* result, double* guess);
 }

@@ -11,18 +11,27 @@ let header (table: ConvergenceTable) : string list =
 let private orderAt (column: Column) (level: int) =
     let orders = column.Estimate.Orders
     let index = level - (column.Values.Length - column.Estimate.LeftOut - orders.Length)
-    if index >= 0 && index < orders.Length && Double.IsFinite orders.[index] then Some orders.[index] else None
+
+    if index >= 0 && index < orders.Length && Double.IsFinite orders.[index] then
+        Some orders.[index]
+    else
+        None
 
 /// The coarsest level has no difference; any other missing value is not finite, and says so.
 let private valueAt (format: float -> string) (column: Column) (level: int) =
-    if level = 0 && Double.IsNaN column.Values.[0] && column.Estimate.Behaviour <> Behaviour.Invalid then "" else format column.Values.[level]
+    if level = 0 && Double.IsNaN column.Values.[0] && column.Estimate.Behaviour <> Behaviour.Invalid then
+        ""
+    else
+        format column.Values.[level]
 
 let rows (value: float -> string) (order: float -> string) (table: ConvergenceTable) : string list list =
     [ for level, size in Array.indexed table.Levels ->
           Text.digits 10 size
-          :: (table.Columns |> List.collect (fun column -> [ valueAt value column level; orderAt column level |> Option.map order |> Option.defaultValue "" ])) ]
+          :: (table.Columns
+              |> List.collect (fun column ->
+                  [ valueAt value column level; orderAt column level |> Option.map order |> Option.defaultValue "" ])) ]
 
-let rounded (table: ConvergenceTable) : string list list = rows (Text.digits 5) Text.order table
+let rounded (table: ConvergenceTable) : string list list = rows (Text.scientific 5) Text.order table
 
 /// What the estimator adds to the order, as a phrase.
 let extras (estimate: Estimate) : string =

@@ -3,11 +3,7 @@ module internal Groma.Reports.Problems
 
 open Groma.Verification
 
-type Problem =
-    { Name: string
-      Anchor: string
-      Verdict: Verdict
-      Reason: string }
+type Problem = { Name: string; Anchor: string; Verdict: Verdict; Reason: string }
 
 let runAnchor (index: int) : string = $"run-{index + 1}"
 

@@ -11,7 +11,9 @@ let render (results: Results) : string =
       for problem in Problems.ofResults results do
           $"- **{Verdict.name problem.Verdict}** {text problem.Name}: {text problem.Reason}\n"
       if not results.Studies.IsEmpty then
-          [ for study in results.Studies -> [ study.Name; Verdict.name study.Verdict; Problems.order study; Problems.expectedOrder study ] ]
+          [ for study in results.Studies ->
+                [ study.Name; Verdict.name study.Verdict; Problems.order study; Problems.expectedOrder study ] ]
           |> Tables.markdownTable [ "Study"; "Verdict"; "Order"; "Expected" ] "---"
-      text $"Groma {from.Version}, commit {from.Commit}; {from.Started}; {Text.digits 3 from.Seconds} s." + "\n" ]
+      text $"Groma {from.Version}, commit {from.Commit}; {from.Started}; {Text.digits 3 from.Seconds} s."
+      + "\n" ]
     |> String.concat "\n"

@@ -15,7 +15,11 @@ let csv (table: ConvergenceTable) : string =
     use writer = new CsvWriter(text, Configuration.CsvConfiguration(CultureInfo.InvariantCulture, NewLine = "\n"))
     // A spreadsheet would run a name that starts like a formula.
     let inert (name: string) = if Regex.IsMatch(name, @"^\s*[=+\-@]") then "'" + name else name
-    let header = table.Parameter :: (table.Columns |> List.collect (fun column -> [ column.Name; $"{column.Name} order" ]))
+
+    let header =
+        table.Parameter
+        :: (table.Columns |> List.collect (fun column -> [ column.Name; $"{column.Name} order" ]))
+
     let value (x: float) = Text.exact (if Double.IsFinite x then x else nan)
 
     for row in List.map inert header :: Cells.rows value Text.exact table do
@@ -29,7 +33,10 @@ let internal markdownText (text: string) : string = Regex.Replace(Text.oneLine t
 
 let internal markdownTable (header: string list) (alignment: string) (rows: string list list) : string =
     let line (cells: string list) = "| " + String.Join(" | ", cells) + " |\n"
-    line (List.map markdownText header) + line [ for _ in header -> alignment ] + String.Join("", [ for row in rows -> line (List.map markdownText row) ])
+
+    line (List.map markdownText header)
+    + line [ for _ in header -> alignment ]
+    + String.Join("", [ for row in rows -> line (List.map markdownText row) ])
 
 /// A pipe table.
 let markdown (table: ConvergenceTable) : string = markdownTable (Cells.header table) "---:" (Cells.rounded table)
@@ -63,7 +70,13 @@ let private latexCharacter (c: char) =
 /// A tabular environment that needs no package.
 let latex (table: ConvergenceTable) : string =
     let line (cells: string list) = String.Join(" & ", cells) + @" \\"
-    let number (cell: string) = if Regex.IsMatch(cell, @"^-?\d") then "$" + Regex.Replace(cell, @"e(-?\d+)", @" \times 10^{$1}") + "$" else cell
+
+    let number (cell: string) =
+        if Regex.IsMatch(cell, @"^-?\d") then
+            "$" + Regex.Replace(cell, @"e(-?\d+)", @" \times 10^{$1}") + "$"
+        else
+            cell
+
     let header = Cells.header table
 
     [ @"\begin{tabular}{" + String('r', header.Length) + "}"

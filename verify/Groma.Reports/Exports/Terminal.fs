@@ -7,26 +7,37 @@ open Groma.Verification
 let aligned (rows: string list list) : string list =
     let cleaned = rows |> List.map (List.map Text.oneLine)
     let widths = cleaned |> List.transpose |> List.map (List.map String.length >> List.max)
-    [ for row in cleaned -> ("  " + String.Join("  ", List.map2 (fun (cell: string) (width: int) -> cell.PadRight width) row widths)).TrimEnd() ]
+
+    [ for row in cleaned ->
+          ("  "
+           + String.Join("  ", List.map2 (fun (cell: string) (width: int) -> cell.PadRight width) row widths))
+              .TrimEnd() ]
 
 let table (table: ConvergenceTable) : string list =
     [ yield! aligned (Cells.header table :: Cells.rounded table)
       ""
       for column in table.Columns do
           let verdict = if column.Verdict = Verdict.NotApplicable then "" else $" [{Verdict.name column.Verdict}]"
-          Text.oneLine $"  {column.Name}{verdict}: {column.Reason} {Cells.extras column.Estimate}" |> _.TrimEnd() ]
+
+          Text.oneLine $"  {column.Name}{verdict}: {column.Reason} {Cells.extras column.Estimate}"
+          |> _.TrimEnd() ]
 
 let private checks (run: RunResult) =
     [ "check"; "verdict"; "margin"; "worst at" ]
-    :: [ for check in run.Checks -> [ check.Id; Verdict.name check.Verdict; Problems.margin check; Problems.placeOf check ] ]
+    :: [ for check in run.Checks ->
+             [ check.Id; Verdict.name check.Verdict; Problems.margin check; Problems.placeOf check ] ]
     |> aligned
 
 let private details (study: StudyResult) =
     [ yield! List.collect table study.Tables
       if not study.Faults.IsEmpty then
-          yield! aligned [ for fault in study.Faults -> [ fault.Name; (if fault.CaughtBy.IsEmpty then "SURVIVED" else Text.list fault.CaughtBy) ] ]
+          yield!
+              aligned
+                  [ for fault in study.Faults ->
+                        [ fault.Name; (if fault.CaughtBy.IsEmpty then "SURVIVED" else Text.list fault.CaughtBy) ] ]
       for finding in study.Findings do
-          Text.oneLine $"  [{Verdict.name finding.Verdict}] {finding.Claim}: {Text.digits 6 finding.Value} ({finding.Detail})" ]
+          Text.oneLine
+              $"  [{Verdict.name finding.Verdict}] {finding.Claim}: {Text.digits 6 finding.Value} ({finding.Detail})" ]
 
 /// One run or study is shown in full; of several, a line each.
 let render (results: Results) : string =
@@ -35,20 +46,19 @@ let render (results: Results) : string =
     [ match runs, results.Studies with
       | [], [] -> ()
       | [ run ], [] ->
-          if not run.Checks.IsEmpty then
-              yield! checks run
+          if not run.Checks.IsEmpty then yield! checks run
 
           yield! List.map Text.oneLine run.Notes
       | [], [ study ] ->
           yield! details study
 
-          if study.Verdict <> Verdict.Pass then
-              Text.oneLine study.Reason
+          if study.Verdict <> Verdict.Pass then Text.oneLine study.Reason
       | _ ->
           yield!
               [ [ "verdict"; "order"; "expected"; "" ] ]
               @ [ for run in runs -> [ Verdict.name run.Verdict; ""; ""; run.Name ] ]
-              @ [ for study in results.Studies -> [ Verdict.name study.Verdict; Problems.order study; Problems.expectedOrder study; study.Name ] ]
+              @ [ for study in results.Studies ->
+                      [ Verdict.name study.Verdict; Problems.order study; Problems.expectedOrder study; study.Name ] ]
               |> aligned
 
           for problem in Problems.ofResults results do

@@ -16,25 +16,30 @@ let private resource (assembly: Assembly) (name: string) =
 /// A self-contained page. Its policy lets the browser fetch nothing.
 let page (heading: string) (hasCharts: bool) (content: XmlNode list) : string =
     let own = resource (Assembly.GetExecutingAssembly())
-    let policy = "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
 
-    html [ _lang "en" ] [
-        head [] [
-            meta [ _charset "utf-8" ]
-            rawText marker
-            meta [ _name "viewport"; _content "width=device-width, initial-scale=1" ]
-            meta [ _httpEquiv "Content-Security-Policy"; _content policy ]
-            link [ _rel "icon"; _href "data:," ]
-            title [] [ str heading ]
-            style [] [ rawText (own "page.css") ]
-        ]
-        body [] [
-            yield! content
-            if hasCharts then
-                script [] [ rawText (resource typeof<Plotly.NET.GenericChart>.Assembly "Plotly.NET.plotly-2.28.0.min.js") ]
-                script [] [ rawText (own "page.js") ]
-        ]
-    ]
+    let policy =
+        "default-src 'none'; script-src 'unsafe-inline' 'unsafe-eval'; style-src 'unsafe-inline'; img-src data: blob:"
+
+    html
+        [ _lang "en" ]
+        [ head
+              []
+              [ meta [ _charset "utf-8" ]
+                rawText marker
+                meta [ _name "viewport"; _content "width=device-width, initial-scale=1" ]
+                meta [ _httpEquiv "Content-Security-Policy"; _content policy ]
+                link [ _rel "icon"; _href "data:," ]
+                title [] [ str heading ]
+                style [] [ rawText (own "page.css") ] ]
+          body
+              []
+              [ yield! content
+                if hasCharts then
+                    script
+                        []
+                        [ rawText (resource typeof<Plotly.NET.GenericChart>.Assembly "Plotly.NET.plotly-2.28.0.min.js") ]
+
+                    script [] [ rawText (own "page.js") ] ] ]
     |> RenderView.AsString.htmlDocument
 
 /// A sign and a word, so that colour is never the only signal.
@@ -48,7 +53,16 @@ let badge (verdict: Verdict) : XmlNode =
 
     span [ _class $"verdict {Verdict.name verdict}" ] [ str $"{sign} {Verdict.name verdict}" ]
 
+/// The same, with other words where nothing was judged.
+let badgeOr (unjudged: string) (verdict: Verdict) : XmlNode =
+    if verdict = Verdict.NotApplicable then
+        span [ _class "verdict not-applicable" ] [ str $"– {unjudged}" ]
+    else
+        badge verdict
+
 let paragraph (text: string) : XmlNode = p [] [ str text ]
+
+let judged (verdict: Verdict) (text: string) : XmlNode = p [] [ badge verdict; str $" · {text}" ]
 
 let remark (text: string) : XmlNode = p [ _class "quiet" ] [ str text ]
 
@@ -69,12 +83,12 @@ let annotated (main: XmlNode) (note: string) : XmlNode =
 let group (kind: string) (content: XmlNode list) : XmlNode = div [ _class kind ] content
 
 let grid (kind: string) (header: string list) (rows: XmlNode list list) : XmlNode =
-    group "scroll" [
-        table [ _class kind ] [
-            thead [] [ tr [] [ for name in header -> th [] [ str name ] ] ]
-            tbody [] [ for row in rows -> tr [] [ for cell in row -> td [] [ cell ] ] ]
-        ]
-    ]
+    group
+        "scroll"
+        [ table
+              [ _class kind ]
+              [ thead [] [ tr [] [ for name in header -> th [] [ str name ] ] ]
+                tbody [] [ for row in rows -> tr [] [ for cell in row -> td [] [ cell ] ] ] ] ]
 
 let facts (pairs: (string * string) list) : XmlNode =
     table [] [ for name, value in pairs -> tr [] [ td [ _class "quiet" ] [ str name ]; td [] [ str value ] ] ]

@@ -18,26 +18,25 @@ let private styles =
 let private curve (index: int) (series: Series) =
     let colour, dash, symbol = styles.[index % styles.Length]
 
-    trace "scatter" [
-        "name" => label series.Name
-        "x" => series.X
-        "y" => (series.Y |> Array.map (fun y -> if Double.IsFinite y then Nullable y else Nullable()))
-        "mode" => (if series.X.Length <= 30 then "lines+markers" else "lines")
-        "line" => record [ "color" => colour; "dash" => dash; "width" => 1.6 ]
-        "marker" => record [ "symbol" => symbol; "size" => 6 ]
-    ]
+    trace
+        "scatter"
+        [ "name" => label series.Name
+          "x" => series.X
+          "y" => (series.Y |> Array.map (fun y -> if Double.IsFinite y then Nullable y else Nullable()))
+          "mode" => (if series.X.Length <= 30 then "lines+markers" else "lines")
+          "line" => record [ "color" => colour; "dash" => dash; "width" => 1.6 ]
+          "marker" => record [ "symbol" => symbol; "size" => 6 ] ]
 
 let private flag (x: float) (anchor: string) (height: float) (text: string) =
-    record [
-        "x" => x
-        "xanchor" => anchor
-        "y" => height
-        "yref" => "paper"
-        "text" => text
-        "showarrow" => false
-        "font" => record [ "color" => "#b3261e" ]
-        "bgcolor" => "rgba(255,255,255,0.8)"
-    ]
+    record
+        [ "x" => x
+          "xanchor" => anchor
+          "y" => height
+          "yref" => "paper"
+          "text" => text
+          "showarrow" => false
+          "font" => record [ "color" => "#b3261e" ]
+          "bgcolor" => "rgba(255,255,255,0.8)" ]
 
 /// One mark where each curve first stops being finite; place gives an x in the axis's own units.
 let private notFinite (place: float -> float) (lines: Series list) =
@@ -49,19 +48,21 @@ let private notFinite (place: float -> float) (lines: Series list) =
 
 let private legendAbove = "legend" => record [ "orientation" => "h"; "x" => 0; "y" => 1; "yanchor" => "bottom" ]
 
-let private ticksAt (values: float[]) = [ "type" => "log"; "tickvals" => values; "ticktext" => Array.map Text.number values ]
+let private ticksAt (values: float[]) =
+    [ "type" => "log"; "tickvals" => values; "ticktext" => Array.map Text.number values ]
 
 let plain (height: int) (chart: Figure) : XmlNode =
     let xs = chart.Lines |> List.map _.X |> Array.concat |> Array.distinct
 
     List.mapi curve chart.Lines
-    |> figure chart.Title height [
-        "xaxis" => axis chart.XLabel (if chart.Logarithmic then ticksAt xs else [])
-        "yaxis" => axis chart.YLabel [ if chart.Logarithmic then "type" => "log" ]
-        "showlegend" => (chart.Lines.Length > 1)
-        "annotations" => notFinite (if chart.Logarithmic then log10 else id) chart.Lines
-        legendAbove
-    ]
+    |> figure
+        chart.Title
+        height
+        [ "xaxis" => axis chart.XLabel (if chart.Logarithmic then ticksAt xs else [])
+          "yaxis" => axis chart.YLabel [ if chart.Logarithmic then "type" => "log" ]
+          "showlegend" => (chart.Lines.Length > 1)
+          "annotations" => notFinite (if chart.Logarithmic then log10 else id) chart.Lines
+          legendAbove ]
 
 /// A blow-up would flatten everything before it, so such a curve is drawn on a signed logarithmic scale.
 let private compressed (series: Series) =
@@ -74,8 +75,14 @@ let private compressed (series: Series) =
         let decades = int (log10 (Array.last sizes / unit))
         let squeeze (y: float) = Math.Asinh(y / unit)
         let stride = 1 + decades / 3
-        let ticks = [| for k in stride..stride..decades do for sign in [ -1.0; 1.0 ] -> sign * unit * pown 10.0 k |] |> Array.append [| 0.0 |]
-        { series with Y = Array.map squeeze series.Y }, [ "tickvals" => Array.map squeeze ticks; "ticktext" => Array.map (Text.digits 1) ticks ]
+
+        let ticks =
+            [| for k in stride..stride..decades do
+                   for sign in [ -1.0; 1.0 ] -> sign * unit * pown 10.0 k |]
+            |> Array.append [| 0.0 |]
+
+        { series with Y = Array.map squeeze series.Y },
+        [ "tickvals" => Array.map squeeze ticks; "ticktext" => Array.map (Text.digits 1) ticks ]
 
 /// Curves over a run. Where the run broke off, the rest of its time is shaded and labelled.
 let overTime (run: RunResult) (caption: string) (height: int) (lines: Series list) : XmlNode =
@@ -87,33 +94,37 @@ let overTime (run: RunResult) (caption: string) (height: int) (lines: Series lis
         | _ -> lines, []
 
     let shade =
-        record [
-            "type" => "rect"
-            "x0" => run.Time
-            "x1" => run.Case.End
-            "yref" => "paper"
-            "y0" => 0
-            "y1" => 1
-            "fillcolor" => "rgba(179,38,30,0.08)"
-            "line" => record [ "color" => "#b3261e"; "dash" => "dot"; "width" => 1 ]
-        ]
+        record
+            [ "type" => "rect"
+              "x0" => run.Time
+              "x1" => run.Case.End
+              "yref" => "paper"
+              "y0" => 0
+              "y1" => 1
+              "fillcolor" => "rgba(179,38,30,0.08)"
+              "line" => record [ "color" => "#b3261e"; "dash" => "dot"; "width" => 1 ] ]
 
     List.mapi curve drawn
-    |> figure caption height [
-        "xaxis" => axis "t" []
-        "yaxis" => axis "" ticks
-        "showlegend" => (lines.Length > 1)
-        "hovermode" => (if ticks.IsEmpty then box "x" else box false)
-        "shapes" => [ if brokeOff then shade ]
-        "annotations" => (notFinite id lines @ [ if brokeOff then flag run.Case.End "right" 1.0 $"✗ {run.Outcome}" ])
-        legendAbove
-    ]
+    |> figure
+        caption
+        height
+        [ "xaxis" => axis "t" []
+          "yaxis" => axis "" (("rangemode" => "tozero") :: ticks)
+          "showlegend" => (lines.Length > 1)
+          "hovermode" => (if ticks.IsEmpty then box "x" else box false)
+          "shapes" => [ if brokeOff then shade ]
+          "annotations"
+          => (notFinite id lines @ [ if brokeOff then flag run.Case.End "right" 1.0 $"✗ {run.Outcome}" ])
+          legendAbove ]
 
 /// A table on logarithmic axes, with a line of each expected slope just below the data.
 let convergence (table: ConvergenceTable) : XmlNode =
     let pointsOf (column: Column) : Series =
         let skipped = if column.Values.Length > 1 && Double.IsNaN column.Values.[0] then 1 else 0
-        { Name = column.Name; X = Array.skip skipped table.Levels; Y = Array.skip skipped column.Values }
+
+        { Name = column.Name
+          X = Array.skip skipped table.Levels
+          Y = Array.skip skipped column.Values }
 
     let lines = List.map pointsOf table.Columns
     let expected = table.Columns |> List.choose _.Expected |> List.distinct
@@ -128,21 +139,22 @@ let convergence (table: ConvergenceTable) : XmlNode =
               let constant = 0.6 * List.min [ for x, y in points -> y * x ** order ]
               let xs = [| List.min (List.map fst points); List.max (List.map fst points) |]
 
-              trace "scatter" [
-                  "name" => $"slope −{Text.exact order}"
-                  "x" => xs
-                  "y" => (xs |> Array.map (fun x -> constant / x ** order))
-                  "mode" => "lines"
-                  "line" => record [ "color" => "#566072"; "dash" => "dot"; "width" => 1.2 ]
-              ] ]
+              trace
+                  "scatter"
+                  [ "name" => $"slope −{Text.exact order}"
+                    "x" => xs
+                    "y" => (xs |> Array.map (fun x -> constant / x ** order))
+                    "mode" => "lines"
+                    "line" => record [ "color" => "#566072"; "dash" => "dot"; "width" => 1.2 ] ] ]
 
     List.mapi curve lines @ List.collect slope (if expected.IsEmpty then [ 1.0 ] else expected)
-    |> figure table.Title 330 [
-        "xaxis" => axis table.Parameter (ticksAt table.Levels)
-        "yaxis" => axis "" [ "type" => "log" ]
-        "annotations" => notFinite log10 lines
-        legendAbove
-    ]
+    |> figure
+        table.Title
+        330
+        [ "xaxis" => axis table.Parameter (ticksAt table.Levels)
+          "yaxis" => axis "" [ "type" => "log" ]
+          "annotations" => notFinite log10 lines
+          legendAbove ]
 
 /// A quantity by run number. The axis spans at least 2% of the value, so that round-off does not look like change.
 let trend (line: Series) : XmlNode =
@@ -151,8 +163,9 @@ let trend (line: Series) : XmlNode =
     let pad = max (0.1 * (high - low)) (0.01 * abs high)
 
     [ curve 0 line ]
-    |> figure line.Name 150 [
-        "xaxis" => axis "run" [ "dtick" => 1 + line.X.Length / 6 ]
-        "yaxis" => axis "" [ if pad > 0.0 then "range" => [| low - pad; high + pad |] ]
-        "annotations" => notFinite id [ line ]
-    ]
+    |> figure
+        line.Name
+        150
+        [ "xaxis" => axis "run" [ "dtick" => 1 + line.X.Length / 6 ]
+          "yaxis" => axis "" [ if pad > 0.0 then "range" => [| low - pad; high + pad |] ]
+          "annotations" => notFinite id [ line ] ]

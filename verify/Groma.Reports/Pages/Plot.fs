@@ -45,10 +45,15 @@ let figure (caption: string) (height: int) (layout: Properties) (traces: Trace l
           "font" => record [ "size" => 11; "color" => "#1c2330" ]
           "margin" => record [ "l" => 10; "r" => 14; "t" => 8; "b" => 10 ] ]
 
-    let chart = GenericChart.ofTraceObjects false traces |> GenericChart.setLayout (filled (Layout()) (defaults @ layout))
+    let chart =
+        GenericChart.ofTraceObjects false traces
+        |> GenericChart.setLayout (filled (Layout()) (defaults @ layout))
 
-    figure [ _class "chart" ] [
-        figcaption [] [ span [] [ str caption ]; button [ _type "button"; _title "Save this chart as SVG" ] [ str "SVG" ] ]
-        div [ _class "plot"; _style $"height:{height}px" ] []
-        script [ _type "application/json" ] [ rawText (GenericChart.toFigureJson chart) ]
-    ]
+    figure
+        [ _class "chart" ]
+        [ figcaption
+              []
+              [ span [] [ str caption ]
+                button [ _type "button"; _title "Save this chart as SVG" ] [ str "SVG" ] ]
+          div [ _class "plot"; _style $"height:{height}px" ] []
+          script [ _type "application/json" ] [ rawText (GenericChart.toFigureJson chart) ] ]

@@ -28,7 +28,11 @@ let private clauseTable (run: RunResult) =
     |> Html.grid "wide" [ "Check"; "Inequality"; "Value"; "Bound"; "Margin"; "Where" ]
 
 let describeCase (case: ResolvedCase) : string =
-    let steps = case.Steps |> Option.map (fun steps -> Text.count steps "step") |> Option.defaultValue "automatic steps"
+    let steps =
+        case.Steps
+        |> Option.map (fun steps -> Text.count steps "step")
+        |> Option.defaultValue "automatic steps"
+
     $"L = {Text.exact case.L}, M = {case.M}, N = {case.N}, {steps} to t = {Text.digits 10 case.End}"
 
 let describeData (case: ResolvedCase) : string =
@@ -39,16 +43,24 @@ let private facts (run: RunResult) =
     [ "Case", describeCase run.Case
       "Data", describeData run.Case
       "Solver", run.Solver
-      "Reached", $"step {Text.whole run.Steps}, t = {Text.number run.Time}, in {Text.digits 2 run.Seconds} s; largest Courant number {Text.digits 3 run.MaxCourant}"
+      "Reached",
+      $"step {Text.whole run.Steps}, t = {Text.number run.Time}, in {Text.digits 2 run.Seconds} s; largest Courant number {Text.digits 3 run.MaxCourant}"
       if System.Double.IsFinite run.MeanIterations then
-          "Fixed point", $"{Text.digits 3 run.MeanIterations} iterations a step; largest residual {Text.digits 2 run.MaxResidual}"
+          "Fixed point",
+          $"{Text.digits 3 run.MeanIterations} iterations a step; largest residual {Text.digits 2 run.MaxResidual}"
       if not run.Checks.IsEmpty then
-          "Independent stress", (if run.StressCadence = 1 then "recomputed on every frame" else $"recomputed every {run.StressCadence} steps, and on the first and last") ]
+          "Independent stress",
+          (if run.StressCadence = 1 then
+               "recomputed on every frame"
+           else
+               $"recomputed every {run.StressCadence} steps, and on the first and last") ]
     |> Html.facts
 
 let private quantities (run: RunResult) (plots: RunPlots) =
     let named (name: string) = plots.Quantities |> List.filter (fun series -> series.Name = name)
-    let chart (name: string) (caption: string) = [ for series in named name -> LineCharts.overTime run caption 230 [ series ] ]
+
+    let chart (name: string) (caption: string) =
+        [ for series in named name -> LineCharts.overTime run caption 230 [ series ] ]
 
     [ yield! chart "entropy" "Entropy Σ±⟨d ln d⟩"
       yield! chart "dissipation" "Dissipation D"
@@ -64,27 +76,33 @@ let private charts (run: RunResult) (plots: RunPlots) =
     let margins =
         [ for series in plots.Margins |> List.sortBy (fun series -> not (failed series.Name)) do
               if series.X.Length > 1 then
-                  LineCharts.overTime run (if failed series.Name then $"✗ {series.Name}" else series.Name) 150 [ series ] ]
+                  LineCharts.overTime
+                      run
+                      (if failed series.Name then $"✗ {series.Name}" else series.Name)
+                      150
+                      [ series ] ]
 
     [ if not margins.IsEmpty then
           Html.heading "Margins over time"
           Html.remark "Each point is the worst margin of its stretch of steps."
           Html.group "multiples" margins
       Html.heading "The solution"
-      if not plots.Snapshots.IsEmpty then
-          Heatmaps.densities run plots.Snapshots
+      if not plots.Snapshots.IsEmpty then Heatmaps.densities run plots.Snapshots
       Html.group "pairs" (quantities run plots) ]
 
 let render (index: int) (run: RunResult) : XmlNode list =
     [ Html.section (Problems.runAnchor index) (Baseline.runName run)
-      p [] [ Html.badge run.Verdict; str $" {run.Summary}" ]
+      Html.judged run.Verdict run.Summary
       for note in run.Notes do
           p [ _class "note" ] [ str note ]
       facts run
       if not run.Checks.IsEmpty then
           Html.heading "Checks"
           Html.remark marginNote
-          checkTable [ for check in run.Checks |> List.sortBy (fun check -> check.Verdict <> Verdict.Fail) -> check, Problems.placeOf check ]
+
+          checkTable
+              [ for check in run.Checks |> List.sortBy (fun check -> check.Verdict <> Verdict.Fail) ->
+                    check, Problems.placeOf check ]
       if run.Checks |> List.exists (fun check -> not check.Clauses.IsEmpty) then
           Html.folded false "Every inequality at its worst" [ clauseTable run ]
       yield! run.Plots |> Option.map (charts run) |> Option.defaultValue [] ]

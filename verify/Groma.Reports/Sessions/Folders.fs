@@ -8,12 +8,20 @@ open Groma.Verification
 let root = "reports"
 
 let private subfolders (parent: string) =
-    if Directory.Exists parent then Directory.GetDirectories parent |> Array.sortWith (fun a b -> String.CompareOrdinal(a, b)) |> List.ofArray else []
+    if Directory.Exists parent then
+        Directory.GetDirectories parent
+        |> Array.sortWith (fun a b -> String.CompareOrdinal(a, b))
+        |> List.ofArray
+    else
+        []
 
 let private latestInterrupted (title: string) =
     subfolders root
-    |> List.tryFindBack (fun folder -> OutputFolder.IsInterrupted folder && (OutputFolder.Peek folder).Value.Title = title)
-    |> Option.defaultWith (fun () -> Input.refuse $"There is no interrupted run of {Text.excerpt title} under {root}/ to resume. Name its folder with --out.")
+    |> List.tryFindBack (fun folder ->
+        OutputFolder.IsInterrupted folder && (OutputFolder.Peek folder).Value.Title = title)
+    |> Option.defaultWith (fun () ->
+        Input.refuse
+            $"There is no interrupted run of {Text.excerpt title} under {root}/ to resume. Name its folder with --out.")
 
 /// The folder named, or the one to resume, or a new one. The process number keeps simultaneous runs apart.
 let choose (settings: Settings) (title: string) : string =

@@ -22,9 +22,15 @@ module internal Options =
     let flag (name: string) (description: string) : Option<bool> = Option<bool>(name, Description = description)
 
     let out = text "--out" "DIR" "The output folder. The default is a new one under reports/."
-    let threads = text "--threads" "K" "The most threads to use. The default is one a core; results do not depend on it."
+
+    let threads =
+        text "--threads" "K" "The most threads to use. The default is one a core; results do not depend on it."
+
     let resume = flag "--resume" "Continue an interrupted run in --out, or else the latest one under reports/."
-    let checkpoint = text "--checkpoint-every" "SECONDS" "The time between checkpoints of a long run. The default is 5."
+
+    let checkpoint =
+        text "--checkpoint-every" "SECONDS" "The time between checkpoints of a long run. The default is 5."
+
     let shard = text "--shard" "I/K" "Run only part I of K, from 1; groma merge joins the parts."
     let seed = text "--seed" "S" "The seed of the generated problems."
 
@@ -48,30 +54,41 @@ module internal Options =
             | true, x when Double.IsFinite x && isValid x -> x
             | _ -> refuse option needed given)
 
-    let positive (parsed: ParseResult) (option: Option<string>) : float option = number parsed option "a positive number" (fun x -> x > 0.0)
+    let positive (parsed: ParseResult) (option: Option<string>) : float option =
+        number parsed option "a positive number" (fun x -> x > 0.0)
 
     let whole (parsed: ParseResult) (option: Option<string>) (largest: int) : int option =
-        number parsed option $"a whole number from 1 to {Text.whole largest}" (fun x -> x = floor x && x >= 1.0 && x <= float largest) |> Option.map int
+        number parsed option $"a whole number from 1 to {Text.whole largest}" (fun x ->
+            x = floor x && x >= 1.0 && x <= float largest)
+        |> Option.map int
 
     let choice (parsed: ParseResult) (option: Option<string>) (choices: (string * 'T) list) : 'T option =
         value parsed option
         |> Option.map (fun given ->
-            match choices |> List.tryFind (fun (name, _) -> name.Equals(given, StringComparison.OrdinalIgnoreCase)) with
+            match
+                choices |> List.tryFind (fun (name, _) -> name.Equals(given, StringComparison.OrdinalIgnoreCase))
+            with
             | Some(_, chosen) -> chosen
             | None -> refuse option (String.Join(" or ", List.map fst choices)) given)
 
     let givenSeed (parsed: ParseResult) : uint64 option =
         // Below 2⁵³, so that any reader of JSON keeps it exactly.
-        number parsed seed "a whole number from 0 to 1e15" (fun x -> x = floor x && x >= 0.0 && x <= 1e15) |> Option.map uint64
+        number parsed seed "a whole number from 0 to 1e15" (fun x -> x = floor x && x >= 0.0 && x <= 1e15)
+        |> Option.map uint64
 
     let private parseShard (given: string) =
         match Regex.Match(given, "^([0-9]{1,6})/([0-9]{1,6})$") with
-        | found when found.Success && int found.Groups.[1].Value >= 1 && int found.Groups.[1].Value <= int found.Groups.[2].Value ->
+        | found when
+            found.Success
+            && int found.Groups.[1].Value >= 1
+            && int found.Groups.[1].Value <= int found.Groups.[2].Value
+            ->
             { Index = int found.Groups.[1].Value; Count = int found.Groups.[2].Value }
         | _ -> refuse shard "I/K with 1 ≤ I ≤ K" given
 
     let folder (parsed: ParseResult) (option: Option<string>) : string option =
-        value parsed option |> Option.map (fun given -> if given.Trim() = "" then refuse option "a folder" given else given)
+        value parsed option
+        |> Option.map (fun given -> if given.Trim() = "" then refuse option "a folder" given else given)
 
     let settings (parsed: ParseResult) : Settings =
         { Out = folder parsed out
@@ -83,12 +100,16 @@ module internal Options =
     /// Parses, or refuses with the first error. A name that starts with @ is a name, not a file of arguments.
     let parse (command: Command) (arguments: string list) : ParseResult =
         let parsed = command.Parse(Array.ofList arguments, ParserConfiguration(ResponseFileTokenReplacer = null))
-        let known = [ for option in parsed.CommandResult.Command.Options -> option.Name ] @ [ for sub in parsed.CommandResult.Command.Subcommands -> sub.Name ]
+
+        let known =
+            [ for option in parsed.CommandResult.Command.Options -> option.Name ]
+            @ [ for sub in parsed.CommandResult.Command.Subcommands -> sub.Name ]
 
         // A misspelt option may have been taken for a file name, leaving something else unmatched.
         let unknown =
             arguments
-            |> List.tryFind (fun word -> word.StartsWith("--", StringComparison.Ordinal) && not (List.contains (word.Split('=').[0]) known))
+            |> List.tryFind (fun word ->
+                word.StartsWith("--", StringComparison.Ordinal) && not (List.contains (word.Split('=').[0]) known))
             |> Option.orElse (Seq.tryHead parsed.UnmatchedTokens)
 
         match Seq.tryHead parsed.Errors, unknown with
@@ -98,5 +119,10 @@ module internal Options =
 
     /// A command line that a POSIX shell reads back as exactly these words.
     let commandLine (words: string list) : string =
-        let quote (word: string) = if Regex.IsMatch(word, @"\A[A-Za-z0-9_./,:=+-]+\z") then word else "'" + word.Replace("'", @"'\''") + "'"
+        let quote (word: string) =
+            if Regex.IsMatch(word, @"\A[A-Za-z0-9_./,:=+-]+\z") then
+                word
+            else
+                "'" + word.Replace("'", @"'\''") + "'"
+
         String.Join(' ', List.map quote words)

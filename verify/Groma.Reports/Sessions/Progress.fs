@@ -31,23 +31,36 @@ let private withLines (slots: Slot list) (work: Sink -> 'T) =
 
 let private withBars (slots: Slot list) (work: Sink -> 'T) =
     let console = AnsiConsole.Create(AnsiConsoleSettings(Out = AnsiConsoleOutput Console.Error))
-    let columns: ProgressColumn[] = [| TaskDescriptionColumn(Alignment = Justify.Left); ProgressBarColumn(Width = 24); PercentageColumn(); ElapsedTimeColumn() |]
+
+    let columns: ProgressColumn[] =
+        [| TaskDescriptionColumn(Alignment = Justify.Left)
+           ProgressBarColumn(Width = 24)
+           PercentageColumn()
+           ElapsedTimeColumn() |]
+
     let doneAfter, bars = overall slots, ConcurrentDictionary<int, ProgressTask>()
 
     let caption (slot: Slot) =
         let text = if slot.Job.Name = slot.Study.Name then slot.Job.Name else $"{slot.Job.Name} ({slot.Study.Name})"
         Markup.Escape((Text.oneLine text).PadRight(38).Substring(0, 38))
 
-    Spectre.Console.Progress(console, AutoClear = true, HideCompleted = true).Columns(columns).Start(fun (context: ProgressContext) ->
-        let all = if slots.Length > 1 then Some(context.AddTask($"All {slots.Length} jobs", maxValue = 1.0)) else None
+    Spectre.Console
+        .Progress(console, AutoClear = true, HideCompleted = true)
+        .Columns(columns)
+        .Start(fun (context: ProgressContext) ->
+            let all =
+                if slots.Length > 1 then Some(context.AddTask($"All {slots.Length} jobs", maxValue = 1.0)) else None
 
-        work (fun slot fraction ->
-            let bar = bars.GetOrAdd(slot.Index, fun _ -> context.AddTask(caption slot, maxValue = 1.0))
-            bar.Value <- if fraction >= 0.0 then min fraction 1.0 else 0.0
-            all |> Option.iter (fun all -> all.Value <- doneAfter slot fraction)))
+            work (fun slot fraction ->
+                let bar = bars.GetOrAdd(slot.Index, fun _ -> context.AddTask(caption slot, maxValue = 1.0))
+                bar.Value <- if fraction >= 0.0 then min fraction 1.0 else 0.0
+                all |> Option.iter (fun all -> all.Value <- doneAfter slot fraction)))
 
 let show (slots: Slot list) (work: Sink -> 'T) : 'T =
-    if Console.IsErrorRedirected || Environment.GetEnvironmentVariable "TERM" = "dumb" then withLines slots work else withBars slots work
+    if Console.IsErrorRedirected || Environment.GetEnvironmentVariable "TERM" = "dumb" then
+        withLines slots work
+    else
+        withBars slots work
 
 /// Says what a long run will cost, at a nominal 10⁸ checked node-steps a second and 130 bytes a node.
 let announceCost (threads: int) (slots: Slot list) : unit =
@@ -62,4 +75,5 @@ let announceCost (threads: int) (slots: Slot list) : unit =
             elif seconds < 172_800.0 then $"{Text.digits 2 (seconds / 3600.0)} hours"
             else $"{Text.digits 3 (seconds / 86400.0)} days"
 
-        Exit.note $"This will cost {Text.digits 2 nodeSteps} node-steps: very roughly {duration}, and {Text.digits 2 (0.2 + gigabytes)} GB of memory. Ctrl-C stops it, and --resume continues."
+        Exit.note
+            $"This will cost {Text.digits 2 nodeSteps} node-steps: very roughly {duration}, and {Text.digits 2 (0.2 + gigabytes)} GB of memory. Ctrl-C stops it, and --resume continues."

@@ -11,14 +11,21 @@ open Groma.Verification
 /// The seed given; or that of the run being resumed; or a fresh one, which shards take from the date so as to agree.
 let seedFor (settings: Settings) (title: string) (given: uint64 option) : uint64 =
     let recorded () =
-        if settings.Resume then OutputFolder.Peek(Folders.choose settings title) |> Option.bind (fun results -> List.tryHead results.Provenance.Seeds) else None
+        if settings.Resume then
+            OutputFolder.Peek(Folders.choose settings title)
+            |> Option.bind (fun results -> List.tryHead results.Provenance.Seeds)
+        else
+            None
 
     let today = DateTime.UtcNow
 
     given
     |> Option.orElseWith recorded
     |> Option.defaultWith (fun () ->
-        if settings.Shard.IsSome then uint64 (today.Year * 10_000 + today.Month * 100 + today.Day) * 1000UL else uint64 (Random.Shared.NextInt64 1_000_000_000_000L))
+        if settings.Shard.IsSome then
+            uint64 (today.Year * 10_000 + today.Month * 100 + today.Day) * 1000UL
+        else
+            uint64 (Random.Shared.NextInt64 1_000_000_000_000L))
 
 /// The first signal asks for a checkpoint and a stop; a second ends the process at once.
 let private untilSignalled (work: CancellationToken -> 'T) =
@@ -38,26 +45,45 @@ let private untilSignalled (work: CancellationToken -> 'T) =
 
 let private exitCode (settings: Settings) (results: Results) =
     // A shard has no verdict of its own, but has done its part unless a run failed.
-    if settings.Shard.IsSome && results.Verdict = Verdict.Inconclusive then Exit.passed else Exit.ofVerdict results.Verdict
+    if settings.Shard.IsSome && results.Verdict = Verdict.Inconclusive then
+        Exit.passed
+    else
+        Exit.ofVerdict results.Verdict
 
 let private show (path: string) (results: Results) =
     Console.Out.WriteLine(Terminal.render results)
     Console.Out.WriteLine(Text.oneLine $"Report: {Path.Combine(path, Report.pageName)}")
 
 /// Stages the rendered files and those of the jobs, and moves them all into place.
-let private publish (folder: OutputFolder) (outcomes: Map<int, Conclusion.Outcome>) (staged: (string * string) list) (results: Results) =
-    let outputs = [ for index, outcome in Map.toList outcomes do for output in Option.toList (Result.toOption outcome) -> index, output ]
+let private publish
+    (folder: OutputFolder)
+    (outcomes: Map<int, Conclusion.Outcome>)
+    (staged: (string * string) list)
+    (results: Results)
+    =
+    let outputs =
+        [ for index, outcome in Map.toList outcomes do
+              for output in Option.toList (Result.toOption outcome) -> index, output ]
 
     let written =
         [ for name, text in Report.files results @ List.collect (snd >> _.Texts) outputs do
               Storage.writeText (folder.Stage name) text
               name, folder.Stage name ]
 
-    let attached = [ for index, output in outputs do for name in output.Attached -> name, JobStore.attachment (folder.Scratch index) name ]
+    let attached =
+        [ for index, output in outputs do
+              for name in output.Attached -> name, JobStore.attachment (folder.Scratch index) name ]
+
     folder.Publish(results, written @ attached @ staged)
 
 /// Holds the folder while the work runs. After an error, the folder's earlier results are put back.
-let private within (folder: OutputFolder) (begun: Results) (extraNames: string list) (keepJobs: bool) (work: unit -> Results) =
+let private within
+    (folder: OutputFolder)
+    (begun: Results)
+    (extraNames: string list)
+    (keepJobs: bool)
+    (work: unit -> Results)
+    =
     folder.Begin(begun, List.map fst Report.standardFiles @ extraNames, keepJobs)
 
     try
@@ -66,7 +92,13 @@ let private within (folder: OutputFolder) (begun: Results) (extraNames: string l
         folder.RestoreEarlier()
         reraise ()
 
-let private compute (settings: Settings) (plan: Plan) (folder: OutputFolder) (begun: Results) (cancellation: CancellationToken) =
+let private compute
+    (settings: Settings)
+    (plan: Plan)
+    (folder: OutputFolder)
+    (begun: Results)
+    (cancellation: CancellationToken)
+    =
     let clock, all = Stopwatch.StartNew(), Scheduler.slots plan.Studies
     let slots = settings.Shard |> Option.map (fun shard -> Shards.select shard all) |> Option.defaultValue all
     Progress.announceCost settings.Threads slots
@@ -87,7 +119,15 @@ let private compute (settings: Settings) (plan: Plan) (folder: OutputFolder) (be
     | None -> publish folder outcomes [] (Plan.conclude plan outcomes timed)
     | Some shard ->
         let staged = folder.Stage Shards.fileName
-        Shards.write staged { Shard = shard; Identity = Plan.identity plan; Recipe = plan.Recipe; Command = plan.Command; Outcomes = outcomes }
+
+        Shards.write
+            staged
+            { Shard = shard
+              Identity = Plan.identity plan
+              Recipe = plan.Recipe
+              Command = plan.Command
+              Outcomes = outcomes }
+
         publish folder outcomes [ Shards.fileName, staged ] (Plan.part outcomes timed)
 
 /// The results to resume from, if there are any. Those of another case or build are refused.
@@ -95,7 +135,8 @@ let private resumable (path: string) (begun: Results) =
     OutputFolder.Peek path
     |> Option.map (fun earlier ->
         match Plan.difference earlier.Provenance.Identity begun.Provenance.Identity with
-        | Some what -> Input.refuse $"{path}: cannot resume: the run there is of {what}. Leave out --resume to start afresh."
+        | Some what ->
+            Input.refuse $"{path}: cannot resume: the run there is of {what}. Leave out --resume to start afresh."
         | None -> earlier)
 
 /// Runs a plan, prints its results, and returns the exit code. The names are of files that its jobs attach.
@@ -105,7 +146,10 @@ let run (settings: Settings) (attached: string list) (plan: Plan) : int =
 
     let begun, names =
         match settings.Shard with
-        | Some shard -> { fresh with Results.Provenance.Identity = $"{fresh.Provenance.Identity}-{shard.Index}/{shard.Count}" }, [ Shards.fileName ]
+        | Some shard ->
+            { fresh with
+                Results.Provenance.Identity = $"{fresh.Provenance.Identity}-{shard.Index}/{shard.Count}" },
+            [ Shards.fileName ]
         | None -> fresh, attached
 
     use folder = new OutputFolder(path)
@@ -119,12 +163,19 @@ let run (settings: Settings) (attached: string list) (plan: Plan) : int =
         let results =
             match earlier with
             | Some finished when not isInterrupted && finished.Files.Length > 1 -> finished
-            | _ -> untilSignalled (fun cancellation -> within folder begun names earlier.IsSome (fun () -> compute settings plan folder begun cancellation))
+            | _ ->
+                untilSignalled (fun cancellation ->
+                    within folder begun names earlier.IsSome (fun () ->
+                        compute settings plan folder begun cancellation))
 
         show path results
         exitCode settings results
     with :? OperationCanceledException ->
-        Exit.note $"""Stopped. To continue: {plan.Command} {Options.commandLine [ "--out"; path; "--resume" ]}{match settings.Shard with | Some shard -> $" --shard {shard.Index}/{shard.Count}" | None -> ""}"""
+        Exit.note
+            $"""Stopped. To continue: {plan.Command} {Options.commandLine [ "--out"; path; "--resume" ]}{match settings.Shard with
+                                                                                                         | Some shard -> $" --shard {shard.Index}/{shard.Count}"
+                                                                                                         | None -> ""}"""
+
         Exit.interrupted
 
 /// The same, and a run that went to the default place joins the history page there.
@@ -143,7 +194,10 @@ let runWithHistory (settings: Settings) (plan: Plan) : int =
 let merge (settings: Settings) (plan: Plan) (outcomes: Map<int, Conclusion.Outcome>) : int =
     let path, begun = Folders.choose settings plan.Title, Plan.unfinished settings.Threads plan
     use folder = new OutputFolder(path)
-    let results = within folder begun [] false (fun () -> publish folder outcomes [] (Plan.conclude plan outcomes begun))
+
+    let results =
+        within folder begun [] false (fun () -> publish folder outcomes [] (Plan.conclude plan outcomes begun))
+
     show path results
     Exit.ofVerdict results.Verdict
 
@@ -153,6 +207,7 @@ let accept (path: string) (accepted: Results) : unit =
     let file = Path.Combine(path, ResultsFile.name)
 
     if File.Exists file && (ResultsFile.read file).Accepted.IsNone then
-        Input.refuse $"{file}: these are a run's results, not a baseline, and will not be replaced. Choose another folder with --out."
+        Input.refuse
+            $"{file}: these are a run's results, not a baseline, and will not be replaced. Choose another folder with --out."
 
     folder.Rewrite([ ResultsFile.name ], [ ResultsFile.name, Json.writeIndented accepted ])

@@ -9,10 +9,7 @@ open Groma.Verification.Toml
 
 /// A parsed file, which can place a later refusal on its line.
 [<NoEquality; NoComparison>]
-type internal Parsed =
-    { Case: Case
-      Source: string
-      Lines: Map<string, int> }
+type internal Parsed = { Case: Case; Source: string; Lines: Map<string, int> }
 
 let private sections = [ "model"; "initial"; "mesh"; "time"; "output" ]
 
@@ -42,7 +39,8 @@ let private byKey (source: string) (entries: Entry list) =
         | Some key when found.ContainsKey key -> refuse $"{key} is given twice; it is on line {found.[key].Line} too."
         | Some key -> found.Add(key, entry)
         | None when entry.Value = Section && List.exists (sameWord entry.Key) sections -> found
-        | None when entry.Value = Section -> refuse $"unknown section {Text.excerpt entry.Key}. {Input.suggestion sections entry.Key}"
+        | None when entry.Value = Section ->
+            refuse $"unknown section {Text.excerpt entry.Key}. {Input.suggestion sections entry.Key}"
         | None ->
             let misplaced = keys |> List.filter (fun key -> sameWord (lastPart key) (lastPart entry.Key))
             let candidates = if misplaced.IsEmpty then keys else misplaced
@@ -91,7 +89,8 @@ let private field (n: int) (key: string) (value: Value) =
         match item with
         | Items values when values.Length = n -> List.map (real key) values
         | Items values -> Input.refuseKey key $"row j = {j} has {values.Length} values, but N = {n}."
-        | _ -> Input.refuseKey key $"must be a list of N rows, each a list of N numbers, but row j = {j} is {shown item}."
+        | _ ->
+            Input.refuseKey key $"must be a list of N rows, each a list of N numbers, but row j = {j} is {shown item}."
 
     match value with
     | Items rows ->
@@ -147,7 +146,8 @@ let private build (source: string) (entries: Map<string, Entry>) =
         | Some Smoothing.Fejer, _
         | _, Some _ when plus.IsNodes && minus.IsNodes ->
             Input.refuseKey "initial.smoothing" "arrays are nodal values and cannot be smoothed; leave this out."
-        | Some Smoothing.Sampled, Some _ -> Input.refuseKey "initial.quadrature" "has no use when smoothing is \"none\"."
+        | Some Smoothing.Sampled, Some _ ->
+            Input.refuseKey "initial.quadrature" "has no use when smoothing is \"none\"."
         | _, Some q -> Smoothing.FejerWith q
         | given, None -> defaultArg given Smoothing.Fejer
       Forcing = None
@@ -192,7 +192,10 @@ let write (case: Case) : string =
     let fieldText (value: Field) =
         match value with
         | Field.Formula text -> quote text
-        | Field.Nodes values -> "[\n" + String.Join("", [ for row in Array.chunkBySize case.N values -> $"  {numbers row},\n" ]) + "]"
+        | Field.Nodes values ->
+            "[\n"
+            + String.Join("", [ for row in Array.chunkBySize case.N values -> $"  {numbers row},\n" ])
+            + "]"
         | Field.Function _ -> notText ()
 
     [ $"name = {quote case.Name}"

@@ -54,8 +54,7 @@ let private power (x: Expression) (y: Expression) =
     | :? ConstantExpression as two when obj.Equals(two.Value, 2.0) -> call (Func<_, _>(fun v -> v * v)) x
     | _ -> Expression.Power(x, y)
 
-let private refuse (at: Position) (cause: string) =
-    raise (Refused { Position = int at.Index + 1; Cause = cause })
+let private refuse (at: Position) (cause: string) = raise (Refused { Position = int at.Index + 1; Cause = cause })
 
 let private application (at: Position) (word: string) (arguments: Expression list) =
     let name = word.ToLowerInvariant()
@@ -78,7 +77,8 @@ let private variable (names: (string * Expression) list) (at: Position) (word: s
     | Some(_, value) -> value
     | None when word = "π" -> constant Math.PI
     | None when unary.ContainsKey word || binary.ContainsKey word -> refuse at $"{word} needs brackets: {word}(...)."
-    | None -> refuse at $"unknown variable {Text.excerpt word}. {Input.suggestion known word} Known here: {Text.list known}."
+    | None ->
+        refuse at $"unknown variable {Text.excerpt word}. {Input.suggestion known word} Known here: {Text.list known}."
 
 /// The parser's state is the depth of nesting, which is limited before it can exhaust the stack.
 let private nested (inner: Parser<Expression, int>) : Parser<Expression, int> =
@@ -93,8 +93,8 @@ let private nested (inner: Parser<Expression, int>) : Parser<Expression, int> =
 
 let private grammar (names: (string * Expression) list) =
     let token (text: string) = skipString text .>> spaces
-    let sum, sumDefinition = createParserForwardedToRef<Expression, int> ()
-    let signed, signedDefinition = createParserForwardedToRef<Expression, int> ()
+    let sum, sumDefinition = createParserForwardedToRef<Expression, int>()
+    let signed, signedDefinition = createParserForwardedToRef<Expression, int>()
     let bracketed inner = between (token "(") (token ")") inner
 
     let number =

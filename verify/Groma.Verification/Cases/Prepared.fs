@@ -21,9 +21,7 @@ type internal Prepared =
 module internal Prepared =
     let speciesName (species: Species) : string = if species = Species.Plus then "plus" else "minus"
 
-    let private require (key: string) (holds: bool) (cause: string) =
-        if not holds then
-            Input.refuseKey key cause
+    let private require (key: string) (holds: bool) (cause: string) = if not holds then Input.refuseKey key cause
 
     /// The solver's own refusals, under a key.
     let private under (key: string) (action: unit -> 'T) =
@@ -35,11 +33,15 @@ module internal Prepared =
     let private compile (key: string) (variables: string list) (l: float) (text: string) =
         match Formula.compile variables l text with
         | Ok compiled -> compiled
-        | Error problem -> Input.refuseKey key $"at character {problem.Position} of {Text.excerpt text}: {problem.Cause}"
+        | Error problem ->
+            Input.refuseKey key $"at character {problem.Position} of {Text.excerpt text}: {problem.Cause}"
 
     let private checkRanges (case: Case) =
         let positive key value =
-            require key (value > 0.0 && Double.IsFinite value) $"must be positive and finite, but is {Text.exact value}."
+            require
+                key
+                (value > 0.0 && Double.IsFinite value)
+                $"must be positive and finite, but is {Text.exact value}."
 
         positive "model.L" case.L
         positive "time.end" case.End
@@ -64,7 +66,10 @@ module internal Prepared =
         | Output.Every steps -> require "output.every" (steps >= 1) $"must be at least 1, but is {steps}."
         | Output.Times times ->
             for time in times do
-                require "output.times" (time >= 0.0 && time <= case.End) $"{Text.exact time} is outside [0, {Text.exact case.End}]."
+                require
+                    "output.times"
+                    (time >= 0.0 && time <= case.End)
+                    $"{Text.exact time} is outside [0, {Text.exact case.End}]."
 
     let private quadratureOf (case: Case) =
         match case.Smoothing, case.Plus, case.Minus with
@@ -118,7 +123,11 @@ module internal Prepared =
         | Field.Formula text -> text
         | Field.Function _ -> "(a function)"
         | Field.Nodes values ->
-            let hash = Security.Cryptography.SHA256.HashData(Runtime.InteropServices.MemoryMarshal.AsBytes(ReadOnlySpan values))
+            let hash =
+                Security.Cryptography.SHA256.HashData(
+                    Runtime.InteropServices.MemoryMarshal.AsBytes(ReadOnlySpan values)
+                )
+
             $"({values.Length} nodal values, SHA-256 {Convert.ToHexStringLower(hash, 0, 8)})"
 
     let appliedStress (case: Case) : Func<float, float> =
@@ -150,7 +159,9 @@ module internal Prepared =
         let largest = under "model.stress" (fun () -> TheoremSteps.SupNorm(a, case.End))
         let none = InitialField.FromNodes [||]
 
-        match under "time.steps" (fun () -> (stepping case).StepCount(Problem(case.L, case.M, a, none, none), case.N)) with
+        match
+            under "time.steps" (fun () -> (stepping case).StepCount(Problem(case.L, case.M, a, none, none), case.N))
+        with
         | count when count.HasValue -> float count.Value
         | _ -> 2.0 * float case.N * max 1.0 (case.End * max case.L largest)
 
@@ -168,7 +179,14 @@ module internal Prepared =
         checkDensities case [ "initial.plus", plus; "initial.minus", minus ]
 
         let problem =
-            Problem(case.L, case.M, a, InitialField.FromNodes plus, InitialField.FromNodes minus, Forcing = Option.toObj case.Forcing)
+            Problem(
+                case.L,
+                case.M,
+                a,
+                InitialField.FromNodes plus,
+                InitialField.FromNodes minus,
+                Forcing = Option.toObj case.Forcing
+            )
 
         let count = if case.Steps = Steps.Auto then None else Some(int expected)
         count |> Option.iter (checkStressAtSteps case a)

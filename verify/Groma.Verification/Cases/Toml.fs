@@ -47,7 +47,8 @@ let rec private entriesOf (prefix: string) (pair: KeyValueSyntax) =
               yield! entriesOf (key + ".") (nonNull item.KeyValue)
       | _ -> () ]
 
-let private stringsAndComments = "\"\"\"[\\s\\S]*?\"\"\"|'''[\\s\\S]*?'''|\"(?:\\\\.|[^\"\\\\\n])*\"|'[^'\n]*'|#.*"
+let private stringsAndComments =
+    "\"\"\"[\\s\\S]*?\"\"\"|'''[\\s\\S]*?'''|\"(?:\\\\.|[^\"\\\\\n])*\"|'[^'\n]*'|#.*"
 
 /// Pasted minus signs, spaces and quotes become plain, except inside strings, which are the user's own text.
 let private plainSyntax (text: string) =
@@ -61,18 +62,28 @@ let private plainSyntax (text: string) =
 let private checkDepth (source: string) (text: string) =
     let deepest =
         Regex.Replace(text, stringsAndComments, "")
-        |> Seq.scan (fun depth c -> if c = '[' || c = '{' then depth + 1 elif c = ']' || c = '}' then max 0 (depth - 1) else depth) 0
+        |> Seq.scan
+            (fun depth c ->
+                if c = '[' || c = '{' then depth + 1
+                elif c = ']' || c = '}' then max 0 (depth - 1)
+                else depth)
+            0
         |> Seq.max
 
     if deepest > 16 then
         Input.refuse $"{source}: brackets are nested {deepest} deep; a case needs two levels at most."
 
 let private hint (line: string) =
-    if Regex.IsMatch(line, @"=\s*-?\d+,\d") then " Write numbers with a decimal point and no thousands separator."
-    elif Regex.IsMatch(line, @"=\s*-?(\.\d|\d+\.(\s|$))") then " TOML needs a digit on each side of a decimal point."
-    elif Regex.IsMatch(line, @"=\s*[^""'\[\s]") then " Formulas and words need quotes."
-    elif not (line.Contains '=' || line.Contains '[') then " A title or a comment must start with #."
-    else ""
+    if Regex.IsMatch(line, @"=\s*-?\d+,\d") then
+        " Write numbers with a decimal point and no thousands separator."
+    elif Regex.IsMatch(line, @"=\s*-?(\.\d|\d+\.(\s|$))") then
+        " TOML needs a digit on each side of a decimal point."
+    elif Regex.IsMatch(line, @"=\s*[^""'\[\s]") then
+        " Formulas and words need quotes."
+    elif not (line.Contains '=' || line.Contains '[') then
+        " A title or a comment must start with #."
+    else
+        ""
 
 let parse (source: string) (text: string) : Entry list =
     let plain = plainSyntax text
@@ -83,7 +94,9 @@ let parse (source: string) (text: string) : Entry list =
     | Some error ->
         let line = plain.Split '\n' |> Array.tryItem error.Span.Start.Line |> Option.defaultValue ""
         let cause = error.Message.ReplaceLineEndings(" ").TrimEnd('.')
-        Input.refuse $"{source}:{error.Span.Start.Line + 1}: not valid TOML in {Text.excerpt (line.Trim())}: {cause}.{hint line}"
+
+        Input.refuse
+            $"{source}:{error.Span.Start.Line + 1}: not valid TOML in {Text.excerpt (line.Trim())}: {cause}.{hint line}"
     | None ->
         [ for pair in document.KeyValues do
               yield! entriesOf "" pair

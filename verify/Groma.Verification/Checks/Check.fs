@@ -93,11 +93,21 @@ module Check =
           Memory = [||]
           Fold = fun memory seen -> memory, compare seen }
 
-    let internal define (id: string) (source: string) (statement: string) (compare: Observation -> Comparison list) : Check =
+    let internal define
+        (id: string)
+        (source: string)
+        (statement: string)
+        (compare: Observation -> Comparison list)
+        : Check =
         { create id statement compare with Source = source }
 
     /// A check on each step, given the reading of the frame before.
-    let internal onSteps (id: string) (source: string) (statement: string) (compare: Reading -> Observation -> Comparison list) : Check =
+    let internal onSteps
+        (id: string)
+        (source: string)
+        (statement: string)
+        (compare: Reading -> Observation -> Comparison list)
+        : Check =
         let check =
             define id source statement (fun seen ->
                 match seen.Before with

@@ -29,12 +29,19 @@ let entropy: Check =
         [ Comparison.atMost "entropy + dissipation ≤ B" (entropyF seen.Now + dissipated) memory.[0] slack ]
 
 let entropyStep: Check =
-    Check.onSteps "entropy-step" "Theorem 1's proof, Lemma 4" "Σ±⟨g(dⁿ⁺¹)⟩ + dt Dⁿ⁺¹ ≤ Σ±⟨g(dⁿ)⟩, with g(x) = x ln x; and D ≥ 0."
+    Check.onSteps
+        "entropy-step"
+        "Theorem 1's proof, Lemma 4"
+        "Σ±⟨g(dⁿ⁺¹)⟩ + dt Dⁿ⁺¹ ≤ Σ±⟨g(dⁿ)⟩, with g(x) = x ln x; and D ≥ 0."
     <| fun before seen ->
         let dissipation = seen.Now.Stress.Dissipation
         let spent = entropyG seen.Now + seen.Dt * dissipation
 
-        [ Comparison.atMost "entropy falls by at least dt D" spent (entropyG before.Measures) (entropyStepTolerance before seen)
+        [ Comparison.atMost
+              "entropy falls by at least dt D"
+              spent
+              (entropyG before.Measures)
+              (entropyStepTolerance before seen)
           Comparison.vanishes "D has no negative part" (min dissipation 0.0) seen.Tolerances.Dissipation ]
 
 let energy: Check =
@@ -54,7 +61,12 @@ let energy: Check =
             + 2.0 * speed * (seen.Tolerances.Node + seen.Dt * speed * before.Tolerances.Density)
 
         let change = seen.Now.Stress.Energy - before.Measures.Stress.Energy
-        [ Comparison.atMost "the energy falls" (change + a * (meanDelta seen.Now - meanDelta before.Measures)) 0.0 tolerance ]
+
+        [ Comparison.atMost
+              "the energy falls"
+              (change + a * (meanDelta seen.Now - meanDelta before.Measures))
+              0.0
+              tolerance ]
 
 /// What Proposition 1 and its corollary remember, as indices into their memory.
 module private Slot =
@@ -64,14 +76,27 @@ module private Slot =
 
 let private startRowMeans (seen: Observation) =
     let plus, minus = seen.Now.Plus, seen.Now.Minus
-    [| budget seen; seen.Frame.Time; 0.0; 0.0; 0.0; sqrt plus.MeanSquare; sqrt minus.MeanSquare; plus.RowMeanNorm; minus.RowMeanNorm |]
+
+    [| budget seen
+       seen.Frame.Time
+       0.0
+       0.0
+       0.0
+       sqrt plus.MeanSquare
+       sqrt minus.MeanSquare
+       plus.RowMeanNorm
+       minus.RowMeanNorm |]
 
 let private advanceRowMeans (memory: float[]) (before: Reading) (seen: Observation) =
     let next, a, tolerances = Array.copy memory, abs seen.Frame.AppliedStress, seen.Tolerances
     let dissipation = max seen.Now.Stress.Dissipation 0.0
     let slope (d: float) = sqrt d / 4.0
     let size = max seen.Now.Plus.Magnitude.Value seen.Now.Minus.Magnitude.Value
-    let uncertainSlope = (seen.L + before.Tolerances.Density) * slope (dissipation + tolerances.Dissipation) - seen.L * slope dissipation
+
+    let uncertainSlope =
+        (seen.L + before.Tolerances.Density) * slope (dissipation + tolerances.Dissipation)
+        - seen.L * slope dissipation
+
     next.[Slot.applied] <- max memory.[Slot.applied] a
     next.[Slot.drift] <- memory.[Slot.drift] + seen.Dt * seen.L * (a + slope dissipation)
     next.[Slot.slack] <- memory.[Slot.slack] + tolerances.Node + seen.Dt * uncertainSlope + 2.0 * tolerances.Sum * size
@@ -80,7 +105,10 @@ let private advanceRowMeans (memory: float[]) (before: Reading) (seen: Observati
 /// P = ‖ρ⁰‖₂ + L t ‖a‖∞ + 8L√(tB): Proposition 1 with the factor √t that its Cauchy-Schwarz step needs.
 let private propositionBound (memory: float[]) (seen: Observation) (species: Species) =
     let t = seen.Frame.Time - memory.[Slot.start]
-    memory.[Slot.norm species] + seen.L * t * memory.[Slot.applied] + 8.0 * seen.L * sqrt (t * memory.[Slot.budget])
+
+    memory.[Slot.norm species]
+    + seen.L * t * memory.[Slot.applied]
+    + 8.0 * seen.L * sqrt (t * memory.[Slot.budget])
 
 let rowMean: Check =
     let statement = "‖⟨ρ⟩ⱼ‖₂ ≤ P = ‖ρ⁰‖₂ + L t ‖a‖∞ + 8L√(tB); sharply, ≤ ‖⟨ρ⁰⟩ⱼ‖₂ + L Σ dt (|a| + √D/4)."
@@ -90,7 +118,8 @@ let rowMean: Check =
         let next = advanceRowMeans memory before seen
 
         let below (clause: string) (bound: Species -> float) =
-            Check.bothSpecies (fun species -> Comparison.atMost clause (seen.Now.Of species).RowMeanNorm (bound species) next.[Slot.slack])
+            Check.bothSpecies (fun species ->
+                Comparison.atMost clause (seen.Now.Of species).RowMeanNorm (bound species) next.[Slot.slack])
 
         next,
         below "the proposition's bound" (propositionBound next seen)
@@ -104,7 +133,12 @@ let l2Bound: Check =
         next,
         Check.bothSpecies (fun species ->
             let p, slack = propositionBound next seen species, next.[Slot.slack]
-            Comparison.atMost "‖ρ‖₂² ≤ 4L² + P²" (seen.Now.Of species).MeanSquare (4.0 * seen.L * seen.L + p * p) (slack * (2.0 * p + slack)))
+
+            Comparison.atMost
+                "‖ρ‖₂² ≤ 4L² + P²"
+                (seen.Now.Of species).MeanSquare
+                (4.0 * seen.L * seen.L + p * p)
+                (slack * (2.0 * p + slack)))
 
 let stressH1: Check =
     let statement = "Σ dt ‖∇(σ ∗ δ)‖₂² ≤ B for the Q1 reconstruction of δ; and ‖v‖₂ ≤ (‖ρ⁺‖₂ + ‖ρ⁻‖₂)/4."

@@ -26,9 +26,11 @@ type internal Judge(setting: Setting, checks: Check list, threads: int) =
     let n = setting.N
     let operator = StressOperator(n, setting.M, threads)
     let measurer = Measurer(n, setting.L, setting.Forcing, threads)
-    let stress = Array.zeroCreate<float> (n * n)
-    let claimed = lazy (Array.zeroCreate<float> (n * n))
-    let quantities = [ for name in [ "entropy"; "dissipation"; "dissipated"; "energy"; "courant" ] -> name, Thinned() ]
+    let stress = Array.zeroCreate<float>(n * n)
+    let claimed = lazy (Array.zeroCreate<float>(n * n))
+
+    let quantities =
+        [ for name in [ "entropy"; "dissipation"; "dissipated"; "energy"; "courant" ] -> name, Thinned() ]
 
     let tallies =
         [| for check in checks do
@@ -37,7 +39,8 @@ type internal Judge(setting: Setting, checks: Check list, threads: int) =
 
     // The Q1 reconstruction damps the frequency p by sinc²(πp/N) along each axis.
     let gradientSquare =
-        let damping (p: int) = if p = 0 then 1.0 else pown (Double.SinPi(float p / float n) / (Math.PI * float p / float n)) 2
+        let damping (p: int) =
+            if p = 0 then 1.0 else pown (Double.SinPi(float p / float n) / (Math.PI * float p / float n)) 2
 
         operator.QuadraticForm(
             Fejer.fold n (fun p1 p2 ->
@@ -63,7 +66,9 @@ type internal Judge(setting: Setting, checks: Check list, threads: int) =
         let gaps = claimed.Value
         TensorPrimitives.Subtract(ReadOnlySpan gaps, ReadOnlySpan stress, Span gaps)
         let worst = TensorPrimitives.MaxMagnitude(ReadOnlySpan gaps)
-        { Value = abs worst; Node = fun () -> let node = Array.IndexOf(gaps, worst) in node % n, node / n }
+
+        { Value = abs worst
+          Node = fun () -> let node = Array.IndexOf(gaps, worst) in node % n, node / n }
 
     /// Fills the stress array: with the solver's own between recomputations, else with the independent one.
     let findStress (frame: Frame) (reported: (float[] -> unit) option) (isLast: bool) =
@@ -81,8 +86,17 @@ type internal Judge(setting: Setting, checks: Check list, threads: int) =
 
     let addUp (seen: Observation) =
         let now, step = seen.Now, seen.Frame.Step
-        let startsNegative = seen.IsFirst && step = 0 && min now.Plus.MinDensity.Value now.Minus.MinDensity.Value < -seen.Tolerances.Density
-        let isFinite = Double.IsFinite(now.Plus.MeanSquare + now.Minus.MeanSquare + now.Stress.MeanSquare + seen.Frame.AppliedStress)
+
+        let startsNegative =
+            seen.IsFirst
+            && step = 0
+            && min now.Plus.MinDensity.Value now.Minus.MinDensity.Value < -seen.Tolerances.Density
+
+        let isFinite =
+            Double.IsFinite(
+                now.Plus.MeanSquare + now.Minus.MeanSquare + now.Stress.MeanSquare + seen.Frame.AppliedStress
+            )
+
         let leaves = isFinite && (startsNegative || seen.Courant >= 1.0)
         let change = seen.Dt * now.Stress.Speed.Value * max now.Plus.MaxDensity.Value now.Minus.MaxDensity.Value
 
@@ -97,7 +111,11 @@ type internal Judge(setting: Setting, checks: Check list, threads: int) =
               IsFinite = isFinite }
 
         // A stretch keeps its lowest point, so the Courant number goes in negated.
-        [ IntegralChecks.entropyG now; now.Stress.Dissipation; totals.Dissipated; now.Stress.Energy; -seen.Courant ]
+        [ IntegralChecks.entropyG now
+          now.Stress.Dissipation
+          totals.Dissipated
+          now.Stress.Energy
+          -seen.Courant ]
         |> List.iter2 (fun (_, curve: Thinned) value -> curve.Add(seen.Frame.Time, value)) quantities
 
     member _.Setting: Setting = setting
@@ -120,7 +138,8 @@ type internal Judge(setting: Setting, checks: Check list, threads: int) =
 
         let tolerances =
             match last with
-            | Some(previous, reading) -> Tolerances.after setting reading.Tolerances (previous, reading.Measures) frame measures
+            | Some(previous, reading) ->
+                Tolerances.after setting reading.Tolerances (previous, reading.Measures) frame measures
             | None -> Tolerances.initial setting measures
 
         let now = { Measures = measures; Tolerances = tolerances }
@@ -136,8 +155,15 @@ type internal Judge(setting: Setting, checks: Check list, threads: int) =
     member _.Save(writer: BinaryWriter) : unit =
         let t = (snd last.Value).Tolerances
         Storage.writeFloats writer [| t.RoundOff; t.Stress; t.Node; t.Density; t.Sum; t.Entropy; t.Dissipation |]
-        Storage.writeFloats writer [| totals.StepsSeen; totals.MaxCourant; defaultArg totals.LeftHypothesesAt -1 |> float |]
-        Storage.writeFloats writer [| totals.Uncertainty; totals.Dissipated; totals.LargestChange; totals.LargestTolerance |]
+
+        Storage.writeFloats
+            writer
+            [| totals.StepsSeen; totals.MaxCourant; defaultArg totals.LeftHypothesesAt -1 |> float |]
+
+        Storage.writeFloats
+            writer
+            [| totals.Uncertainty; totals.Dissipated; totals.LargestChange; totals.LargestTolerance |]
+
         quantities |> List.iter (fun (_, curve) -> curve.Save writer)
         tallies |> Array.iter (fun tally -> tally.Save writer)
 
@@ -147,7 +173,13 @@ type internal Judge(setting: Setting, checks: Check list, threads: int) =
         findStress frame reported false |> ignore
 
         let tolerances =
-            { RoundOff = t.[0]; Stress = t.[1]; Node = t.[2]; Density = t.[3]; Sum = t.[4]; Entropy = t.[5]; Dissipation = t.[6] }
+            { RoundOff = t.[0]
+              Stress = t.[1]
+              Node = t.[2]
+              Density = t.[3]
+              Sum = t.[4]
+              Entropy = t.[5]
+              Dissipation = t.[6] }
 
         last <- Some(frame, { Measures = measurer.Measure(None, frame, stress); Tolerances = tolerances })
 

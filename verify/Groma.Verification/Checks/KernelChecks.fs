@@ -41,7 +41,12 @@ let private symbolRoundOff (seen: Observation) = 16.0 * Floats.epsilon * (1.0 + 
 /// The kernel sums up to 4M² entries of the symbol.
 let private kernelRoundOff (seen: Observation) = 4.0 * float seen.M * float seen.M * symbolRoundOff seen
 
-let private once (id: string) (source: string) (statement: string) (compare: Observation -> float[] -> Comparison list) =
+let private once
+    (id: string)
+    (source: string)
+    (statement: string)
+    (compare: Observation -> float[] -> Comparison list)
+    =
     { Check.define id source statement (fun seen ->
           match seen.Setting.Symbol with
           | Some symbol when seen.IsFirst -> compare seen (symbol ())
@@ -49,16 +54,23 @@ let private once (id: string) (source: string) (statement: string) (compare: Obs
         Hypotheses = [ Hypothesis.Unforced; Hypothesis.SymbolKnown ] }
 
 let symbol: Check =
-    once "symbol" "Theorem 1" "The symbol s is real, even, nonnegative, zero on both axes, and the DFT of the sampled kernel."
+    once
+        "symbol"
+        "Theorem 1"
+        "The symbol s is real, even, nonnegative, zero on both axes, and the DFT of the sampled kernel."
     <| fun seen s ->
         let n, tolerance = seen.Frame.N, symbolRoundOff seen
         let claimed, sampled = seen.SolverKernel, Fejer.sampledKernel n seen.M
         let inline mirror (mode: int) = if mode = 0 then 0 else n - mode
 
         let unevenness =
-            peak n (fun i j -> max (abs (s.[j * n + i] - s.[j * n + mirror i])) (abs (s.[j * n + i] - s.[mirror j * n + i])))
+            peak n (fun i j ->
+                max (abs (s.[j * n + i] - s.[j * n + mirror i])) (abs (s.[j * n + i] - s.[mirror j * n + i])))
 
-        [ vanishes "the inverse DFT of s is the sampled kernel" (peak n (fun i j -> abs (claimed.[j, i] - sampled.[j, i]))) (kernelRoundOff seen)
+        [ vanishes
+              "the inverse DFT of s is the sampled kernel"
+              (peak n (fun i j -> abs (claimed.[j, i] - sampled.[j, i])))
+              (kernelRoundOff seen)
           vanishes "s is even" unevenness tolerance
           vanishes "s has no negative part" (peak n (fun i j -> max 0.0 -s.[j * n + i])) tolerance
           vanishes "s = 0 on the axes" (peak n (fun i j -> if i = 0 || j = 0 then abs s.[j * n + i] else 0.0)) tolerance ]
@@ -73,7 +85,12 @@ let kernelBound: Check =
     once "kernel-bound" "Lemma 1" "|σ| ≤ M² at the nodes."
     <| fun seen _ ->
         let sigma = seen.SolverKernel
-        [ atMost "|σ| ≤ M²" (peak seen.Frame.N (fun i j -> abs sigma.[j, i])) (float seen.M * float seen.M) (kernelRoundOff seen) ]
+
+        [ atMost
+              "|σ| ≤ M²"
+              (peak seen.Frame.N (fun i j -> abs sigma.[j, i]))
+              (float seen.M * float seen.M)
+              (kernelRoundOff seen) ]
 
 let kernelGradient: Check =
     once "kernel-gradient" "Lemma 5" "The difference quotients of σ in both directions are at most (2π/3) M (M² − 1)."
@@ -82,6 +99,11 @@ let kernelGradient: Check =
         let inline next (k: int) = if k = n - 1 then 0 else k + 1
 
         let steepest =
-            peak n (fun i j -> float n * max (abs (sigma.[j, next i] - sigma.[j, i])) (abs (sigma.[next j, i] - sigma.[j, i])))
+            peak n (fun i j ->
+                float n * max (abs (sigma.[j, next i] - sigma.[j, i])) (abs (sigma.[next j, i] - sigma.[j, i])))
 
-        [ atMost "|∇σ| ≤ (2π/3) M (M² − 1)" steepest (2.0 * Math.PI / 3.0 * m * (m * m - 1.0)) (2.0 * float n * kernelRoundOff seen) ]
+        [ atMost
+              "|∇σ| ≤ (2π/3) M (M² − 1)"
+              steepest
+              (2.0 * Math.PI / 3.0 * m * (m * m - 1.0))
+              (2.0 * float n * kernelRoundOff seen) ]

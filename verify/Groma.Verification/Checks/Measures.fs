@@ -74,7 +74,8 @@ type internal Measurer(n: int, l: float, forcing: Forcing option, threads: int) 
     let sourceAt (species: Species) (time: float) (i: int) (j: int) =
         match forcing with
         | None -> 0.0
-        | Some f -> (if species = Species.Plus then f.Plus else f.Minus).Invoke(time, float (i % n) / perDx, float j / perDx)
+        | Some f ->
+            (if species = Species.Plus then f.Plus else f.Minus).Invoke(time, float (i % n) / perDx, float j / perDx)
 
     let scanRows (previous: Frame option) (frame: Frame) (stress: float[]) (part: int) (first: int) (last: int) =
         let scan, rows = scans.[part], buffers.[part]
@@ -109,7 +110,8 @@ type internal Measurer(n: int, l: float, forcing: Forcing option, threads: int) 
 
     /// The first index of the largest value, or of a NaN.
     static member inline private ArgMax(count: int, [<InlineIfLambda>] value: int -> float) : int =
-        let mutable best, largest = 0, value 0
+        let mutable best = 0
+        let mutable largest = value 0
 
         for k in 1 .. count - 1 do
             let candidate = value k
@@ -129,13 +131,16 @@ type internal Measurer(n: int, l: float, forcing: Forcing option, threads: int) 
         sum
 
     /// The largest of the rows' values; ofNode is the same quantity at one node, for finding it within its row.
-    static member inline private Peak(count: int, [<InlineIfLambda>] ofRow: int -> float, ofNode: int -> int -> float) : Located =
+    static member inline private Peak
+        (count: int, [<InlineIfLambda>] ofRow: int -> float, ofNode: int -> int -> float)
+        : Located =
         let j = Measurer.ArgMax(count, ofRow)
 
-        { Value = ofRow j
-          Node = fun () -> Measurer.ArgMax(count, (fun i -> ofNode i j)), j }
+        { Value = ofRow j; Node = fun () -> Measurer.ArgMax(count, (fun i -> ofNode i j)), j }
 
-    member private _.Species(previous: Frame option, frame: Frame, stress: float[], species: Species) : SpeciesMeasures =
+    member private _.Species
+        (previous: Frame option, frame: Frame, stress: float[], species: Species)
+        : SpeciesMeasures =
         let rows, rho = (if species = Species.Plus then plusRows else minusRows), frame.Of species
         let mean (j: int) = rows.[j].Sum / perDx
 
@@ -152,7 +157,11 @@ type internal Measurer(n: int, l: float, forcing: Forcing option, threads: int) 
         { MinDensity = { deficit with Value = -deficit.Value }
           MaxDensity = Measurer.Peak(n, (fun j -> rows.[j].HighestDensity), density rho)
           Oscillation =
-            Measurer.Peak(n, (fun j -> max (rows.[j].Highest - mean j) (mean j - rows.[j].Lowest)), fun i j -> abs (at rho i j - mean j))
+            Measurer.Peak(
+                n,
+                (fun j -> max (rows.[j].Highest - mean j) (mean j - rows.[j].Lowest)),
+                fun i j -> abs (at rho i j - mean j)
+            )
           Magnitude =
             // The sum of squares carries a NaN that the row's extremes may have dropped.
             Measurer.Peak(
@@ -160,7 +169,8 @@ type internal Measurer(n: int, l: float, forcing: Forcing option, threads: int) 
                 (fun j -> if Double.IsNaN rows.[j].SumOfSquares then nan else max rows.[j].Highest -rows.[j].Lowest),
                 fun i j -> abs (at rho i j)
             )
-          X2Gradient = Measurer.Peak(n, (fun j -> rows.[j].LargestX2Gap * perDx), fun i j -> abs (at rho i (j + 1) - at rho i j))
+          X2Gradient =
+            Measurer.Peak(n, (fun j -> rows.[j].LargestX2Gap * perDx), fun i j -> abs (at rho i (j + 1) - at rho i j))
           Residual = Measurer.Peak(n, (fun j -> rows.[j].Residual), defect)
           Mean = Measurer.Total(n, fun j -> rows.[j].Sum) / nodes
           MeanSquare = Measurer.Total(n, fun j -> rows.[j].SumOfSquares) / nodes

@@ -4,9 +4,7 @@ open Groma.Solver
 
 /// The numbers that describe a frame, which stay valid after its arrays are reused.
 [<NoEquality; NoComparison>]
-type internal Reading =
-    { Measures: Measures
-      Tolerances: Tolerances }
+type internal Reading = { Measures: Measures; Tolerances: Tolerances }
 
 /// The judge's own recomputation of the stress on a frame.
 [<NoEquality; NoComparison>]

@@ -37,7 +37,8 @@ let velocityBound: Check =
         let bound = internalSpeedBound seen + abs seen.Frame.AppliedStress
 
         [ atMost "|λ| ≤ 4M²L + |a|" stress.Speed bound (tolerances.Stress + Floats.epsilon * bound)
-          Comparison.vanishes "⟨v⟩ⱼ = 0" stress.RowMean.Value tolerances.Stress |> Comparison.at stress.RowMean ]
+          Comparison.vanishes "⟨v⟩ⱼ = 0" stress.RowMean.Value tolerances.Stress
+          |> Comparison.at stress.RowMean ]
 
 let supBound: Check =
     let statement = "‖ρⁿ‖∞ ≤ ‖ρ⁰‖∞ + L(4M²L + ‖a‖∞)t, and each step adds at most L dt ‖λ‖∞."
@@ -56,10 +57,17 @@ let supBound: Check =
         [| memory.[0]; memory.[1]; applied; slack |],
         Check.bothSpecies (fun species -> atMost "the theorem's bound" (size species) theorem slack)
         @ Check.bothSpecies (fun species ->
-            atMost "one step's bound" (size species) ((before.Measures.Of species).Magnitude.Value + gain) (2.0 * seen.Tolerances.Node))
+            atMost
+                "one step's bound"
+                (size species)
+                ((before.Measures.Of species).Magnitude.Value + gain)
+                (2.0 * seen.Tolerances.Node))
 
 let densityGrowth: Check =
-    Check.onSteps "density-growth" "Proposition 2's proof, Corollary 2" "max dⁿ⁺¹ ≤ (1 + (dt/dx) max(λ[i+1] − λ[i])) max dⁿ."
+    Check.onSteps
+        "density-growth"
+        "Proposition 2's proof, Corollary 2"
+        "max dⁿ⁺¹ ≤ (1 + (dt/dx) max(λ[i+1] − λ[i])) max dⁿ."
     <| fun before seen ->
         let n = float seen.Frame.N
 

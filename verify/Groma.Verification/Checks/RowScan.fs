@@ -3,7 +3,6 @@ namespace Groma.Verification
 open System
 open System.Numerics
 open System.Numerics.Tensors
-open System.Runtime.CompilerServices
 open Groma.Verification.Simd
 
 /// What one mesh row of a species shows. Sums are over the row, and gaps are not yet divided by dx.
@@ -40,7 +39,7 @@ type internal RowScan(n: int, l: float) =
     let padded = roundUp (width ()) n
     let vectors = padded / width ()
     let mask = Array.init padded (fun i -> if i < n then 1.0 else 0.0)
-    let arguments, logarithms = Array.zeroCreate<float> (2 * padded), Array.zeroCreate<float> (2 * padded)
+    let arguments, logarithms = Array.zeroCreate<float>(2 * padded), Array.zeroCreate<float>(2 * padded)
 
     member _.NewRow() : float[] = Array.zeroCreate (padded + 2)
 
@@ -52,12 +51,16 @@ type internal RowScan(n: int, l: float) =
             row.[k] <- row.[k - n]
 
     /// Everything about a species that one frame shows; above is the next row in x2.
-    [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     member _.Species(rho: float[], above: float[], residual: float) : SpeciesRow =
         let perDx, mean, e, tiny = Vector(float n), Vector l, Vector Math.E, Vector 1e-300
         let mask, arguments, logarithms, padded = mask, arguments, logarithms, padded
-        let mutable lowD, highD, low, high = Vector infinity, Vector -infinity, Vector infinity, Vector -infinity
-        let mutable sum, squares, gap = Vector<float>.Zero, Vector<float>.Zero, Vector<float>.Zero
+        let mutable lowD = Vector infinity
+        let mutable highD = Vector -infinity
+        let mutable low = Vector infinity
+        let mutable high = Vector -infinity
+        let mutable sum = Vector<float>.Zero
+        let mutable squares = Vector<float>.Zero
+        let mutable gap = Vector<float>.Zero
 
         for k in 0 .. vectors - 1 do
             let i = k * width ()
@@ -88,7 +91,8 @@ type internal RowScan(n: int, l: float) =
               Residual = residual }
 
         TensorPrimitives.Log(ReadOnlySpan arguments, Span logarithms)
-        let mutable f, g = Vector<float>.Zero, Vector<float>.Zero
+        let mutable f = Vector<float>.Zero
+        let mutable g = Vector<float>.Zero
 
         for k in 0 .. vectors - 1 do
             let i = k * width ()
@@ -99,11 +103,13 @@ type internal RowScan(n: int, l: float) =
         { extremes with SumOfF = Vector.Sum f; SumOfG = Vector.Sum g }
 
     /// The largest defect in the step equation, with λ = sign·(a + v); source holds dt times the forcing.
-    [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
-    member _.Residual(before: float[], after: float[], v: float[], source: float[], sign: float, a: float, dt: float) : float =
+    member _.Residual
+        (before: float[], after: float[], v: float[], source: float[], sign: float, a: float, dt: float)
+        : float =
         let perDx, mean, applied, direction, step = Vector(float n), Vector l, Vector a, Vector sign, Vector dt
         let zero = Vector<float>.Zero
-        let mutable worst, sum = zero, zero
+        let mutable worst = zero
+        let mutable sum = zero
 
         for k in 0 .. vectors - 1 do
             let i = k * width ()
@@ -118,11 +124,17 @@ type internal RowScan(n: int, l: float) =
 
         if Double.IsNaN(Vector.Sum sum) then nan else highest worst
 
-    [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     member _.Stress(v: float[], above: float[], plus: float[], minus: float[]) : StressRow =
         let mask, zero = mask, Vector<float>.Zero
-        let mutable low, high = Vector infinity, Vector -infinity
-        let mutable sum, squares, rise, fall, gap, work, slopes = zero, zero, zero, zero, zero, zero, zero
+        let mutable low = Vector infinity
+        let mutable high = Vector -infinity
+        let mutable sum = zero
+        let mutable squares = zero
+        let mutable rise = zero
+        let mutable fall = zero
+        let mutable gap = zero
+        let mutable work = zero
+        let mutable slopes = zero
 
         for k in 0 .. vectors - 1 do
             let i = k * width ()

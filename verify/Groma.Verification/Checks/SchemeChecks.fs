@@ -47,22 +47,30 @@ let private sizeOfData (origin: Prepared) (species: Species) =
     | _ -> 0.0
 
 let initialData: Check =
-    { Check.define "initial-data" "the scheme" "The first frame is the case's data, Fejér-smoothed if the case says so." (fun seen ->
-          match seen.Setting.Origin with
-          | Some origin when seen.IsFirst ->
-              // Each of two passes sums Q terms, in the solver and again in the judge.
-              let terms = float (defaultArg origin.Resolved.Quadrature 0)
+    { Check.define
+          "initial-data"
+          "the scheme"
+          "The first frame is the case's data, Fejér-smoothed if the case says so."
+          (fun seen ->
+              match seen.Setting.Origin with
+              | Some origin when seen.IsFirst ->
+                  // Each of two passes sums Q terms, in the solver and again in the judge.
+                  let terms = float (defaultArg origin.Resolved.Quadrature 0)
 
-              Check.bothSpecies (fun species ->
-                  let gap, i, j = initialGap origin seen.Frame species
-                  let tolerance = seen.Tolerances.RoundOff + 4.0 * terms * Floats.epsilon * sizeOfData origin species
-                  Comparison.vanishes "ρ⁰ is the initial data" gap tolerance |> Comparison.atNode i j)
-          | _ -> []) with
+                  Check.bothSpecies (fun species ->
+                      let gap, i, j = initialGap origin seen.Frame species
+
+                      let tolerance =
+                          seen.Tolerances.RoundOff + 4.0 * terms * Floats.epsilon * sizeOfData origin species
+
+                      Comparison.vanishes "ρ⁰ is the initial data" gap tolerance |> Comparison.atNode i j)
+              | _ -> []) with
         Hypotheses = [ Hypothesis.Unforced; Hypothesis.CaseKnown ] }
 
 let courant: Check =
     { Check.onSteps "courant" "hypothesis" "C = (dt/dx) max(λ₊[i] + λ₋[i+1]) < 1 for both species." (fun _ seen ->
-          [ Comparison.atMost "C < 1" seen.Courant (Math.BitDecrement 1.0) 0.0 |> Comparison.at seen.Now.Stress.Outflow ]) with
+          [ Comparison.atMost "C < 1" seen.Courant (Math.BitDecrement 1.0) 0.0
+            |> Comparison.at seen.Now.Stress.Outflow ]) with
         Hypotheses = [ Hypothesis.ConsecutiveFrames; Hypothesis.Unforced; Hypothesis.Stable ] }
 
 let residual: Check =
@@ -72,11 +80,14 @@ let residual: Check =
           let defects =
               Check.bothSpecies (fun species ->
                   let defect = (seen.Now.Of species).Residual
-                  Comparison.vanishes "the step equation holds" defect.Value seen.Tolerances.Node |> Comparison.at defect)
+
+                  Comparison.vanishes "the step equation holds" defect.Value seen.Tolerances.Node
+                  |> Comparison.at defect)
 
           match seen.Recomputed |> Option.bind _.Gap with
           | Some gap ->
               defects
-              @ [ Comparison.vanishes "the solver's v is the recomputed v" gap.Value seen.Tolerances.Stress |> Comparison.at gap ]
+              @ [ Comparison.vanishes "the solver's v is the recomputed v" gap.Value seen.Tolerances.Stress
+                  |> Comparison.at gap ]
           | None -> defects) with
         Hypotheses = [ Hypothesis.ConsecutiveFrames ] }

@@ -63,7 +63,8 @@ type internal Tally(check: Check) =
     member _.Observe(seen: Observation) : unit =
         let next, comparisons = check.Fold memory seen
         memory <- next
-        let mutable worstRank, worst = 3, infinity
+        let mutable worstRank = 3
+        let mutable worst = infinity
 
         for comparison in comparisons do
             note seen comparison

@@ -23,8 +23,7 @@ type internal Thinned() =
 
     member _.Add(x: float, y: float) : unit =
         if filled = 0 then
-            if xs.Count = capacity then
-                halve ()
+            if xs.Count = capacity then halve ()
 
             xs.Add x
             ys.Add y

@@ -59,7 +59,8 @@ module internal Tolerances =
         let sum = (2.0 * n + 8.0) * Floats.epsilon
         let gap = max density (2.0 * roundOff * n)
         // |x ln x − y ln y| ≤ gap·(2 + |ln x|), with x kept at or above the gap, where the slope is worst.
-        let steepest = max (abs (log (max gap -(larger (fun s -> -s.MinDensity.Value) now)))) (log (largestDensity now + Math.E))
+        let steepest =
+            max (abs (log (max gap -(larger (fun s -> -s.MinDensity.Value) now)))) (log (largestDensity now + Math.E))
 
         { RoundOff = roundOff
           Stress = stress
@@ -78,7 +79,13 @@ module internal Tolerances =
         common setting now size roundOff (2.0 * roundOff * float setting.N)
 
     /// For a frame that comes one or more steps after the last one seen.
-    let after (setting: Setting) (last: Tolerances) (before: Frame * Measures) (frame: Frame) (now: Measures) : Tolerances =
+    let after
+        (setting: Setting)
+        (last: Tolerances)
+        (before: Frame * Measures)
+        (frame: Frame)
+        (now: Measures)
+        : Tolerances =
         let previous, earlier = before
         let n, steps = float setting.N, float (frame.Step - previous.Step)
         let dt = (frame.Time - previous.Time) / steps
@@ -88,12 +95,20 @@ module internal Tolerances =
         let growth = 1.0 + dt * n * max now.Stress.Rise now.Stress.Fall
         let density = growth * min last.Density (deficit earlier) + steps * 2.0 * roundOff * n
         let basic = common setting now size roundOff density
-        let inTime = 2.0 * setting.TimeEpsilon * (abs frame.Time * now.Stress.Speed.Value + dt * abs frame.AppliedStress)
+
+        let inTime =
+            2.0 * setting.TimeEpsilon * (abs frame.Time * now.Stress.Speed.Value + dt * abs frame.AppliedStress)
 
         { basic with Node = roundOff + largestDensity earlier * (dt * basic.Stress + inTime) }
 
     /// The sum of the nodal tolerances over a run that nobody watched, judged from its last frame.
     let ofUncheckedRun (setting: Setting) (last: Frame) : float =
         let size = max (Floats.maxAbs last.Plus) (Floats.maxAbs last.Minus) + setting.L
-        let densest = [ last.Plus; last.Minus ] |> List.map (Floats.density setting.N setting.L >> Floats.maxAbs) |> List.max
-        float last.Step * updateRoundings * setting.FieldEpsilon * size + last.Time * densest * setting.FixedPointTolerance
+
+        let densest =
+            [ last.Plus; last.Minus ]
+            |> List.map (Floats.density setting.N setting.L >> Floats.maxAbs)
+            |> List.max
+
+        float last.Step * updateRoundings * setting.FieldEpsilon * size
+        + last.Time * densest * setting.FixedPointTolerance

@@ -19,13 +19,18 @@ let private undefined (behaviour: Behaviour) (note: string option) =
       Note = note }
 
 let private tooFew (needed: int) =
-    { undefined Behaviour.Invalid (Some $"An order needs at least {needed} levels.") with TooFewLevels = true }
+    { undefined Behaviour.Invalid (Some $"An order needs at least {needed} levels.") with
+        TooFewLevels = true }
 
 let private whyInvalid (h: float[]) (values: float[]) =
-    if not (Array.forall (fun size -> size > 0.0 && Double.IsFinite size) h) then Some "A mesh size is not positive and finite."
-    elif (Array.distinct h).Length < h.Length then Some "Two levels have the same mesh size."
-    elif not (Array.forall Double.IsFinite values) then Some "A value is not finite."
-    else None
+    if not (Array.forall (fun size -> size > 0.0 && Double.IsFinite size) h) then
+        Some "A mesh size is not positive and finite."
+    elif (Array.distinct h).Length < h.Length then
+        Some "Two levels have the same mesh size."
+    elif not (Array.forall Double.IsFinite values) then
+        Some "A value is not finite."
+    else
+        None
 
 let private finite (value: float) = if Double.IsFinite value then Some value else None
 
@@ -39,7 +44,10 @@ let private fit (h: float[]) (errors: float[]) =
     let spread = x |> Array.sumBy (fun a -> pown (a - centre) 2)
 
     finite slope,
-    if freedom < 1.0 then None else finite (StudentT.InvCDF(0.0, 1.0, freedom, 0.975) * sqrt (scatter / freedom / spread))
+    if freedom < 1.0 then
+        None
+    else
+        finite (StudentT.InvCDF(0.0, 1.0, freedom, 0.975) * sqrt (scatter / freedom / spread))
 
 /// The p, of either sign, for which φ = φ₀ + C hᵖ makes the coarser difference so many times the finer.
 /// For p > 0 this is the equation of Celik et al. (2008); their absolute value would hide divergence.
@@ -47,8 +55,7 @@ let private orderOfDifferences (coarse: float) (middle: float) (fine: float) (ra
     let a, b = log (coarse / middle), log (middle / fine)
     let logAbsExpm1 (x: float) = max x 0.0 + log (-SpecialFunctions.Expm1(-(abs x)))
 
-    let mismatch (p: float) =
-        (if p = 0.0 then log (a / b) else logAbsExpm1 (p * a) - logAbsExpm1 (-p * b)) - log ratio
+    let mismatch (p: float) = (if p = 0.0 then log (a / b) else logAbsExpm1 (p * a) - logAbsExpm1 (-p * b)) - log ratio
 
     if not (ratio > 0.0 && Double.IsFinite ratio) then
         nan
@@ -60,10 +67,20 @@ let private orderOfDifferences (coarse: float) (middle: float) (fine: float) (ra
         RootFinding.Brent.FindRoot(mismatch, -reach, reach, 1e-13, 500)
 
 /// Classifies magnitudes (errors or differences, from coarse to fine), given the orders between neighbours.
-let private classify (floor: float) (sizes: float[]) (ordersOf: float[] -> float[]) (fitOf: float[] -> float -> float option * float option) =
+let private classify
+    (floor: float)
+    (sizes: float[])
+    (ordersOf: float[] -> float[])
+    (fitOf: float[] -> float -> float option * float option)
+    =
     let usable = sizes |> Array.rev |> Array.skipWhile (fun size -> abs size <= floor) |> Array.rev
     let leftOut = sizes.Length - usable.Length
-    let floorNote = if leftOut = 0 then None else Some $"""{Text.count leftOut "level"} at the round-off floor ({Text.digits 2 floor}) left out."""
+
+    let floorNote =
+        if leftOut = 0 then
+            None
+        else
+            Some $"""{Text.count leftOut "level"} at the round-off floor ({Text.digits 2 floor}) left out."""
 
     if usable.Length < 2 then
         { undefined Behaviour.Exact floorNote with LeftOut = leftOut }
@@ -90,7 +107,8 @@ let private classify (floor: float) (sizes: float[]) (ordersOf: float[] -> float
             Confidence = confidence
             LeftOut = leftOut }
 
-let private coarseToFine (levels: (float * float) list) = levels |> List.sortByDescending fst |> Array.ofList |> Array.unzip
+let private coarseToFine (levels: (float * float) list) =
+    levels |> List.sortByDescending fst |> Array.ofList |> Array.unzip
 
 /// Orders from (h, error) pairs in any order. The finest errors at or below the floor are left out.
 let ofErrors (floor: float) (levels: (float * float) list) : Estimate =
@@ -107,7 +125,8 @@ let ofErrors (floor: float) (levels: (float * float) list) : Estimate =
 /// Orders from the differences between successive levels; h runs from coarse to fine and has one entry more.
 let internal ofDifferences (floor: float) (h: float[]) (differences: float[]) : Estimate =
     let orders (usable: float[]) =
-        Array.init (usable.Length - 1) (fun k -> orderOfDifferences h.[k] h.[k + 1] h.[k + 2] (usable.[k] / usable.[k + 1]))
+        Array.init (usable.Length - 1) (fun k ->
+            orderOfDifferences h.[k] h.[k + 1] h.[k + 2] (usable.[k] / usable.[k + 1]))
 
     // Dividing by 1 − r⁻ᵖ turns a difference into the coarser level's error, whatever the ratio r.
     let fitted (usable: float[]) (p: float) =

@@ -23,14 +23,23 @@ module internal Columns =
         | Behaviour.Invalid, _, _ -> Verdict.Fail, note
         | _, _, Expectation.Observed -> Verdict.NotApplicable, $"Observed only: {behaviour}. {note}"
         | Behaviour.Exact, _, _ -> Verdict.Pass, $"Exact to round-off. {note}"
-        | Behaviour.Monotone, Some p, Expectation.Converges -> Verdict.Pass, $"It converges, with order {Text.order p}. {note}"
+        | Behaviour.Monotone, Some p, Expectation.Converges ->
+            Verdict.Pass, $"It converges, with order {Text.order p}. {note}"
         | Behaviour.Monotone, Some p, Expectation.Order(expected, window) ->
             let holds = abs (p - expected) <= window
             let relation = if holds then "within" else "not within"
-            Verdict.ofBool holds, $"The order {Text.order p} is {relation} {Text.exact window} of {Text.exact expected}. {note}"
+
+            Verdict.ofBool holds,
+            $"The order {Text.order p} is {relation} {Text.exact window} of {Text.exact expected}. {note}"
         | _ -> Verdict.Fail, $"The finest levels are {behaviour}. {note}"
 
-    let create (name: string) (expectation: Expectation) (floor: float) (values: float[]) (estimate: Estimate) : Column =
+    let create
+        (name: string)
+        (expectation: Expectation)
+        (floor: float)
+        (values: float[])
+        (estimate: Estimate)
+        : Column =
         let verdict, reason = judge expectation estimate
 
         let expected =
@@ -50,11 +59,23 @@ module internal Columns =
     let private sizes (levels: int list) = levels |> List.map (fun level -> 1.0 / float level)
 
     /// Errors at ascending levels, each with h = 1/level.
-    let ofErrors (levels: int list) (floor: float) (name: string) (expectation: Expectation) (errors: float list) : Column =
+    let ofErrors
+        (levels: int list)
+        (floor: float)
+        (name: string)
+        (expectation: Expectation)
+        (errors: float list)
+        : Column =
         create name expectation floor (Array.ofList errors) (Estimator.ofErrors floor (List.zip (sizes levels) errors))
 
     /// The differences between successive levels.
-    let ofDifferences (levels: int list) (floor: float) (name: string) (expectation: Expectation) (gaps: float list) : Column =
+    let ofDifferences
+        (levels: int list)
+        (floor: float)
+        (name: string)
+        (expectation: Expectation)
+        (gaps: float list)
+        : Column =
         Estimator.ofDifferences floor (Array.ofList (sizes levels)) (Array.ofList gaps)
         |> create name expectation floor (Array.ofList (nan :: gaps))
 

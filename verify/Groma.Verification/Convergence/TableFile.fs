@@ -8,10 +8,7 @@ open Groma.Verification.TableText
 
 type NumericColumn = { Name: string; Values: float[] }
 
-type NumericTable =
-    { Resolution: NumericColumn
-      Columns: NumericColumn list
-      Notes: string list }
+type NumericTable = { Resolution: NumericColumn; Columns: NumericColumn list; Notes: string list }
 
 type private Cell = { Line: int; Column: string; Text: string }
 
@@ -27,7 +24,10 @@ let private checkUnambiguous (path: string) (delimiter: string option) (cells: C
     let having (mark: char) = cells |> List.filter (fun cell -> cell.Text.Contains mark)
 
     let ambiguous (cell: Cell) =
-        refuse path cell $"{Text.excerpt cell.Text} is ambiguous. Save numbers with a decimal point and no thousands separator."
+        refuse
+            path
+            cell
+            $"{Text.excerpt cell.Text} is ambiguous. Save numbers with a decimal point and no thousands separator."
 
     let counts = cells |> List.filter (fun cell -> isCount cell.Column)
 
@@ -37,7 +37,10 @@ let private checkUnambiguous (path: string) (delimiter: string option) (cells: C
 
     match having ',', having '.' with
     | comma :: _, point :: _ ->
-        refuse path comma $"{Text.excerpt comma.Text} has a comma, but {Text.excerpt point.Text} on line {point.Line} has a point. Use one decimal mark, and no thousands separator."
+        refuse
+            path
+            comma
+            $"{Text.excerpt comma.Text} has a comma, but {Text.excerpt point.Text} on line {point.Line} has a point. Use one decimal mark, and no thousands separator."
     | (first :: _ as commas), [] when delimiter <> Some ";" && List.forall couldBeGrouped commas -> ambiguous first
     | _ -> ()
 
@@ -45,7 +48,9 @@ let private number (path: string) (cell: Cell) =
     // Fortran writes D for a double's exponent, drops the letter when the exponent has three digits, and stars for overflow.
     let text = Regex.Replace(cell.Text.Replace(',', '.'), @"(?<=[\d.])(?:[dD](?=[-+]?\d)|(?=[-+]\d{3}$))", "e")
 
-    match Double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture), Regex.Match(text, @"^(\d+)/(\d+)$") with
+    match
+        Double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture), Regex.Match(text, @"^(\d+)/(\d+)$")
+    with
     | (true, value), _ -> value
     | _, fraction when fraction.Success -> float fraction.Groups.[1].Value / float fraction.Groups.[2].Value
     | _ when Regex.IsMatch(text, @"^(\*+|[-+]?inf|#(NUM!|DIV/0!|N/A|VALUE!))$", RegexOptions.IgnoreCase) -> nan
@@ -56,24 +61,39 @@ let private cellsByColumn (path: string) (table: Table) =
     let names = table.Header.Cells
 
     for row in table.Rows do
-        let unnamed = row.Cells |> Array.indexed |> Array.tryFind (fun (k, cell) -> cell <> "" && (k >= names.Length || names.[k] = ""))
+        let unnamed =
+            row.Cells
+            |> Array.indexed
+            |> Array.tryFind (fun (k, cell) -> cell <> "" && (k >= names.Length || names.[k] = ""))
 
         for k, cell in Option.toList unnamed do
-            Input.refuse $"{path}:{row.Line}: column {k + 1} holds {Text.excerpt cell}, but the header on line {table.Header.Line} gives it no name."
+            Input.refuse
+                $"{path}:{row.Line}: column {k + 1} holds {Text.excerpt cell}, but the header on line {table.Header.Line} gives it no name."
 
     [ for k, name in Array.indexed names do
           if name <> "" then
-              name, [ for row in table.Rows -> { Line = row.Line; Column = name; Text = (TextFile.plain (defaultArg (Array.tryItem k row.Cells) "")).Trim() } ] ]
+              name,
+              [ for row in table.Rows ->
+                    { Line = row.Line
+                      Column = name
+                      Text = (TextFile.plain (defaultArg (Array.tryItem k row.Cells) "")).Trim() } ] ]
 
 /// Several resolution columns are fine when they refine together, or when only one of them varies.
 let private chooseResolution (path: string) (line: int) (candidates: NumericColumn list) =
     let varying = candidates |> List.filter (fun column -> (Array.distinct column.Values).Length > 1)
-    let refinement (column: NumericColumn) = column.Values |> Array.map (fun value -> abs (log (value / column.Values.[0])))
+
+    let refinement (column: NumericColumn) =
+        column.Values |> Array.map (fun value -> abs (log (value / column.Values.[0])))
+
     let named (columns: NumericColumn list) = Text.list (columns |> List.map _.Name)
 
     match varying |> List.partition (fun column -> column.Name.ToLowerInvariant() <> "cells") with
-    | first :: others, _ when others |> List.exists (fun other -> not (Floats.distance (refinement first) (refinement other) < 0.01)) ->
-        Input.refuse $"{path}:{line}: the columns {named varying} refine at different rates; keep only the one that is the resolution."
+    | first :: others, _ when
+        others
+        |> List.exists (fun other -> not (Floats.distance (refinement first) (refinement other) < 0.01))
+        ->
+        Input.refuse
+            $"{path}:{line}: the columns {named varying} refine at different rates; keep only the one that is the resolution."
     | first :: _, _
     | [], first :: _ -> first
     | [], [] -> List.head candidates

@@ -13,7 +13,9 @@ type Request =
 let private meshSizes (request: Request) (resolution: TableFile.NumericColumn) =
     match resolution.Name.ToLowerInvariant(), request.Dimension with
     | "cells", Some dimension -> resolution.Values |> Array.map (fun cells -> cells ** (-1.0 / float dimension))
-    | "cells", None -> Input.refuse $"{request.Path}: the column {resolution.Name} needs --dimension, to turn a number of cells into a mesh size."
+    | "cells", None ->
+        Input.refuse
+            $"{request.Path}: the column {resolution.Name} needs --dimension, to turn a number of cells into a mesh size."
     | "n", _ -> resolution.Values |> Array.map (fun n -> 1.0 / n)
     | _ -> resolution.Values
 
@@ -39,7 +41,9 @@ let analyse (request: Request) : ConvergenceTable * string list =
     let table = TableFile.read request.Path
     let h = meshSizes request table.Resolution
     let coarseToFine (values: float[]) = Array.zip h values |> Array.sortByDescending fst |> Array.map snd
-    let defaultFloor, estimate = if request.AreErrors then floorOfErrors, Estimator.ofErrors else floorOfValues, Estimator.ofValues
+
+    let defaultFloor, estimate =
+        if request.AreErrors then floorOfErrors, Estimator.ofErrors else floorOfValues, Estimator.ofValues
 
     { Title = request.Path
       Parameter = table.Resolution.Name

@@ -11,10 +11,12 @@ open CsvHelper.Configuration
 type Row = { Line: int; Cells: string[] }
 
 type Table =
-    { Header: Row
-      Rows: Row list
-      /// None for columns aligned with spaces.
-      Delimiter: string option }
+    {
+        Header: Row
+        Rows: Row list
+        /// None for columns aligned with spaces.
+        Delimiter: string option
+    }
 
 let resolutionNames = [ "h"; "dx"; "dt"; "n"; "cells" ]
 
@@ -28,7 +30,14 @@ let private splitOnSpaces (text: string) =
             Cells = [| for cell in Regex.Matches(line, "\"[^\"]*\"|\\S+") -> cell.Value.Trim '"' |] } ]
 
 let private splitOn (delimiter: string) (text: string) =
-    let settings = CsvConfiguration(CultureInfo.InvariantCulture, Delimiter = delimiter, BadDataFound = null, TrimOptions = TrimOptions.Trim)
+    let settings =
+        CsvConfiguration(
+            CultureInfo.InvariantCulture,
+            Delimiter = delimiter,
+            BadDataFound = null,
+            TrimOptions = TrimOptions.Trim
+        )
+
     use parser = new CsvParser(new StringReader(text), settings)
 
     [ while parser.Read() do
@@ -39,7 +48,8 @@ let private isBlank (row: Row) = Array.forall String.IsNullOrEmpty row.Cells
 
 let private isComment (row: Row) = row.Cells |> Array.find ((<>) "") |> fun cell -> uncommented cell <> cell
 
-let private startsLikeNumber (cell: string) = Regex.IsMatch(TextFile.plain cell, @"^[-+]?[.,]?\d|^[-+]?(nan|inf|infinity)$|^\*+$", RegexOptions.IgnoreCase)
+let private startsLikeNumber (cell: string) =
+    Regex.IsMatch(TextFile.plain cell, @"^[-+]?[.,]?\d|^[-+]?(nan|inf|infinity)$|^\*+$", RegexOptions.IgnoreCase)
 
 /// Without a comment sign, which stands alone before spaces but is part of the first cell before a delimiter.
 let private asHeader (delimiter: string option) (row: Row) =
@@ -50,7 +60,10 @@ let private asHeader (delimiter: string option) (row: Row) =
 
 /// The header is the last line that names a resolution before the first line of numbers under one.
 let private tryTable (delimiter: string option) (text: string) =
-    let rows = (delimiter |> Option.map splitOn |> Option.defaultValue splitOnSpaces) text |> List.filter (isBlank >> not)
+    let rows =
+        (delimiter |> Option.map splitOn |> Option.defaultValue splitOnSpaces) text
+        |> List.filter (isBlank >> not)
+
     let namesResolution (row: Row) = row.Cells.Length >= 2 && Array.exists isResolution row.Cells
 
     let isDataUnder (header: Row) (row: Row) =
@@ -61,7 +74,11 @@ let private tryTable (delimiter: string option) (text: string) =
         match headers, rest with
         | latest :: _, row :: _ when isDataUnder latest row ->
             // A comment such as "# h is halved each time" may follow the true header; the width tells them apart.
-            let header = headers |> List.tryFind (fun header -> header.Cells.Length = row.Cells.Length) |> Option.defaultValue latest
+            let header =
+                headers
+                |> List.tryFind (fun header -> header.Cells.Length = row.Cells.Length)
+                |> Option.defaultValue latest
+
             let body = rows |> List.filter (fun row -> row.Line > header.Line && not (isComment row))
             let isRule (row: Row) = Regex.IsMatch(String.concat "" row.Cells, @"^[-=_|+: ]+$")
             Some { Header = header; Rows = List.filter (isRule >> not) body; Delimiter = delimiter }
@@ -77,4 +94,5 @@ let find (path: string) (text: string) : Table =
     [ Some ";"; Some "\t"; Some ","; Some "|"; None ]
     |> List.tryPick (fun delimiter -> tryTable delimiter text)
     |> Option.defaultWith (fun () ->
-        Input.refuse $"{path}: no table was found. It needs a header line with a column h, dx, dt, N or cells, at least one more column, and rows of numbers.")
+        Input.refuse
+            $"{path}: no table was found. It needs a header line with a column h, dx, dt, N or cells, at least one more column, and rows of numbers.")

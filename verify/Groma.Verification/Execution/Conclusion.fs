@@ -27,7 +27,8 @@ let private judged (study: Study) (runs: RunResult list) (outputs: JobOutput lis
 
     let claims =
         [ for column in columns -> column.Verdict, $"{column.Name}: {column.Reason}"
-          for finding in findings -> finding.Verdict, $"{finding.Claim}: {Text.digits 6 finding.Value} ({finding.Detail})." ]
+          for finding in findings ->
+              finding.Verdict, $"{finding.Claim}: {Text.digits 6 finding.Value} ({finding.Detail})." ]
 
     let parts = [ for run in runs -> run.Verdict, $"Run '{run.Name}': {run.Summary}" ] @ claims
     // Runs that pass their checks do not stand in for a study's own claim.
@@ -76,10 +77,18 @@ let overall (runs: RunResult list) (studies: StudyResult list) : Verdict * strin
 
     let tally (singular: string) (plural: string) (all: Verdict list) =
         let passed = all |> List.filter ((=) Verdict.Pass) |> List.length
-        [ if not all.IsEmpty then $"{passed} of {all.Length} {if all.Length = 1 then singular else plural}" ]
+
+        [ if not all.IsEmpty then
+              $"{passed} of {all.Length} {if all.Length = 1 then singular else plural}" ]
 
     verdict,
     match runs, studies with
     | [], [] -> "Nothing was run."
     | [ run ], [] -> run.Summary
-    | _ -> String.Join(" and ", tally "study" "studies" (studies |> List.map _.Verdict) @ tally "run" "runs" (runs |> List.map _.Verdict)) + " passed."
+    | _ ->
+        String.Join(
+            " and ",
+            tally "study" "studies" (studies |> List.map _.Verdict)
+            @ tally "run" "runs" (runs |> List.map _.Verdict)
+        )
+        + " passed."

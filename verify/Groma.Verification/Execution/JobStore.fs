@@ -25,7 +25,11 @@ let read (reader: BinaryReader) : JobOutput =
     let runs = Json.read<RunResult[]> source (reader.ReadString())
     let findings = Json.read<Finding[]> source (reader.ReadString())
     let faults = Json.read<FaultResult[]> source (reader.ReadString())
-    let values = Storage.readList reader (fun () -> reader.ReadString(), Storage.readList reader (fun () -> Storage.readFloats reader))
+
+    let values =
+        Storage.readList reader (fun () ->
+            reader.ReadString(), Storage.readList reader (fun () -> Storage.readFloats reader))
+
     let texts = Storage.readList reader (fun () -> reader.ReadString(), reader.ReadString())
 
     { Runs = List.ofArray runs
@@ -37,7 +41,8 @@ let read (reader: BinaryReader) : JobOutput =
 
 let attachment (scratch: string) (name: string) : string = $"{scratch}.{name}"
 
-let save (scratch: string) (output: JobOutput) : unit = Storage.writeRecord (scratch + ".done") (fun writer -> write writer output)
+let save (scratch: string) (output: JobOutput) : unit =
+    Storage.writeRecord (scratch + ".done") (fun writer -> write writer output)
 
 /// A job whose files have gone is not finished; its checkpoint, if any, still is there.
 let tryLoad (scratch: string) : JobOutput option =

@@ -11,7 +11,8 @@ let private assemblies = [ typeof<Results>.Assembly; typeof<Groma.Solver.Problem
 
 /// The SDK appends the commit to the version, after a plus sign.
 let private versionParts () =
-    (nonNull (assemblies.Head.GetCustomAttribute<AssemblyInformationalVersionAttribute>())).InformationalVersion.Split '+'
+    (nonNull (assemblies.Head.GetCustomAttribute<AssemblyInformationalVersionAttribute>())).InformationalVersion.Split
+        '+'
 
 let version () : string = versionParts().[0]
 
@@ -19,7 +20,8 @@ let commit () : string = versionParts () |> Array.tryItem 1 |> Option.defaultVal
 
 /// It changes with any change to the compiled solver or harness, committed or not.
 let build () : string =
-    (Text.sha256 (Text.list [ for assembly in assemblies -> string assembly.ManifestModule.ModuleVersionId ])).Substring(0, 16)
+    (Text.sha256 (Text.list [ for assembly in assemblies -> string assembly.ManifestModule.ModuleVersionId ]))
+        .Substring(0, 16)
 
 let processor () : string =
     let listed =
@@ -36,6 +38,12 @@ let processor () : string =
         elif Vector128.IsHardwareAccelerated then "128-bit vectors"
         else "no vector instructions"
 
-    Text.list (Option.toList listed @ [ string RuntimeInformation.ProcessArchitecture; Text.count Environment.ProcessorCount "core"; vectors ])
+    Text.list (
+        Option.toList listed
+        @ [ string RuntimeInformation.ProcessArchitecture
+            Text.count Environment.ProcessorCount "core"
+            vectors ]
+    )
 
-let now () : string = DateTime.UtcNow.ToString("yyyy-MM-ddTHH:mm:ss.fffZ", Globalization.CultureInfo.InvariantCulture)
+let now () : string =
+    DateTime.UtcNow.ToString("yyyy-MM-ddTHH:mm:ss.fffZ", Globalization.CultureInfo.InvariantCulture)

@@ -11,7 +11,10 @@ type internal OutputFolder(path: string) =
     static let workName = ".groma"
 
     let work = Path.Combine(path, workName)
-    let jobs, staged, previous = Path.Combine(work, "jobs"), Path.Combine(work, "staged"), Path.Combine(work, "previous")
+
+    let jobs, staged, previous =
+        Path.Combine(work, "jobs"), Path.Combine(work, "staged"), Path.Combine(work, "previous")
+
     let manifest, resultsFile = Path.Combine(work, ResultsFile.name), Path.Combine(path, ResultsFile.name)
 
     // The system releases the lock however the process ends.
@@ -19,7 +22,14 @@ type internal OutputFolder(path: string) =
         Directory.CreateDirectory work |> ignore
 
         try
-            new FileStream(Path.Combine(work, "lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, 1, FileOptions.DeleteOnClose)
+            new FileStream(
+                Path.Combine(work, "lock"),
+                FileMode.OpenOrCreate,
+                FileAccess.ReadWrite,
+                FileShare.None,
+                1,
+                FileOptions.DeleteOnClose
+            )
         with :? IOException as error when List.contains (error.HResult &&& 0xFFFF) [ 11; 32; 35 ] ->
             // "Would block" on Linux and macOS, and a sharing violation on Windows.
             Input.refuse $"{path}: another run is using this folder. Wait for it, or choose another with --out."
@@ -35,9 +45,7 @@ type internal OutputFolder(path: string) =
             Directory.CreateDirectory(nonNull (Path.GetDirectoryName target)) |> ignore
             File.Move(source, target, true)
 
-    let removeOwn (folder: string) =
-        if Directory.Exists folder then
-            Directory.Delete(folder, true)
+    let removeOwn (folder: string) = if Directory.Exists folder then Directory.Delete(folder, true)
 
     let removeIfEmpty (folder: string) =
         if Directory.Exists folder && Seq.isEmpty (Directory.EnumerateFileSystemEntries folder) then
@@ -46,7 +54,8 @@ type internal OutputFolder(path: string) =
     let refuseForeign (own: string list) (names: string list) =
         for name in List.except own names do
             if Path.Exists(Path.Combine(path, name)) then
-                Input.refuse $"{Path.Combine(path, name)}: Groma did not write this file and will not replace it. Move it, or choose another folder with --out."
+                Input.refuse
+                    $"{Path.Combine(path, name)}: Groma did not write this file and will not replace it. Move it, or choose another folder with --out."
 
     let stage (name: string) = Path.Combine(staged, name)
 
@@ -76,8 +85,7 @@ type internal OutputFolder(path: string) =
         let own = Option.toList interrupted @ Option.toList standing |> List.collect listed |> List.distinct
         refuseForeign (ResultsFile.name :: own) names
 
-        if not keepJobs then
-            removeOwn jobs
+        if not keepJobs then removeOwn jobs
 
         Directory.CreateDirectory jobs |> ignore
         // Both writes come before anything is moved, so that a full disk changes nothing.
@@ -118,7 +126,9 @@ type internal OutputFolder(path: string) =
         removeOwn staged
 
         if File.Exists(Path.Combine(previous, ResultsFile.name)) then
-            for file in Directory.GetFiles(previous, "*", SearchOption.AllDirectories) |> Array.sortBy _.EndsWith(ResultsFile.name, StringComparison.Ordinal) do
+            for file in
+                Directory.GetFiles(previous, "*", SearchOption.AllDirectories)
+                |> Array.sortBy _.EndsWith(ResultsFile.name, StringComparison.Ordinal) do
                 move file (Path.Combine(path, Path.GetRelativePath(previous, file)))
 
             removeOwn previous

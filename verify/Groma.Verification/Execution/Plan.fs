@@ -18,7 +18,8 @@ module internal Plan =
     let private jobs (plan: Plan) = plan.Studies |> List.collect _.Jobs
 
     /// Refuses a bad case before any job starts.
-    let validate (studies: Study list) : ResolvedCase list = studies |> List.collect _.Jobs |> List.collect (fun job -> job.Cases())
+    let validate (studies: Study list) : ResolvedCase list =
+        studies |> List.collect _.Jobs |> List.collect (fun job -> job.Cases())
 
     /// The build's hash and the work's, joined by a hyphen.
     let identity (plan: Plan) : string =
@@ -65,7 +66,8 @@ module internal Plan =
     /// The finished results, from the outcome of every job.
     let conclude (plan: Plan) (outcomes: Map<int, Conclusion.Outcome>) (begun: Results) : Results =
         let concludeFrom (first: int) (study: Study) =
-            Conclusion.ofStudy study [ for k in 0 .. study.Jobs.Length - 1 -> outcomes.[first + k] ], first + study.Jobs.Length
+            Conclusion.ofStudy study [ for k in 0 .. study.Jobs.Length - 1 -> outcomes.[first + k] ],
+            first + study.Jobs.Length
 
         let concluded, _ = List.mapFold concludeFrom 0 plan.Studies
         let runs, studies = List.collect fst concluded, List.choose snd concluded
@@ -86,4 +88,5 @@ module internal Plan =
 
         { withRuns runs begun with
             Verdict = if failures > 0 then Verdict.Fail else Verdict.Inconclusive
-            Summary = $"""One shard: {Text.count outcomes.Count "job"} done, of which {failures} failed. Only groma merge gives the verdict.""" }
+            Summary =
+                $"""One shard: {Text.count outcomes.Count "job"} done, of which {failures} failed. Only groma merge gives the verdict.""" }

@@ -13,7 +13,8 @@ type internal Slot = { Index: int; Study: Study; Job: Job }
 /// Runs jobs on all threads, the costliest first.
 module internal Scheduler =
     let slots (studies: Study list) : Slot list =
-        [ for study in studies do for job in study.Jobs -> study, job ]
+        [ for study in studies do
+              for job in study.Jobs -> study, job ]
         |> List.mapi (fun index (study, job) -> { Index = index; Study = study; Job = job })
 
     let costliestFirst (slots: Slot list) : Slot list = slots |> List.sortBy (fun slot -> -slot.Job.Cost, slot.Index)
@@ -21,17 +22,28 @@ module internal Scheduler =
     /// A job larger than a thread's share of what is left would leave the others idle, so it gets all threads.
     let rec private splitOffLarge (threads: int) (sorted: Slot list) =
         match sorted with
-        | first :: rest when Simd.partsFor threads first.Job.N > 1 && first.Job.Cost * float threads > List.sumBy _.Job.Cost sorted ->
+        | first :: rest when
+            Simd.partsFor threads first.Job.N > 1
+            && first.Job.Cost * float threads > List.sumBy _.Job.Cost sorted
+            ->
             let large, small = splitOffLarge threads rest
             first :: large, small
         | _ -> [], sorted
 
     /// These stop everything: they would meet the other jobs too, or are the user's to mend.
     let private isFatal (error: exn) =
-        error :? OperationCanceledException || error :? InputException || error :? IOException || error :? UnauthorizedAccessException
+        error :? OperationCanceledException
+        || error :? InputException
+        || error :? IOException
+        || error :? UnauthorizedAccessException
 
     /// The outcome of each job. With a scratch path, a job is stored when done and skipped if it was.
-    let run (threads: int) (contextOf: Slot -> Context) (cancellation: CancellationToken) (slots: Slot list) : Map<int, Conclusion.Outcome> =
+    let run
+        (threads: int)
+        (contextOf: Slot -> Context)
+        (cancellation: CancellationToken)
+        (slots: Slot list)
+        : Map<int, Conclusion.Outcome> =
         use stop = CancellationTokenSource.CreateLinkedTokenSource cancellation
         let outcomes, fatal = ConcurrentDictionary<int, Conclusion.Outcome>(), ConcurrentQueue<exn>()
 
@@ -46,7 +58,9 @@ module internal Scheduler =
                     context.Scratch |> Option.iter (fun scratch -> JobStore.save scratch output)
                     output
 
-                outcomes.[slot.Index] <- Ok(context.Scratch |> Option.bind JobStore.tryLoad |> Option.defaultWith compute)
+                outcomes.[slot.Index] <-
+                    Ok(context.Scratch |> Option.bind JobStore.tryLoad |> Option.defaultWith compute)
+
                 context.Progress infinity
             with error ->
                 if isFatal error then

@@ -19,20 +19,23 @@ module internal Shards =
 
     /// Each job, the costliest first, goes to the shard with the least work so far.
     let select (shard: Shard) (slots: Slot list) : Slot list =
-        let loads = Array.zeroCreate<float> (min shard.Count slots.Length)
+        let loads = Array.zeroCreate<float>(min shard.Count slots.Length)
 
         [ for slot in Scheduler.costliestFirst slots do
               let lightest = System.Array.IndexOf(loads, Array.min loads)
               loads.[lightest] <- loads.[lightest] + slot.Job.Cost
 
-              if lightest = shard.Index - 1 then
-                  slot ]
+              if lightest = shard.Index - 1 then slot ]
 
     let write (path: string) (record: ShardRecord) : unit =
         Storage.writeRecord path (fun writer ->
             writer.Write record.Shard.Index
             writer.Write record.Shard.Count
-            Storage.writeList writer (fun (text: string) -> writer.Write text) (record.Identity :: record.Command :: record.Recipe)
+
+            Storage.writeList
+                writer
+                (fun (text: string) -> writer.Write text)
+                (record.Identity :: record.Command :: record.Recipe)
 
             Map.toList record.Outcomes
             |> Storage.writeList writer (fun (index: int, outcome) ->
@@ -71,15 +74,22 @@ module internal Shards =
 
         for folder, record in records do
             for what in Option.toList (Plan.difference first.Identity record.Identity) do
-                Input.refuse $"{folder}: the shards do not match: this one is of {what}, or another seed, than {firstFolder}."
+                Input.refuse
+                    $"{folder}: the shards do not match: this one is of {what}, or another seed, than {firstFolder}."
 
             if record.Shard.Count <> first.Shard.Count then
-                Input.refuse $"{folder}: the shards do not match: this is one of {record.Shard.Count}, but {firstFolder} is one of {first.Shard.Count}."
+                Input.refuse
+                    $"{folder}: the shards do not match: this is one of {record.Shard.Count}, but {firstFolder} is one of {first.Shard.Count}."
 
         for index, holders in records |> List.groupBy (fun (_, record) -> record.Shard.Index) do
             if holders.Length > 1 then
-                Input.refuse $"Shard {index}/{first.Shard.Count} is a duplicate: it is in {Text.list (List.map fst holders)}."
+                Input.refuse
+                    $"Shard {index}/{first.Shard.Count} is a duplicate: it is in {Text.list (List.map fst holders)}."
 
         match [ 1 .. first.Shard.Count ] |> List.except [ for _, record in records -> record.Shard.Index ] with
-        | [] -> { first with Outcomes = Map(records |> List.collect (fun (_, record) -> Map.toList record.Outcomes)) }
-        | missing -> Input.refuse $"""Shards are missing: {Text.list [ for index in missing -> $"{index}/{first.Shard.Count}" ]}."""
+        | [] ->
+            { first with
+                Outcomes = Map(records |> List.collect (fun (_, record) -> Map.toList record.Outcomes)) }
+        | missing ->
+            Input.refuse
+                $"""Shards are missing: {Text.list [ for index in missing -> $"{index}/{first.Shard.Count}" ]}."""

@@ -8,11 +8,9 @@ let epsilon = 2.220446049250313e-16
 
 let singleEpsilon = 1.1920928955078125e-7
 
-let largest (values: float seq) : float =
-    values |> Seq.fold (fun a b -> Math.Max(a, b)) -infinity
+let largest (values: float seq) : float = values |> Seq.fold (fun a b -> Math.Max(a, b)) -infinity
 
-let maxAbs (values: float[]) : float =
-    values |> Array.fold (fun a b -> Math.Max(a, abs b)) 0.0
+let maxAbs (values: float[]) : float = values |> Array.fold (fun a b -> Math.Max(a, abs b)) 0.0
 
 let meanAbs (values: float[]) : float = Array.averageBy abs values
 

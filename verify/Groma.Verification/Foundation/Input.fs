@@ -21,8 +21,7 @@ module internal Input =
             Fastenshtein.Levenshtein.Distance(candidate.ToLowerInvariant(), word.ToLowerInvariant())
 
         // Of equally near words, one that starts alike is the likelier.
-        let nearest =
-            known |> List.minBy (fun candidate -> distance candidate, not (word.StartsWith(candidate.[0])))
+        let nearest = known |> List.minBy (fun candidate -> distance candidate, not (word.StartsWith(candidate.[0])))
 
         $"Did you mean '{nearest}'?"
 

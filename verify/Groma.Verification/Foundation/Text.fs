@@ -13,8 +13,17 @@ let digits (count: int) (value: float) : string =
         "not finite"
     elif value <> 0.0 && abs value < 1e-3 then
         tidy (value.ToString("0." + String('#', count - 1) + "E+0", CultureInfo.InvariantCulture))
+    elif abs value >= pown 10.0 count - 0.5 && abs value < 1e5 then
+        value.ToString("F0", CultureInfo.InvariantCulture)
     else
         tidy ((value + 0.0).ToString($"G{count}", CultureInfo.InvariantCulture))
+
+/// With an exponent and a fixed number of digits, so that a column lines up.
+let scientific (count: int) (value: float) : string =
+    if Double.IsFinite value then
+        tidy (value.ToString($"E{count - 1}", CultureInfo.InvariantCulture))
+    else
+        digits count value
 
 let number (value: float) : string = digits 4 value
 
@@ -26,8 +35,7 @@ let order (value: float) : string = value.ToString("F3", CultureInfo.InvariantCu
 let whole (value: int) : string = value.ToString("N0", CultureInfo.InvariantCulture)
 
 /// "1 step", "2,028 steps".
-let count (value: int) (noun: string) : string =
-    if value = 1 then $"1 {noun}" else $"{whole value} {noun}s"
+let count (value: int) (noun: string) : string = if value = 1 then $"1 {noun}" else $"{whole value} {noun}s"
 
 let list (items: string seq) : string = String.Join(", ", items)
 

@@ -19,8 +19,7 @@ let reading (path: string) (action: unit -> 'T) : 'T =
     | :? UnauthorizedAccessException as error -> Input.refuse $"{path}: cannot be read: {error.Message}"
 
 let private boundedBytes (path: string) =
-    if path = "" then
-        Input.refuse "The file name is empty."
+    if path = "" then Input.refuse "The file name is empty."
 
     use file = File.OpenRead path
     use copy = new MemoryStream()

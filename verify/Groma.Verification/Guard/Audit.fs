@@ -20,15 +20,29 @@ let private residualHolds (context: Context) (layout: Layout) (tolerance: float)
     use source = Trajectory.source layout tolerance trajectory
     let judge = Judge(source.Setting, [ SchemeChecks.residual ], context.Threads)
     let holds () = judge.Tallies.[0].FirstViolation.IsNone
-    Driver(context.Inner, { source with IsFinished = fun () -> source.IsFinished() || not (holds ()) }, Some judge, [], fun _ -> 0.0).Run() |> ignore
+
+    Driver(
+        context.Inner,
+        { source with IsFinished = fun () -> source.IsFinished() || not (holds ()) },
+        Some judge,
+        [],
+        fun _ -> 0.0
+    )
+        .Run()
+    |> ignore
+
     holds ()
 
 let private layoutHint (context: Context) (request: Request) (trajectory: Trajectory) =
-    [ { SwapAxes = true; RemoveRamp = false }, "with the axes swapped: the file seems to hold [frame, i, j]. Accept that with --swap-axes"
-      { SwapAxes = false; RemoveRamp = true }, "with the ramp L·x1 removed: the file seems to hold ρ, not its periodic part. Accept that with --remove-ramp"
-      { SwapAxes = true; RemoveRamp = true }, "with the axes swapped and the ramp L·x1 removed. Accept that with --swap-axes --remove-ramp"
+    [ { SwapAxes = true; RemoveRamp = false },
+      "with the axes swapped: the file seems to hold [frame, i, j]. Accept that with --swap-axes"
+      { SwapAxes = false; RemoveRamp = true },
+      "with the ramp L·x1 removed: the file seems to hold ρ, not its periodic part. Accept that with --remove-ramp"
+      { SwapAxes = true; RemoveRamp = true },
+      "with the axes swapped and the ramp L·x1 removed. Accept that with --swap-axes --remove-ramp"
       Trajectory.plainLayout, "when the file is read as it is. Leave out --swap-axes and --remove-ramp" ]
-    |> List.tryFind (fun (layout, _) -> layout <> request.Layout && residualHolds context layout request.Tolerance trajectory)
+    |> List.tryFind (fun (layout, _) ->
+        layout <> request.Layout && residualHolds context layout request.Tolerance trajectory)
     |> Option.map (fun (_, how) -> $"The residual passes {how}.")
 
 /// Whether a wrong solver takes the same step from the file's frame as the file does.
@@ -56,19 +70,27 @@ let private faultHint (request: Request) (trajectory: Trajectory) (residual: Che
 
 let private toleranceHint (context: Context) (request: Request) (trajectory: Trajectory) =
     [ 1e-11; 1e-10; 1e-9; 1e-8 ]
-    |> List.tryFind (fun tolerance -> tolerance > request.Tolerance && residualHolds context request.Layout tolerance trajectory)
-    |> Option.map (fun tolerance -> $"The residual would pass if the fixed point was stopped at {Text.exact tolerance}. If it was, say so with --tolerance.")
+    |> List.tryFind (fun tolerance ->
+        tolerance > request.Tolerance && residualHolds context request.Layout tolerance trajectory)
+    |> Option.map (fun tolerance ->
+        $"The residual would pass if the fixed point was stopped at {Text.exact tolerance}. If it was, say so with --tolerance.")
 
 let private hints (context: Context) (request: Request) (trajectory: Trajectory) (result: RunResult) =
     match result.Checks |> List.tryFind (fun check -> check.Id = "residual" && check.Verdict = Verdict.Fail) with
     | Some residual when Double.IsFinite residual.Margin ->
         let canMatch = trajectory.N <= largestMatchedMesh
-        let faults = if canMatch then "no known fault matches" else $"known faults are not tried above N = {largestMatchedMesh}"
+
+        let faults =
+            if canMatch then
+                "no known fault matches"
+            else
+                $"known faults are not tried above N = {largestMatchedMesh}"
 
         layoutHint context request trajectory
         |> Option.orElseWith (fun () -> if canMatch then faultHint request trajectory residual else None)
         |> Option.orElseWith (fun () -> toleranceHint context request trajectory)
-        |> Option.defaultValue $"No other layout passes, and {faults}. If the frames skip steps, the file needs a dataset 'step'."
+        |> Option.defaultValue
+            $"No other layout passes, and {faults}. If the frames skip steps, the file needs a dataset 'step'."
         |> List.singleton
     | _ -> []
 
@@ -78,7 +100,12 @@ let private coverage (trajectory: Trajectory) (result: RunResult) =
     if result.Outcome <> "completed" || (result.StepsChecked = spanned && spanned > 0) then
         result.Summary
     else
-        let unseen = if result.StepsChecked = 0 then ", so nothing here shows that the scheme produced these frames" else ""
+        let unseen =
+            if result.StepsChecked = 0 then
+                ", so nothing here shows that the scheme produced these frames"
+            else
+                ""
+
         $"""{result.Summary} Little was checked: {Text.count trajectory.Times.Length "frame"}, and only {result.StepsChecked} of {Text.count spanned "step"}{unseen}."""
 
 let run (context: Context) (request: Request) : RunResult =
@@ -101,7 +128,12 @@ let run (context: Context) (request: Request) : RunResult =
           Steps = Some(Array.last trajectory.Steps) }
 
     let result, _, judge =
-        Runner.judgeSource context { RunPlan.Standard with IsFeatured = true } case [ for k in 0..8 -> first + (last - first) * float k / 8.0 ] source
+        Runner.judgeSource
+            context
+            { RunPlan.Standard with IsFeatured = true }
+            case
+            [ for k in 0..8 -> first + (last - first) * float k / 8.0 ]
+            source
 
     let totals = judge.Value.Totals
 
@@ -119,5 +151,6 @@ let study (request: Request) : Study =
     let cost = 3.0 * float trajectory.Times.Length * pown (float trajectory.N) 2
 
     Study.ofJob
-        { Job.computing (string (Path.GetFileName request.Path)) cost (fun context -> { JobOutput.Empty with Runs = [ run context request ] }) with
+        { Job.computing (string (Path.GetFileName request.Path)) cost (fun context ->
+              { JobOutput.Empty with Runs = [ run context request ] }) with
             N = trajectory.N }

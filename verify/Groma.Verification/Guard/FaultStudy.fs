@@ -37,17 +37,26 @@ let probes: Case list =
 let private failedChecks (context: Context) (checks: Check list) (solver: Implementation) (prepared: Prepared list) =
     let plan = { RunPlan.Standard with Checks = Some checks; Solver = Some solver }
     let results = prepared |> List.collect (fun one -> (fst (Runner.run context.Inner plan one)).Checks)
-    [ for check in checks do if results |> List.exists (fun result -> result.Id = check.Id && result.Verdict = Verdict.Fail) then check.Id ]
+
+    [ for check in checks do
+          if results |> List.exists (fun result -> result.Id = check.Id && result.Verdict = Verdict.Fail) then
+              check.Id ]
 
 let create (checks: Check list) (faults: Fault list) : Study =
     // Without this control, a check that always fails would catch every fault.
-    let control = { RunPlan.Standard with Checks = Some checks; Solver = Some(Variant.implementation "the same code with no fault" Variant.right) }
+    let control =
+        { RunPlan.Standard with
+            Checks = Some checks
+            Solver = Some(Variant.implementation "the same code with no fault" Variant.right) }
+
     let prepared = lazy (List.map Prepared.ofCase probes)
 
     let job (fault: Fault) =
         Job.computing fault.Name 2e6 (fun context ->
             let caughtBy = failedChecks context checks (Faults.implementation fault) prepared.Value
-            { JobOutput.Empty with Faults = [ { Name = fault.Name; Description = fault.Description; CaughtBy = caughtBy } ] })
+
+            { JobOutput.Empty with
+                Faults = [ { Name = fault.Name; Description = fault.Description; CaughtBy = caughtBy } ] })
 
     Study.create
         "Wrong solvers"
@@ -55,6 +64,11 @@ let create (checks: Check list) (faults: Fault list) : Study =
         $"Each of {faults.Length} wrong solvers runs {probes.Length} small problems, and some check must fail. The same code with no fault must pass."
         (List.map (Job.keepingLast control) probes @ List.map job faults)
     <| fun outputs ->
-        let survivors = [ for fault in outputs |> List.collect _.Faults do if fault.CaughtBy.IsEmpty then fault.Name ]
+        let survivors =
+            [ for fault in outputs |> List.collect _.Faults do
+                  if fault.CaughtBy.IsEmpty then fault.Name ]
+
         let named = if survivors.IsEmpty then "" else $" ({Text.list survivors})"
-        { Evidence.Empty with Findings = [ Findings.atMost $"Wrong solvers that pass every check{named}" (float survivors.Length) 0.0 ] }
+
+        { Evidence.Empty with
+            Findings = [ Findings.atMost $"Wrong solvers that pass every check{named}" (float survivors.Length) 0.0 ] }

@@ -37,7 +37,13 @@ module internal Generators =
             let! m = Gen.frequency [ 1, Gen.constant 1; 3, Gen.constant n; 4, Gen.choose (1, n) ]
             let! decade = Gen.choose (-12, 12)
             // Sometimes every row is of one kind, such as a single jump.
-            let! weights = Gen.listOfLength 2 (Gen.oneof [ Gen.listOfLength n (row n); row n |> Gen.map (fun one -> List.init n (fun j -> List.permute (fun i -> (i + j) % n) one)) ])
+            let! weights =
+                Gen.listOfLength
+                    2
+                    (Gen.oneof
+                        [ Gen.listOfLength n (row n)
+                          row n |> Gen.map (fun one -> List.init n (fun j -> List.permute (fun i -> (i + j) % n) one)) ])
+
             let! offsets = Gen.listOfLength 2 (Gen.listOfLength n (Gen.choose (-4, 4)))
             let! amplitude = Gen.frequency [ 1, Gen.constant 0; 2, Gen.choose (-2, 2); 2, Gen.choose (-40, 40) ]
             let! turns = Gen.choose (0, 3)
@@ -67,8 +73,7 @@ module internal Generators =
         let flat = List.replicate draw.N 1
 
         [ for n in List.distinct [ draw.N / 2; draw.N - 1 ] do
-              if n >= 1 then
-                  smaller n
+              if n >= 1 then smaller n
           { draw with Steps = max 1 (draw.Steps - 1) }
           { draw with M = max 1 (draw.M - 1) }
           { draw with Decade = 0 }
@@ -78,7 +83,8 @@ module internal Generators =
           { draw with Offsets = draw.Offsets |> List.map (List.map (fun _ -> 0)) }
           for species in 0..1 do
               for j in 0 .. draw.N - 1 do
-                  { draw with Weights = draw.Weights |> List.updateAt species (List.updateAt j flat draw.Weights.[species]) } ]
+                  { draw with
+                      Weights = draw.Weights |> List.updateAt species (List.updateAt j flat draw.Weights.[species]) } ]
         |> List.filter ((<>) draw)
         |> Seq.ofList
 
@@ -100,7 +106,13 @@ module internal Generators =
             | Field.Nodes values -> InitialField.FromNodes values
             | _ -> invalidArg (nameof case) "A drawn case has nodal data."
 
-        let solution = Solution.Compute(Problem(case.L, case.M, a, nodes case.Plus, nodes case.Minus), case.N, TimeStepping.Uniform(case.End, steps))
+        let solution =
+            Solution.Compute(
+                Problem(case.L, case.M, a, nodes case.Plus, nodes case.Minus),
+                case.N,
+                TimeStepping.Uniform(case.End, steps)
+            )
+
         if solution.IsComplete then Floats.largest (solution.Steps |> Seq.map _.Courant) else 2.0
 
     /// The case, with its end time set so that C comes close to the aim from below. Stiffness caps dt·max(s)·max(d⁺ + d⁻).
@@ -127,8 +139,13 @@ module internal Generators =
             let courant = largestCourant (until endTime) draw.Steps
             let aimed = min longest (endTime * draw.Courant / courant)
 
-            if courant < 1.0 - 1e-9 && (round >= 4 || not (abs (aimed - endTime) > 1e-7 * endTime)) || round = 60 then endTime
-            elif round >= 4 then calibrate (round + 1) (min aimed endTime * (1.0 - 1e-7 * pown 2.0 round) |> max (endTime / 2.0))
-            else calibrate (round + 1) aimed
+            if courant < 1.0 - 1e-9 && (round >= 4 || not (abs (aimed - endTime) > 1e-7 * endTime)) || round = 60 then
+                endTime
+            elif round >= 4 then
+                calibrate (round + 1) (min aimed endTime * (1.0 - 1e-7 * pown 2.0 round) |> max (endTime / 2.0))
+            else
+                calibrate (round + 1) aimed
 
-        until (calibrate 0 (min longest (float draw.Steps / (float draw.N * l * (1.0 + abs (float draw.Amplitude) / 4.0)))))
+        until (
+            calibrate 0 (min longest (float draw.Steps / (float draw.N * l * (1.0 + abs (float draw.Amplitude) / 4.0))))
+        )

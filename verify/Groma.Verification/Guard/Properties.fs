@@ -12,7 +12,11 @@ let private largestLiteralMesh = 13
 
 let private disagreement (what: string) (tolerance: float) (last: Frame) (plus: float[], minus: float[]) =
     let gap = max (Floats.distance last.Plus plus) (Floats.distance last.Minus minus)
-    if gap <= tolerance then None else Some $"{what} by {Text.digits 2 gap}, where {Text.digits 2 tolerance} is allowed."
+
+    if gap <= tolerance then
+        None
+    else
+        Some $"{what} by {Text.digits 2 gap}, where {Text.digits 2 tolerance} is allowed."
 
 /// What is wrong with a solver on one problem, if anything.
 let complaint (context: Context) (solver: Implementation option) (case: Case) : string option =
@@ -22,21 +26,36 @@ let complaint (context: Context) (solver: Implementation option) (case: Case) : 
     // Two solutions, each within the summed nodal tolerances of exact.
     let literal () =
         let reference = Literal.solve prepared.Problem case.N case.End result.Steps
-        disagreement "It differs from the literal scheme" (2.0 * result.Uncertainty) last (reference.Plus, reference.Minus)
+
+        disagreement
+            "It differs from the literal scheme"
+            (2.0 * result.Uncertainty)
+            last
+            (reference.Plus, reference.Minus)
 
     let symmetric (symmetry: Symmetry) =
-        let other, image = Runner.run context.Inner { plan with Checks = None } (Prepared.ofCase (Symmetries.apply symmetry prepared))
+        let other, image =
+            Runner.run context.Inner { plan with Checks = None } (Prepared.ofCase (Symmetries.apply symmetry prepared))
 
         symmetry.Fields case.N case.L (last.Plus, last.Minus)
-        |> disagreement $"It breaks the symmetry under {symmetry.Name}" (symmetry.Scale * result.Uncertainty + other.Uncertainty) image
+        |> disagreement
+            $"It breaks the symmetry under {symmetry.Name}"
+            (symmetry.Scale * result.Uncertainty + other.Uncertainty)
+            image
 
     if result.Verdict <> Verdict.Pass then
         Some result.Summary
     else
-        (if case.N <= largestLiteralMesh then literal () else None) |> Option.orElseWith (fun () -> List.tryPick symmetric Symmetries.all)
+        (if case.N <= largestLiteralMesh then literal () else None)
+        |> Option.orElseWith (fun () -> List.tryPick symmetric Symmetries.all)
 
 /// Tries so many problems, and returns how many passed and the shrunk failure.
-let search (context: Context) (solver: Implementation option) (seed: uint64) (count: int) : int * Counterexample option =
+let search
+    (context: Context)
+    (solver: Implementation option)
+    (seed: uint64)
+    (count: int)
+    : int * Counterexample option =
     // Another solver need not get through steps so stiff that the plain iteration diverges.
     let stiffness = if solver.IsNone then 8.0 else 0.3
     let passed, smallest = ref 0, ref None
@@ -108,5 +127,7 @@ let study (solver: Implementation option) (seed: uint64) (count: int) : Study =
           (List.map job batches)
           (fun outputs ->
               let passed = outputs |> List.sumBy (fun output -> output.Values.["passed"].Head.[0])
-              { Evidence.Empty with Findings = [ Findings.atLeast "Problems that passed" passed (float count) ] }) with
+
+              { Evidence.Empty with
+                  Findings = [ Findings.atLeast "Problems that passed" passed (float count) ] }) with
         Seeds = List.map fst batches }

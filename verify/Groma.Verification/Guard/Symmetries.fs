@@ -29,18 +29,26 @@ module internal Symmetries =
             Fields = fun _ _ (plus, minus) -> minus, plus
             StressSign = -1.0
             Scale = 1.0 }
-          { onBoth "ρ(x1) → −ρ(−x1), with a → −a" (fun n _ rho i j -> -(at n rho -i j)) with StressSign = -1.0 }
+          { onBoth "ρ(x1) → −ρ(−x1), with a → −a" (fun n _ rho i j -> -(at n rho -i j)) with
+              StressSign = -1.0 }
           { Name = "adding a function of x2"
             Fields =
               fun n l (plus, minus) ->
-                  Floats.onNodes n (fun i j -> at n plus i j + l * sin (float j)), Floats.onNodes n (fun i j -> at n minus i j - l * cos (float j))
+                  Floats.onNodes n (fun i j -> at n plus i j + l * sin (float j)),
+                  Floats.onNodes n (fun i j -> at n minus i j - l * cos (float j))
             StressSign = 1.0
             Scale = 1.0 }
-          { onBoth "scaling ρ, L and a by 3, and t by 1/3" (fun n _ rho i j -> 3.0 * at n rho i j) with Scale = 3.0 } ]
+          { onBoth "scaling ρ, L and a by 3, and t by 1/3" (fun n _ rho i j -> 3.0 * at n rho i j) with
+              Scale = 3.0 } ]
 
     let apply (symmetry: Symmetry) (prepared: Prepared) : Case =
         let case, c = prepared.Case, symmetry.Scale
-        let plus, minus = symmetry.Fields case.N case.L (prepared.Problem.Plus.OnMesh(case.N, case.M), prepared.Problem.Minus.OnMesh(case.N, case.M))
+
+        let plus, minus =
+            symmetry.Fields
+                case.N
+                case.L
+                (prepared.Problem.Plus.OnMesh(case.N, case.M), prepared.Problem.Minus.OnMesh(case.N, case.M))
 
         { case with
             L = c * case.L

@@ -3,12 +3,17 @@ module internal Groma.Verification.Traceability
 
 open System.Text.RegularExpressions
 
-let private functionalAnalysis = Some "A quoted result on function spaces; a mesh has finitely many values, so no run could contradict it."
+let private functionalAnalysis =
+    Some "A quoted result on function spaces; a mesh has finitely many values, so no run could contradict it."
 
 /// Name, subject, and why it cannot be tested, or what its test leaves out.
 let statements: (string * string * string option) list =
-    [ "Theorem 1", "The scheme is well posed, monotone and bounded, and dissipates entropy", Some "Uniqueness shows only in that independent iterations agree."
-      "Theorem 2", "Convergence as the mesh is refined at fixed M", Some "The theorem gives subsequences and no rate; the orders are observed."
+    [ "Theorem 1",
+      "The scheme is well posed, monotone and bounded, and dissipates entropy",
+      Some "Uniqueness shows only in that independent iterations agree."
+      "Theorem 2",
+      "Convergence as the mesh is refined at fixed M",
+      Some "The theorem gives subsequences and no rate; the orders are observed."
       "Theorem 3", "Convergence as M grows", Some "Weak convergence is tried on a few test functions."
       "Lemma 1", "The kernel is at most M²", None
       "Lemma 2", "A monotone row oscillates by at most 2L", None
@@ -21,10 +26,14 @@ let statements: (string * string * string option) list =
       "Lemma 9", "Simon's compactness lemma", functionalAnalysis
       "Proposition 1", "Row means are bounded in L², uniformly in M", None
       "Proposition 2", "Both gradients are bounded at fixed M", None
-      "Proposition 3", "A subsequence converges uniformly", Some "Compactness cannot be observed; the whole sequence is seen to converge."
+      "Proposition 3",
+      "A subsequence converges uniformly",
+      Some "Compactness cannot be observed; the whole sequence is seen to converge."
       "Proposition 4", "The stress is bounded in L²(H¹), uniformly in M", None
       "Corollary 1", "ρ is bounded in L², uniformly in M", None
-      "Corollary 2", "The reconstruction is Lipschitz at fixed M", Some "Its constant is not stated; the steps of its proof are checked." ]
+      "Corollary 2",
+      "The reconstruction is Lipschitz at fixed M",
+      Some "Its constant is not stated; the steps of its proof are checked." ]
 
 let cites (statement: string) (source: string) : bool = Regex.IsMatch(source, $@"\b{statement}\b")
 
@@ -36,8 +45,7 @@ let ofResults (runs: RunResult list) (studies: StudyResult list) : Trace list =
           let verdicts =
               [ for run in runs do
                     for check in run.Checks do
-                        if List.contains check.Id checks then
-                            check.Verdict ]
+                        if List.contains check.Id checks then check.Verdict ]
               @ (bearing |> List.map _.Verdict)
 
           { Statement = statement
@@ -48,5 +56,9 @@ let ofResults (runs: RunResult list) (studies: StudyResult list) : Trace list =
               [ for fault in studies |> List.collect _.Faults do
                     if List.exists (fun id -> List.contains id checks) fault.CaughtBy then
                         fault.Name ]
-            Verdict = if List.forall ((=) Verdict.NotApplicable) verdicts then Verdict.NotApplicable else Verdict.combine verdicts
+            Verdict =
+              if List.forall ((=) Verdict.NotApplicable) verdicts then
+                  Verdict.NotApplicable
+              else
+                  Verdict.combine verdicts
             Remark = remark } ]

@@ -54,7 +54,9 @@ module internal Variant =
             let source =
                 match problem.Forcing with
                 | null -> Array.zeroCreate (n * n)
-                | forcing -> Floats.onMesh n (fun x1 x2 -> (if species = Species.Plus then forcing.Plus else forcing.Minus).Invoke(time + dt, x1, x2))
+                | forcing ->
+                    Floats.onMesh n (fun x1 x2 ->
+                        (if species = Species.Plus then forcing.Plus else forcing.Minus).Invoke(time + dt, x1, x2))
 
             fun (v: float[]) ->
                 let next = Array.copy rho
@@ -62,7 +64,10 @@ module internal Variant =
                 for node in 0 .. n * n - 1 do
                     let before = if node % n = 0 then node + n - 1 else node - 1
                     let left = d.[before] - (if variant.InPlace then (next.[before] - rho.[before]) * float n else 0.0)
-                    next.[node] <- rho.[node] + dt * (variant.Flux (sign * a) (sign * (a + v.[node])) left d.[node] + source.[node])
+
+                    next.[node] <-
+                        rho.[node]
+                        + dt * (variant.Flux (sign * a) (sign * (a + v.[node])) left d.[node] + source.[node])
 
                 next
 
@@ -89,6 +94,8 @@ module internal Variant =
                 variant.Around n taken.Value (step time dt) plus minus }
 
     let implementation (name: string) (variant: Variant) : Implementation =
-        let symbol (n: int) (m: int) = Floats.onNodes n (fun m1 m2 -> variant.Symbol n m (min m1 (n - m1)) (min m2 (n - m2)))
+        let symbol (n: int) (m: int) =
+            Floats.onNodes n (fun m1 m2 -> variant.Symbol n m (min m1 (n - m1)) (min m2 (n - m2)))
+
         let plain = Implementation(name, fun problem n -> stepper variant problem n).WithSymbol(fun n m -> symbol n m)
         variant.Reading |> Option.map plain.Misreading |> Option.defaultValue plain

@@ -9,7 +9,9 @@ open System.Threading
 type Waves = (int * float * float) list
 
 let evaluate (weight: int -> float) (waves: Waves) (s: float) : float =
-    waves |> List.sumBy (fun (k, c, d) -> weight k * (c * Double.CosPi(2.0 * float k * s) + d * Double.SinPi(2.0 * float k * s)))
+    waves
+    |> List.sumBy (fun (k, c, d) ->
+        weight k * (c * Double.CosPi(2.0 * float k * s) + d * Double.SinPi(2.0 * float k * s)))
 
 /// ρ⁺, ρ⁻, their densities, and the stress, as functions of s at equally spaced points.
 type Profile =
@@ -20,11 +22,24 @@ type Profile =
       Stress: float[] }
 
 /// The profiles at ascending times, for a Fejér order or, without one, for the limit M = ∞.
-let solve (resolution: Spectral.Resolution) (m: int option) (l: float) (a: float -> float) (plus: Waves, minus: Waves) (times: float[]) : Profile[] =
+let solve
+    (resolution: Spectral.Resolution)
+    (m: int option)
+    (l: float)
+    (a: float -> float)
+    (plus: Waves, minus: Waves)
+    (times: float[])
+    : Profile[] =
     let p = resolution.Points
     // The mode (k, k) is weighted once along each axis.
     let weight (k: int) = m |> Option.map (fun m -> pown (Fejer.weight m k) 2) |> Option.defaultValue 1.0
-    let kernel = Array.init p (fun i -> [ 1 .. p / 2 ] |> List.sumBy (fun k -> weight k / 2.0 * Double.CosPi(Fejer.phase p k i)) |> fun sum -> sum / float p)
+
+    let kernel =
+        Array.init p (fun i ->
+            [ 1 .. p / 2 ]
+            |> List.sumBy (fun k -> weight k / 2.0 * Double.CosPi(Fejer.phase p k i))
+            |> fun sum -> sum / float p)
+
     let convolve, differentiate = Matrix.init p p (fun k i -> kernel.[Floats.wrap p (i - k)]), Spectral.derivative p
     let apply (matrix: Matrix) (values: float[]) = Matrix.toRows (Matrix.multiply (Matrix.ofRows p values) matrix)
 
@@ -51,5 +66,8 @@ let solve (resolution: Spectral.Resolution) (m: int option) (l: float) (a: float
 /// A function of s at the nodes of an N×N mesh, moved along x1 by a fraction of a cell.
 let onMesh (n: int) (offset: float) (values: float[]) : float[] =
     let positions = Array.init n (fun k -> (float k + offset) / float n)
-    let line = Matrix.toRows (Matrix.multiply (Spectral.interpolation values.Length positions) (Matrix.ofRows 1 values))
+
+    let line =
+        Matrix.toRows (Matrix.multiply (Spectral.interpolation values.Length positions) (Matrix.ofRows 1 values))
+
     Floats.onNodes n (fun i j -> line.[(i + j) % n])

@@ -17,12 +17,17 @@ module internal Transport =
 
     /// (frequency, complex amplitude): the field is the real part of the sum.
     let private modes (species: Species) =
-        if species = Species.Plus then [ 1, Complex(0.0, -0.1); 2, Complex(0.02, 0.0) ] else [ 1, Complex(0.08, 0.03) ]
+        if species = Species.Plus then
+            [ 1, Complex(0.0, -0.1); 2, Complex(0.02, 0.0) ]
+        else
+            [ 1, Complex(0.08, 0.03) ]
 
     let private direction (species: Species) = if species = Species.Plus then -1.0 else 1.0
 
     let private wave (species: Species) (factor: int -> Complex) (x: float) =
-        modes species |> List.sumBy (fun (k, c) -> (c * factor k * Complex.FromPolarCoordinates(1.0, 2.0 * Math.PI * float k * x)).Real)
+        modes species
+        |> List.sumBy (fun (k, c) ->
+            (c * factor k * Complex.FromPolarCoordinates(1.0, 2.0 * Math.PI * float k * x)).Real)
 
     let private smoothed (k: int) = Complex(Fejer.weight order k, 0.0)
 
@@ -45,7 +50,8 @@ module internal Transport =
           Value = fun species t x1 _ -> wave species smoothed (x1 + shift species t) + Cases.blank.L * shift species t
           Density =
             fun species t x1 _ ->
-                wave species (fun k -> smoothed k * Complex(0.0, 2.0 * Math.PI * float k)) (x1 + shift species t) + Cases.blank.L }
+                wave species (fun k -> smoothed k * Complex(0.0, 2.0 * Math.PI * float k)) (x1 + shift species t)
+                + Cases.blank.L }
 
     let steady = by "Transport by a steady stress" "0.7" (fun t -> 0.7 * t)
 
@@ -58,7 +64,11 @@ module internal Transport =
 
         let amplified (k: int) =
             let turn = Complex.FromPolarCoordinates(1.0, 2.0 * Math.PI * float k / n)
-            courants |> List.fold (fun product c -> product * (1.0 + max c 0.0 * (turn - 1.0) - max -c 0.0 * (1.0 - 1.0 / turn))) (smoothed k)
+
+            courants
+            |> List.fold
+                (fun product c -> product * (1.0 + max c 0.0 * (turn - 1.0) - max -c 0.0 * (1.0 - 1.0 / turn)))
+                (smoothed k)
 
         let row = Array.init case.N (fun i -> wave species amplified (float i / n) + case.L * List.sum courants / n)
         Floats.onNodes case.N (fun i _ -> row.[i])
@@ -83,10 +93,15 @@ module internal Manufactured =
 
     /// The value, its derivatives in t and x1, and the stress that it causes.
     let private evaluate (waves: Wave[]) (t: float) (x1: float) (x2: float) =
-        let mutable value, rate, slope, stress = 0.0, 0.0, 0.0, 0.0
+        let mutable value = 0.0
+        let mutable rate = 0.0
+        let mutable slope = 0.0
+        let mutable stress = 0.0
 
         for wave in waves do
-            let struct (sine, cosine) = Math.SinCos(2.0 * Math.PI * (float wave.K1 * x1 + float wave.K2 * x2) + wave.Frequency * t + wave.Phase)
+            let struct (sine, cosine) =
+                Math.SinCos(2.0 * Math.PI * (float wave.K1 * x1 + float wave.K2 * x2) + wave.Frequency * t + wave.Phase)
+
             value <- value + wave.Amplitude * cosine
             rate <- rate - wave.Amplitude * wave.Frequency * sine
             slope <- slope - wave.Amplitude * 2.0 * Math.PI * float wave.K1 * sine

@@ -29,8 +29,7 @@ let cosineSeries (n: int) (frequencies: int[]) (c: int -> int -> float) : Matrix
     Matrix.alongBothAxes cosines (Matrix.init count count (fun k2 k1 -> c frequencies.[k1] frequencies.[k2]))
 
 /// σ_M at the nodes. It is even in each direction, so the sines cancel.
-let sampledKernel (n: int) (m: int) : Matrix =
-    cosineSeries n [| 1 .. m - 1 |] (fun p1 p2 -> 4.0 * coefficient m p1 p2)
+let sampledKernel (n: int) (m: int) : Matrix = cosineSeries n [| 1 .. m - 1 |] (fun p1 p2 -> 4.0 * coefficient m p1 p2)
 
 /// F_M(i/n − a/q), in closed form, with the angle reduced exactly.
 let private fejerKernel (m: int) (n: int) (i: int) (q: int) (a: int) =

@@ -57,7 +57,9 @@ let step (problem: Problem) (before: Frame) (time: float) : Frame =
         Floats.onNodes n (fun i j ->
             let node = j * n + i
             let lambda = sign * (a + v.[node])
-            rho.[node] + dt * (max lambda 0.0 * d.[node] - max -lambda 0.0 * d.[j * n + (i + n - 1) % n] + f.[node]))
+
+            rho.[node]
+            + dt * (max lambda 0.0 * d.[node] - max -lambda 0.0 * d.[j * n + (i + n - 1) % n] + f.[node]))
 
     // Damping changes the path to the fixed point, not the fixed point, and lets stiff steps converge.
     let damping = 1.0 / (1.0 + dt * (Floats.maxAbs dPlus + Floats.maxAbs dMinus) / 8.0)
@@ -80,6 +82,14 @@ let step (problem: Problem) (before: Frame) (time: float) : Frame =
 /// The last frame after so many equal steps.
 let solve (problem: Problem) (n: int) (endTime: float) (steps: int) : Frame =
     let first =
-        Frame(0, 0.0, problem.AppliedStress.Invoke 0.0, n, problem.Plus.OnMesh(n, problem.M), problem.Minus.OnMesh(n, problem.M))
+        Frame(
+            0,
+            0.0,
+            problem.AppliedStress.Invoke 0.0,
+            n,
+            problem.Plus.OnMesh(n, problem.M),
+            problem.Minus.OnMesh(n, problem.M)
+        )
 
-    [ 1..steps ] |> List.fold (fun frame k -> step problem frame (endTime * (float k / float steps))) first
+    [ 1..steps ]
+    |> List.fold (fun frame k -> step problem frame (endTime * (float k / float steps))) first

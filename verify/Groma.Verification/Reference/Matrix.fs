@@ -2,14 +2,13 @@ namespace Groma.Verification
 
 open System
 open System.Numerics
-open System.Runtime.CompilerServices
 open Groma.Verification.Simd
 
 /// A dense matrix, padded with zeros to whole tiles. Math.NET's managed product is too slow to run on every step.
 [<Sealed>]
 type internal Matrix(rows: int, columns: int) =
     let stride = roundUp (2 * width ()) columns
-    let data = Array.zeroCreate<float> (roundUp 4 rows * stride)
+    let data = Array.zeroCreate<float>(roundUp 4 rows * stride)
 
     member _.Rows: int = rows
     member _.Columns: int = columns
@@ -40,21 +39,26 @@ module internal Matrix =
     let transpose (matrix: Matrix) : Matrix = init matrix.Columns matrix.Rows (fun row column -> matrix.[column, row])
 
     /// Four rows of c = a·b, two vectors at a time.
-    [<MethodImpl(MethodImplOptions.AggressiveOptimization)>]
     let private fourRows (a: Matrix) (b: Matrix) (c: Matrix) (row: int) =
         let left, right, product = a.Data, b.Data, c.Data
         let skip, stride, inner = a.Stride, b.Stride, a.Columns
 
         for tile in 0 .. stride / (2 * width ()) - 1 do
             let column = tile * 2 * width ()
-            let mutable x0, x1, x2, x3 = Vector<float>.Zero, Vector<float>.Zero, Vector<float>.Zero, Vector<float>.Zero
-            let mutable y0, y1, y2, y3 = x0, x0, x0, x0
+            let mutable x0 = Vector<float>.Zero
+            let mutable x1 = Vector<float>.Zero
+            let mutable x2 = Vector<float>.Zero
+            let mutable x3 = Vector<float>.Zero
+            let mutable y0 = x0
+            let mutable y1 = x0
+            let mutable y2 = x0
+            let mutable y3 = x0
 
             for k in 0 .. inner - 1 do
                 let x, y = load right (k * stride + column), load right (k * stride + column + width ())
                 let at = row * skip + k
-                let a0, a1 = Vector left.[at], Vector left.[at + skip]
-                let a2, a3 = Vector left.[at + 2 * skip], Vector left.[at + 3 * skip]
+                let a0, a1 = spread left at, spread left (at + skip)
+                let a2, a3 = spread left (at + 2 * skip), spread left (at + 3 * skip)
                 x0 <- addProduct x0 a0 x
                 y0 <- addProduct y0 a0 y
                 x1 <- addProduct x1 a1 x

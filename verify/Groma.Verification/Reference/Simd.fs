@@ -14,6 +14,10 @@ let inline roundUp (multiple: int) (value: int) : int = (value + multiple - 1) /
 let inline load (values: float[]) (index: int) : Vector<float> =
     Vector.LoadUnsafe(&MemoryMarshal.GetArrayDataReference values, unativeint index)
 
+/// One value in every lane; unchecked too.
+let inline spread (values: float[]) (index: int) : Vector<float> =
+    Vector(Runtime.CompilerServices.Unsafe.Add(&MemoryMarshal.GetArrayDataReference values, index))
+
 let inline store (values: float[]) (index: int) (vector: Vector<float>) : unit =
     vector.StoreUnsafe(&MemoryMarshal.GetArrayDataReference values, unativeint index)
 

@@ -18,17 +18,30 @@ type Resolution =
 /// The derivative of the trigonometric interpolant, to multiply rows from the right.
 let derivative (points: int) : Matrix =
     Matrix.init points points (fun k i ->
-        if i = k then 0.0 else Math.PI * (if (i - k) % 2 = 0 then 1.0 else -1.0) / Double.SinPi(float (i - k) / float points))
+        if i = k then
+            0.0
+        else
+            Math.PI * (if (i - k) % 2 = 0 then 1.0 else -1.0) / Double.SinPi(float (i - k) / float points))
 
 /// Trigonometric interpolation from an odd number of points to any positions, one a row.
 let interpolation (points: int) (positions: float[]) : Matrix =
     Matrix.init positions.Length points (fun row k ->
         let gap = positions.[row] - float k / float points
         let gap = gap - Math.Round gap
-        if abs gap < 1e-14 then 1.0 else Double.SinPi(float points * gap) / (float points * Double.SinPi gap))
+
+        if abs gap < 1e-14 then
+            1.0
+        else
+            Double.SinPi(float points * gap) / (float points * Double.SinPi gap))
 
 /// The states at ascending times, from a state at time 0.
-let rungeKutta (cancellation: CancellationToken) (rate: float -> float[] -> float[]) (steps: int) (times: float[]) (start: float[]) : float[][] =
+let rungeKutta
+    (cancellation: CancellationToken)
+    (rate: float -> float[] -> float[])
+    (steps: int)
+    (times: float[])
+    (start: float[])
+    : float[][] =
     let shifted (y: float[]) (h: float) (slope: float[]) = Array.map2 (fun value k -> value + h * k) y slope
 
     let step (t: float) (h: float) (y: float[]) =
@@ -86,12 +99,16 @@ let solve (cancellation: CancellationToken) (resolution: Resolution) (times: flo
         match case.Forcing with
         | None -> result
         | Some forcing ->
-            let sources = [ for f in [ forcing.Plus; forcing.Minus ] -> Floats.onMesh p (fun x1 x2 -> f.Invoke(t, x1, x2)) ]
+            let sources =
+                [ for f in [ forcing.Plus; forcing.Minus ] -> Floats.onMesh p (fun x1 x2 -> f.Invoke(t, x1, x2)) ]
+
             Array.map2 (+) result (Array.concat sources)
 
     Array.append (initial prepared p Species.Plus) (initial prepared p Species.Minus)
     |> rungeKutta cancellation rate resolution.Steps times
-    |> Array.map2 (fun time state -> Frame(0, time, a.Invoke time, p, Array.take size state, Array.skip size state)) times
+    |> Array.map2
+        (fun time state -> Frame(0, time, a.Invoke time, p, Array.take size state, Array.skip size state))
+        times
 
 /// A field's trigonometric interpolant at the nodes of another mesh.
 let resample (points: int) (n: int) (values: float[]) : float[] =

@@ -14,8 +14,7 @@ type internal StressOperator(n: int, lowest: int, highest: int, symbol: int -> i
         [| for mode in lowest..highest do
                mode, Double.CosPi
 
-               if not (isOwnMirror mode) then
-                   mode, Double.SinPi |]
+               if not (isOwnMirror mode) then mode, Double.SinPi |]
 
     let count = waves.Length
     let basis = Matrix.init count n (fun k i -> snd waves.[k] (Fejer.phase n (fst waves.[k]) i))
@@ -66,9 +65,10 @@ type internal StressOperator(n: int, lowest: int, highest: int, symbol: int -> i
         let weights = (weighted h).Data
 
         fun () ->
-            let mutable sum = 0.0
+            let mutable sum = Numerics.Vector<float>.Zero
 
-            for k in 0 .. weights.Length - 1 do
-                sum <- sum + weights.[k] * spectrum.Data.[k] * spectrum.Data.[k]
+            for k in 0 .. weights.Length / Simd.width () - 1 do
+                let coefficients = Simd.load spectrum.Data (k * Simd.width ())
+                sum <- Simd.addProduct sum (Simd.load weights (k * Simd.width ())) (coefficients * coefficients)
 
-            sum / (float n * float n)
+            Numerics.Vector.Sum sum / (float n * float n)

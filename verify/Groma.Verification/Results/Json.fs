@@ -32,8 +32,7 @@ type private WordConverter<'T when 'T: not struct and 'T: not null>(name: 'T -> 
 type private FloatConverter() =
     inherit JsonConverter<float>()
 
-    override _.Read(reader, _, _) =
-        if reader.TokenType = JsonTokenType.Null then nan else reader.GetDouble()
+    override _.Read(reader, _, _) = if reader.TokenType = JsonTokenType.Null then nan else reader.GetDouble()
 
     override _.Write(writer, value, _) =
         if Double.IsFinite value then writer.WriteNumberValue value else writer.WriteNullValue()
@@ -67,7 +66,11 @@ let private options (indented: bool) =
     let verdicts = [ Verdict.Pass; Verdict.Fail; Verdict.Inconclusive; Verdict.NotApplicable ]
 
     let behaviours =
-        [ Behaviour.Monotone; Behaviour.Oscillatory; Behaviour.Divergent; Behaviour.Exact; Behaviour.Invalid ]
+        [ Behaviour.Monotone
+          Behaviour.Oscillatory
+          Behaviour.Divergent
+          Behaviour.Exact
+          Behaviour.Invalid ]
 
     options.Converters.Add(FloatConverter())
     options.Converters.Add(WordConverter(Verdict.name, verdicts))

@@ -4,11 +4,7 @@ namespace Groma.Verification
 type Series = { Name: string; X: float[]; Y: float[] }
 
 /// A named field on a rectangular grid; Values.[j].[i] lies at (X.[i], Y.[j]).
-type Grid =
-    { Name: string
-      X: float[]
-      Y: float[]
-      Values: float[][] }
+type Grid = { Name: string; X: float[]; Y: float[]; Values: float[][] }
 
 /// The worst moment of one inequality of a check.
 type ClauseResult =

@@ -59,32 +59,16 @@ type ConvergenceTable =
     }
 
 /// A single claim of a study, with the value that decides it.
-type Finding =
-    { Claim: string
-      Value: float
-      Verdict: Verdict
-      Detail: string }
+type Finding = { Claim: string; Value: float; Verdict: Verdict; Detail: string }
 
 /// Curves on shared axes.
-type Figure =
-    { Title: string
-      XLabel: string
-      YLabel: string
-      Logarithmic: bool
-      Lines: Series list }
+type Figure = { Title: string; XLabel: string; YLabel: string; Logarithmic: bool; Lines: Series list }
 
 /// Fields side by side on one colour scale.
-type Panels =
-    { Title: string
-      XLabel: string
-      YLabel: string
-      Grids: Grid list }
+type Panels = { Title: string; XLabel: string; YLabel: string; Grids: Grid list }
 
 /// A wrong solver and the checks that caught it.
-type FaultResult =
-    { Name: string
-      Description: string
-      CaughtBy: string list }
+type FaultResult = { Name: string; Description: string; CaughtBy: string list }
 
 /// One study and its evidence.
 type StudyResult =

@@ -7,11 +7,16 @@ let private whyNotApplicable (judge: Judge) (check: Check) =
     let needs hypothesis = List.contains hypothesis check.Hypotheses
     let setting = judge.Setting
 
-    if needs Hypothesis.Unforced && setting.Forcing.IsSome then Some "The run has forcing."
-    elif needs Hypothesis.SymbolKnown && setting.Symbol.IsNone then Some "The solver's symbol is not known."
-    elif needs Hypothesis.CaseKnown && setting.Origin.IsNone then Some "The case behind the frames is not known."
-    elif needs Hypothesis.ConsecutiveFrames && setting.Origin.IsNone then Some "It needs consecutive frames, and these skip steps."
-    else None
+    if needs Hypothesis.Unforced && setting.Forcing.IsSome then
+        Some "The run has forcing."
+    elif needs Hypothesis.SymbolKnown && setting.Symbol.IsNone then
+        Some "The solver's symbol is not known."
+    elif needs Hypothesis.CaseKnown && setting.Origin.IsNone then
+        Some "The case behind the frames is not known."
+    elif needs Hypothesis.ConsecutiveFrames && setting.Origin.IsNone then
+        Some "It needs consecutive frames, and these skip steps."
+    else
+        None
 
 /// Whether a check failed while its hypotheses held.
 let accusesSolver (judge: Judge) (tally: Tally) : bool =
@@ -27,7 +32,9 @@ let private verdictOf (judge: Judge) (endedEarly: bool) (check: Check) (tally: T
     | Some tally when tally.Frames > 0 ->
         match tally.FirstViolation, judge.Totals.LeftHypothesesAt with
         | Some step, Some left when check.Id <> "courant" && not (accusesSolver judge tally) ->
-            Verdict.Fail, Some $"First violated at step {step}. The run left the hypotheses at step {left}, so this does not accuse the solver."
+            Verdict.Fail,
+            Some
+                $"First violated at step {step}. The run left the hypotheses at step {left}, so this does not accuse the solver."
         | Some step, _ -> Verdict.Fail, Some $"First violated at step {step}."
         | None, _ when endedEarly && tally.Frames > 1 ->
             Verdict.Inconclusive, Some $"""It held on {Text.count tally.Frames "frame"}, but the run ended early."""

@@ -14,7 +14,9 @@ let private fingerprint (frame: Frame) =
 
            // Waves at frequencies that fit no symmetry of the torus, so that any change shows in some mean.
            for k1, k2 in [ 0.0, 0.0; 1.3, 0.4; -0.7, 1.9; 3.1, 2.3 ] do
-               let wave (k: float) (shift: float) = Array.init n (fun i -> cos (2.0 * Math.PI * k * float i / float n + shift))
+               let wave (k: float) (shift: float) =
+                   Array.init n (fun i -> cos (2.0 * Math.PI * k * float i / float n + shift))
+
                let along, across = wave k1 0.5, wave k2 -0.3
                let mutable sum = 0.0
 
@@ -55,14 +57,17 @@ let private explain (judge: Judge) (isBuiltIn: string -> bool) (checks: CheckRes
     | _ when Array.exists isBuiltIn accusers ->
         "solver-wrong", [ $"The solver is wrong: these failed although their hypotheses held: {failures accusing}." ]
     | _ when accusers.Length > 0 -> "check-failed", [ $"A user-defined check failed: {failures accusing}." ]
-    | Some step when count Verdict.Fail > 0 || ending.Unsolved.IsSome -> "left-hypotheses", leftHypotheses judge step checks
+    | Some step when count Verdict.Fail > 0 || ending.Unsolved.IsSome ->
+        "left-hypotheses", leftHypotheses judge step checks
     | _ when ending.Unsolved.IsSome || not judge.Totals.IsFinite -> "unsolved", []
     | _ when count Verdict.Inconclusive > 0 || count Verdict.Pass = 0 ->
         let idle = checks |> List.filter (fun check -> check.Verdict <> Verdict.Pass) |> List.map _.Id
         "unchecked", [ $"These checks compared nothing: {Text.list idle}." ]
     | _ ->
         let skipped = if count Verdict.NotApplicable > 0 then $"; {count Verdict.NotApplicable} did not apply" else ""
-        "sound", [ $"""{Text.count (count Verdict.Pass) "check"} passed over {Text.count judge.Totals.StepsSeen "step"}{skipped}.""" ]
+
+        "sound",
+        [ $"""{Text.count (count Verdict.Pass) "check"} passed over {Text.count judge.Totals.StepsSeen "step"}{skipped}.""" ]
 
 let private outcomeOf (judge: Judge option) (ending: Ending) =
     match ending.Unsolved with
@@ -83,7 +88,9 @@ let result (case: ResolvedCase) (source: FrameSource) (judge: Judge option) (end
     let isComplete = outcome = "completed"
     let checks = judge |> Option.map (CheckResults.ofJudge (not isComplete)) |> Option.defaultValue []
     let isBuiltIn (id: string) = Catalogue.all |> List.exists (fun check -> check.Id = id)
-    let total (pick: Totals -> 'T) (otherwise: 'T) = judge |> Option.map (_.Totals >> pick) |> Option.defaultValue otherwise
+
+    let total (pick: Totals -> 'T) (otherwise: 'T) =
+        judge |> Option.map (_.Totals >> pick) |> Option.defaultValue otherwise
 
     let diagnosis, words =
         match judge with
@@ -114,8 +121,7 @@ let result (case: ResolvedCase) (source: FrameSource) (judge: Judge option) (end
       SufficientSteps = None
       Seconds = ending.Seconds
       Fingerprint = fingerprint ending.Last
-      Uncertainty =
-        total _.Uncertainty (Tolerances.ofUncheckedRun source.Setting ending.Last)
+      Uncertainty = total _.Uncertainty (Tolerances.ofUncheckedRun source.Setting ending.Last)
       Checks = checks
       Plots = None }
 

@@ -44,7 +44,8 @@ type internal Ending =
 
 /// Feeds a source's frames to the judge and the recorders, with checkpoints on the way.
 [<Sealed>]
-type internal Driver(context: Context, source: FrameSource, judge: Judge option, recorders: Recorder list, fraction: Frame -> float) =
+type internal Driver
+    (context: Context, source: FrameSource, judge: Judge option, recorders: Recorder list, fraction: Frame -> float) =
     let clock = Stopwatch.StartNew()
     let mutable iterations, maxResidual, maxCourant, earlierSeconds = 0.0, 0.0, 0.0, 0.0
     let mutable nextCheckpoint = context.CheckpointSeconds

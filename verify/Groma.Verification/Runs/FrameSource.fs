@@ -45,10 +45,15 @@ module internal FrameSource =
         StepReport(StepStatus.Solved, after.Step, after.Time, after.Time - before.Time, nan, 0, nan)
 
     let ofSolver (threads: int) (prepared: Prepared) : FrameSource =
-        let simulation = new Simulation(prepared.Problem, prepared.Case.N, prepared.Stepping, SolverOptions(Threads = threads))
+        let simulation =
+            new Simulation(prepared.Problem, prepared.Case.N, prepared.Stepping, SolverOptions(Threads = threads))
 
         { Name = "Groma"
-          Setting = setting prepared (fixedPointTolerance * prepared.Case.L) (Some(Func<_, _, _>(fun n m -> Kernel.Symbol(n, m))))
+          Setting =
+            setting
+                prepared
+                (fixedPointTolerance * prepared.Case.L)
+                (Some(Func<_, _, _>(fun n m -> Kernel.Symbol(n, m))))
           Current = fun () -> simulation.View
           IsFinished = fun () -> simulation.IsFinished
           Advance = simulation.Advance
@@ -61,7 +66,8 @@ module internal FrameSource =
 
         let steps =
             prepared.Resolved.Steps
-            |> Option.defaultWith (fun () -> Input.refuseKey "time.steps" "another solver needs a number of steps, or \"theorem\".")
+            |> Option.defaultWith (fun () ->
+                Input.refuseKey "time.steps" "another solver needs a number of steps, or \"theorem\".")
 
         let problem =
             match implementation.Reading with
@@ -69,7 +75,10 @@ module internal FrameSource =
             | None -> prepared.Problem
 
         let stepper = implementation.Create(problem, n)
-        let frameAt (step: int) (time: float) plus minus = Frame(step, time, problem.AppliedStress.Invoke time, n, plus, minus)
+
+        let frameAt (step: int) (time: float) plus minus =
+            Frame(step, time, problem.AppliedStress.Invoke time, n, plus, minus)
+
         let current = ref (frameAt 0 0.0 (problem.Plus.OnMesh(n, case.M)) (problem.Minus.OnMesh(n, case.M)))
 
         let advance () =

@@ -24,11 +24,11 @@ let ofDensity (name: string) (n: int) (d: int -> int -> float) : Grid =
 
 let private snapshot (l: float) (frame: Frame) : Snapshot =
     let n = frame.N
-    let density (name: string) (rho: float[]) = ofDensity name n (fun i j -> (rho.[j * n + (i + 1) % n] - rho.[j * n + i]) * float n + l)
 
-    { Time = frame.Time
-      Plus = density "d⁺" frame.Plus
-      Minus = density "d⁻" frame.Minus }
+    let density (name: string) (rho: float[]) =
+        ofDensity name n (fun i j -> (rho.[j * n + (i + 1) % n] - rho.[j * n + i]) * float n + l)
+
+    { Time = frame.Time; Plus = density "d⁺" frame.Plus; Minus = density "d⁻" frame.Minus }
 
 /// The quarter of the symbol with nonnegative modes, up to where it vanishes.
 let symbol (n: int) (m: int) (values: float[]) : Grid =

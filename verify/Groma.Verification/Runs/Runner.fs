@@ -14,29 +14,39 @@ type internal RunPlan =
         IsFeatured: bool
     }
 
-    static member Standard: RunPlan =
-        { Checks = Some Catalogue.all
-          Solver = None
-          Recorders = []
-          IsFeatured = false }
+    static member Standard: RunPlan = { Checks = Some Catalogue.all; Solver = None; Recorders = []; IsFeatured = false }
 
 module internal Runner =
     /// Drives any source, and concludes.
-    let judgeSource (context: Context) (plan: RunPlan) (case: ResolvedCase) (pictureTimes: float list) (source: FrameSource) =
+    let judgeSource
+        (context: Context)
+        (plan: RunPlan)
+        (case: ResolvedCase)
+        (pictureTimes: float list)
+        (source: FrameSource)
+        =
         let judge = plan.Checks |> Option.map (fun checks -> Judge(source.Setting, checks, context.Threads))
         let pictures, snapshots = Pictures.snapshots case.L pictureTimes
-        let ending = Driver(context, source, judge, pictures :: plan.Recorders, (fun frame -> frame.Time / case.End)).Run()
+
+        let ending =
+            Driver(context, source, judge, pictures :: plan.Recorders, (fun frame -> frame.Time / case.End)).Run()
+
         let result = Diagnosis.result case source judge ending
 
         if plan.IsFeatured || result.Verdict <> Verdict.Pass then
-            { result with Plots = Some(Diagnosis.plots source.Setting judge (snapshots ending.Last)) }, ending.Last, judge
+            { result with Plots = Some(Diagnosis.plots source.Setting judge (snapshots ending.Last)) },
+            ending.Last,
+            judge
         else
             result, ending.Last, judge
 
     /// The largest Courant number with so many equal steps; it stops at the first that is 1 or unsolved.
     let private trial (context: Context) (prepared: Prepared) (steps: int) =
         let stepping = TimeStepping.Uniform(prepared.Case.End, steps)
-        use simulation = new Simulation(prepared.Problem, prepared.Case.N, stepping, SolverOptions(Threads = context.Threads))
+
+        use simulation =
+            new Simulation(prepared.Problem, prepared.Case.N, stepping, SolverOptions(Threads = context.Threads))
+
         let mutable largest = 0.0
 
         while not simulation.IsFinished && largest < 1.0 do
@@ -68,9 +78,12 @@ module internal Runner =
             | steps, Some courant ->
                 { result with
                     SufficientSteps = Some(int steps)
-                    Summary = $"{result.Summary} {int steps} steps would do (tried: C ≤ {Text.digits 3 courant}), or steps = \"auto\"." }
+                    Summary =
+                        $"{result.Summary} {int steps} steps would do (tried: C ≤ {Text.digits 3 courant}), or steps = \"auto\"." }
             | steps, None ->
-                { result with Summary = $"{result.Summary} It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"." }
+                { result with
+                    Summary =
+                        $"{result.Summary} It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"." }
         | _ -> result
 
     /// Runs a case, and returns its result and last frame.

@@ -9,7 +9,8 @@ let private againstExact (plan: RunPlan) (levels: int list) (exact: Exact) =
     Sweep.cases Parameter.N levels exact.Case |> List.map (ErrorNorms.job plan truth)
 
 let private errorTable (levels: int list) (outputs: JobOutput list) =
-    { Evidence.Empty with Tables = [ ErrorNorms.table "Errors against the exact solution" levels (List.take levels.Length outputs) ] }
+    { Evidence.Empty with
+        Tables = [ ErrorNorms.table "Errors against the exact solution" levels (List.take levels.Length outputs) ] }
 
 let transport (plan: RunPlan) (levels: int list) (exact: Exact) : Study =
     let steps = 40
@@ -66,10 +67,16 @@ let linearDecay: Study =
 
     let decay (output: JobOutput) =
         let last = Job.lastFrame output
-        Array.map2 (*) (Floats.subtract last.Plus last.Minus) (Floats.onMesh case.N mode) |> Array.average |> fun mean -> mean / amplitude
+
+        Array.map2 (*) (Floats.subtract last.Plus last.Minus) (Floats.onMesh case.N mode)
+        |> Array.average
+        |> fun mean -> mean / amplitude
 
     // The densities differ from L by up to 2π·amplitude, and the stress is solved only so closely.
-    let uncertainty = case.End * (rate * 2.0 * Math.PI * amplitude / case.L + 2.0 * case.L * FrameSource.fixedPointTolerance / amplitude)
+    let uncertainty =
+        case.End
+        * (rate * 2.0 * Math.PI * amplitude / case.L
+           + 2.0 * case.L * FrameSource.fixedPointTolerance / amplitude)
 
     Study.create
         "Linear decay"
@@ -84,7 +91,11 @@ let linearDecay: Study =
             Tables = [ Columns.table "Errors against the exponential" "steps" levels [ column ] ]
             Findings =
                 [ for steps, output in List.zip levels outputs ->
-                      Findings.near $"The factor after {steps} steps" (decay output) (pown (1.0 + rate * case.End / float steps) -steps) uncertainty ] }
+                      Findings.near
+                          $"The factor after {steps} steps"
+                          (decay output)
+                          (pown (1.0 + rate * case.End / float steps) -steps)
+                          uncertainty ] }
 
 /// The spectral solver is a yardstick, so it is itself held against exact solutions.
 let spectralSolver: Study =
@@ -94,8 +105,12 @@ let spectralSolver: Study =
     let job (exact: Exact) =
         Job.computing $"Spectral solver: {exact.Case.Name}" 2e7 (fun _ ->
             let truth = ErrorNorms.ofExact exact
-            let error (steps: int) = ErrorNorms.distance truth (ErrorNorms.ofSpectral { Points = 15; Steps = steps } exact.Case)
-            { JobOutput.Empty with Values = Map [ "errors", [ levels |> List.map error |> Array.ofList ] ] })
+
+            let error (steps: int) =
+                ErrorNorms.distance truth (ErrorNorms.ofSpectral { Points = 15; Steps = steps } exact.Case)
+
+            { JobOutput.Empty with
+                Values = Map [ "errors", [ levels |> List.map error |> Array.ofList ] ] })
 
     Study.create
         "The spectral reference solver"
@@ -104,6 +119,17 @@ let spectralSolver: Study =
         (List.map job exacts)
     <| fun outputs ->
         let column (exact: Exact) (output: JobOutput) =
-            Columns.ofErrors levels (64.0 * Floats.epsilon) exact.Case.Name (Expectation.Order(4.0, 0.1)) (List.ofArray output.Values.["errors"].Head)
+            Columns.ofErrors
+                levels
+                (64.0 * Floats.epsilon)
+                exact.Case.Name
+                (Expectation.Order(4.0, 0.1))
+                (List.ofArray output.Values.["errors"].Head)
 
-        { Evidence.Empty with Tables = [ Columns.table "Largest errors against exact solutions" "steps" levels (List.map2 column exacts outputs) ] }
+        { Evidence.Empty with
+            Tables =
+                [ Columns.table
+                      "Largest errors against exact solutions"
+                      "steps"
+                      levels
+                      (List.map2 column exacts outputs) ] }

@@ -6,14 +6,21 @@ open Groma.Solver
 
 let successive: Study =
     let case = { MeshLimit.shortExperiment with N = 128; Steps = Steps.Count 256 }
-    { (Sweep.over Parameter.M [ 4; 8; 16; 32; 64 ] case |> Sweep.expecting 1.0 0.1 |> Sweep.toStudy) with Source = "Theorem 3" }
+
+    { (Sweep.over Parameter.M [ 4; 8; 16; 32; 64 ] case |> Sweep.expecting 1.0 0.1 |> Sweep.toStudy) with
+        Source = "Theorem 3" }
 
 let private stressOf (m: int) (frame: Frame) = StressOperator(frame.N, m, 1).Of(frame.Plus, frame.Minus)
 
 let secondExperiment (scale: Scale) : Study =
     let n, orders = scale.Pick(256, 1024), scale.Levels([ 2; 4; 8; 16 ], [ 32; 64 ])
     let cases = Sweep.cases Parameter.M orders { MeshLimit.shortExperiment with N = n; Steps = Steps.Count n }
-    let coarser = { List.last cases with Name = "The largest M on half the mesh"; N = n / 2; Steps = Steps.Count(n / 2) }
+
+    let coarser =
+        { List.last cases with
+            Name = "The largest M on half the mesh"
+            N = n / 2
+            Steps = Steps.Count(n / 2) }
 
     Study.create
         "Theorem 3: the second experiment"
@@ -83,7 +90,9 @@ let private measureDiagonal (m: int) =
         let stress = stressOf m frame
         let stressError = Floats.subtract stress (Diagonal.onMesh n 0.0 target.Stress)
         let errors = errorsAgainst target frame
-        let densityError = Floats.subtract (Floats.density n Cases.blank.L frame.Plus) (Diagonal.onMesh n 0.5 target.PlusDensity)
+
+        let densityError =
+            Floats.subtract (Floats.density n Cases.blank.L frame.Plus) (Diagonal.onMesh n 0.5 target.PlusDensity)
 
         [| yield! UniformBounds.measure Cases.blank.L frame stress
            Floats.rootMeanSquare errors
@@ -105,16 +114,25 @@ let diagonal (scale: Scale) : Study =
         "Theorem 3"
         ($"Data that depend on x1 + x2 alone give a one-dimensional system that is solved spectrally with M = ∞. Here N = {n}. "
          + "The Fejér weights are 1 − O(1/M), so order 1 in 1/M is expected.")
-        [ for one in Sweep.cases Parameter.M orders case -> Job.sampling RunPlan.Standard times (measureDiagonal one.M) one ]
+        [ for one in Sweep.cases Parameter.M orders case ->
+              Job.sampling RunPlan.Standard times (measureDiagonal one.M) one ]
     <| fun outputs ->
         let inTime (norm: float[] -> float) (index: int) = [ for output in outputs -> norm (Job.samples index output) ]
-        let l2, l1 = (fun values -> sqrt (UniformBounds.integrate case (Array.map (fun x -> x * x) values))), UniformBounds.integrate case
+
+        let l2, l1 =
+            (fun values -> sqrt (UniformBounds.integrate case (Array.map (fun x -> x * x) values))),
+            UniformBounds.integrate case
+
         let column = Columns.ofErrors orders (Job.floor outputs)
         let uniform = UniformBounds.evidence case orders outputs
         let coarser = profiles { Points = 65; Steps = 128 } None
 
         let limitError =
-            Array.map2 (fun (a: Diagonal.Profile) (b: Diagonal.Profile) -> Floats.distance (Diagonal.onMesh 64 0.0 a.Plus) (Diagonal.onMesh 64 0.0 b.Plus)) limit.Value coarser.Value
+            Array.map2
+                (fun (a: Diagonal.Profile) (b: Diagonal.Profile) ->
+                    Floats.distance (Diagonal.onMesh 64 0.0 a.Plus) (Diagonal.onMesh 64 0.0 b.Plus))
+                limit.Value
+                coarser.Value
 
         let meshError (what: string) (mesh: int) (total: int) =
             Findings.atMost
@@ -130,28 +148,48 @@ let diagonal (scale: Scale) : Study =
                   |> Columns.table "Errors against the limit" "M" orders
                   [ for k, (name, _) in List.indexed testFunctions do
                         for offset, field in [ 0, "ρ⁺"; 1, "d⁺" ] do
-                            column $"{field} against {name}" Expectation.Converges (inTime (l1 >> abs) (8 + 2 * k + offset)) ]
+                            column
+                                $"{field} against {name}"
+                                Expectation.Converges
+                                (inTime (l1 >> abs) (8 + 2 * k + offset)) ]
                   |> Columns.table "Weak convergence: errors integrated against test functions" "M" orders ]
             Findings =
                 [ meshError "ρ" 6 3
                   meshError "the stress" 7 4
-                  Findings.atMost "The limit's own error, estimated by a coarser solve, is below 1% of the smallest error" (Floats.largest limitError) (List.min (inTime l2 3) / 100.0) ]
+                  Findings.atMost
+                      "The limit's own error, estimated by a coarser solve, is below 1% of the smallest error"
+                      (Floats.largest limitError)
+                      (List.min (inTime l2 3) / 100.0) ]
                 @ uniform.Findings }
 
 let errorMap (scale: Scale) : Study =
     let meshes = scale.Levels([ 16; 32; 64; 128 ], [ 256; 512 ])
     let orders = [ 4; 8 ] @ meshes
-    let pairs = [ for n in meshes do for m in orders do if m <= n then n, m ]
+
+    let pairs =
+        [ for n in meshes do
+              for m in orders do
+                  if m <= n then n, m ]
+
     let error (_: Context) (index: int) (frame: Frame) = [| Floats.maxAbs (errorsAgainst limit.Value.[index] frame) |]
 
     Study.create
         "Theorems 2 and 3 together: the (N, M) error map"
         "Theorem 2, Theorem 3"
         "The largest nodal error against the same limit, for each N and M. It should behave like 1/N + 1/M, so order 1 is expected along M = N."
-        [ for n, m in pairs -> Job.sampling RunPlan.Standard times error { diagonalCase n with Name = $"N = {n}, M = {m}"; M = m } ]
+        [ for n, m in pairs ->
+              Job.sampling RunPlan.Standard times error { diagonalCase n with Name = $"N = {n}, M = {m}"; M = m } ]
     <| fun outputs ->
         let errors = Map(List.zip pairs (outputs |> List.map (Job.samples 0 >> Floats.largest)))
-        let column = Columns.ofErrors meshes (Job.floor outputs) "max norm" Columns.firstOrder [ for n in meshes -> errors.[n, n] ]
+
+        let column =
+            Columns.ofErrors
+                meshes
+                (Job.floor outputs)
+                "max norm"
+                Columns.firstOrder
+                [ for n in meshes -> errors.[n, n] ]
+
         let logarithms (levels: int list) = [| for level in levels -> Math.Log2(float level) |]
 
         { Evidence.Empty with
@@ -164,4 +202,5 @@ let errorMap (scale: Scale) : Study =
                       [ { Name = "error map"
                           X = logarithms orders
                           Y = logarithms meshes
-                          Values = [| for n in meshes -> [| for m in orders -> if m <= n then log10 errors.[n, m] else nan |] |] } ] } ] }
+                          Values =
+                            [| for n in meshes -> [| for m in orders -> if m <= n then log10 errors.[n, m] else nan |] |] } ] } ] }

@@ -22,7 +22,8 @@ let private summarise (l: float) (isPlotted: bool) (n: int) (plus: float[]) (min
                yield! Array.concat (Pictures.ofDensity "" n (fun i j -> d.[j * n + i])).Values |]
 
 let private onMesh (case: Case) =
-    Job.sampling RunPlan.Standard times <| fun _ _ (frame: Frame) ->
+    Job.sampling RunPlan.Standard times
+    <| fun _ _ (frame: Frame) ->
         let density = Floats.density frame.N case.L
         summarise case.L (Array.contains frame.Time plotted) frame.N (density frame.Plus) (density frame.Minus)
     <| case
@@ -34,7 +35,13 @@ let private spectral (resolution: Spectral.Resolution) (case: Case) =
         let rows =
             [ for frame in Spectral.solve context.Cancellation resolution times case do
                   let density = Spectral.density p case.L >> Spectral.resample p spectralMesh
-                  summarise case.L (Array.contains frame.Time plotted) spectralMesh (density frame.Plus) (density frame.Minus) ]
+
+                  summarise
+                      case.L
+                      (Array.contains frame.Time plotted)
+                      spectralMesh
+                      (density frame.Plus)
+                      (density frame.Minus) ]
 
         { JobOutput.Empty with Values = Map [ "samples", rows ] })
 
@@ -47,7 +54,11 @@ let private panels (species: Species) (solutions: (string * int * JobOutput) lis
               [ for name, n, output in solutions do
                     let frame = Pictures.ofDensity name n (fun _ _ -> 0.0)
                     let side, row = frame.X.Length, output.Values.["samples"].[Array.findIndex ((=) time) times]
-                    let values = Array.init (side * side) (fun k -> defaultArg (Array.tryItem (2 + int species * side * side + k) row) nan)
+
+                    let values =
+                        Array.init (side * side) (fun k ->
+                            defaultArg (Array.tryItem (2 + int species * side * side + k) row) nan)
+
                     { frame with Values = Array.chunkBySize side values } ] } ]
 
 let private experiment (case: Case) (drawn: Species list) (findings: JobOutput list -> Finding list) =
@@ -58,9 +69,15 @@ let private experiment (case: Case) (drawn: Species list) (findings: JobOutput l
         ""
         "M = 50, with 2,028 steps at N = 50 in place of the paper's 200. What finer meshes and the spectral solution keep, numerical diffusion flattened."
         (List.map onMesh cases
-         @ [ spectral { Points = 125; Steps = 8000 } cases.Head; spectral { Points = 101; Steps = 5000 } cases.Head ])
+         @ [ spectral { Points = 125; Steps = 8000 } cases.Head
+             spectral { Points = 101; Steps = 5000 } cases.Head ])
     <| fun outputs ->
-        let solutions = List.zip3 ([ for n in meshes -> $"N = {n}" ] @ [ "spectral" ]) (meshes @ [ spectralMesh ]) (List.take 4 outputs)
+        let solutions =
+            List.zip3
+                ([ for n in meshes -> $"N = {n}" ] @ [ "spectral" ])
+                (meshes @ [ spectralMesh ])
+                (List.take 4 outputs)
+
         let contrast (k: int) = Array.last (Job.samples 0 outputs.[k])
 
         let figure (title: string) (label: string) (index: int) =
@@ -72,11 +89,19 @@ let private experiment (case: Case) (drawn: Species list) (findings: JobOutput l
 
         { Evidence.Empty with
             Panels = drawn |> List.collect (fun species -> panels species solutions)
-            Figures = [ figure "Distance from a uniform density" "max |d⁺ − L|" 0; figure "Distance between the species" "max |d⁺ − d⁻|" 1 ]
+            Figures =
+                [ figure "Distance from a uniform density" "max |d⁺ − L|" 0
+                  figure "Distance between the species" "max |d⁺ − d⁻|" 1 ]
             Findings =
                 findings outputs
-                @ [ Findings.atMost "A coarser spectral solve changes the final max |d⁺ − L| by less than 1%" (abs (contrast 3 - contrast 4)) (contrast 3 / 100.0)
-                    Findings.atLeast "Each refinement keeps more contrast; the smallest gain" (List.min [ for k in 0..2 -> contrast (k + 1) - contrast k ]) 0.0 ] }
+                @ [ Findings.atMost
+                        "A coarser spectral solve changes the final max |d⁺ − L| by less than 1%"
+                        (abs (contrast 3 - contrast 4))
+                        (contrast 3 / 100.0)
+                    Findings.atLeast
+                        "Each refinement keeps more contrast; the smallest gain"
+                        (List.min [ for k in 0..2 -> contrast (k + 1) - contrast k ])
+                        0.0 ] }
 
 let first: Study =
     experiment Cases.firstExperiment [ Species.Plus ] (fun outputs ->
@@ -87,14 +112,22 @@ let first: Study =
           Findings.near "max |d⁺ − L| at t = 3.38, N = 100" (final 1) 0.0782 5e-5
           Findings.near "max |d⁺ − L| at t = 3.38, N = 200" (final 2) 0.166 5e-4
           Findings.near "max |d⁺ − L| at t = 3.38, spectral" (final 3) 0.37 1e-2
-          Findings.near "The two densities come to differ: the largest max |d⁺ − d⁻|, N = 50" (Floats.largest (Job.samples 1 outputs.[0])) 0.8 5e-2 ])
+          Findings.near
+              "The two densities come to differ: the largest max |d⁺ − d⁻|, N = 50"
+              (Floats.largest (Job.samples 1 outputs.[0]))
+              0.8
+              5e-2 ])
 
 let second: Study = experiment Cases.secondExperiment [ Species.Plus; Species.Minus ] (fun _ -> [])
 
 /// These runs are meant to fail, so they are reported as findings.
 let printedTable: Study =
     let job (endTime: float, negativeNear: float) =
-        let case = { Cases.firstExperiment with Name = $"200 steps to t = {Text.exact endTime}"; End = endTime; Steps = Steps.Count 200 }
+        let case =
+            { Cases.firstExperiment with
+                Name = $"200 steps to t = {Text.exact endTime}"
+                End = endTime
+                Steps = Steps.Count 200 }
 
         Job.onCase case (fun context prepared ->
             let result, _ = Runner.run context RunPlan.Standard prepared
@@ -103,9 +136,19 @@ let printedTable: Study =
 
             { JobOutput.Empty with
                 Findings =
-                    [ Findings.atLeast $"{case.Name}: the Courant number that a(T) alone gives" (prepared.LargestStress * endTime / 200.0 * float case.N) 1.0
-                      Findings.atMost $"{case.Name}: the step at which C reaches 1, before any density is negative" (orNaN result.LeftHypothesesAt) negativeAt
-                      Findings.near $"{case.Name}: the step at which a density turns negative" negativeAt negativeNear 2.0
+                    [ Findings.atLeast
+                          $"{case.Name}: the Courant number that a(T) alone gives"
+                          (prepared.LargestStress * endTime / 200.0 * float case.N)
+                          1.0
+                      Findings.atMost
+                          $"{case.Name}: the step at which C reaches 1, before any density is negative"
+                          (orNaN result.LeftHypothesesAt)
+                          negativeAt
+                      Findings.near
+                          $"{case.Name}: the step at which a density turns negative"
+                          negativeAt
+                          negativeNear
+                          2.0
                       Findings.atMost $"{case.Name}: the last step that can be solved" (float result.Steps) 199.0 ] })
 
     Study.create

@@ -32,7 +32,8 @@ let private growingOrder (scale: Scale) (case: Case) =
 
     { Sweep.toStudy { sweep with Name = $"{case.Name}, M = N" } with
         Source = "Theorem 3"
-        Description = "The roughness survives as M grows with N. No rate is claimed: the differences must shrink in L¹, and the orders are as observed." }
+        Description =
+            "The roughness survives as M grows with N. No rate is claimed: the differences must shrink in L¹, and the orders are as observed." }
 
 /// The one rough case with a justified rate.
 let private movingWall (scale: Scale) =
@@ -58,7 +59,13 @@ let private movingWall (scale: Scale) =
             let sawtooth (x: float) = if x = floor x then 0.0 else 0.5 - (x - floor x)
             Floats.subtract last.Plus (Floats.onMesh last.N (fun x1 _ -> sawtooth (x1 - shift) - case.L * shift))
 
-        let column name order norm = Columns.ofErrors levels (Job.floor outputs) name (Expectation.Order(order, 0.1)) (List.map (errors >> norm) outputs)
+        let column name order norm =
+            Columns.ofErrors
+                levels
+                (Job.floor outputs)
+                name
+                (Expectation.Order(order, 0.1))
+                (List.map (errors >> norm) outputs)
 
         { Evidence.Empty with
             Tables =
@@ -68,20 +75,22 @@ let private movingWall (scale: Scale) =
 let private uniformBounds (scale: Scale) =
     let n, orders = scale.Pick(128, 512), scale.Levels([ 4; 8; 16; 32; 64 ], [ 128; 256 ])
     let case = { unbounded with N = n; Steps = Steps.Count(n / 2) }
-    let measure (m: int) (_: Context) (_: int) (frame: Frame) = UniformBounds.measure case.L frame (StressOperator(n, m, 1).Of(frame.Plus, frame.Minus))
+
+    let measure (m: int) (_: Context) (_: int) (frame: Frame) =
+        UniformBounds.measure case.L frame (StressOperator(n, m, 1).Of(frame.Plus, frame.Minus))
 
     Study.create
         "An unbounded density: bounds uniform in M"
         "Theorem 3, Corollary 1, Proposition 4"
         "The largest density grows without bound with M, but these three norms must not."
-        [ for one in Sweep.cases Parameter.M orders case -> Job.sampling RunPlan.Standard (UniformBounds.times case) (measure one.M) one ]
+        [ for one in Sweep.cases Parameter.M orders case ->
+              Job.sampling RunPlan.Standard (UniformBounds.times case) (measure one.M) one ]
         (UniformBounds.evidence case orders)
 
 let studies (scale: Scale) : Study list =
     [ movingWall scale
       for case in [ walls; zeroDensities; unbounded ] do
-          if scale = Scale.Nightly then
-              fixedOrder scale case
+          if scale = Scale.Nightly then fixedOrder scale case
 
           growingOrder scale case
       uniformBounds scale ]

@@ -17,12 +17,7 @@ type internal JobOutput =
     }
 
     static member Empty: JobOutput =
-        { Runs = []
-          Values = Map.empty
-          Findings = []
-          Faults = []
-          Texts = []
-          Attached = [] }
+        { Runs = []; Values = Map.empty; Findings = []; Faults = []; Texts = []; Attached = [] }
 
 /// A piece of a study that depends on no other.
 [<NoEquality; NoComparison>]
@@ -70,7 +65,9 @@ module internal Findings =
           Detail = $"at most {Text.number bound}" }
 
     let atLeast (claim: string) (value: float) (bound: float) : Finding =
-        { atMost claim -value -bound with Value = value; Detail = $"at least {Text.number bound}" }
+        { atMost claim -value -bound with
+            Value = value
+            Detail = $"at least {Text.number bound}" }
 
     let near (claim: string) (value: float) (expected: float) (within: float) : Finding =
         { atMost claim (abs (value - expected)) within with
@@ -99,8 +96,13 @@ module internal Job =
     let keepingLast (plan: RunPlan) (case: Case) : Job =
         onCase case (fun context prepared ->
             let result, last = Runner.run context plan prepared
-            let reached (values: float[]) = if result.Outcome = "completed" then values else Array.create values.Length nan
-            { JobOutput.Empty with Runs = [ result ]; Values = Map [ "last", [ reached last.Plus; reached last.Minus ] ] })
+
+            let reached (values: float[]) =
+                if result.Outcome = "completed" then values else Array.create values.Length nan
+
+            { JobOutput.Empty with
+                Runs = [ result ]
+                Values = Map [ "last", [ reached last.Plus; reached last.Minus ] ] })
 
     /// A checked run that measures its reconstruction at given times. Times that it never reached measure NaN.
     let sampling (plan: RunPlan) (times: float[]) (measure: Context -> int -> Frame -> float[]) (case: Case) : Job =
@@ -129,7 +131,13 @@ module internal Job =
 /// Making studies. Sweeps have a module of their own.
 [<RequireQualifiedAccess>]
 module Study =
-    let internal create (name: string) (source: string) (description: string) (jobs: Job list) (conclude: JobOutput list -> Evidence) : Study =
+    let internal create
+        (name: string)
+        (source: string)
+        (description: string)
+        (jobs: Job list)
+        (conclude: JobOutput list -> Evidence)
+        : Study =
         { Name = name
           Description = description
           Source = source
@@ -143,7 +151,9 @@ module Study =
     /// One run under the given checks, shown in full in the report.
     let ofCase (checks: Check list) (case: Case) : Study =
         Job.onCase case (fun context prepared ->
-            let result, _ = Runner.run context { RunPlan.Standard with Checks = Some checks; IsFeatured = true } prepared
+            let result, _ =
+                Runner.run context { RunPlan.Standard with Checks = Some checks; IsFeatured = true } prepared
+
             { JobOutput.Empty with Runs = [ result ] })
         |> ofJob
 
@@ -156,8 +166,17 @@ module Study =
         Job.onCase case (fun context prepared ->
             let scratch, name = context.Scratch.Value, trajectoryName
             use writer = new TrajectoryWriter(prepared, scratch + ".frames")
-            let plan = { RunPlan.Standard with Checks = checks; Recorders = [ writer.Recorder ]; IsFeatured = true }
+
+            let plan =
+                { RunPlan.Standard with
+                    Checks = checks
+                    Recorders = [ writer.Recorder ]
+                    IsFeatured = true }
+
             let result, last = Runner.run context plan prepared
             Storage.writeAtomically $"{scratch}.{name}" (fun file -> writer.Finish(last, file))
-            { JobOutput.Empty with Runs = [ { result with Notes = writer.Notes } ]; Attached = [ name ] })
+
+            { JobOutput.Empty with
+                Runs = [ { result with Notes = writer.Notes } ]
+                Attached = [ name ] })
         |> ofJob

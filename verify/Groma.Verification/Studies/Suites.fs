@@ -24,7 +24,10 @@ module Studies =
 
     /// Theorem 3: ever larger M, against the limit of diagonal data.
     let orderLimit (scale: Scale) : Study list =
-        [ OrderLimit.successive; OrderLimit.secondExperiment scale; OrderLimit.diagonal scale; OrderLimit.errorMap scale ]
+        [ OrderLimit.successive
+          OrderLimit.secondExperiment scale
+          OrderLimit.diagonal scale
+          OrderLimit.errorMap scale ]
 
     /// Walls, zero densities and an unbounded density.
     let roughData (scale: Scale) : Study list = RoughData.studies scale

@@ -67,7 +67,14 @@ module Sweep =
         let finest, largestOrder = List.max (cases |> List.map _.N), List.max (cases |> List.map _.M)
         let needed = FejerMean.DefaultQuadrature(1, largestOrder)
         let limit = int64 (2 * max needed finest)
-        let multiple = cases |> List.fold (fun sofar case -> if sofar > limit then sofar else MathNet.Numerics.Euclid.LeastCommonMultiple(sofar, int64 case.N)) 1L
+
+        let multiple =
+            cases
+            |> List.fold
+                (fun sofar case ->
+                    if sofar > limit then sofar else MathNet.Numerics.Euclid.LeastCommonMultiple(sofar, int64 case.N))
+                1L
+
         Simd.roundUp (if multiple > limit then finest else int multiple) needed
 
     /// The case at each level.
@@ -77,11 +84,21 @@ module Sweep =
 
         let each = levels |> List.map (atLevel parameter case)
         let counts = each |> List.map Prepared.expectedSteps
-        let smoothing = if case.Smoothing = Smoothing.Fejer then Smoothing.FejerWith(commonQuadrature each) else case.Smoothing
+
+        let smoothing =
+            if case.Smoothing = Smoothing.Fejer then
+                Smoothing.FejerWith(commonQuadrature each)
+            else
+                case.Smoothing
 
         [ for one in each do
               // The theorem's step depends on M; the smallest serves all, so that the time error stays out of the differences.
-              let steps = if parameter = Parameter.M && case.Steps = Steps.Theorem then Steps.Count(int (List.max counts)) else one.Steps
+              let steps =
+                  if parameter = Parameter.M && case.Steps = Steps.Theorem then
+                      Steps.Count(int (List.max counts))
+                  else
+                      one.Steps
+
               { one with Smoothing = smoothing; Steps = steps } ]
 
     /// The finer solution minus the coarser, on the coarser nodes.
@@ -101,10 +118,14 @@ module Sweep =
             [ for coarse, fine in List.pairwise (List.map Job.lastFrame outputs) ->
                   difference coarse fine Species.Plus, difference coarse fine Species.Minus ]
 
-        let column name norm expectation = Columns.ofDifferences levels (Job.floor outputs) name expectation (List.map norm differences)
+        let column name norm expectation =
+            Columns.ofDifferences levels (Job.floor outputs) name expectation (List.map norm differences)
+
         let maximum = column "max norm" (fun (plus, minus) -> max (Floats.maxAbs plus) (Floats.maxAbs minus))
         let l1 = column "L¹ norm" (fun (plus, minus) -> Floats.meanAbs plus + Floats.meanAbs minus)
-        let l2Plus, l2Minus = column "L² norm of ρ⁺" (fst >> Floats.rootMeanSquare), column "L² norm of ρ⁻" (snd >> Floats.rootMeanSquare)
+
+        let l2Plus, l2Minus =
+            column "L² norm of ρ⁺" (fst >> Floats.rootMeanSquare), column "L² norm of ρ⁻" (snd >> Floats.rootMeanSquare)
 
         // As M grows, the Fejér mean of a kink or a jump converges more slowly in the maximum norm, or not at all.
         let judged, observed =
@@ -113,8 +134,12 @@ module Sweep =
             | Parameter.NAndM -> [ l1 ], [ l2Plus; maximum ]
             | _ -> [ maximum ], [ l1; l2Plus ]
 
-        let columns = [ for make in judged -> make sweep.Expectation ] @ [ for make in observed -> make Expectation.Observed ]
-        { Evidence.Empty with Tables = [ Columns.table "Differences of successive solutions" (label sweep.Parameter) levels columns ] }
+        let columns =
+            [ for make in judged -> make sweep.Expectation ]
+            @ [ for make in observed -> make Expectation.Observed ]
+
+        { Evidence.Empty with
+            Tables = [ Columns.table "Differences of successive solutions" (label sweep.Parameter) levels columns ] }
 
     /// The sweep as a study to run.
     let toStudy (sweep: Sweep) : Study =

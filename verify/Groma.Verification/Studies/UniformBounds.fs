@@ -39,12 +39,26 @@ let evidence (case: Case) (orders: int list) (outputs: JobOutput list) : Evidenc
           "∇v in L²(L²)", Job.samples 2 >> integrate case >> sqrt ]
 
     let curves: Series list =
-        [ for name, ofRun in quantities -> { Name = name; X = [| for m in orders -> float m |]; Y = [| for output in outputs -> ofRun output |] } ]
+        [ for name, ofRun in quantities ->
+              { Name = name
+                X = [| for m in orders -> float m |]
+                Y = [| for output in outputs -> ofRun output |] } ]
 
     { Evidence.Empty with
         Findings =
-            [ for curve, bound in List.zip curves (bounds case) ->
-                  Findings.atMost $"For every M, the norm of {curve.Name} is below a bound that does not depend on M" (Floats.largest curve.Y) bound ]
+            [ for curve, bound in List.zip curves (bounds case) do
+                  Findings.atMost
+                      $"For every M, the norm of {curve.Name} is below a bound that does not depend on M"
+                      (Floats.largest curve.Y)
+                      bound
+
+                  // The bounds are loose enough to hide a slow growth; increments that shrink are the sharper evidence.
+                  let steps = curve.Y |> Array.pairwise |> Array.map (fun (a, b) -> abs (b - a)) |> Array.rev
+
+                  Findings.atMost
+                      $"The norm of {curve.Name} levels off: its last increment over the one before"
+                      (steps.[0] / steps.[1])
+                      1.0 ]
         Figures =
             [ { Title = "Norms that must stay bounded as M grows"
                 XLabel = "M"

@@ -15,7 +15,13 @@ let guarded (path: string) (what: string) (read: unit -> 'T) : 'T =
         read ()
     with error when not (error :? InputException) ->
         let cause = error.GetBaseException().Message.ReplaceLineEndings " "
-        let hint = if cause.Contains("filter", StringComparison.OrdinalIgnoreCase) then " Of the compressions, gzip is supported." else ""
+
+        let hint =
+            if cause.Contains("filter", StringComparison.OrdinalIgnoreCase) then
+                " Of the compressions, gzip is supported."
+            else
+                ""
+
         Input.refuse $"{path}: {what} cannot be read: {cause}{hint}"
 
 /// The superblock states the file's length; the library does not check it, and would read zeros past a cut.
@@ -29,17 +35,24 @@ let private checkWhole (path: string) =
         let count = file.ReadAtLeast(Span bytes, bytes.Length, false)
         if Array.take 8 bytes = signature then Some(bytes, count) else None
 
-    let offsets = Seq.unfold (fun offset -> if offset < file.Length then Some(offset, max 512L (2L * offset)) else None) 0L
+    let offsets =
+        Seq.unfold (fun offset -> if offset < file.Length then Some(offset, max 512L (2L * offset)) else None) 0L
 
     match Seq.tryPick superblockAt offsets with
     | None -> Input.refuse $"{path}: this is not an HDF5 file."
     | Some(bytes, count) ->
         let version = int bytes.[8]
         let addressSize, addresses = if version < 2 then int bytes.[13], 24 + 4 * version else int bytes.[9], 12
-        let stated = if addressSize = 8 then BinaryPrimitives.ReadInt64LittleEndian(ReadOnlySpan(bytes, addresses + 16, 8)) else 0L
+
+        let stated =
+            if addressSize = 8 then
+                BinaryPrimitives.ReadInt64LittleEndian(ReadOnlySpan(bytes, addresses + 16, 8))
+            else
+                0L
 
         if count < bytes.Length || stated > file.Length then
-            Input.refuse $"{path}: the file is cut off: it has {file.Length} bytes, but should have at least {max stated 64L}."
+            Input.refuse
+                $"{path}: the file is cut off: it has {file.Length} bytes, but should have at least {max stated 64L}."
 
 let openFile (path: string) : NativeFile =
     TextFile.reading path (fun () -> checkWhole path)
@@ -56,14 +69,30 @@ let private asFloats (path: string) (name: string) (kind: IH5DataType) (reader: 
     | H5DataTypeClass.FloatingPoint, 8 -> reader.Read<float>()
     | H5DataTypeClass.FloatingPoint, 4 -> Array.map float (reader.Read<float32>())
     | H5DataTypeClass.FixedPoint, 8 -> Array.map float (reader.Read<int64>())
-    | H5DataTypeClass.FixedPoint, 4 -> if isSigned () then Array.map float (reader.Read<int32>()) else Array.map float (reader.Read<uint32>())
-    | H5DataTypeClass.FixedPoint, 2 -> if isSigned () then Array.map float (reader.Read<int16>()) else Array.map float (reader.Read<uint16>())
-    | H5DataTypeClass.FixedPoint, 1 -> if isSigned () then Array.map float (reader.Read<sbyte>()) else Array.map float (reader.Read<byte>())
-    | other, size -> Input.refuse $"{path}: {name} must hold integers, float32 or float64, but its type is {other} of {size} bytes."
+    | H5DataTypeClass.FixedPoint, 4 ->
+        if isSigned () then
+            Array.map float (reader.Read<int32>())
+        else
+            Array.map float (reader.Read<uint32>())
+    | H5DataTypeClass.FixedPoint, 2 ->
+        if isSigned () then
+            Array.map float (reader.Read<int16>())
+        else
+            Array.map float (reader.Read<uint16>())
+    | H5DataTypeClass.FixedPoint, 1 ->
+        if isSigned () then
+            Array.map float (reader.Read<sbyte>())
+        else
+            Array.map float (reader.Read<byte>())
+    | other, size ->
+        Input.refuse $"{path}: {name} must hold integers, float32 or float64, but its type is {other} of {size} bytes."
 
 /// The machine epsilon of a stored type.
 let epsilonOf (kind: IH5DataType) : float =
-    if kind.Class = H5DataTypeClass.FloatingPoint && kind.Size = 4 then Floats.singleEpsilon else Floats.epsilon
+    if kind.Class = H5DataTypeClass.FloatingPoint && kind.Size = 4 then
+        Floats.singleEpsilon
+    else
+        Floats.epsilon
 
 /// A root attribute that holds one number, and its epsilon.
 let attribute (path: string) (file: NativeFile) (name: string) : (float * float) option =
@@ -71,11 +100,14 @@ let attribute (path: string) (file: NativeFile) (name: string) : (float * float)
         file.Attributes()
         |> Seq.tryFind (fun found -> found.Name = name)
         |> Option.map (fun found ->
-            let reader = { new IReader with member _.Read<'T>() = found.Read<'T[]>() }
+            let reader =
+                { new IReader with
+                    member _.Read<'T>() = found.Read<'T[]>() }
 
             match asFloats path $"the attribute {name}" found.Type reader, epsilonOf found.Type with
             // A float32 0.1 was meant as 0.1.
-            | [| value |], epsilon when epsilon > Floats.epsilon -> float ((float32 value).ToString CultureInfo.InvariantCulture), epsilon
+            | [| value |], epsilon when epsilon > Floats.epsilon ->
+                float ((float32 value).ToString CultureInfo.InvariantCulture), epsilon
             | [| value |], epsilon -> value, epsilon
             | values, _ -> Input.refuse $"{path}: the attribute {name} must be one number, but holds {values.Length}."))
 
@@ -96,20 +128,35 @@ let vector (path: string) (name: string) (dataset: NativeDataset) : float[] =
         match dataset.Space.Dimensions |> Array.filter (fun size -> size <> 1UL) with
         | [| 0UL |] -> [||]
         | [| length |] when length > uint64 Limits.storedFrames ->
-            Input.refuse $"{path}: {name} has {length} values, above the limit of {Text.whole Limits.storedFrames} frames."
+            Input.refuse
+                $"{path}: {name} has {length} values, above the limit of {Text.whole Limits.storedFrames} frames."
         | [||]
-        | [| _ |] -> asFloats path name dataset.Type { new IReader with member _.Read<'T>() = dataset.Read<'T[]>() }
+        | [| _ |] ->
+            asFloats
+                path
+                name
+                dataset.Type
+                { new IReader with
+                    member _.Read<'T>() = dataset.Read<'T[]>() }
         | _ -> Input.refuse $"{path}: {name} must be a vector, but has shape {shape dataset}.")
 
 /// A reader of the N×N frames of a dataset. Its cache holds one layer of chunks, so each is unpacked once.
 let frames (path: string) (name: string) (n: int) (dataset: NativeDataset) : int -> float[] =
     let access =
         guarded path $"the dataset {name}" (fun () ->
-            let chunk = if dataset.Layout.Class = H5DataLayoutClass.Chunked then dataset.Layout.Chunks else [| 1UL; uint64 n; uint64 n |]
+            let chunk =
+                if dataset.Layout.Class = H5DataLayoutClass.Chunked then
+                    dataset.Layout.Chunks
+                else
+                    [| 1UL; uint64 n; uint64 n |]
+
             let across = chunk |> Array.rev |> Array.take 2 |> Array.map (fun size -> (uint64 n + size - 1UL) / size)
             let chunkBytes = Array.fold (*) (uint64 dataset.Type.Size) chunk
             let slots = across.[0] * across.[1]
-            H5DatasetAccess(ChunkCache = SimpleReadingChunkCache(int slots, max chunkBytes (min (slots * chunkBytes) (1UL <<< 30)))))
+
+            H5DatasetAccess(
+                ChunkCache = SimpleReadingChunkCache(int slots, max chunkBytes (min (slots * chunkBytes) (1UL <<< 30)))
+            ))
 
     fun frame ->
         guarded path $"frame {frame} of {name}" (fun () ->
@@ -119,4 +166,9 @@ let frames (path: string) (name: string) (n: int) (dataset: NativeDataset) : int
                 else
                     HyperslabSelection(3, [| uint64 frame; 0UL; 0UL |], [| 1UL; uint64 n; uint64 n |])
 
-            asFloats path name dataset.Type { new IReader with member _.Read<'T>() = dataset.Read<'T[]>(access, selection) })
+            asFloats
+                path
+                name
+                dataset.Type
+                { new IReader with
+                    member _.Read<'T>() = dataset.Read<'T[]>(access, selection) })

@@ -35,17 +35,21 @@ module internal Trajectory =
     let private meshOf (path: string) (frames: int) (name: string) (field: NativeDataset) =
         match field.Space.Dimensions with
         | [| _; a; b |]
-        | [| a; b |] when a = b && a > uint64 Limits.mesh -> Input.refuse $"{path}: {name} has N = {a}, above the limit of {Limits.mesh}."
+        | [| a; b |] when a = b && a > uint64 Limits.mesh ->
+            Input.refuse $"{path}: {name} has N = {a}, above the limit of {Limits.mesh}."
         | [| count; a; b |] when a = b && a > 0UL && count = uint64 frames -> int a
         // MATLAB drops a last dimension of 1.
         | [| a; b |] when a = b && a > 0UL && frames = 1 -> int a
-        | _ -> Input.refuse $"{path}: {name} must have shape [F, N, N] with F = {frames}, the length of t, but has {Hdf5.shape field}."
+        | _ ->
+            Input.refuse
+                $"{path}: {name} must have shape [F, N, N] with F = {frames}, the length of t, but has {Hdf5.shape field}."
 
     let private checkIncreasing (path: string) (name: string) (values: float[]) =
         // A NaN is left for the checks to fail.
         for k in 1 .. values.Length - 1 do
             if values.[k] <= values.[k - 1] then
-                Input.refuse $"{path}: {name} must increase, but goes from {Text.exact values.[k - 1]} to {Text.exact values.[k]} at frame {k}."
+                Input.refuse
+                    $"{path}: {name} must increase, but goes from {Text.exact values.[k - 1]} to {Text.exact values.[k]} at frame {k}."
 
     let private wholeNumber (path: string) (name: string) (value: float) =
         if value = floor value && value >= 0.0 && value <= float Limits.steps then
@@ -63,17 +67,23 @@ module internal Trajectory =
     let private describe (path: string) (file: NativeFile) =
         let missing (kind: string) (name: string) (present: string seq) =
             let listed = Hdf5.guarded path "the root group" (fun () -> Text.list (Seq.map Text.excerpt present))
-            Input.refuse $"""{path}: the {kind} {name} is missing. The file has: {if listed = "" then "none" else listed}."""
+
+            Input.refuse
+                $"""{path}: the {kind} {name} is missing. The file has: {if listed = "" then "none" else listed}."""
 
         let attribute name =
             Hdf5.attribute path file name
-            |> Option.defaultWith (fun () -> missing "root attribute" name (seq { for found in file.Attributes() -> found.Name }))
+            |> Option.defaultWith (fun () ->
+                missing "root attribute" name (seq { for found in file.Attributes() -> found.Name }))
 
         let dataset name =
-            Hdf5.dataset path file name |> Option.defaultWith (fun () -> missing "dataset" name (seq { for found in file.Children() -> found.Name }))
+            Hdf5.dataset path file name
+            |> Option.defaultWith (fun () ->
+                missing "dataset" name (seq { for found in file.Children() -> found.Name }))
 
         match Hdf5.attribute path file "format" with
-        | Some(format, _) when format <> 1.0 -> Input.refuse $"{path}: the file has format {Text.exact format}, but this Groma reads format 1."
+        | Some(format, _) when format <> 1.0 ->
+            Input.refuse $"{path}: the file has format {Text.exact format}, but this Groma reads format 1."
         | _ -> ()
 
         let m, (l, lEpsilon) = wholeNumber path "M" (fst (attribute "M")), attribute "L"
@@ -88,7 +98,12 @@ module internal Trajectory =
             | values -> Input.refuse $"{path}: {name} has {values.Length} values, but t has {times.Length}."
 
         let applied = perFrame "a" (dataset "a")
-        let steps = Hdf5.dataset path file "step" |> Option.map (perFrame "step") |> Option.defaultValue (Array.init times.Length float)
+
+        let steps =
+            Hdf5.dataset path file "step"
+            |> Option.map (perFrame "step")
+            |> Option.defaultValue (Array.init times.Length float)
+
         checkIncreasing path "t" times
         checkIncreasing path "step" steps
         let plus, minus = dataset "rho_plus", dataset "rho_minus"
@@ -113,7 +128,16 @@ module internal Trajectory =
           Steps = numbers
           FieldEpsilon = max (Hdf5.epsilonOf plus.Type) (Hdf5.epsilonOf minus.Type)
           TimeEpsilon = List.max [ lEpsilon; Hdf5.epsilonOf (dataset "t").Type; Hdf5.epsilonOf (dataset "a").Type ]
-          Frame = fun layout k -> Frame(numbers.[k], times.[k], applied.[k], n, arrange n l layout (readPlus k), arrange n l layout (readMinus k))
+          Frame =
+            fun layout k ->
+                Frame(
+                    numbers.[k],
+                    times.[k],
+                    applied.[k],
+                    n,
+                    arrange n l layout (readPlus k),
+                    arrange n l layout (readMinus k)
+                )
           File = file }
 
     let read (path: string) : Trajectory =

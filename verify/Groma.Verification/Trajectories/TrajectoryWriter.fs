@@ -28,10 +28,15 @@ type internal TrajectoryWriter(prepared: Prepared, spoolPath: string) =
     let keep (frame: Frame) =
         if frame.Step <> lastKept then
             TrajectoryWriter.CheckSize(n, float (spool.Position / frameBytes + 1L))
-            List.iter (Storage.writeRaw spool) [ [| float frame.Step; frame.Time; frame.AppliedStress |]; frame.Plus; frame.Minus ]
+
+            List.iter
+                (Storage.writeRaw spool)
+                [ [| float frame.Step; frame.Time; frame.AppliedStress |]; frame.Plus; frame.Minus ]
+
             lastKept <- frame.Step
 
-    static member private NearestStep(case: Case, count: int) : float -> int = fun time -> int (Math.Round(time / case.End * float count))
+    static member private NearestStep(case: Case, count: int) : float -> int =
+        fun time -> int (Math.Round(time / case.End * float count))
 
     static member private CheckSize(n: int, frames: float) : unit =
         let bytes = frames * 16.0 * float n * float n
@@ -60,10 +65,7 @@ type internal TrajectoryWriter(prepared: Prepared, spoolPath: string) =
         | _ -> []
 
     member _.Recorder: Recorder =
-        { Record =
-            fun _ frame isLast ->
-                if frame.Step = 0 || isLast || isWanted frame then
-                    keep frame
+        { Record = fun _ frame isLast -> if frame.Step = 0 || isLast || isWanted frame then keep frame
           Save =
             fun writer ->
                 spool.Flush true
@@ -81,8 +83,11 @@ type internal TrajectoryWriter(prepared: Prepared, spoolPath: string) =
     member _.Finish(last: Frame, target: Stream) : unit =
         keep last
         let frames = int (spool.Position / frameBytes)
-        let steps, times, applied = Array.zeroCreate<int64> frames, Array.zeroCreate<float> frames, Array.zeroCreate<float> frames
-        let header, field = Array.zeroCreate<float> 3, Array.zeroCreate<float> (n * n)
+
+        let steps, times, applied =
+            Array.zeroCreate<int64> frames, Array.zeroCreate<float> frames, Array.zeroCreate<float> frames
+
+        let header, field = Array.zeroCreate<float> 3, Array.zeroCreate<float>(n * n)
 
         for k in 0 .. frames - 1 do
             spool.Position <- int64 k * frameBytes
@@ -91,7 +96,10 @@ type internal TrajectoryWriter(prepared: Prepared, spoolPath: string) =
             times.[k] <- header.[1]
             applied.[k] <- header.[2]
 
-        let fields = [ for name in [ "rho_plus"; "rho_minus" ] -> name, H5Dataset<float[]>(fileDims = [| uint64 frames; uint64 n; uint64 n |]) ]
+        let fields =
+            [ for name in [ "rho_plus"; "rho_minus" ] ->
+                  name, H5Dataset<float[]>(fileDims = [| uint64 frames; uint64 n; uint64 n |]) ]
+
         let file = H5File()
         file.["step"] <- steps
         file.["t"] <- times

@@ -1,0 +1,68 @@
+/// The solver and the checks beside the C program on FFTW, in one run.
+module internal Groma.Benchmarks.AgainstBaseline
+
+open System
+open System.IO
+open Groma.Verification
+
+/// Each workload with its floors: the solver on one thread, and every check on two.
+let private workloads =
+    [ { N = 50; M = 50; Steps = 40560; End = 3.38 }, 1.0, 0.5
+      { N = 256; M = 256; Steps = 2048; End = 1.0 }, 1.0, 1.0
+      { N = 512; M = 16; Steps = 1024; End = 0.5 }, 3.0, 2.0
+      { N = 2048; M = 8; Steps = 64; End = 0.0078125 }, 4.0, 2.0 ]
+
+let private compile () =
+    let source, program =
+        Path.Combine(AppContext.BaseDirectory, "baselines", "fftw_baseline.c"),
+        Path.Combine(AppContext.BaseDirectory, "fftw_baseline")
+
+    Shell.run "cc" [ "-O3"; "-march=native"; source; "-lfftw3"; "-lm"; "-o"; program ] |> ignore
+    program
+
+let private baseline (program: string) (workload: Workload) =
+    let words =
+        (Shell.run program [ string workload.N; string workload.M; string workload.Steps; Text.exact workload.End ])
+            .Split
+            ' '
+
+    { Seconds = float words.[1]; Iterations = float words.[3]; MeanSquare = float words.[5] }
+
+/// Prints the table, and says whether every floor was met with answers that agree to 1e-8.
+let run () : bool =
+    let program = compile ()
+
+    Print.header
+        "Against C on FFTW"
+        [ "N, M, steps, T"
+          "Baseline (iterations)"
+          "Solver, 1 thread (iterations)"
+          "Speed (floor)"
+          "Second thread"
+          "Every check, 2 threads"
+          "Speed (floor)"
+          "Answers differ by" ]
+
+    [ for workload, solverFloor, checkedFloor in workloads do
+          let timings =
+              Workload.fastest
+                  [ (fun () -> baseline program workload)
+                    (fun () -> Workload.solve 1 workload)
+                    (fun () -> Workload.solve 2 workload)
+                    (fun () -> Workload.check 2 workload) ]
+
+          let c, one, two, judged = timings.[0], timings.[1], timings.[2], timings.[3]
+          let gap = Floats.largest [ for timing in timings -> abs (timing.MeanSquare / c.MeanSquare - 1.0) ]
+
+          Print.row
+              [ Workload.label workload
+                $"%.2f{c.Seconds} s (%.2f{c.Iterations})"
+                $"%.2f{one.Seconds} s (%.2f{one.Iterations})"
+                $"{Print.ratio (c.Seconds / one.Seconds)} ({solverFloor})"
+                Print.ratio (one.Seconds / two.Seconds)
+                $"%.2f{judged.Seconds} s"
+                $"{Print.ratio (c.Seconds / judged.Seconds)} ({checkedFloor})"
+                Text.digits 1 gap ]
+
+          gap <= 1e-8 && c.Seconds / one.Seconds >= solverFloor && c.Seconds / judged.Seconds >= checkedFloor ]
+    |> List.forall id

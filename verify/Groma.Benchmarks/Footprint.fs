@@ -1,0 +1,75 @@
+/// Memory, and the time to start.
+module internal Groma.Benchmarks.Footprint
+
+open System
+open System.Diagnostics
+open System.IO
+open Groma.Verification
+
+let private live () = float (GC.GetTotalMemory true)
+
+let private solverBytes (workload: Workload) =
+    let prepared = Workload.prepare workload
+    let before = live ()
+    use simulation = Workload.start 2 prepared
+    simulation.Advance() |> ignore
+    let allocated = GC.GetTotalAllocatedBytes true
+    Workload.finish simulation |> ignore
+    let inSteps = GC.GetTotalAllocatedBytes true - allocated
+    let perNode = (live () - before) / pown (float workload.N) 2
+    GC.KeepAlive((prepared, simulation))
+
+    Print.row
+        [ $"The solver at N = {workload.N}, M = {workload.M}"
+          $"%.1f{perNode} bytes a node; {inSteps} bytes allocated in {workload.Steps - 1} steps" ]
+
+    perNode <= 120.0
+
+/// The live heap at the last step of a checked run.
+let private heapAfter (steps: int) =
+    let heap = ref nan
+
+    let watch: Recorder =
+        { Record = fun _ _ isLast -> if isLast then heap.Value <- live ()
+          Save = ignore
+          Restore = ignore }
+
+    let prepared = Workload.prepare { N = 16; M = 16; Steps = steps; End = 3.38 }
+    let result, _ = Runner.run Context.Plain { RunPlan.Standard with Recorders = [ watch ] } prepared
+    if result.Verdict = Verdict.Pass then heap.Value else nan
+
+let private flatInSteps () =
+    let short, long = heapAfter 10_000, heapAfter 1_000_000
+
+    Print.row
+        [ "The live heap at the end of checked runs of 10⁴ and 10⁶ steps, N = 16"
+          $"%.3f{short / 1e6} and %.3f{long / 1e6} MB" ]
+
+    long <= 1.05 * short
+
+let memory () : bool =
+    Print.header "Memory" [ "What"; "Measured" ]
+    let isFlat = flatInSteps ()
+
+    [ for m in [ 8; 4096 ] -> solverBytes { N = 4096; M = m; Steps = 4; End = 2e-4 } ] |> List.forall id
+    && isFlat
+
+let startUp () : bool =
+    let folder = Directory.CreateTempSubdirectory("groma-").FullName
+
+    let groma (words: string list) =
+        Shell.run "dotnet" (Path.Combine(AppContext.BaseDirectory, "Groma.Cli.dll") :: words) |> ignore
+
+    groma [ "init"; folder ]
+
+    let seconds =
+        List.min
+            [ for k in 1..5 do
+                  let clock = Stopwatch.StartNew()
+                  groma [ "run"; Path.Combine(folder, "case.toml"); "--out"; Path.Combine(folder, string k) ]
+                  clock.Elapsed.TotalSeconds ]
+
+    Directory.Delete(folder, true)
+    Print.header "Start-up" [ "What"; "Measured" ]
+    Print.row [ "groma run on the starter case, from start to exit"; $"%.2f{seconds} s" ]
+    true

@@ -1,0 +1,107 @@
+/// How the cost grows with N, what a prime N costs, and how far the machine's limits are.
+module internal Groma.Benchmarks.Scaling
+
+open System
+open System.Diagnostics
+open System.Runtime.Intrinsics
+open Groma.Verification
+
+/// About 10⁸ node-steps at C ≤ 0.75, and enough steps to get past the first few, which take more iterations.
+let private sized (n: int) (m: int) =
+    let steps = max 48 (100_000_000 / (n * n))
+    { N = n; M = m; Steps = steps; End = min 1.0 (float steps / float n / 8.0) }
+
+let private nanoseconds (workload: Workload) (timing: Timing) =
+    timing.Seconds * 1e9 / float workload.Steps / pown (float workload.N) 2
+
+let private perNodeStep (workloads: Workload list) =
+    Workload.fastest [ for workload in workloads -> fun () -> Workload.solve 1 workload ]
+    |> List.map2 nanoseconds workloads
+
+let growth () : bool =
+    Print.header "Nanoseconds a node and step, one thread" [ "N"; "M = 8"; "M = N" ]
+
+    for n in [ 64; 128; 256; 512; 1024; 2048 ] do
+        Print.row (string n :: [ for cost in perNodeStep [ sized n 8; sized n n ] -> $"%.2f{cost}" ])
+
+    true
+
+let primes () : bool =
+    Print.header "A prime N beside its smooth neighbour, M = N" [ "Prime"; "Neighbour"; "Cost a node and step" ]
+
+    [ for prime, smooth in [ 61, 60; 67, 64; 127, 128; 263, 256; 521, 512; 1031, 1024 ] do
+          let costs = perNodeStep [ sized prime prime; sized smooth smooth ]
+          Print.row [ string prime; string smooth; Print.ratio (costs.[0] / costs.[1]) ]
+          costs.[0] / costs.[1] <= 5.0 ]
+    |> List.forall id
+
+let private fastestSeconds (action: unit -> unit) =
+    List.min
+        [ for _ in 1..5 do
+              let clock = Stopwatch.StartNew()
+              action ()
+              clock.Elapsed.TotalSeconds ]
+
+/// Independent multiply-adds in registers, enough of them to fill the pipelines.
+let private multiplyAdds (rounds: int) =
+    let inline start (k: int) = Vector512.Create(float (rounds + k))
+    let inline next (x: Vector512<float>) (factor: Vector512<float>) = Vector512.MultiplyAddEstimate(x, factor, factor)
+    let half = Vector512.Create 0.5
+    let mutable a = start 0
+    let mutable b = start 1
+    let mutable c = start 2
+    let mutable d = start 3
+    let mutable e = start 4
+    let mutable f = start 5
+    let mutable g = start 6
+    let mutable h = start 7
+    let mutable i = start 8
+    let mutable j = start 9
+
+    for _ in 1..rounds do
+        a <- next a half
+        b <- next b half
+        c <- next c half
+        d <- next d half
+        e <- next e half
+        f <- next f half
+        g <- next g half
+        h <- next h half
+        i <- next i half
+        j <- next j half
+
+    Vector512.Sum(a + b + c + d + e + f + g + h + i + j)
+
+/// An iteration of the banded solver reads and writes both species, and makes two products with the padded basis.
+let limits () : bool =
+    let rounds = 100_000_000
+    let peak = float rounds * 10.0 * 8.0 * 2.0 / fastestSeconds (fun () -> GC.KeepAlive(multiplyAdds rounds))
+    let source, target = Array.create (1 <<< 25) 1.0, Array.create (1 <<< 25) 0.0
+
+    let bandwidth =
+        16.0 * float source.Length
+        / fastestSeconds (fun () -> Numerics.Tensors.TensorPrimitives.Add(ReadOnlySpan source, 1.0, Span target))
+
+    Print.header
+        $"One core reaches %.0f{peak / 1e9} Gflop/s, and streams %.0f{bandwidth / 1e9} GB/s"
+        [ "N, M"; "Gflop/s"; "Of the peak"; "GB/s"; "Of the streaming rate" ]
+
+    for workload in [ sized 256 256; sized 512 16; sized 2048 8 ] do
+        let timing = (Workload.fastest [ fun () -> Workload.solve 1 workload ]).Head
+        let perIteration = nanoseconds workload timing * 1e-9 / timing.Iterations
+
+        // The update takes 25 operations a node. The FFT takes 10 log₂ N, and streams six past stresses and three work arrays too.
+        let flops, bytes =
+            if workload.M = workload.N then
+                37.0 + 10.0 * Math.Log2(float workload.N), 32.0 + 8.0 * 14.0
+            else
+                25.0 + 4.0 * float (Groma.Solver.HartleyBasis.StrideFor(2 * workload.M - 2)), 32.0
+
+        Print.row
+            [ $"{workload.N}, {workload.M}"
+              $"%.0f{flops / perIteration / 1e9}"
+              $"%.0f{100.0 * flops / perIteration / peak}%%"
+              $"%.0f{bytes / perIteration / 1e9}"
+              $"%.0f{100.0 * bytes / perIteration / bandwidth}%%" ]
+
+    true
