@@ -2,7 +2,6 @@
 module internal Groma.Reports.Exit
 
 open System
-open System.IO
 open Groma.Verification
 
 let passed, failed, badInput, interrupted = 0, 1, 2, 130
@@ -20,5 +19,4 @@ let guard (action: unit -> int) : int =
         action ()
     with
     | :? InputException as error -> refuse error.Message
-    | :? IOException
-    | :? UnauthorizedAccessException as error -> refuse $"cannot write the output: {error.Message}"
+    | Storage.DiskError cause -> refuse $"cannot write the output: {cause}"

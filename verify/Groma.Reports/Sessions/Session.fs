@@ -171,11 +171,9 @@ let run (settings: Settings) (attached: string list) (plan: Plan) : int =
         show path results
         exitCode settings results
     with :? OperationCanceledException ->
-        Exit.note
-            $"""Stopped. To continue: {plan.Command} {Options.commandLine [ "--out"; path; "--resume" ]}{match settings.Shard with
-                                                                                                         | Some shard -> $" --shard {shard.Index}/{shard.Count}"
-                                                                                                         | None -> ""}"""
-
+        let part = [ for shard in Option.toList settings.Shard -> $"--shard={shard.Index}/{shard.Count}" ]
+        let resume = Options.commandLine ([ "--out"; path; "--resume" ] @ part)
+        Exit.note $"Stopped. To continue: {plan.Command} {resume}"
         Exit.interrupted
 
 /// The same, and a run that went to the default place joins the history page there.

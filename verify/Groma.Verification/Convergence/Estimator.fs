@@ -53,7 +53,8 @@ let private fit (h: float[]) (errors: float[]) =
 /// For p > 0 this is the equation of Celik et al. (2008); their absolute value would hide divergence.
 let private orderOfDifferences (coarse: float) (middle: float) (fine: float) (ratio: float) =
     let a, b = log (coarse / middle), log (middle / fine)
-    let logAbsExpm1 (x: float) = max x 0.0 + log (-SpecialFunctions.Expm1(-(abs x)))
+    // ln|eˣ − 1| through tanh, since Math.NET's Expm1 keeps only about eight digits near zero.
+    let logAbsExpm1 (x: float) = max x 0.0 + log (2.0 / (1.0 + 1.0 / tanh (abs x / 2.0)))
 
     let mismatch (p: float) = (if p = 0.0 then log (a / b) else logAbsExpm1 (p * a) - logAbsExpm1 (-p * b)) - log ratio
 

@@ -2,7 +2,6 @@ namespace Groma.Verification
 
 open System
 open System.Collections.Concurrent
-open System.IO
 open System.Runtime.ExceptionServices
 open System.Threading
 
@@ -32,10 +31,11 @@ module internal Scheduler =
 
     /// These stop everything: they would meet the other jobs too, or are the user's to mend.
     let private isFatal (error: exn) =
-        error :? OperationCanceledException
-        || error :? InputException
-        || error :? IOException
-        || error :? UnauthorizedAccessException
+        match error with
+        | :? OperationCanceledException
+        | :? InputException
+        | Storage.DiskError _ -> true
+        | _ -> false
 
     /// The outcome of each job. With a scratch path, a job is stored when done and skipped if it was.
     let run

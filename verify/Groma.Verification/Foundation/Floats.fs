@@ -28,7 +28,7 @@ let inline onNodes (n: int) ([<InlineIfLambda>] f: int -> int -> float) : float[
     Array.init (n * n) (fun node -> f (node % n) (node / n))
 
 /// The values f x1 x2 on an n×n mesh.
-let inline onMesh (n: int) ([<InlineIfLambda>] f: float -> float -> float) : float[] =
+let onMesh (n: int) (f: float -> float -> float) : float[] =
     onNodes n (fun i j -> f (float i / float n) (float j / float n))
 
 /// d = (ρ[i+1] − ρ[i])/dx + L.

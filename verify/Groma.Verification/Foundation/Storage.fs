@@ -6,6 +6,15 @@ open System.IO
 open System.Runtime.InteropServices
 open System.Security.Cryptography
 
+/// An error of the file system, with its cause. .NET reports a file that grows too large as a bad argument.
+let (|DiskError|_|) (error: exn) : string option =
+    match error with
+    | :? IOException
+    | :? UnauthorizedAccessException -> Some error.Message
+    | :? ArgumentOutOfRangeException when error.Message.Contains "too large for the file system" ->
+        Some "a file is too large for the file system."
+    | _ -> None
+
 /// Writes beside the target, flushes to the disk, then renames.
 let writeAtomically (path: string) (write: Stream -> unit) : unit =
     Directory.CreateDirectory(nonNull (Path.GetDirectoryName(Path.GetFullPath path))) |> ignore

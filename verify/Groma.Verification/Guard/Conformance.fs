@@ -7,7 +7,7 @@ open Expecto
 /// Checked runs on the probes that catch every known fault, generated problems, and order 1 against an exact solution.
 let studies (solver: Implementation) : Study list =
     let plan = { RunPlan.Standard with Solver = Some solver }
-    let transport = KnownSolutions.transport plan [ 16; 32; 64 ] Transport.steady
+    let transport = KnownSolutions.transport plan [ 32; 64; 128 ] Transport.steady
 
     [ for probe in FaultStudy.probes do
           Study.ofJob (Job.keepingLast plan { probe with Name = $"{solver.Name}: {probe.Name}" })

@@ -11,8 +11,10 @@ let private meshes = [ 50; 100; 200 ]
 /// Fine enough to draw, and to find the extremes of a spectral density.
 let private spectralMesh = 250
 
-/// The plotted times among 21 others, for the curves.
-let private times = Array.append plotted [| for k in 1..19 -> 3.38 * float k / 20.0 |] |> Array.sort
+/// The plotted times among others for the curves. The species pass each other whenever ∫a = 3t²/2 grows by 1/2,
+/// so the others are equally spaced in ∫a, twelve to a passage, and meet the moments of widest separation.
+let private times =
+    Array.append plotted [| for k in 1 .. int (36.0 * 3.38 * 3.38) -> sqrt (float k / 36.0) |] |> Array.sort
 
 let private summarise (l: float) (isPlotted: bool) (n: int) (plus: float[]) (minus: float[]) =
     [| Floats.maxAbs (Array.map (fun d -> d - l) plus)
@@ -122,7 +124,7 @@ let second: Study = experiment Cases.secondExperiment [ Species.Plus; Species.Mi
 
 /// These runs are meant to fail, so they are reported as findings.
 let printedTable: Study =
-    let job (endTime: float, negativeNear: float) =
+    let job (endTime: float, courant: float, negativeNear: float) =
         let case =
             { Cases.firstExperiment with
                 Name = $"200 steps to t = {Text.exact endTime}"
@@ -136,10 +138,11 @@ let printedTable: Study =
 
             { JobOutput.Empty with
                 Findings =
-                    [ Findings.atLeast
+                    [ Findings.near
                           $"{case.Name}: the Courant number that a(T) alone gives"
                           (prepared.LargestStress * endTime / 200.0 * float case.N)
-                          1.0
+                          courant
+                          0.05
                       Findings.atMost
                           $"{case.Name}: the step at which C reaches 1, before any density is negative"
                           (orNaN result.LeftHypothesesAt)
@@ -155,5 +158,5 @@ let printedTable: Study =
         "The paper's Table 1 as printed"
         ""
         "N = M = 50 with 200 steps is far outside the step-size conditions. The harness must see the run leave its hypotheses and blow up."
-        (List.map job [ 3.38, 44.0; 4.0, 32.0 ])
+        (List.map job [ 3.38, 8.6, 44.0; 4.0, 12.0, 32.0 ])
         (fun _ -> Evidence.Empty)

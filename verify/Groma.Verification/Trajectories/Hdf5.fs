@@ -5,6 +5,8 @@ open System
 open System.Buffers.Binary
 open System.Globalization
 open System.IO
+open System.Reflection
+open System.Runtime.InteropServices
 open PureHDF
 open PureHDF.Selections
 open PureHDF.VOL.Native
@@ -62,28 +64,31 @@ let openFile (path: string) : NativeFile =
 type private IReader =
     abstract Read<'T> : unit -> 'T[]
 
+/// The library neither converts nor reveals the byte order, but it refuses the other one and will give raw bytes.
+let private inAnyByteOrder<'T when 'T: struct and 'T :> ValueType and 'T: (new: unit -> 'T)> (reader: IReader) =
+    try
+        reader.Read<'T>()
+    with error when error.GetBaseException().Message.StartsWith("Byte order conversion", StringComparison.Ordinal) ->
+        let bytes = reader.Read<byte>()
+
+        for start in 0 .. sizeof<'T> .. bytes.Length - 1 do
+            Array.Reverse(bytes, start, sizeof<'T>)
+
+        MemoryMarshal.Cast<byte, 'T>(Span bytes).ToArray()
+
 let private asFloats (path: string) (name: string) (kind: IH5DataType) (reader: IReader) =
     let isSigned () = kind.FixedPoint.IsSigned
 
     match kind.Class, kind.Size with
-    | H5DataTypeClass.FloatingPoint, 8 -> reader.Read<float>()
-    | H5DataTypeClass.FloatingPoint, 4 -> Array.map float (reader.Read<float32>())
-    | H5DataTypeClass.FixedPoint, 8 -> Array.map float (reader.Read<int64>())
-    | H5DataTypeClass.FixedPoint, 4 ->
-        if isSigned () then
-            Array.map float (reader.Read<int32>())
-        else
-            Array.map float (reader.Read<uint32>())
-    | H5DataTypeClass.FixedPoint, 2 ->
-        if isSigned () then
-            Array.map float (reader.Read<int16>())
-        else
-            Array.map float (reader.Read<uint16>())
-    | H5DataTypeClass.FixedPoint, 1 ->
-        if isSigned () then
-            Array.map float (reader.Read<sbyte>())
-        else
-            Array.map float (reader.Read<byte>())
+    | H5DataTypeClass.FloatingPoint, 8 -> inAnyByteOrder<float> reader
+    | H5DataTypeClass.FloatingPoint, 4 -> Array.map float (inAnyByteOrder<float32> reader)
+    | H5DataTypeClass.FixedPoint, 8 -> Array.map float (inAnyByteOrder<int64> reader)
+    | H5DataTypeClass.FixedPoint, 4 when isSigned () -> Array.map float (inAnyByteOrder<int32> reader)
+    | H5DataTypeClass.FixedPoint, 4 -> Array.map float (inAnyByteOrder<uint32> reader)
+    | H5DataTypeClass.FixedPoint, 2 when isSigned () -> Array.map float (inAnyByteOrder<int16> reader)
+    | H5DataTypeClass.FixedPoint, 2 -> Array.map float (inAnyByteOrder<uint16> reader)
+    | H5DataTypeClass.FixedPoint, 1 when isSigned () -> Array.map float (inAnyByteOrder<sbyte> reader)
+    | H5DataTypeClass.FixedPoint, 1 -> Array.map float (reader.Read<byte>())
     | other, size ->
         Input.refuse $"{path}: {name} must hold integers, float32 or float64, but its type is {other} of {size} bytes."
 
@@ -94,6 +99,15 @@ let epsilonOf (kind: IH5DataType) : float =
     else
         Floats.epsilon
 
+/// Datasets give their raw bytes on request; an attribute keeps them in an internal property.
+let private rawBytes (attribute: IH5Attribute) =
+    let property (name: string) (owner: obj) =
+        let flags = BindingFlags.Instance ||| BindingFlags.Public ||| BindingFlags.NonPublic
+        nonNull ((nonNull (owner.GetType().GetProperty(name, flags))).GetValue owner)
+
+    let count = attribute.Space.Dimensions |> Array.fold (fun product size -> product * int size) 1
+    (attribute |> property "Message" |> property "InputData" :?> Memory<byte>).Slice(0, count * attribute.Type.Size).ToArray()
+
 /// A root attribute that holds one number, and its epsilon.
 let attribute (path: string) (file: NativeFile) (name: string) : (float * float) option =
     guarded path $"the attribute {name}" (fun () ->
@@ -102,7 +116,8 @@ let attribute (path: string) (file: NativeFile) (name: string) : (float * float)
         |> Option.map (fun found ->
             let reader =
                 { new IReader with
-                    member _.Read<'T>() = found.Read<'T[]>() }
+                    member _.Read<'T>() =
+                        if typeof<'T> = typeof<byte> then unbox (rawBytes found) else found.Read<'T[]>() }
 
             match asFloats path $"the attribute {name}" found.Type reader, epsilonOf found.Type with
             // A float32 0.1 was meant as 0.1.

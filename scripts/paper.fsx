@@ -1,0 +1,7 @@
+// The paper's two figures with stable steps, beside finer meshes and the spectral solution.
+#load "groma.fsx"
+
+open Groma.Verification
+open Groma.Reports
+
+Studies.paper () |> Script.run fsi.CommandLineArgs "The paper's experiments" |> exit

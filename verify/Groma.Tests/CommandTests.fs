@@ -1,0 +1,93 @@
+/// The command as a user runs it.
+module Groma.Tests.CommandTests
+
+open System.IO
+open Expecto
+open Groma.Verification
+
+let private commands =
+    "verify run sweep script init order audit faults properties compare accept merge report".Split ' '
+
+let private misuses =
+    [ [ "verfy" ], "Did you mean 'verify'?"
+      [ "verify"; "--suite"; "slow" ], "--suite must be quick or nightly"
+      [ "verify"; "--shard"; "3/2" ], "1 ≤ I ≤ K"
+      [ "run"; "none.toml" ], "none.toml: no such file"
+      [ "run"; caseFile "short"; "--thread"; "2" ], "Did you mean '--threads'?"
+      [ "run"; caseFile "short"; "--threads"; "0" ], "--threads must be"
+      [ "sweep"; caseFile "short" ], "exactly one of"
+      [ "sweep"; caseFile "short"; "--N"; "16,16,32" ], "levels that all differ"
+      [ "sweep"; caseFile "short"; "--M"; "8,16,32" ], "M = 32 is above N = 16"
+      [ "script"; "none.fsx" ], "no such file"
+      [ "report"; "none" ], "no such folder" ]
+
+let private storedTimes (box: Sandbox) case =
+    groma box 0 [ "run"; box.Write("case.toml", CaseFile.write case); "--out"; "out" ] |> ignore
+    using (Trajectory.read (box.Path "out/trajectory.h5")) _.Times
+
+[<Tests>]
+let tests =
+    testList
+        "commands"
+        [ inSandbox "every command has help with an example" (fun box ->
+              let overview = groma box 0 [ "--help" ]
+
+              for name in commands do
+                  mentions $"\n  {name} " overview
+                  mentions $"Example:\n  groma {name}" (groma box 0 [ name; "--help" ]))
+
+          for words, message in misuses do
+              inSandbox $"misuse is refused in one line: {message.Replace('.', ' ')}" (fun box ->
+                  let error = groma box 2 words
+                  mentions message error
+                  equal 1 (error.Trim().Split '\n').Length
+                  holds "Nothing was written" (not (box.Has "reports")))
+
+          inSandbox "the starter case runs, in any locale, and its report renders again" (fun box ->
+              groma box 0 [ "init" ] |> ignore
+              mentions "exists already" (groma box 2 [ "init" ])
+              let plain = groma box 0 [ "run"; "case.toml"; "--out"; "out" ]
+              let first = box.Results "out"
+              let german = [ "LC_ALL", "de_DE.UTF-8"; "LANG", "de_DE.UTF-8" ]
+              equal plain (finish (launch box german "dotnet" [ tool; "run"; "case.toml"; "--out"; "out" ])).Out
+              equal (numbers first) (numbers (box.Results "out"))
+              let page = box.Read "out/index.html"
+              File.Delete(box.Path "out/index.html")
+              groma box 0 [ "report"; "out" ] |> ignore
+              equal page (box.Read "out/index.html")
+
+              Directory.GetFileSystemEntries(box.Path "out")
+              |> Array.map (Path.GetFileName >> string)
+              |> Array.sort
+              |> equal [| "index.html"; "junit.xml"; "results.json"; "summary.md"; "trajectory.h5" |])
+
+          inSandbox "Table 1 as printed exits 1 with a report that says why" (fun box ->
+              mentions "steps would do" (groma box 1 [ "run"; caseFile "table-1-as-printed"; "--out"; "out" ])
+              mentions "hypotheses at step 24" (box.Read "out/index.html")
+              groma box 1 [ "report"; "out" ] |> ignore)
+
+          inSandbox "with no checks a run says that it checked nothing" (fun box ->
+              mentions "Nothing was checked" (groma box 0 [ "run"; caseFile "short"; "--checks"; "none" ])
+              mentions "diverged" (groma box 1 [ "run"; caseFile "table-1-as-printed"; "--checks"; "none" ]))
+
+          inSandbox "the trajectory keeps the frames asked for, and the first and last" (fun box ->
+              allNear [ 0.0; 0.25; 0.5; 0.6 ] 1e-15 (storedTimes box { small with Output = Output.Every 5 })
+              equal [| 0.0; 0.123; 0.6 |] (storedTimes box { small with Output = Output.Times [ 0.123 ]; Steps = Steps.Auto })
+              allNear [ 0.0; 0.1; 0.6 ] 1e-15 (storedTimes box { small with Output = Output.Times [ 0.123 ] })
+              mentions "0.123 is not on a step" (box.Results "out").Runs.Head.Notes.Head)
+
+          inSandbox "a sweep exports its table, and a missed order exits 1" (fun box ->
+              let sweep code order = groma box code [ "sweep"; caseFile "short"; "--steps"; "32,64,128"; "--expect"; order; "--out"; "out" ]
+              mentions "not within" (sweep 1 "2")
+              sweep 0 "1" |> ignore
+              equal [| ".csv"; ".md"; ".tex" |] (Directory.GetFiles(box.Path "out/tables") |> Array.map (Path.GetExtension >> string) |> Array.sort))
+
+          inSandbox "a script's failure exits 1, and its bad input or bad code exits 2" (fun box ->
+              let script code (last: string) =
+                  groma box code [ "script"; box.Write("my study.fsx", "open Groma.Verification\nopen Groma.Reports\n" + last) ]
+
+              let running (studies: string) = $"[ {studies} ] |> Script.run fsi.CommandLineArgs \"Mine\" |> exit"
+              let never = "Check.create \"never\" \"\" (fun _ -> [ Comparison.atMost \"\" 1.0 0.0 0.0 ])"
+              mentions "never (step 0)" (script 1 (running $"Study.ofCase [ {never} ] Cases.blank"))
+              mentions "M = 99 is above N" (script 2 (running "Study.ofCase [] { Cases.blank with M = 99 }"))
+              mentions "error FS0039" (script 2 "nonsense")) ]

@@ -1,0 +1,74 @@
+/// The two promises: programs keep working, and stored files keep opening.
+module Groma.Tests.CompatibilityTests
+
+open System
+open System.IO
+open System.Reflection
+open System.Text.Json.Nodes
+open Expecto
+open Groma.Verification
+open PublicApiGenerator
+
+let private publicApi (assembly: Assembly) =
+    let noise =
+        [| "Microsoft.FSharp.Core.CompilationMappingAttribute"
+           "Microsoft.FSharp.Core.CompilationArgumentCountsAttribute"
+           "System.Runtime.CompilerServices.InternalsVisibleToAttribute" |]
+
+    assembly.GeneratePublicApi(ApiGeneratorOptions(IncludeAssemblyAttributes = false, ExcludeAttributes = noise))
+    |> _.ReplaceLineEndings("\n")
+
+let private stored name = fixture $"format-1/{name}"
+
+[<Tests>]
+let tests =
+    testList
+        "compatibility"
+        [ for name in [ "Groma.Solver"; "Groma.Verification"; "Groma.Reports" ] do
+              test $"the public API of {name.Replace('.', ' ')} is as recorded" {
+                  let path, actual = Path.Combine(repository, "verify/Groma.Tests/PublicApi", name + ".txt"), publicApi (Assembly.Load name)
+
+                  if Environment.GetEnvironmentVariable "GROMA_RECORD_API" = "1" then
+                      Storage.writeText path actual
+
+                  Expect.equal actual (File.ReadAllText path) "After a pure addition, record it again with GROMA_RECORD_API=1"
+              }
+
+          for name in [ "results.json"; "baseline.json" ] do
+              test $"a stored {name.Replace('.', ' ')} opens whole and renders" {
+                  let results = ResultsFile.read (stored name)
+                  let parse (text: string) = nonNull (JsonNode.Parse text)
+
+                  // Later releases may add fields, but must keep every one that was stored.
+                  let rec keeps (old: JsonNode | null) (again: JsonNode | null) =
+                      match old, again with
+                      | (:? JsonObject as a), (:? JsonObject as b) ->
+                          a |> Seq.forall (fun field -> keeps field.Value b.[field.Key])
+                      | (:? JsonArray as a), (:? JsonArray as b) -> a.Count = b.Count && Seq.forall2 keeps a b
+                      | _ -> JsonNode.DeepEquals(old, again)
+
+                  holds "Every field survives" (keeps (parse (File.ReadAllText(stored name))) (parse (Json.write results)))
+                  mentions results.Summary (Groma.Reports.Report.html results)
+              }
+
+          test "a stored case still gives its stored results" {
+              let today = resultsOf [ Study.ofCase Catalogue.all (CaseFile.read (stored "case.toml")) ]
+              equal [] (Baseline.changes (ResultsFile.read (stored "results.json")) today)
+          }
+
+          test "a stored trajectory opens whole" {
+              use trajectory = Trajectory.read (stored "trajectory.h5")
+              equal (4, 3, 1.5, [| 0..6 |]) (trajectory.N, trajectory.M, trajectory.L, trajectory.Steps)
+              let _, last = Runner.run Context.Plain RunPlan.Standard (Prepared.ofCase (CaseFile.read (stored "case.toml")))
+              Floats.distance last.Minus (trajectory.Frame Trajectory.plainLayout 6).Minus |> atMost 1e-12
+          }
+
+          inSandbox "a stored checkpoint opens, and its run ends as the stored one did" (fun box ->
+              File.Copy(stored "job.checkpoint", box.Path "job.checkpoint")
+              let seen = ResizeArray()
+              let watch = { Record = (fun _ frame _ -> seen.Add frame.Step); Save = ignore; Restore = ignore }
+              let prepared = Prepared.ofCase (CaseFile.read (stored "case.toml"))
+              let result, _ = Runner.run { Context.Plain with Scratch = Some(box.Path "job") } { RunPlan.Standard with Recorders = [ watch ] } prepared
+              equal [ 4; 5; 6 ] (List.ofSeq seen)
+              let old = ResultsFile.read (stored "results.json")
+              equal [] (Baseline.changes old { old with Runs = [ result ] })) ]

@@ -1,0 +1,141 @@
+/// Nothing is lost, however a run ends. The processes here are really killed.
+module Groma.Tests.DurabilityTests
+
+open System
+open System.Diagnostics
+open System.IO
+open System.Threading
+open Expecto
+open Groma.Verification
+
+let private long =
+    { small with
+        N = 40
+        Smoothing = Smoothing.Sampled
+        End = 150.0
+        Steps = Steps.Auto
+        Output = Output.Every 100 }
+
+let private runIn (box: Sandbox) case out =
+    [ "run"; box.Write("case.toml", CaseFile.write case); "--out"; out; "--checkpoint-every"; "0" ]
+
+let private checkpoint = "out/.groma/jobs/0.checkpoint"
+
+let private waitUntil (child: Process) (condition: unit -> bool) =
+    while not (condition () || child.HasExited) do
+        Thread.Sleep 1
+
+let private signal box (name: string) (child: Process) =
+    finish (launch box [] "sh" [ "-c"; $"kill -{name} {child.Id}" ]) |> ignore
+
+let private contents (box: Sandbox) (folder: string) =
+    [ for file in Array.sort (Directory.GetFiles(box.Path folder)) -> string (Path.GetFileName file), File.ReadAllBytes file ]
+
+let private sameAs (box: Sandbox) (expected: string) =
+    equal (numbers (box.Results expected)) (numbers (box.Results "out"))
+    holds "The trajectories are equal" (File.ReadAllBytes(box.Path $"{expected}/trajectory.h5") = File.ReadAllBytes(box.Path "out/trajectory.h5"))
+    holds "The work is cleared away" (not (box.Has "out/.groma"))
+
+let private onUnix name body =
+    inSandbox name (fun box -> if OperatingSystem.IsWindows() then skiptest "It needs POSIX signals." else body box)
+
+[<Tests>]
+let tests =
+    testList
+        "durability"
+        [ inSandbox "killed at 20 random moments, a run still ends bit for bit the same" (fun box ->
+              let clock, random = Stopwatch.StartNew(), Random 20
+              groma box 0 (runIn box long "whole") |> ignore
+              let duration = clock.Elapsed.TotalMilliseconds
+              box.Write("out/notes.txt", "mine") |> ignore
+              let mutable kills = 0
+
+              while kills < 20 do
+                  let child = start box (runIn box long "out" @ [ "--resume" ])
+                  // The clock only spreads the moments over start-up, stepping and publishing; nothing is asserted of it.
+                  child.WaitForExit(int (random.NextDouble() * 0.7 * duration)) |> ignore
+                  child.Kill()
+                  let exited = finish child
+                  equal "" exited.Error
+                  kills <- kills + (if exited.Code = 0 then 0 else 1)
+
+                  if box.Has "out/results.json" && (box.Results "out").Verdict = Verdict.Pass then
+                      // It got to its end, so it must be whole; then it starts over.
+                      groma box 0 (runIn box long "out" @ [ "--resume" ]) |> ignore
+                      sameAs box "whole"
+                      (box.Results "out").Files |> List.iter (fun name -> File.Delete(box.Path $"out/{name}"))
+
+              groma box 0 (runIn box long "out" @ [ "--resume" ]) |> ignore
+              sameAs box "whole"
+              equal "mine" (box.Read "out/notes.txt"))
+
+          onUnix "SIGTERM stops in good order; the folder is no pass, and resumes only the same case" (fun box ->
+              groma box 0 (runIn box long "whole") |> ignore
+              groma box 0 (runIn box small "out") |> ignore
+              let child = start box (runIn box long "out")
+              waitUntil child (fun () -> box.Has checkpoint)
+              signal box "TERM" child
+              mentions "--resume" (finish child |> exitsWith 130).Error
+              equal (Verdict.Inconclusive, false) ((box.Results "out").Verdict, (box.Results "out").Complete)
+              holds "The earlier pass is set aside" (not (box.Has "out/index.html") && box.Has "out/.groma/previous/index.html")
+              mentions "another case" (groma box 2 (runIn box { long with L = 1.5 } "out" @ [ "--resume" ]))
+
+              let manifest = box.Read "out/.groma/results.json"
+              box.Write("out/.groma/results.json", manifest.Replace(Machine.build (), "0123")) |> ignore
+              mentions "another build" (groma box 2 (runIn box long "out" @ [ "--resume" ]))
+              box.Write("out/.groma/results.json", manifest) |> ignore
+
+              groma box 0 (runIn box long "out" @ [ "--resume" ]) |> ignore
+              sameAs box "whole")
+
+          inSandbox "resuming skips finished jobs" (fun box ->
+              let ran = Collections.Concurrent.ConcurrentBag<string>()
+
+              let attempt failing =
+                  let job name cost =
+                      Job.computing name cost (fun _ ->
+                          ran.Add name
+                          if name = failing then raise (IOException "full") else JobOutput.Empty)
+
+                  Scheduler.slots [ Study.ofJob (job "first" 2.0); Study.ofJob (job "second" 1.0) ]
+                  |> Scheduler.run 1 (fun slot -> { Context.Plain with Scratch = Some(box.Path slot.Job.Name) }) CancellationToken.None
+
+              Expect.throwsT<IOException> (fun () -> attempt "second" |> ignore) "The first attempt stops"
+              equal 2 (attempt "").Count
+              equal [ "first"; "second"; "second" ] (List.sort (List.ofSeq ran)))
+
+          inSandbox "a second run in the same folder is refused and spares the first" (fun box ->
+              groma box 0 (runIn box small "out") |> ignore
+              let before = contents box "out"
+              use _held = new OutputFolder(box.Path "out")
+              mentions "another run is using this folder" (groma box 2 (runIn box small "out"))
+              holds "Nothing changed" (before = contents box "out"))
+
+          onUnix "a write that runs out of room is a clear error and spares the earlier results" (fun box ->
+              groma box 0 (runIn box small "out") |> ignore
+              let before = contents box "out"
+              // A limit on file size stands in for a full disk; the runtime's own code mapping would hit it too.
+              [ "-c"; "trap '' XFSZ; ulimit -f 2000; exec dotnet \"$@\""; "sh"; tool ] @ runIn box { small with L = 2.0 } "out"
+              |> launch box [ "DOTNET_EnableWriteXorExecute", "0" ] "sh"
+              |> finish
+              |> exitsWith 2
+              |> _.Error
+              |> mentions "cannot write the output"
+
+              holds "Nothing changed" (before = contents box "out"))
+
+          inSandbox "a folder that cannot be made is a clear error" (fun box ->
+              mentions "cannot write the output" (groma box 2 (runIn box small "case.toml/out")))
+
+          inSandbox "a file that Groma did not write is never replaced" (fun box ->
+              for name in [ "index.html"; "results.json"; "trajectory.h5" ] do
+                  box.Write($"in {name}/{name}", "mine") |> ignore
+                  mentions "replace" (groma box 2 (runIn box small $"in {name}"))
+                  equal [ name, "mine"B ] (contents box $"in {name}"))
+
+          inSandbox "a very long run says what it will cost before it starts" (fun box ->
+              use child = start box (runIn box { long with Steps = Steps.Count 1_000_000_000; Output = Output.Times [] } "out")
+              let first = string (child.StandardError.ReadLine())
+              child.Kill()
+              child.WaitForExit()
+              mentions "This will cost 1.6e12 node-steps" first) ]

@@ -1,0 +1,4 @@
+module Groma.Tests.Program
+
+[<EntryPoint>]
+let main arguments = Expecto.Tests.runTestsInAssemblyWithCLIArgs [] arguments

@@ -1,0 +1,102 @@
+/// What a run concludes.
+module Groma.Tests.RunTests
+
+open System.Threading
+open Expecto
+open Groma.Solver
+open Groma.Verification
+
+let private run = Run.check Catalogue.all
+
+let private faulty name = Faults.implementation (Faults.all |> List.find (fun fault -> fault.Name = name))
+
+[<Tests>]
+let tests =
+    testList
+        "runs"
+        [ test "Table 1 as printed leaves the hypotheses, and the advised count passes" {
+              let case = CaseFile.read (caseFile "table-1-as-printed")
+              let result = run case
+              equal (Verdict.Fail, "left-hypotheses", "diverged") (result.Verdict, result.Diagnosis, result.Outcome)
+              // C ≈ 3t·dt·N reaches 1 at t = 0.394, which is in step 24.
+              equal (Some 24) result.LeftHypothesesAt
+              near 44.0 2.0 (float (checkOf "monotonicity" result).FirstViolation.Value)
+              mentions $"{result.SufficientSteps.Value} steps would do" result.Summary
+              equal Verdict.Pass (run { case with Steps = Steps.Count result.SufficientSteps.Value }).Verdict
+          }
+
+          for name in [ "first-experiment"; "second-experiment"; "stiff-wall" ] do
+              test $"the case {name} passes every check on every step" {
+                  let result = run (CaseFile.read (caseFile name))
+                  equal [ for _ in Catalogue.all -> Verdict.Pass ] (result.Checks |> List.map _.Verdict)
+                  equal (result.Steps, 1) (result.StepsChecked, result.StressCadence)
+              }
+
+          test "a theorem that fails under its hypotheses accuses the solver" {
+              let result = Run.checkWith (faulty "downwind") Catalogue.all small
+              equal (Verdict.Fail, "solver-wrong") (result.Verdict, result.Diagnosis)
+          }
+
+          test "a wrong solver cannot hide behind a large Courant number" {
+              let result = Run.checkWith (faulty "kernel-sign") Catalogue.all { small with Steps = Steps.Count 1 }
+              equal (Some 1, "solver-wrong") (result.LeftHypothesesAt, result.Diagnosis)
+          }
+
+          test "a NaN ends the run as diverged" {
+              let result = Run.checkWith (faulty "one-nan") Catalogue.all small
+              equal (Verdict.Fail, "diverged", 3) (result.Verdict, result.Outcome, result.Steps)
+          }
+
+          test "a step that cannot be solved fails the run" {
+              let result = run { CaseFile.read (caseFile "stiff-wall") with End = 50.0; Steps = Steps.Count 1 }
+              equal (Verdict.Fail, "unsolved", 0) (result.Verdict, result.Outcome, result.Steps)
+              mentions "was not solved" result.Summary
+          }
+
+          test "a run in which nothing was checked does not pass" {
+              equal Verdict.Inconclusive (Run.check [] small).Verdict
+              equal Verdict.Inconclusive (Run.check (Check.create "idle" "" (fun _ -> []) :: Catalogue.all) small).Verdict
+              equal Verdict.Inconclusive (resultsOf []).Verdict
+          }
+
+          test "a user's check fails the run without accusing the solver" {
+              let early = Check.create "early" "" (fun seen -> [ Comparison.atMost "t" seen.Frame.Time 0.26 0.0 ])
+              let result = Run.check (early :: Catalogue.all) small
+              equal (Verdict.Fail, "check-failed") (result.Verdict, result.Diagnosis)
+              equal (Some 6, Some 12) ((checkOf "early" result).FirstViolation, (checkOf "early" result).Step)
+          }
+
+          test "with forcing only finite and residual apply" {
+              let result = run Manufactured.solution.Case
+              let applied = result.Checks |> List.filter (fun check -> check.Verdict <> Verdict.NotApplicable)
+              equal [ "finite", Verdict.Pass; "residual", Verdict.Pass ] [ for check in applied -> check.Id, check.Verdict ]
+          }
+
+          test "threads change no bit of the results" {
+              for m in [ 8; 150 ] do
+                  let prepared = Prepared.ofCase { small with N = 150; M = m; Smoothing = Smoothing.Sampled; End = 0.1; Steps = Steps.Auto }
+                  let on threads = fst (Runner.run { Context.Plain with Threads = threads } RunPlan.Standard prepared)
+                  let one = on 1
+                  equal Verdict.Pass one.Verdict
+                  holds "The cadence is stated" (one.StressCadence > 1)
+                  equal [ timeless one; timeless one ] [ timeless (on 2); timeless (on 3) ]
+          }
+
+          for n, threads in [ 12, 1; 100, 2 ] do
+              inSandbox $"a run at N = {n} that is stopped again and again ends bit for bit the same" (fun box ->
+                  let prepared = Prepared.ofCase { small with N = n; Smoothing = Smoothing.Sampled; End = 0.3; Steps = Steps.Auto }
+                  let plan = { RunPlan.Standard with IsFeatured = true }
+
+                  let rec resume stops =
+                      use stop = new CancellationTokenSource()
+                      let interrupt = { Record = (fun _ (frame: Frame) _ -> if frame.Step % 5 = 3 then stop.Cancel()); Save = ignore; Restore = ignore }
+                      let context = { Context.Plain with Scratch = Some(box.Path "job"); Cancellation = stop.Token; Threads = threads }
+
+                      try
+                          stops, fst (Runner.run context { plan with Recorders = [ interrupt ] } prepared)
+                      with :? System.OperationCanceledException ->
+                          resume (stops + 1)
+
+                  let stops, resumed = resume 0
+                  holds "It was stopped more than once" (stops >= 2)
+                  equal (timeless (fst (Runner.run Context.Plain plan prepared))) (timeless resumed)) ]

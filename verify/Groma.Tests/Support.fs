@@ -1,0 +1,146 @@
+/// Assertions on which NaN fails (Expecto's own orderings pass it), files, and the command as a process.
+[<AutoOpen>]
+module internal Groma.Tests.Support
+
+open System
+open System.Diagnostics
+open System.IO
+open Expecto
+open Groma.Verification
+
+let equal expected actual = Expect.equal actual expected "The values must be equal"
+
+let holds (claim: string) condition = Expect.isTrue condition claim
+
+let near (expected: float) tolerance actual =
+    holds $"Expected {expected} within {tolerance}, but got {actual}" (abs (actual - expected) <= tolerance)
+
+let allNear (expected: float list) tolerance (actual: float seq) =
+    equal expected.Length (Seq.length actual)
+    Seq.iter2 (fun one -> near one tolerance) expected actual
+
+let atMost (bound: float) actual = holds $"Expected at most {bound}, but got {actual}" (actual <= bound)
+
+let mentions (part: string) (text: string) = Expect.stringContains text part "The text must say so"
+
+let omits (part: string) (text: string) = holds $"The text must not hold {part}" (not (text.Contains part))
+
+/// The message with which an action is refused.
+let refusal (action: unit -> 'T) =
+    match
+        (try
+            Ok(action ())
+         with :? InputException as error ->
+             Error error.Message)
+    with
+    | Ok _ -> failtest "The input was accepted."
+    | Error message -> message
+
+let repository = Path.GetFullPath(Path.Combine(AppContext.BaseDirectory, "../../.."))
+
+let fixture (name: string) = Path.Combine(repository, "verify/Groma.Tests/Fixtures", name)
+
+let caseFile (name: string) = Path.Combine(repository, "cases", name + ".toml")
+
+/// A temporary folder.
+type Sandbox() =
+    let root = Directory.CreateTempSubdirectory("groma-test-").FullName
+
+    member _.Path(name: string) = Path.Combine(root, name)
+    member this.Read(name: string) = File.ReadAllText(this.Path name)
+    member this.Has(name: string) = Path.Exists(this.Path name)
+    member this.Results(name: string) = ResultsFile.read (this.Path name)
+
+    member this.Write(name: string, text: string) =
+        Storage.writeText (this.Path name) text
+        this.Path name
+
+    interface IDisposable with
+        member _.Dispose() = Directory.Delete(root, true)
+
+let inSandbox name (body: Sandbox -> unit) = testCase name (fun () -> using (new Sandbox()) body)
+
+type Exited = { Code: int; Out: string; Error: string }
+
+let tool = Path.Combine(repository, "verify/Groma.Cli/bin/Groma.Cli.dll")
+
+let launch (box: Sandbox) (environment: (string * string) list) (program: string) (words: string list) =
+    let info = ProcessStartInfo(program, words, WorkingDirectory = box.Path "")
+    info.RedirectStandardOutput <- true
+    info.RedirectStandardError <- true
+    info.StandardOutputEncoding <- Text.Encoding.UTF8
+    info.StandardErrorEncoding <- Text.Encoding.UTF8
+
+    for name, value in environment do
+        info.Environment.[name] <- value
+
+    nonNull (Process.Start info)
+
+let finish (child: Process) =
+    use child = child
+    let errors = child.StandardError.ReadToEndAsync()
+    let out = child.StandardOutput.ReadToEnd()
+    child.WaitForExit()
+    { Code = child.ExitCode; Out = out; Error = errors.Result }
+
+let start box words = launch box [] "dotnet" (tool :: words)
+
+let exitsWith code (exited: Exited) =
+    Expect.equal exited.Code code $"The exit code, after:\n{exited.Out}\n{exited.Error}"
+    exited
+
+/// Runs groma in a sandbox, demands an exit code, and returns its output: that of the errors for exit 2.
+let groma box code words =
+    let exited = finish (start box words) |> exitsWith code
+    omits "   at " exited.Error
+    omits "\u001b" (exited.Out + exited.Error)
+    if code = 2 then exited.Error else exited.Out
+
+/// Floats.onNodes is inline, and so out of reach of another assembly.
+let onNodes n f = Array.init (n * n) (fun node -> f (node % n) (node / n): float)
+
+/// A small case in which every part of the scheme matters.
+let small = FaultStudy.probes.Head
+
+let checkOf id (run: RunResult) = run.Checks |> List.find (fun check -> check.Id = id)
+
+let resultsOf studies =
+    let plan: Plan = { Title = "A test"; Studies = studies; Command = "groma"; Recipe = [] }
+    let outcomes = Scheduler.run 2 (fun _ -> Context.Plain) Threading.CancellationToken.None (Scheduler.slots studies)
+    Plan.conclude plan outcomes (Plan.unfinished 2 plan)
+
+let studyOf study = (resultsOf [ study ]).Studies.Head
+
+let passes (study: StudyResult) = Expect.equal study.Verdict Verdict.Pass study.Reason
+
+let firstColumn (study: StudyResult) = study.Tables.Head.Columns.Head
+
+let timeless (run: RunResult) = Json.write { run with Seconds = 0.0 }
+
+/// Every number of the results that does not depend on the clock or the machine.
+let numbers (results: Results) =
+    List.map timeless results.Runs @ List.map Json.write results.Studies @ [ Verdict.name results.Verdict ]
+
+let inGerman (action: unit -> 'T) =
+    let before = Globalization.CultureInfo.CurrentCulture
+    let german = Globalization.CultureInfo.InvariantCulture.Clone() :?> Globalization.CultureInfo
+    // Built by hand, so that it does not need the system's locale data.
+    german.NumberFormat.NumberDecimalSeparator <- ","
+    german.NumberFormat.NumberGroupSeparator <- "."
+    Globalization.CultureInfo.CurrentCulture <- german
+
+    try
+        action ()
+    finally
+        Globalization.CultureInfo.CurrentCulture <- before
+
+/// The same text as editors on other systems save it.
+let encodings (text: string) =
+    let marked (encoding: Text.Encoding) = Array.append (encoding.GetPreamble()) (encoding.GetBytes text)
+
+    [ "UTF-8 with a mark", marked Text.Encoding.UTF8
+      "UTF-16", marked Text.Encoding.Unicode
+      "big-endian UTF-16", marked Text.Encoding.BigEndianUnicode
+      "UTF-16 without a mark", Text.Encoding.Unicode.GetBytes text
+      "CRLF", Text.Encoding.UTF8.GetBytes(text.Replace("\n", "\r\n"))
+      "CR", Text.Encoding.UTF8.GetBytes(text.Replace('\n', '\r')) ]
