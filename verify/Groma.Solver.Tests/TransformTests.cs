@@ -114,6 +114,24 @@ public unsafe class TransformTests
         Assert.All(threads.Skip(1), thread => Assert.False(thread.IsAlive));
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void AnExceptionInAnyWorkerReachesTheCallerAndTheTeamGoesOn(int failing)
+    {
+        using var team = new WorkerTeam(2);
+        Assert.Throws<ArgumentOutOfRangeException>(() => team.Share(2, (worker, _, _) => ArgumentOutOfRangeException.ThrowIfEqual(worker, failing)));
+        int total = 0;
+        team.Share(5, (_, first, end) => Interlocked.Add(ref total, end - first));
+        Assert.Equal(5, total);
+    }
+
+    [Theory]
+    [InlineData(95, 8, 1)]
+    [InlineData(96, 8, 2)]
+    [InlineData(4096, 8, 8)]
+    public void SmallMeshesGetFewThreads(int n, int threads, int size) => Assert.Equal(size, WorkerTeam.SizeFor(n, threads));
+
     private static void CheckFft<TV>(int n)
         where TV : unmanaged, ILanes<TV>
     {

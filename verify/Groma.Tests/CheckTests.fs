@@ -43,7 +43,7 @@ let private judge (scene: Scene) =
     let size, rest = scene.Mesh, Array.zeroCreate scene.After.Length
     let symbol = Kernel.Symbol(size, 4) |> Array.mapi (fun k s -> scene.Symbol (k % size) (k / size) s)
     let origin = if size = n then setting.Origin else None
-    let judge = Judge({ setting with N = size; Symbol = Some(fun () -> symbol); Origin = origin }, Catalogue.all, 1)
+    let judge = Judge({ setting with N = size; Symbol = Some(fun () -> symbol); Origin = origin }, Catalogue.all, WorkerTeam.Solo)
     let reported = scene.Stress |> Option.map (fun v (target: float[]) -> v.CopyTo(target, 0))
     let first = if size = n then 0 else 1
     judge.Observe(Frame(first, 0.0, 0.0, size, rest, scene.Before), reported, false)
@@ -100,7 +100,8 @@ let private find id (checks: CheckResult list) = checks |> List.find (fun check 
 let private measuresAgreeWithPlainSums size threads =
     let field seed = Array.init (size * size) (fun k -> 0.1 * sin (float (seed * k * k)) / float size + float (k / size))
     let plus, minus, v, l = field 3, field 5, Array.map (fun x -> x % 0.37 - 0.2) (field 7), 1.5
-    let measures = Measurer(size, l, None, threads).Measure(None, Frame(0, 0.0, 0.05, size, plus, minus), v)
+    use team = new WorkerTeam(WorkerTeam.SizeFor(size, threads))
+    let measures = Measurer(size, l, None, team).Measure(None, Frame(0, 0.0, 0.05, size, plus, minus), v)
     let d, delta = Floats.density size l plus, Floats.subtract plus minus
     let rows = Array.chunkBySize size plus
     let across (x: float[]) = Floats.maxAbs (Floats.subtract x (Array.permute (fun k -> (k + size) % x.Length) x))

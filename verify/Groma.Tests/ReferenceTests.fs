@@ -62,7 +62,7 @@ let tests =
                   for m in 1..n do
                       let plus, minus = Array.init (n * n) (fun k -> sin (float (k * k))), Array.init (n * n) float
 
-                      Floats.distance (Literal.stress n m plus minus) (StressOperator(n, m, 1).Of(plus, minus))
+                      Floats.distance (Literal.stress n m plus minus) (StressOperator(n, m).Of(plus, minus))
                       |> atMost 1e-13
           }
 

@@ -3,9 +3,6 @@ namespace Groma.Solver;
 /// <summary>A run in progress, advanced one step at a time. A step allocates nothing.</summary>
 public sealed class Simulation : IDisposable
 {
-    // Below this many rows a thread, waking it costs more than it saves.
-    private const int RowsPerThread = 48;
-
     // The stress cannot be pinned down closer than a few roundings of ρ.
     private const double RoundOff = 16 * 2.220446049250313e-16;
 
@@ -15,7 +12,6 @@ public sealed class Simulation : IDisposable
     private readonly TimeStepping stepping;
     private readonly SolverOptions options;
     private readonly int? stepCount;
-    private readonly WorkerTeam team;
     private readonly IMeshSweep sweep;
     private readonly Fields? increments;
     private Fields current, next;
@@ -39,10 +35,10 @@ public sealed class Simulation : IDisposable
         next = NewFields();
         increments = problem.Forcing is null ? null : NewFields();
 
-        team = new WorkerTeam(Math.Clamp(n / RowsPerThread, 1, options.Threads));
+        Team = new WorkerTeam(WorkerTeam.SizeFor(n, options.Threads));
         sweep = WideLanes.IsSupported && !options.AvoidWideLanes
-            ? new MeshSweep<WideLanes>(n, problem.M, problem.L, team)
-            : new MeshSweep<PortableLanes>(n, problem.M, problem.L, team);
+            ? new MeshSweep<WideLanes>(n, problem.M, problem.L, Team)
+            : new MeshSweep<PortableLanes>(n, problem.M, problem.L, Team);
 
         // A step of length zero from a zero guess yields the initial stress, and its size as the residual.
         (double stress, Extremes extremes) = sweep.Evaluate(current, next, null, 0, 0);
@@ -67,6 +63,9 @@ public sealed class Simulation : IDisposable
 
     /// <summary>The present state in the solver's own arrays, which the next step but one overwrites.</summary>
     internal Frame View => new(Step, Time, AppliedStress, N, current.Plus, current.Minus);
+
+    /// <summary>Its threads, which are free for other work between steps.</summary>
+    internal WorkerTeam Team { get; }
 
     /// <summary>A copy of the present state.</summary>
     public Frame Snapshot() => View with { Plus = [.. current.Plus], Minus = [.. current.Minus] };
@@ -105,7 +104,7 @@ public sealed class Simulation : IDisposable
     public void Dispose()
     {
         disposed = true;
-        team.Dispose();
+        Team.Dispose();
     }
 
     /// <summary>Everything that later steps depend on, so that a restored run continues bit for bit.</summary>

@@ -22,10 +22,10 @@ type internal Totals =
 
 /// Holds frames from any source against checks, one frame at a time, in constant memory.
 [<Sealed>]
-type internal Judge(setting: Setting, checks: Check list, threads: int) =
+type internal Judge(setting: Setting, checks: Check list, team: WorkerTeam) =
     let n = setting.N
-    let operator = StressOperator(n, setting.M, threads)
-    let measurer = Measurer(n, setting.L, setting.Forcing, threads)
+    let operator = StressOperator(n, setting.M, team)
+    let measurer = Measurer(n, setting.L, setting.Forcing, team)
     let stress = Array.zeroCreate<float>(n * n)
     let claimed = lazy (Array.zeroCreate<float>(n * n))
 

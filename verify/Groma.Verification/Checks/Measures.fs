@@ -60,9 +60,8 @@ type internal Measures =
 
 /// Measures frames row by row. Rows are combined in order, so the number of threads changes no bit.
 [<Sealed>]
-type internal Measurer(n: int, l: float, forcing: Forcing option, threads: int) =
-    let parts = Simd.partsFor threads n
-    let scans = Array.init parts (fun _ -> RowScan(n, l))
+type internal Measurer(n: int, l: float, forcing: Forcing option, team: WorkerTeam) =
+    let scans = Array.init team.Size (fun _ -> RowScan(n, l))
     let buffers = scans |> Array.map (fun scan -> Array.init 8 (fun _ -> scan.NewRow()))
     let plusRows, minusRows = Array.zeroCreate<SpeciesRow> n, Array.zeroCreate<SpeciesRow> n
     let stressRows = Array.zeroCreate<StressRow> n
@@ -77,7 +76,7 @@ type internal Measurer(n: int, l: float, forcing: Forcing option, threads: int) 
         | Some f ->
             (if species = Species.Plus then f.Plus else f.Minus).Invoke(time, float (i % n) / perDx, float j / perDx)
 
-    let scanRows (previous: Frame option) (frame: Frame) (stress: float[]) (part: int) (first: int) (last: int) =
+    let scanRows (previous: Frame option) (frame: Frame) (stress: float[]) (part: int) (first: int) (stop: int) =
         let scan, rows = scans.[part], buffers.[part]
         let fields = [| frame.Plus; frame.Minus; stress |]
 
@@ -100,7 +99,7 @@ type internal Measurer(n: int, l: float, forcing: Forcing option, threads: int) 
         for field in 0..2 do
             scan.Load(fields.[field], first, row field first)
 
-        for j in first..last do
+        for j in first .. stop - 1 do
             for field in 0..2 do
                 scan.Load(fields.[field], (j + 1) % n, row field (j + 1))
 
@@ -201,7 +200,7 @@ type internal Measurer(n: int, l: float, forcing: Forcing option, threads: int) 
 
     /// Measures a frame, and the step from the frame before if that is given. Nodes can be located until the next call.
     member this.Measure(previous: Frame option, frame: Frame, stress: float[]) : Measures =
-        Simd.share parts n (scanRows previous frame stress)
+        team.Share(n, fun part first stop -> scanRows previous frame stress part first stop)
 
         { Plus = this.Species(previous, frame, stress, Species.Plus)
           Minus = this.Species(previous, frame, stress, Species.Minus)

@@ -44,7 +44,7 @@ module internal Variant =
           Reading = None }
 
     let stepper (variant: Variant) (problem: Problem) (n: int) : IStepper =
-        let operator = StressOperator(n, 0, n / 2, variant.Symbol n problem.M, 1)
+        let operator = StressOperator(n, 0, n / 2, variant.Symbol n problem.M, WorkerTeam.Solo)
         let stress = variant.Stress n (fun plus minus -> operator.Of(plus, minus))
         let taken = ref 0
 

@@ -50,7 +50,7 @@ let meanAt (nodes: int[]) (n: int) (m: int) (q: int) (f: Func<float, float, floa
             for a in 0 .. q - 1 do
                 samples.[row, a] <- f.Invoke(float a / float q, float ((start + row) % q) / float q)
 
-        Matrix.multiplyInto 1 samples transposed smoothed
+        Matrix.multiplyInto Groma.Solver.WorkerTeam.Solo samples transposed smoothed
         smoothed.Data.CopyTo(rows.Data, start * rows.Stride)
 
     Matrix.multiply weights rows

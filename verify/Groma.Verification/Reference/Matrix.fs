@@ -2,6 +2,7 @@ namespace Groma.Verification
 
 open System
 open System.Numerics
+open Groma.Solver
 open Groma.Verification.Simd
 
 /// A dense matrix, padded with zeros to whole tiles. Math.NET's managed product is too slow to run on every step.
@@ -77,17 +78,20 @@ module internal Matrix =
             put 2 x2 y2
             put 3 x3 y3
 
-    let multiplyInto (threads: int) (a: Matrix) (b: Matrix) (c: Matrix) : unit =
+    let multiplyInto (team: WorkerTeam) (a: Matrix) (b: Matrix) (c: Matrix) : unit =
         if a.Columns <> b.Rows || c.Rows <> a.Rows || c.Columns <> b.Columns then
             invalidArg (nameof c) "The shapes of the matrices do not fit."
 
-        share (partsFor threads a.Rows) (roundUp 4 a.Rows / 4) (fun _ first last ->
-            for tile in first..last do
-                fourRows a b c (4 * tile))
+        team.Share(
+            roundUp 4 a.Rows / 4,
+            fun _ first stop ->
+                for tile in first .. stop - 1 do
+                    fourRows a b c (4 * tile)
+        )
 
     let multiply (a: Matrix) (b: Matrix) : Matrix =
         let c = Matrix(a.Rows, b.Columns)
-        multiplyInto 1 a b c
+        multiplyInto WorkerTeam.Solo a b c
         c
 
     /// a·x·aᵀ: the same linear map along both axes of a field.

@@ -4,7 +4,6 @@ module internal Groma.Verification.Simd
 open System
 open System.Numerics
 open System.Runtime.InteropServices
-open System.Threading.Tasks
 
 let inline width () : int = Vector<float>.Count
 
@@ -42,14 +41,3 @@ let inline highest (vector: Vector<float>) : float =
         found
 
 let inline lowest (vector: Vector<float>) : float = -(highest (-vector))
-
-/// Calls work(part, first, last) on equal parts of 0 .. count − 1, each on its own thread.
-let share (parts: int) (count: int) (work: int -> int -> int -> unit) : unit =
-    if parts = 1 then
-        work 0 0 (count - 1)
-    else
-        Parallel.For(0, parts, fun part -> work part (count * part / parts) (count * (part + 1) / parts - 1))
-        |> ignore
-
-/// How many threads are worth waking for a mesh.
-let partsFor (threads: int) (n: int) : int = Math.Clamp(n / 48, 1, threads)

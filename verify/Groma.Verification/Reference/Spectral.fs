@@ -74,7 +74,7 @@ let solve (cancellation: CancellationToken) (resolution: Resolution) (times: flo
 
     let prepared = Prepared.ofCase case
     let a = prepared.Problem.AppliedStress
-    let operator = StressOperator(p, 1, case.M - 1, Fejer.coefficient case.M, 1)
+    let operator = StressOperator(p, 1, case.M - 1, Fejer.coefficient case.M, WorkerTeam.Solo)
     let differentiate, rows, slopes = derivative p, Matrix(2 * p, p), Matrix(2 * p, p)
     let plus, minus, v = Array.zeroCreate size, Array.zeroCreate size, Array.zeroCreate size
 
@@ -87,7 +87,7 @@ let solve (cancellation: CancellationToken) (resolution: Resolution) (times: flo
         for row in 0 .. 2 * p - 1 do
             Span(state, row * p, p).CopyTo(rows.Row row)
 
-        Matrix.multiplyInto 1 rows differentiate slopes
+        Matrix.multiplyInto WorkerTeam.Solo rows differentiate slopes
         let applied, result = a.Invoke t, Array.zeroCreate (2 * size)
 
         for j in 0 .. p - 1 do

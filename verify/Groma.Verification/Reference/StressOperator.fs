@@ -2,11 +2,12 @@ namespace Groma.Verification
 
 open System
 open System.Numerics.Tensors
+open Groma.Solver
 
 /// The independent stress: the defining cosine and sine sums of the DFT, as matrix products over the modes
 /// from lowest to highest. The symbol must be even in each direction. One thread may use it at a time.
 [<Sealed>]
-type internal StressOperator(n: int, lowest: int, highest: int, symbol: int -> int -> float, threads: int) =
+type internal StressOperator(n: int, lowest: int, highest: int, symbol: int -> int -> float, team: WorkerTeam) =
     // Mode 0 and the mesh's last mode are their own mirror images, and have no sine.
     let isOwnMirror (mode: int) = 2 * mode % n = 0
 
@@ -32,27 +33,27 @@ type internal StressOperator(n: int, lowest: int, highest: int, symbol: int -> i
     let factors = weighted symbol
 
     /// The scheme's own stress.
-    new(n: int, m: int, threads: int) = StressOperator(n, 1, min (m - 1) (n / 2), Fejer.symbol n m, threads)
+    new(n: int, m: int, team: WorkerTeam) = StressOperator(n, 1, min (m - 1) (n / 2), Fejer.symbol n m, team)
+
+    new(n: int, m: int) = StressOperator(n, m, WorkerTeam.Solo)
 
     /// The number of cosines and sines along each axis.
     member _.Waves: int = count
 
     /// Writes the stress of ρ⁺ − ρ⁻.
     member _.Apply(plus: float[], minus: float[], stress: float[]) : unit =
-        let parts = Simd.partsFor threads n
-
-        Simd.share parts n (fun _ first last ->
-            for j in first..last do
+        team.Share(n, fun _ first stop ->
+            for j in first .. stop - 1 do
                 TensorPrimitives.Subtract(ReadOnlySpan(plus, j * n, n), ReadOnlySpan(minus, j * n, n), field.Row j))
 
-        Matrix.multiplyInto threads field transposed half
-        Matrix.multiplyInto threads basis half spectrum
+        Matrix.multiplyInto team field transposed half
+        Matrix.multiplyInto team basis half spectrum
         TensorPrimitives.Multiply(ReadOnlySpan spectrum.Data, ReadOnlySpan factors.Data, Span filtered.Data)
-        Matrix.multiplyInto threads transposed filtered half
-        Matrix.multiplyInto threads half basis field
+        Matrix.multiplyInto team transposed filtered half
+        Matrix.multiplyInto team half basis field
 
-        Simd.share parts n (fun _ first last ->
-            for j in first..last do
+        team.Share(n, fun _ first stop ->
+            for j in first .. stop - 1 do
                 field.Row(j).CopyTo(Span(stress, j * n, n)))
 
     member this.Of(plus: float[], minus: float[]) : float[] =

@@ -17,6 +17,8 @@ type internal FrameSource =
         ReportStress: (float[] -> unit) option
         /// Saves and restores the whole state, if that is possible.
         State: ((unit -> float[]) * (float[] -> unit)) option
+        /// Threads for the judge, which are the solver's own if it has any.
+        Team: WorkerTeam
         Close: unit -> unit
     }
 
@@ -59,6 +61,7 @@ module internal FrameSource =
           Advance = simulation.Advance
           ReportStress = Some simulation.CopyStressTo
           State = Some(simulation.SaveState, simulation.RestoreState)
+          Team = simulation.Team
           Close = simulation.Dispose }
 
     let ofImplementation (implementation: Implementation) (prepared: Prepared) : FrameSource =
@@ -96,6 +99,7 @@ module internal FrameSource =
           Advance = advance
           ReportStress = None
           State = None
+          Team = WorkerTeam.Solo
           Close =
             fun () ->
                 match box stepper with

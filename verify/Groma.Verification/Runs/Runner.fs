@@ -25,7 +25,7 @@ module internal Runner =
         (pictureTimes: float list)
         (source: FrameSource)
         =
-        let judge = plan.Checks |> Option.map (fun checks -> Judge(source.Setting, checks, context.Threads))
+        let judge = plan.Checks |> Option.map (fun checks -> Judge(source.Setting, checks, source.Team))
         let pictures, snapshots = Pictures.snapshots case.L pictureTimes
 
         let ending =

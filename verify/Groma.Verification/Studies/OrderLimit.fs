@@ -10,7 +10,7 @@ let successive: Study =
     { (Sweep.over Parameter.M [ 4; 8; 16; 32; 64 ] case |> Sweep.expecting 1.0 0.1 |> Sweep.toStudy) with
         Source = "Theorem 3" }
 
-let private stressOf (m: int) (frame: Frame) = StressOperator(frame.N, m, 1).Of(frame.Plus, frame.Minus)
+let private stressOf (m: int) (frame: Frame) = StressOperator(frame.N, m).Of(frame.Plus, frame.Minus)
 
 let secondExperiment (scale: Scale) : Study =
     let n, orders = scale.Pick(256, 1024), scale.Levels([ 2; 4; 8; 16 ], [ 32; 64 ])

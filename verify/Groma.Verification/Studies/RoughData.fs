@@ -77,7 +77,7 @@ let private uniformBounds (scale: Scale) =
     let case = { unbounded with N = n; Steps = Steps.Count(n / 2) }
 
     let measure (m: int) (_: Context) (_: int) (frame: Frame) =
-        UniformBounds.measure case.L frame (StressOperator(n, m, 1).Of(frame.Plus, frame.Minus))
+        UniformBounds.measure case.L frame (StressOperator(n, m).Of(frame.Plus, frame.Minus))
 
     Study.create
         "An unbounded density: bounds uniform in M"

@@ -150,8 +150,9 @@ module internal Trajectory =
             reraise ()
 
     /// The frames as a source; the tolerance is the writer's on its fixed point, relative to max(1, L).
-    let source (layout: Layout) (tolerance: float) (trajectory: Trajectory) : FrameSource =
+    let source (threads: int) (layout: Layout) (tolerance: float) (trajectory: Trajectory) : FrameSource =
         let index, current = ref 0, ref (trajectory.Frame layout 0)
+        let team = new WorkerTeam(WorkerTeam.SizeFor(trajectory.N, threads))
 
         let advance () =
             let before = current.Value
@@ -175,4 +176,5 @@ module internal Trajectory =
           Advance = advance
           ReportStress = None
           State = None
-          Close = ignore }
+          Team = team
+          Close = team.Dispose }
