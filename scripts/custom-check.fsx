@@ -18,7 +18,10 @@ let mirrored =
 
 let asymmetry (frame: Frame) (species: Species) : float =
     let n, rho = frame.N, frame.Of species
-    rho |> Array.mapi (fun node value -> abs (value - rho.[(n - node / n) % n * n + node % n])) |> Array.reduce max
+
+    rho
+    |> Array.mapi (fun node value -> abs (value - rho.[(n - node / n) % n * n + node % n]))
+    |> Array.reduce max
 
 // A check is a fold over frames. This one remembers how much round-off can have built up at two nodes.
 let staysMirrored: Check =

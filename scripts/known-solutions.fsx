@@ -5,4 +5,6 @@
 open Groma.Verification
 open Groma.Reports
 
-Studies.knownSolutions Scale.Quick |> Script.run fsi.CommandLineArgs "Against known solutions" |> exit
+Studies.knownSolutions Scale.Quick
+|> Script.run fsi.CommandLineArgs "Against known solutions"
+|> exit

@@ -30,7 +30,9 @@ let stepper (problem: Problem) (n: int) : IStepper =
     let moved (rho: float[]) (dt: float) (velocity: float[]) =
         let at (node: int) (shift: int) = rho.[node - node % n + (node + n + shift) % n]
         let density (node: int) (side: int) = (at node (side + 1) - at node side) * float n + problem.L
-        velocity |> Array.mapi (fun node v -> rho.[node] + dt * v * density node (if v > 0.0 then 0 else -1))
+
+        velocity
+        |> Array.mapi (fun node v -> rho.[node] + dt * v * density node (if v > 0.0 then 0 else -1))
 
     { new IStepper with
         member _.Advance(plus, minus, time, dt) =

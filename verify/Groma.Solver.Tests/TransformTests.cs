@@ -10,7 +10,8 @@ public unsafe class TransformTests
         foreach (int n in Enumerable.Range(1, 36).Concat([49, 60, 61, 64, 67, 77, 134]))
         {
             CheckFft<PortableLanes>(n);
-            CheckFft<WideLanes>(n);
+            if (WideLanes.IsSupported)
+                CheckFft<WideLanes>(n);
         }
     }
 
@@ -26,8 +27,9 @@ public unsafe class TransformTests
         using WorkerTeam team = new(2);
         Frame frame = new(0, 0, 0, n, Rough(n, m).Plus.OnMesh(n, m), new double[n * n]);
         double[] expected = StressOf(frame, m);
-        StressTransform[] transforms =
-            [new BandTransform(n, m), new FourierTransform<PortableLanes>(n, m, team), new FourierTransform<WideLanes>(n, m, team)];
+        List<StressTransform> transforms = [new BandTransform(n, m), new FourierTransform<PortableLanes>(n, m, team)];
+        if (WideLanes.IsSupported)
+            transforms.Add(new FourierTransform<WideLanes>(n, m, team));
         foreach (StressTransform transform in transforms)
         {
             int tiles = (n - 1) / transform.TileRows + 1, encoded = transform.TileRows * transform.Stride;

@@ -8,7 +8,11 @@ open Groma.Verification
 let private sample name = fixture $"trajectories/{name}.h5"
 
 let private auditFile path =
-    Audit.run Context.Plain { Path = path; Layout = Trajectory.plainLayout; Tolerance = FrameSource.fixedPointTolerance }
+    Audit.run
+        Context.Plain
+        { Path = path
+          Layout = Trajectory.plainLayout
+          Tolerance = FrameSource.fixedPointTolerance }
 
 let private audit = sample >> auditFile
 
@@ -48,7 +52,9 @@ let tests =
               mentions "PASS" (groma box 0 [ "audit"; sample "swapped"; "--swap-axes" ])
               mentions "PASS" (groma box 0 [ "audit"; sample "ramp"; "--remove-ramp" ]))
 
-          test "a NaN fails" { equal (Verdict.Fail, Some 4) ((audit "nan").Verdict, (checkOf "finite" (audit "nan")).FirstViolation) }
+          test "a NaN fails" {
+              equal (Verdict.Fail, Some 4) ((audit "nan").Verdict, (checkOf "finite" (audit "nan")).FirstViolation)
+          }
 
           test "frames that skip steps say how little was checked" {
               equal Verdict.NotApplicable (checkOf "residual" (audit "skips")).Verdict
@@ -82,11 +88,17 @@ let tests =
               let bytes, random, right = File.ReadAllBytes(sample "right"), Random 4, audit "right"
 
               for _ in 1..200 do
-                  File.WriteAllBytes(box.Path "damaged.h5", Array.updateAt (random.Next 2048) (byte (random.Next 256)) bytes)
+                  File.WriteAllBytes(
+                      box.Path "damaged.h5",
+                      Array.updateAt (random.Next 2048) (byte (random.Next 256)) bytes
+                  )
 
                   try
                       let result = auditFile (box.Path "damaged.h5")
-                      holds "It passes only whole" (result.Verdict <> Verdict.Pass || result.Fingerprint = right.Fingerprint)
+
+                      holds
+                          "It passes only whole"
+                          (result.Verdict <> Verdict.Pass || result.Fingerprint = right.Fingerprint)
                   with :? InputException as error ->
                       mentions "damaged.h5" error.Message)
 

@@ -15,27 +15,35 @@ let private onHead change items = change (List.head items) :: List.tail items
 let private onRun change (results: Results) = { results with Runs = onHead change results.Runs }
 
 let private onCheck id change =
-    onRun (fun run -> { run with Checks = [ for check in run.Checks -> if check.Id = id then change check else check ] })
+    onRun (fun run ->
+        { run with
+            Checks = [ for check in run.Checks -> if check.Id = id then change check else check ] })
 
 let private onStudy change (results: Results) = { results with Studies = onHead change results.Studies }
 
 let private onColumn change =
-    onStudy (fun study -> { study with Tables = study.Tables |> onHead (fun table -> { table with Columns = onHead change table.Columns }) })
+    onStudy (fun study ->
+        { study with
+            Tables = study.Tables |> onHead (fun table -> { table with Columns = onHead change table.Columns }) })
 
 let private regressions: (string * (Results -> Results)) list =
     [ "the verdict went from pass to fail", onCheck "energy" (fun check -> { check with Verdict = Verdict.Fail })
-      "the verdict went from pass to not-applicable", onCheck "energy" (fun check -> { check with Verdict = Verdict.NotApplicable })
+      "the verdict went from pass to not-applicable",
+      onCheck "energy" (fun check -> { check with Verdict = Verdict.NotApplicable })
       "the margin drifted", onCheck "monotonicity" (fun check -> { check with Margin = check.Margin + 1e-9 })
       "the margin is NaN", onCheck "entropy" (fun check -> { check with Margin = nan })
       "check 'finite' has gone missing", onRun (fun run -> { run with Checks = run.Checks.Tail })
-      "the solution drifted", onRun (fun run -> { run with Fingerprint = Array.map ((+) 1e-10) run.Fingerprint; Uncertainty = 1.0 })
+      "the solution drifted",
+      onRun (fun run -> { run with Fingerprint = Array.map ((+) 1e-10) run.Fingerprint; Uncertainty = 1.0 })
       "the solution is NaN", onRun (fun run -> { run with Fingerprint = Array.updateAt 5 nan run.Fingerprint })
       "its case has changed", onRun (fun run -> { run with RunResult.Case.M = 3 })
       "the order drifted", onStudy (fun study -> { study with Order = Some(study.Order.Value + 1e-6) })
       "the order is NaN", onColumn (fun column -> { column with Column.Estimate.Order = None })
-      "the value at steps = 80 drifted", onColumn (fun column -> { column with Values = Array.map ((*) 1.0001) column.Values })
+      "the value at steps = 80 drifted",
+      onColumn (fun column -> { column with Values = Array.map ((*) 1.0001) column.Values })
       "study 'Linear decay' has gone missing", (fun results -> { results with Studies = List.take 1 results.Studies })
-      "run 'Linear decay / steps = 80' has gone missing", (fun results -> { results with Runs = List.take 8 results.Runs })
+      "run 'Linear decay / steps = 80' has gone missing",
+      (fun results -> { results with Runs = List.take 8 results.Runs })
       "the new results are unfinished", (fun results -> { results with Complete = false }) ]
 
 [<Tests>]
@@ -80,7 +88,14 @@ let tests =
 
           inSandbox "failed results are not accepted, and damaged ones are not read" (fun box ->
               let stored name results = box.Write($"{name}/results.json", Json.write results)
-              mentions "not accepted" (groma box 1 [ "accept"; stored "bad" { accepted.Value with Verdict = Verdict.Fail }; "--reason"; "x" ])
+
+              mentions
+                  "not accepted"
+                  (groma
+                      box
+                      1
+                      [ "accept"; stored "bad" { accepted.Value with Verdict = Verdict.Fail }; "--reason"; "x" ])
+
               holds "Nothing was written" (not (box.Has "reports"))
               let text = Json.write accepted.Value
 

@@ -37,13 +37,26 @@ type private Scene =
       Mesh: int }
 
 let private atRest =
-    { Before = flat; After = flat; Applied = 0.0; Dt = 0.01; Symbol = (fun _ _ s -> s); Stress = None; Mesh = n }
+    { Before = flat
+      After = flat
+      Applied = 0.0
+      Dt = 0.01
+      Symbol = (fun _ _ s -> s)
+      Stress = None
+      Mesh = n }
 
 let private judge (scene: Scene) =
     let size, rest = scene.Mesh, Array.zeroCreate scene.After.Length
     let symbol = Kernel.Symbol(size, 4) |> Array.mapi (fun k s -> scene.Symbol (k % size) (k / size) s)
     let origin = if size = n then setting.Origin else None
-    let judge = Judge({ setting with N = size; Symbol = Some(fun () -> symbol); Origin = origin }, Catalogue.all, WorkerTeam.Solo)
+
+    let judge =
+        Judge(
+            { setting with N = size; Symbol = Some(fun () -> symbol); Origin = origin },
+            Catalogue.all,
+            WorkerTeam.Solo
+        )
+
     let reported = scene.Stress |> Option.map (fun v (target: float[]) -> v.CopyTo(target, 0))
     let first = if size = n then 0 else 1
     judge.Observe(Frame(first, 0.0, 0.0, size, rest, scene.Before), reported, false)
@@ -57,7 +70,12 @@ let private withSymbol change = { atRest with Symbol = change }
 /// Above N = 64 the solver's own stress is used between recomputations, so a wrong one reaches the checks.
 let private claiming stress =
     let rest = Array.zeroCreate (65 * 65)
-    { atRest with Mesh = 65; Before = rest; After = rest; Stress = Some(Floats.onMesh 65 stress) }
+
+    { atRest with
+        Mesh = 65
+        Before = rest
+        After = rest
+        Stress = Some(Floats.onMesh 65 stress) }
 
 let private violations =
     [ "finite", "log₁₀(1 + |ρ|) ≤ 150", after (spike infinity)
@@ -98,7 +116,9 @@ let private violations =
 let private find id (checks: CheckResult list) = checks |> List.find (fun check -> check.Id = id)
 
 let private measuresAgreeWithPlainSums size threads =
-    let field seed = Array.init (size * size) (fun k -> 0.1 * sin (float (seed * k * k)) / float size + float (k / size))
+    let field seed =
+        Array.init (size * size) (fun k -> 0.1 * sin (float (seed * k * k)) / float size + float (k / size))
+
     let plus, minus, v, l = field 3, field 5, Array.map (fun x -> x % 0.37 - 0.2) (field 7), 1.5
     use team = new WorkerTeam(WorkerTeam.SizeFor(size, threads))
     let measures = Measurer(size, l, None, team).Measure(None, Frame(0, 0.0, 0.05, size, plus, minus), v)
@@ -112,7 +132,10 @@ let private measuresAgreeWithPlainSums size threads =
       Array.min d, (let i, j = measures.Plus.MinDensity.Node() in d.[j * size + i])
       Array.averageBy (fun x -> x * log x) d, measures.Plus.EntropyG
       Array.averageBy (fun x -> x * log (x + Math.E)) d, measures.Plus.EntropyF
-      Floats.largest [ for row in rows do for x in row -> abs (x - Array.average row) ], measures.Plus.Oscillation.Value
+      Floats.largest
+          [ for row in rows do
+                for x in row -> abs (x - Array.average row) ],
+      measures.Plus.Oscillation.Value
       Floats.rootMeanSquare (Array.map Array.average rows), measures.Plus.RowMeanNorm
       Floats.rootMeanSquare minus, sqrt measures.Minus.MeanSquare
       Floats.maxAbs minus, measures.Minus.Magnitude.Value
@@ -130,7 +153,9 @@ let tests =
     testList
         "checks"
         [ test "a state at rest passes them all" {
-              equal [ for check in Catalogue.all -> check.Id, Verdict.Pass ] [ for check in judge atRest -> check.Id, check.Verdict ]
+              equal
+                  [ for check in Catalogue.all -> check.Id, Verdict.Pass ]
+                  [ for check in judge atRest -> check.Id, check.Verdict ]
           }
 
           for id, clause, scene in violations do
@@ -203,5 +228,9 @@ let tests =
 
                   let series = curve.ToSeries ""
                   atMost 256.0 (float series.X.Length)
-                  equal [| 31_337.0 |] [| for x, y in Array.zip series.X series.Y do if not (y >= 0.0) then x |]
+
+                  equal
+                      [| 31_337.0 |]
+                      [| for x, y in Array.zip series.X series.Y do
+                             if not (y >= 0.0) then x |]
           } ]

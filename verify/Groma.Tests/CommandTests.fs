@@ -72,19 +72,34 @@ let tests =
 
           inSandbox "the trajectory keeps the frames asked for, and the first and last" (fun box ->
               allNear [ 0.0; 0.25; 0.5; 0.6 ] 1e-15 (storedTimes box { small with Output = Output.Every 5 })
-              equal [| 0.0; 0.123; 0.6 |] (storedTimes box { small with Output = Output.Times [ 0.123 ]; Steps = Steps.Auto })
+
+              equal
+                  [| 0.0; 0.123; 0.6 |]
+                  (storedTimes box { small with Output = Output.Times [ 0.123 ]; Steps = Steps.Auto })
+
               allNear [ 0.0; 0.1; 0.6 ] 1e-15 (storedTimes box { small with Output = Output.Times [ 0.123 ] })
               mentions "0.123 is not on a step" (box.Results "out").Runs.Head.Notes.Head)
 
           inSandbox "a sweep exports its table, and a missed order exits 1" (fun box ->
-              let sweep code order = groma box code [ "sweep"; caseFile "short"; "--steps"; "32,64,128"; "--expect"; order; "--out"; "out" ]
+              let sweep code order =
+                  groma
+                      box
+                      code
+                      [ "sweep"; caseFile "short"; "--steps"; "32,64,128"; "--expect"; order; "--out"; "out" ]
+
               mentions "not within" (sweep 1 "2")
               sweep 0 "1" |> ignore
-              equal [| ".csv"; ".md"; ".tex" |] (Directory.GetFiles(box.Path "out/tables") |> Array.map (Path.GetExtension >> string) |> Array.sort))
+
+              equal
+                  [| ".csv"; ".md"; ".tex" |]
+                  (Directory.GetFiles(box.Path "out/tables") |> Array.map (Path.GetExtension >> string) |> Array.sort))
 
           inSandbox "a script's failure exits 1, and its bad input or bad code exits 2" (fun box ->
               let script code (last: string) =
-                  groma box code [ "script"; box.Write("my study.fsx", "open Groma.Verification\nopen Groma.Reports\n" + last) ]
+                  groma
+                      box
+                      code
+                      [ "script"; box.Write("my study.fsx", "open Groma.Verification\nopen Groma.Reports\n" + last) ]
 
               let running (studies: string) = $"[ {studies} ] |> Script.run fsi.CommandLineArgs \"Mine\" |> exit"
               let never = "Check.create \"never\" \"\" (fun _ -> [ Comparison.atMost \"\" 1.0 0.0 0.0 ])"

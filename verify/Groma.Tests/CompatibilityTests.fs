@@ -26,12 +26,17 @@ let tests =
         "compatibility"
         [ for name in [ "Groma.Solver"; "Groma.Verification"; "Groma.Reports" ] do
               test $"the public API of {name.Replace('.', ' ')} is as recorded" {
-                  let path, actual = Path.Combine(repository, "verify/Groma.Tests/PublicApi", name + ".txt"), publicApi (Assembly.Load name)
+                  let path, actual =
+                      Path.Combine(repository, "verify/Groma.Tests/PublicApi", name + ".txt"),
+                      publicApi (Assembly.Load name)
 
                   if Environment.GetEnvironmentVariable "GROMA_RECORD_API" = "1" then
                       Storage.writeText path actual
 
-                  Expect.equal actual (File.ReadAllText path) "After a pure addition, record it again with GROMA_RECORD_API=1"
+                  Expect.equal
+                      actual
+                      (File.ReadAllText path)
+                      "After a pure addition, record it again with GROMA_RECORD_API=1"
               }
 
           for name in [ "results.json"; "baseline.json" ] do
@@ -47,7 +52,10 @@ let tests =
                       | (:? JsonArray as a), (:? JsonArray as b) -> a.Count = b.Count && Seq.forall2 keeps a b
                       | _ -> JsonNode.DeepEquals(old, again)
 
-                  holds "Every field survives" (keeps (parse (File.ReadAllText(stored name))) (parse (Json.write results)))
+                  holds
+                      "Every field survives"
+                      (keeps (parse (File.ReadAllText(stored name))) (parse (Json.write results)))
+
                   mentions results.Summary (Groma.Reports.Report.html results)
               }
 
@@ -59,7 +67,10 @@ let tests =
           test "a stored trajectory opens whole" {
               use trajectory = Trajectory.read (stored "trajectory.h5")
               equal (4, 3, 1.5, [| 0..6 |]) (trajectory.N, trajectory.M, trajectory.L, trajectory.Steps)
-              let _, last = Runner.run Context.Plain RunPlan.Standard (Prepared.ofCase (CaseFile.read (stored "case.toml")))
+
+              let _, last =
+                  Runner.run Context.Plain RunPlan.Standard (Prepared.ofCase (CaseFile.read (stored "case.toml")))
+
               Floats.distance last.Minus (trajectory.Frame Trajectory.plainLayout 6).Minus |> atMost 1e-12
           }
 
@@ -68,7 +79,13 @@ let tests =
               let seen = ResizeArray()
               let watch = { Record = (fun _ frame _ -> seen.Add frame.Step); Save = ignore; Restore = ignore }
               let prepared = Prepared.ofCase (CaseFile.read (stored "case.toml"))
-              let result, _ = Runner.run { Context.Plain with Scratch = Some(box.Path "job") } { RunPlan.Standard with Recorders = [ watch ] } prepared
+
+              let result, _ =
+                  Runner.run
+                      { Context.Plain with Scratch = Some(box.Path "job") }
+                      { RunPlan.Standard with Recorders = [ watch ] }
+                      prepared
+
               equal [ 4; 5; 6 ] (List.ofSeq seen)
               let old = ResultsFile.read (stored "results.json")
               equal [] (Baseline.changes old { old with Runs = [ result ] })) ]

@@ -29,11 +29,16 @@ let private signal box (name: string) (child: Process) =
     finish (launch box [] "sh" [ "-c"; $"kill -{name} {child.Id}" ]) |> ignore
 
 let private contents (box: Sandbox) (folder: string) =
-    [ for file in Array.sort (Directory.GetFiles(box.Path folder)) -> string (Path.GetFileName file), File.ReadAllBytes file ]
+    [ for file in Array.sort (Directory.GetFiles(box.Path folder)) ->
+          string (Path.GetFileName file), File.ReadAllBytes file ]
 
 let private sameAs (box: Sandbox) (expected: string) =
     equal (numbers (box.Results expected)) (numbers (box.Results "out"))
-    holds "The trajectories are equal" (File.ReadAllBytes(box.Path $"{expected}/trajectory.h5") = File.ReadAllBytes(box.Path "out/trajectory.h5"))
+
+    holds
+        "The trajectories are equal"
+        (File.ReadAllBytes(box.Path $"{expected}/trajectory.h5") = File.ReadAllBytes(box.Path "out/trajectory.h5"))
+
     holds "The work is cleared away" (not (box.Has "out/.groma"))
 
 let private onUnix name body =
@@ -77,7 +82,11 @@ let tests =
               signal box "TERM" child
               mentions "--resume" (finish child |> exitsWith 130).Error
               equal (Verdict.Inconclusive, false) ((box.Results "out").Verdict, (box.Results "out").Complete)
-              holds "The earlier pass is set aside" (not (box.Has "out/index.html") && box.Has "out/.groma/previous/index.html")
+
+              holds
+                  "The earlier pass is set aside"
+                  (not (box.Has "out/index.html") && box.Has "out/.groma/previous/index.html")
+
               mentions "another case" (groma box 2 (runIn box { long with L = 1.5 } "out" @ [ "--resume" ]))
 
               let manifest = box.Read "out/.groma/results.json"
@@ -98,7 +107,10 @@ let tests =
                           if name = failing then raise (IOException "full") else JobOutput.Empty)
 
                   Scheduler.slots [ Study.ofJob (job "first" 2.0); Study.ofJob (job "second" 1.0) ]
-                  |> Scheduler.run 1 (fun slot -> { Context.Plain with Scratch = Some(box.Path slot.Job.Name) }) CancellationToken.None
+                  |> Scheduler.run
+                      1
+                      (fun slot -> { Context.Plain with Scratch = Some(box.Path slot.Job.Name) })
+                      CancellationToken.None
 
               Expect.throwsT<IOException> (fun () -> attempt "second" |> ignore) "The first attempt stops"
               equal 2 (attempt "").Count
@@ -115,7 +127,8 @@ let tests =
               groma box 0 (runIn box small "out") |> ignore
               let before = contents box "out"
               // A limit on file size stands in for a full disk; the runtime's own code mapping would hit it too.
-              [ "-c"; "trap '' XFSZ; ulimit -f 2000; exec dotnet \"$@\""; "sh"; tool ] @ runIn box { small with L = 2.0 } "out"
+              [ "-c"; "trap '' XFSZ; ulimit -f 2000; exec dotnet \"$@\""; "sh"; tool ]
+              @ runIn box { small with L = 2.0 } "out"
               |> launch box [ "DOTNET_EnableWriteXorExecute", "0" ] "sh"
               |> finish
               |> exitsWith 2
@@ -134,7 +147,9 @@ let tests =
                   equal [ name, "mine"B ] (contents box $"in {name}"))
 
           inSandbox "a very long run says what it will cost before it starts" (fun box ->
-              use child = start box (runIn box { long with Steps = Steps.Count 1_000_000_000; Output = Output.Times [] } "out")
+              use child =
+                  start box (runIn box { long with Steps = Steps.Count 1_000_000_000; Output = Output.Times [] } "out")
+
               let first = string (child.StandardError.ReadLine())
               child.Kill()
               child.WaitForExit()

@@ -22,7 +22,11 @@ let tests =
                   allNear [ p; p; p; p ] 1e-9 (Estimator.ofErrors 0.0 [ for x in h -> x, 3.0 * x ** p ]).Orders
                   let estimate = Estimator.ofValues 0.0 [ for x in h -> x, 5.0 - 3.0 * x ** p ]
                   allNear [ p; p; p ] 1e-8 estimate.Orders
-                  allNear [ 5.0; p; 0.0 ] 1e-7 [ estimate.Extrapolated.Value; estimate.FittedOrder.Value; estimate.Confidence.Value ]
+
+                  allNear
+                      [ 5.0; p; 0.0 ]
+                      1e-7
+                      [ estimate.Extrapolated.Value; estimate.FittedOrder.Value; estimate.Confidence.Value ]
           }
 
           test "the confidence interval is Student's" {
@@ -39,13 +43,18 @@ let tests =
                     values [ 0.0; 1.0; -1.0; 3.0 ]
                     errors [ 1.0; 0.5; 0.25; 0.5 ]
                     errors [ 1.0; 1.0 ] ] do
-                  equal (Behaviour.Divergent, Verdict.Fail, None) (estimate.Behaviour, verdict estimate, estimate.Extrapolated)
+                  equal
+                      (Behaviour.Divergent, Verdict.Fail, None)
+                      (estimate.Behaviour, verdict estimate, estimate.Extrapolated)
+
                   atMost 0.0 (defaultArg estimate.Order 0.0)
           }
 
           test "an oscillation has no order" {
               for estimate in [ values [ 1.0; -0.5; 0.25; -0.125 ]; errors [ 1.0; 0.1; 0.4; 0.2 ] ] do
-                  equal (Behaviour.Oscillatory, None, Verdict.Fail) (estimate.Behaviour, estimate.Order, verdict estimate)
+                  equal
+                      (Behaviour.Oscillatory, None, Verdict.Fail)
+                      (estimate.Behaviour, estimate.Order, verdict estimate)
           }
 
           test "a value that is not finite fails at any level, whatever is expected" {

@@ -13,7 +13,8 @@ let private value text =
     | Ok f -> f.Invoke(3.0, 0.25)
     | Error problem -> failtest $"{text}: {problem.Cause}"
 
-let private seeded count = Config.QuickThrowOnFailure.WithQuietOnSuccess(true).WithMaxTest(count).WithReplay(7UL, 11UL)
+let private seeded count =
+    Config.QuickThrowOnFailure.WithQuietOnSuccess(true).WithMaxTest(count).WithReplay(7UL, 11UL)
 
 /// A formula with as few brackets as precedence allows: its text, its precedence and its value.
 let rec private formula depth =
@@ -32,7 +33,12 @@ let rec private formula depth =
         Gen.oneof
             [ leaf
               formula (depth - 1) |> Gen.map (fun (_, _, x as a) -> "-" + above 2 a, 2, -x)
-              Gen.elements [ " + ", 0, 0, 1, (+); "-", 0, 0, 1, (-); "*", 1, 1, 2, (*); " / ", 1, 1, 2, (/); "^", 3, 4, 2, ( ** ) ]
+              Gen.elements
+                  [ " + ", 0, 0, 1, (+)
+                    "-", 0, 0, 1, (-)
+                    "*", 1, 1, 2, (*)
+                    " / ", 1, 1, 2, (/)
+                    "^", 3, 4, 2, ( ** ) ]
               |> Gen.bind binary ]
 
 [<Tests>]
@@ -78,7 +84,9 @@ let tests =
                       equal position problem.Position)
           }
 
-          test "the longest sum allowed still computes" { equal 20_000.0 (value (String.Join("+", List.replicate 10_000 "L"))) }
+          test "the longest sum allowed still computes" {
+              equal 20_000.0 (value (String.Join("+", List.replicate 10_000 "L")))
+          }
 
           test "random formulas have their value" {
               Check.One(
@@ -90,10 +98,12 @@ let tests =
           }
 
           test "any text gives a value or a located error" {
-              let pieces = "x1 x2 t 1 0 . e 1e999 ( ) ( , + - * / ^ ** sin min mod sign pi π − ² \" \\ \n \000 ٣".Split ' '
+              let pieces =
+                  "x1 x2 t 1 0 . e 1e999 ( ) ( , + - * / ^ ** sin min mod sign pi π − ² \" \\ \n \000 ٣".Split ' '
 
               let texts =
-                  Gen.oneof [ Gen.elements pieces; Gen.choose (0, 0xFFFF) |> Gen.map (char >> string); Gen.elements pieces ]
+                  Gen.oneof
+                      [ Gen.elements pieces; Gen.choose (0, 0xFFFF) |> Gen.map (char >> string); Gen.elements pieces ]
                   |> Gen.listOf
                   |> Gen.scaleSize (fun size -> size % 9)
                   |> Gen.map (String.concat "")
@@ -103,6 +113,7 @@ let tests =
                   Prop.forAll (Arb.fromGen texts) (fun text ->
                       match compile text with
                       | Ok f -> f.Invoke(0.5, 0.5).Equals(f.Invoke(0.5, 0.5))
-                      | Error problem -> problem.Position >= 1 && problem.Position <= text.Length + 1 && problem.Cause <> "")
+                      | Error problem ->
+                          problem.Position >= 1 && problem.Position <= text.Length + 1 && problem.Cause <> "")
               )
           } ]

@@ -34,7 +34,10 @@ let tests =
           }
 
           test "the paper's bounds alone let faults survive, and that fails the study" {
-              let loose = Catalogue.all |> List.filter (fun check -> List.contains check.Id [ "monotonicity"; "oscillation"; "entropy" ])
+              let loose =
+                  Catalogue.all
+                  |> List.filter (fun check -> List.contains check.Id [ "monotonicity"; "oscillation"; "entropy" ])
+
               let study = studyOf (FaultStudy.create loose [ Faults.halvedStress ])
               equal Verdict.Fail study.Verdict
               mentions "halved-stress" study.Reason
@@ -59,8 +62,13 @@ let tests =
               some "a small L" (fun (_, run) -> run.Case.L < 1.1e-3)
               some "a large L" (fun (_, run) -> run.Case.L > 0.9e3)
               some "a zero density" (fun (_, run) -> (checkOf "monotonicity" run).Margin < 1e-10 * run.Case.L)
-              some "a single jump" (fun (draw, run) -> draw.N > 4 && (checkOf "oscillation-sharp" run).Margin < 1e-10 * run.Case.L)
-              some "a stress that changes sign" (fun (draw, _) -> draw.Amplitude <> 0 && draw.Turns > 0 && draw.Steps > 2)
+
+              some "a single jump" (fun (draw, run) ->
+                  draw.N > 4 && (checkOf "oscillation-sharp" run).Margin < 1e-10 * run.Case.L)
+
+              some "a stress that changes sign" (fun (draw, _) ->
+                  draw.Amplitude <> 0 && draw.Turns > 0 && draw.Steps > 2)
+
               some "C just under 1" (fun (_, run) -> run.MaxCourant > 0.9999 && run.MaxCourant < 1.0)
           }
 
@@ -79,7 +87,9 @@ let tests =
               let prepared = Prepared.ofCase small
 
               let gap solver (symmetry: Symmetry) =
-                  let last case = snd (Runner.run Context.Plain { RunPlan.Standard with Checks = None; Solver = solver } case)
+                  let last case =
+                      snd (Runner.run Context.Plain { RunPlan.Standard with Checks = None; Solver = solver } case)
+
                   let plain, image = last prepared, last (Prepared.ofCase (Symmetries.apply symmetry prepared))
                   Floats.distance image.Plus (fst (symmetry.Fields small.N small.L (plain.Plus, plain.Minus)))
 
@@ -101,9 +111,16 @@ let tests =
               holds "It fails" (fails (Conformance.tests (Faults.implementation Faults.halvedStress)))
 
               let throwing =
-                  Implementation("throws", fun _ _ -> { new IStepper with member _.Advance(_, _, _, _) = failwith "boom" })
+                  Implementation(
+                      "throws",
+                      fun _ _ ->
+                          { new IStepper with
+                              member _.Advance(_, _, _, _) = failwith "boom" }
+                  )
 
-              equal [ Verdict.Fail ] ((resultsOf (Conformance.studies throwing)).Studies |> List.map _.Verdict |> List.distinct)
+              equal
+                  [ Verdict.Fail ]
+                  ((resultsOf (Conformance.studies throwing)).Studies |> List.map _.Verdict |> List.distinct)
           }
 
           test "every statement of the paper has a check, a study, or a reason why not" {
@@ -122,7 +139,9 @@ let tests =
           }
 
           test "traceability carries the faults caught and today's result" {
-              let trace name (results: Results) = results.Traceability |> List.find (fun trace -> trace.Statement = name)
+              let trace name (results: Results) =
+                  results.Traceability |> List.find (fun trace -> trace.Statement = name)
+
               Expect.contains (trace "Theorem 1" faultStudy.Value).Faults "downwind" "Theorem 1's checks catch it"
               equal Verdict.Pass (trace "Theorem 1" faultStudy.Value).Verdict
               equal Verdict.NotApplicable (trace "Theorem 3" faultStudy.Value).Verdict

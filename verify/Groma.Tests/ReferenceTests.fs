@@ -17,7 +17,9 @@ let private matchesNumPy name =
 
         for key, computed in [ "rho_plus", last.Plus; "rho_minus", last.Minus ] do
             let expected = Array.concat (nonNull (document.RootElement.GetProperty(key).Deserialize<float[][]>()))
-            Floats.distance expected computed |> atMost (document.RootElement.GetProperty("tolerance").GetDouble())
+
+            Floats.distance expected computed
+            |> atMost (document.RootElement.GetProperty("tolerance").GetDouble())
     }
 
 let private reproduces name study (differences: float list) orders =
@@ -43,7 +45,8 @@ let tests =
 
                   let coefficients =
                       Array.init m (fun p ->
-                          Seq.init q (fun k -> bell (float k / float q) * Double.CosPi(2.0 * float p * float k / float q))
+                          Seq.init q (fun k ->
+                              bell (float k / float q) * Double.CosPi(2.0 * float p * float k / float q))
                           |> Seq.average)
 
                   let line =

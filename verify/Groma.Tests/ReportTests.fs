@@ -54,7 +54,11 @@ let tests =
               equal (string (all "testcase").Length) (attribute "tests" root)
               equal (string (all "failure").Length) (attribute "failures" root)
               Expect.contains (all "failure" |> List.map (attribute "type")) "inconclusive" "The sweep of two levels"
-              Expect.contains (all "testsuite" |> List.map (attribute "name")) (hostile.Replace('\u0001', '\uFFFD')) "The name"
+
+              Expect.contains
+                  (all "testsuite" |> List.map (attribute "name"))
+                  (hostile.Replace('\u0001', '\uFFFD'))
+                  "The name"
           }
 
           test "the summary leads with the verdict and what failed" {
@@ -67,7 +71,11 @@ let tests =
           test "tables export with their names inert" {
               equal "N,\"'=a,\"\"b\",\"'=a,\"\"b order\"\n8,0.5,\n16,0.125,2\n" (Tables.csv (table "=a,\"b"))
               mentions @"| N | a\|\<b\>\* | order |" (Tables.markdown (table "a|<b>*"))
-              mentions @"N & \textbackslash{}input\{x\} 5\% \& $\rho$ & order \\" (Tables.latex (table @"\input{x} 5% & ρ"))
+
+              mentions
+                  @"N & \textbackslash{}input\{x\} 5\% \& $\rho$ & order \\"
+                  (Tables.latex (table @"\input{x} 5% & ρ"))
+
               mentions @"$16$ & $1.2500 \times 10^{-1}$ & $2.000$ \\" (Tables.latex (table ""))
           }
 

@@ -55,7 +55,11 @@ let tests =
 
           test "a run in which nothing was checked does not pass" {
               equal Verdict.Inconclusive (Run.check [] small).Verdict
-              equal Verdict.Inconclusive (Run.check (Check.create "idle" "" (fun _ -> []) :: Catalogue.all) small).Verdict
+
+              equal
+                  Verdict.Inconclusive
+                  (Run.check (Check.create "idle" "" (fun _ -> []) :: Catalogue.all) small).Verdict
+
               equal Verdict.Inconclusive (resultsOf []).Verdict
           }
 
@@ -69,12 +73,23 @@ let tests =
           test "with forcing only finite and residual apply" {
               let result = run Manufactured.solution.Case
               let applied = result.Checks |> List.filter (fun check -> check.Verdict <> Verdict.NotApplicable)
-              equal [ "finite", Verdict.Pass; "residual", Verdict.Pass ] [ for check in applied -> check.Id, check.Verdict ]
+
+              equal
+                  [ "finite", Verdict.Pass; "residual", Verdict.Pass ]
+                  [ for check in applied -> check.Id, check.Verdict ]
           }
 
           test "threads change no bit of the results" {
               for m in [ 8; 150 ] do
-                  let prepared = Prepared.ofCase { small with N = 150; M = m; Smoothing = Smoothing.Sampled; End = 0.1; Steps = Steps.Auto }
+                  let prepared =
+                      Prepared.ofCase
+                          { small with
+                              N = 150
+                              M = m
+                              Smoothing = Smoothing.Sampled
+                              End = 0.1
+                              Steps = Steps.Auto }
+
                   let on threads = fst (Runner.run { Context.Plain with Threads = threads } RunPlan.Standard prepared)
                   let one = on 1
                   equal Verdict.Pass one.Verdict
@@ -84,13 +99,25 @@ let tests =
 
           for n, threads in [ 12, 1; 100, 2 ] do
               inSandbox $"a run at N = {n} that is stopped again and again ends bit for bit the same" (fun box ->
-                  let prepared = Prepared.ofCase { small with N = n; Smoothing = Smoothing.Sampled; End = 0.3; Steps = Steps.Auto }
+                  let prepared =
+                      Prepared.ofCase
+                          { small with N = n; Smoothing = Smoothing.Sampled; End = 0.3; Steps = Steps.Auto }
+
                   let plan = { RunPlan.Standard with IsFeatured = true }
 
                   let rec resume stops =
                       use stop = new CancellationTokenSource()
-                      let interrupt = { Record = (fun _ (frame: Frame) _ -> if frame.Step % 5 = 3 then stop.Cancel()); Save = ignore; Restore = ignore }
-                      let context = { Context.Plain with Scratch = Some(box.Path "job"); Cancellation = stop.Token; Threads = threads }
+
+                      let interrupt =
+                          { Record = (fun _ (frame: Frame) _ -> if frame.Step % 5 = 3 then stop.Cancel())
+                            Save = ignore
+                            Restore = ignore }
+
+                      let context =
+                          { Context.Plain with
+                              Scratch = Some(box.Path "job")
+                              Cancellation = stop.Token
+                              Threads = threads }
 
                       try
                           stops, fst (Runner.run context { plan with Recorders = [ interrupt ] } prepared)

@@ -10,7 +10,8 @@ let private claiming (findings: Finding list) = fun _ -> { Evidence.Empty with F
 
 let private idle = Job.computing "idle" 1.0 (fun _ -> JobOutput.Empty)
 
-let private sweep parameter levels = Sweep.over parameter levels { small with M = 4; N = 8; Smoothing = Smoothing.Fejer }
+let private sweep parameter levels =
+    Sweep.over parameter levels { small with M = 4; N = 8; Smoothing = Smoothing.Fejer }
 
 [<Tests>]
 let tests =
@@ -21,7 +22,9 @@ let tests =
 
           test "a halved stress fails the manufactured study by its order alone" {
               // With no checks, so that the residual cannot be what catches it.
-              let study variant = studyOf (KnownSolutions.manufactured { solvedBy variant with Checks = None } [ 16; 32; 64 ])
+              let study variant =
+                  studyOf (KnownSolutions.manufactured { solvedBy variant with Checks = None } [ 16; 32; 64 ])
+
               equal Verdict.Pass (firstColumn (study Variant.right)).Verdict
               let halved = study Faults.halvedStress.Variant
               equal (Verdict.Fail, Verdict.Fail) (halved.Verdict, (firstColumn halved).Verdict)
@@ -48,7 +51,9 @@ let tests =
           }
 
           test "a study that claims nothing does not pass" {
-              equal Verdict.Inconclusive (studyOf (Study.create "" "" "" [ Job.keepingLast RunPlan.Standard small ] (claiming []))).Verdict
+              equal
+                  Verdict.Inconclusive
+                  (studyOf (Study.create "" "" "" [ Job.keepingLast RunPlan.Standard small ] (claiming []))).Verdict
           }
 
           test "a crashed study fails and loses no other" {
@@ -68,7 +73,11 @@ let tests =
           test "a norm that keeps growing with M fails the uniform bounds" {
               let verdicts growth =
                   let orders = [ 4; 8; 16 ]
-                  let output m = { JobOutput.Empty with Values = Map [ "samples", List.replicate 9 (Array.create 3 (growth (float m))) ] }
+
+                  let output m =
+                      { JobOutput.Empty with
+                          Values = Map [ "samples", List.replicate 9 (Array.create 3 (growth (float m))) ] }
+
                   (UniformBounds.evidence Cases.blank orders (List.map output orders)).Findings |> List.map _.Verdict
 
               equal (List.replicate 6 Verdict.Pass) (verdicts (fun m -> 1.0 - 1.0 / m))

@@ -119,7 +119,9 @@ let timeless (run: RunResult) = Json.write { run with Seconds = 0.0 }
 
 /// Every number of the results that does not depend on the clock or the machine.
 let numbers (results: Results) =
-    List.map timeless results.Runs @ List.map Json.write results.Studies @ [ Verdict.name results.Verdict ]
+    List.map timeless results.Runs
+    @ List.map Json.write results.Studies
+    @ [ Verdict.name results.Verdict ]
 
 let inGerman (action: unit -> 'T) =
     let before = Globalization.CultureInfo.CurrentCulture

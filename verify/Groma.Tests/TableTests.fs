@@ -8,7 +8,11 @@ open Groma.Verification
 
 let private analyse areErrors dimension path =
     TableOrders.analyse
-        { Path = path; AreErrors = areErrors; Dimension = dimension; Expectation = Expectation.Observed; Floor = None }
+        { Path = path
+          AreErrors = areErrors
+          Dimension = dimension
+          Expectation = Expectation.Observed
+          Floor = None }
     |> fst
 
 let private clean = "h,error\n0.5,0.004\n0.25,0.001\n0.125,0.00025\n"
@@ -16,10 +20,12 @@ let private clean = "h,error\n0.5,0.004\n0.25,0.001\n0.125,0.00025\n"
 let private spellings =
     [ "semicolons and decimal commas", "h;error\n0,5;0,004\n0,25;0,001\n0,125;2,5E-04\n"
       "quoted decimal commas", "\"H\",\"error\"\n\"0,5\",\"0,004\"\n\"0,25\",\"0,001\"\n\"0,125\",\"0,00025\"\n"
-      "a title, blank rows and an empty column", "Run 7, refined in h,,\n,,\ndx,error,\n0.5,0.004,\n\n0.25,0.001,\n0.125,0.00025,\n,,\n"
+      "a title, blank rows and an empty column",
+      "Run 7, refined in h,,\n,,\ndx,error,\n0.5,0.004,\n\n0.25,0.001,\n0.125,0.00025,\n,,\n"
       "Excel's separator line", "sep=;\nDT;error\n0.5;0.004\n0.25;0.001\n0.125;0.00025"
       "tabs and another order", "error\tN\n0.001\t4\n0.00025\t8\n0.004\t2\n"
-      "Fortran's columns", "# convergence test\n#   h   error\n  5.0D-01  4.0D-03\n  2.5D-01  1.0D-03\n  1.25D-01  2.5D-04\n"
+      "Fortran's columns",
+      "# convergence test\n#   h   error\n  5.0D-01  4.0D-03\n  2.5D-01  1.0D-03\n  1.25D-01  2.5D-04\n"
       "a pasted minus", "h, error\n1/2, 4e−3\n1/4, 1e−3\n1/8, 2.5e−4\n" ]
 
 let private sameAsClean name (bytes: byte[]) =
@@ -46,10 +52,15 @@ let tests =
     testList
         "tables"
         [ for name, dimension, expected in
-              [ "celik", Some 2, [ 1.533969; 6.168496; 2.174987 ]; "nasa", None, [ 1.786170; 0.971300; 0.103083 ] ] do
+              [ "celik", Some 2, [ 1.533969; 6.168496; 2.174987 ]
+                "nasa", None, [ 1.786170; 0.971300; 0.103083 ] ] do
               test $"the table {name} reproduces" {
                   let estimate = (analyse false dimension (fixture $"tables/{name}.csv")).Columns.Head.Estimate
-                  allNear expected 1e-6 [ estimate.Order.Value; estimate.Extrapolated.Value; 100.0 * estimate.Gci.Value ]
+
+                  allNear
+                      expected
+                      1e-6
+                      [ estimate.Order.Value; estimate.Extrapolated.Value; 100.0 * estimate.Gci.Value ]
               }
 
           test "deal.II's table reproduces" {
@@ -72,7 +83,11 @@ let tests =
               let field (name: string) = json.RootElement.GetProperty("columns").[0].GetProperty name
               equal [ "error"; "monotone" ] [ for name in [ "name"; "behaviour" ] -> string (field name) ]
               allNear [ 2.0; 2.0 ] 1e-12 [ (field "order").GetDouble(); (field "orders").[1].GetDouble() ]
-              equal [ JsonValueKind.Null; JsonValueKind.Null ] [ (field "extrapolated").ValueKind; (field "gci").ValueKind ]
+
+              equal
+                  [ JsonValueKind.Null; JsonValueKind.Null ]
+                  [ (field "extrapolated").ValueKind; (field "gci").ValueKind ]
+
               mentions "not within 0.1 of 1" (groma box 1 [ "order"; table; "--errors"; "--expect"; "1" ])
               mentions "not finite" (groma box 1 [ "order"; box.Write("nan.csv", clean + "0.0625,NaN\n"); "--errors" ])
               mentions "at least 3" (groma box 1 [ "order"; box.Write("two.csv", "h,u\n1,1\n2,2\n"); "--expect"; "1" ])) ]

@@ -23,7 +23,7 @@ let csv (table: ConvergenceTable) : string =
     let value (x: float) = Text.exact (if Double.IsFinite x then x else nan)
 
     for row in List.map inert header :: Cells.rows value Text.exact table do
-        row |> List.iter (fun cell -> writer.WriteField cell)
+        List.iter<string> writer.WriteField row
         writer.NextRecord()
 
     writer.Flush()

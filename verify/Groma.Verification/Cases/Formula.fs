@@ -8,7 +8,7 @@ open FParsec
 /// A fault in a formula, at a 1-based character.
 type Problem = { Position: int; Cause: string }
 
-exception private Refused of Problem
+exception private RefusedException of Problem
 
 let private call (f: Func<float, float>) (x: Expression) : Expression = Expression.Invoke(Expression.Constant f, x)
 
@@ -54,7 +54,8 @@ let private power (x: Expression) (y: Expression) =
     | :? ConstantExpression as two when obj.Equals(two.Value, 2.0) -> call (Func<_, _>(fun v -> v * v)) x
     | _ -> Expression.Power(x, y)
 
-let private refuse (at: Position) (cause: string) = raise (Refused { Position = int at.Index + 1; Cause = cause })
+let private refuse (at: Position) (cause: string) =
+    raise (RefusedException { Position = int at.Index + 1; Cause = cause })
 
 let private application (at: Position) (word: string) (arguments: Expression list) =
     let name = word.ToLowerInvariant()
@@ -166,5 +167,5 @@ let compile (variables: string list) (l: float) (text: string) : Result<Func<flo
             match runParserOnString (grammar names) 0 "" plain with
             | Success(body, _, _) -> Result.Ok(Expression.Lambda<Func<float, float, float>>(body, parameters).Compile())
             | Failure(_, error, _) -> Result.Error(syntaxProblem plain (int error.Position.Index))
-    with Refused problem ->
+    with RefusedException problem ->
         Result.Error problem

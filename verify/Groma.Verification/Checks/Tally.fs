@@ -85,7 +85,7 @@ type internal Tally(check: Check) =
         writer.Write frames
         writer.Write(defaultArg firstViolation -1)
         writer.Write(Json.write (clauses.ToArray()))
-        Storage.writeList writer (fun (isIdentity: bool) -> writer.Write isIdentity) identities
+        Storage.writeList<bool> writer writer.Write identities
         margins.Save writer
 
     member _.Restore(reader: BinaryReader) : unit =

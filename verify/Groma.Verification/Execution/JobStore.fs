@@ -18,7 +18,7 @@ let write (writer: BinaryWriter) (output: JobOutput) : unit =
         writer.Write name
         writer.Write text)
 
-    Storage.writeList writer (fun (name: string) -> writer.Write name) output.Attached
+    Storage.writeList<string> writer writer.Write output.Attached
 
 let read (reader: BinaryReader) : JobOutput =
     let source = "a stored job"

@@ -32,10 +32,7 @@ module internal Shards =
             writer.Write record.Shard.Index
             writer.Write record.Shard.Count
 
-            Storage.writeList
-                writer
-                (fun (text: string) -> writer.Write text)
-                (record.Identity :: record.Command :: record.Recipe)
+            Storage.writeList<string> writer writer.Write (record.Identity :: record.Command :: record.Recipe)
 
             Map.toList record.Outcomes
             |> Storage.writeList writer (fun (index: int, outcome) ->

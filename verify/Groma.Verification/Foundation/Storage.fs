@@ -89,7 +89,7 @@ let readFloats (reader: BinaryReader) : float[] =
     readRaw reader.BaseStream values
     values
 
-let writeList (writer: BinaryWriter) (write: 'T -> unit) (items: 'T seq) : unit =
+let writeList<'T> (writer: BinaryWriter) (write: 'T -> unit) (items: 'T seq) : unit =
     writer.Write(Seq.length items)
     Seq.iter write items
 

@@ -97,5 +97,8 @@ module internal Variant =
         let symbol (n: int) (m: int) =
             Floats.onNodes n (fun m1 m2 -> variant.Symbol n m (min m1 (n - m1)) (min m2 (n - m2)))
 
-        let plain = Implementation(name, fun problem n -> stepper variant problem n).WithSymbol(fun n m -> symbol n m)
+        let plain =
+            Implementation(name, fun problem n -> stepper variant problem n)
+                .WithSymbol(System.Func<int, int, float[]> symbol)
+
         variant.Reading |> Option.map plain.Misreading |> Option.defaultValue plain

@@ -42,9 +42,12 @@ type internal StressOperator(n: int, lowest: int, highest: int, symbol: int -> i
 
     /// Writes the stress of ρ⁺ − ρ⁻.
     member _.Apply(plus: float[], minus: float[], stress: float[]) : unit =
-        team.Share(n, fun _ first stop ->
-            for j in first .. stop - 1 do
-                TensorPrimitives.Subtract(ReadOnlySpan(plus, j * n, n), ReadOnlySpan(minus, j * n, n), field.Row j))
+        team.Share(
+            n,
+            fun _ first stop ->
+                for j in first .. stop - 1 do
+                    TensorPrimitives.Subtract(ReadOnlySpan(plus, j * n, n), ReadOnlySpan(minus, j * n, n), field.Row j)
+        )
 
         Matrix.multiplyInto team field transposed half
         Matrix.multiplyInto team basis half spectrum
@@ -52,9 +55,12 @@ type internal StressOperator(n: int, lowest: int, highest: int, symbol: int -> i
         Matrix.multiplyInto team transposed filtered half
         Matrix.multiplyInto team half basis field
 
-        team.Share(n, fun _ first stop ->
-            for j in first .. stop - 1 do
-                field.Row(j).CopyTo(Span(stress, j * n, n)))
+        team.Share(
+            n,
+            fun _ first stop ->
+                for j in first .. stop - 1 do
+                    field.Row(j).CopyTo(Span(stress, j * n, n))
+        )
 
     member this.Of(plus: float[], minus: float[]) : float[] =
         let stress = Array.zeroCreate (n * n)

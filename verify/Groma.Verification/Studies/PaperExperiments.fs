@@ -14,7 +14,8 @@ let private spectralMesh = 250
 /// The plotted times among others for the curves. The species pass each other whenever ∫a = 3t²/2 grows by 1/2,
 /// so the others are equally spaced in ∫a, twelve to a passage, and meet the moments of widest separation.
 let private times =
-    Array.append plotted [| for k in 1 .. int (36.0 * 3.38 * 3.38) -> sqrt (float k / 36.0) |] |> Array.sort
+    Array.append plotted [| for k in 1 .. int (36.0 * 3.38 * 3.38) -> sqrt (float k / 36.0) |]
+    |> Array.sort
 
 let private summarise (l: float) (isPlotted: bool) (n: int) (plus: float[]) (minus: float[]) =
     [| Floats.maxAbs (Array.map (fun d -> d - l) plus)

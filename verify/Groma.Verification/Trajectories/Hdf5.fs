@@ -106,7 +106,10 @@ let private rawBytes (attribute: IH5Attribute) =
         nonNull ((nonNull (owner.GetType().GetProperty(name, flags))).GetValue owner)
 
     let count = attribute.Space.Dimensions |> Array.fold (fun product size -> product * int size) 1
-    (attribute |> property "Message" |> property "InputData" :?> Memory<byte>).Slice(0, count * attribute.Type.Size).ToArray()
+
+    (attribute |> property "Message" |> property "InputData" :?> Memory<byte>)
+        .Slice(0, count * attribute.Type.Size)
+        .ToArray()
 
 /// A root attribute that holds one number, and its epsilon.
 let attribute (path: string) (file: NativeFile) (name: string) : (float * float) option =

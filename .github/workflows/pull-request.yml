@@ -1,0 +1,27 @@
+name: Pull request
+
+on:
+  pull_request:
+  push:
+    branches: [main]
+
+permissions:
+  contents: read
+
+jobs:
+  ci:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-dotnet@v4
+        with:
+          global-json-file: global.json
+      - run: GROMA_CHROMIUM=$(command -v google-chrome) .ci/run
+      - if: always() && hashFiles('artifacts/ci/quick/summary.md') != ''
+        run: cat artifacts/ci/quick/summary.md >> "$GITHUB_STEP_SUMMARY"
+      - if: always()
+        uses: actions/upload-artifact@v4
+        with:
+          name: reports
+          path: artifacts/ci

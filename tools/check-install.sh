@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Proves, outside the checkout, that the tool and the libraries work once installed. Run it after `dotnet build`.
+set -euo pipefail
+repository=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+try_tool() {
+  local name=$1 groma=$work/$1/tool/groma
+  dotnet tool install Groma.Cli --source "$work/$name/feed" --tool-path "$work/$name/tool"
+  "$groma" verify --out "$name/verify" | grep '^PASS'
+  "$groma" init "$name/my study" >/dev/null
+  "$groma" script "$name/my study/study.fsx" --out "$name/script" | grep '^PASS'
+}
+
+echo "-- from packages built here"
+dotnet pack "$repository" --no-build --configuration Debug -v quiet --output packaged/feed
+try_tool packaged
+
+echo "-- from a clone"
+git clone --quiet "file://$repository" cloned/source
+dotnet pack cloned/source/verify/Groma.Cli -v quiet --output cloned/feed
+try_tool cloned
+
+echo "-- from a bare script"
+cat >bare.fsx <<SCRIPT
+#i "nuget: $work/packaged/feed"
+#r "nuget: Groma.Reports"
+
+open Groma.Verification
+open Groma.Reports
+
+[ Study.ofCase Catalogue.all Cases.secondExperiment ] |> Script.run fsi.CommandLineArgs "Bare" |> exit
+SCRIPT
+# An empty cache, so that an older package of the same version cannot stand in.
+NUGET_PACKAGES=$work/cache dotnet fsi bare.fsx --out bare | grep '^PASS'
+for library in Solver Verification Reports; do
+  grep -q '<summary>' "$work/cache/groma.${library,,}"/*/lib/*/"Groma.$library.xml"
+done

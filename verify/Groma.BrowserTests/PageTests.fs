@@ -1,0 +1,137 @@
+module Groma.BrowserTests.PageTests
+
+open System.IO
+open Expecto
+open Groma.BrowserTests.Browser
+open Groma.Reports
+open Groma.Verification
+open Microsoft.Playwright
+
+let private hostile = "</script><img src=x onerror=\"window.ran=1\"><b>bold</b> &amp;"
+
+let private small = FaultStudy.probes.Head
+
+let private resultsOf title studies =
+    let plan: Plan = { Title = title; Studies = studies; Command = title; Recipe = [] }
+
+    Scheduler.run 2 (fun _ -> Context.Plain) System.Threading.CancellationToken.None (Scheduler.slots studies)
+    |> Plan.conclude plan
+    <| Plan.unfinished 2 plan
+
+let private everyKind =
+    lazy
+        resultsOf
+            "Every kind of chart"
+            [ Study.ofCase Catalogue.all small
+              KnownSolutions.linearDecay
+              OrderLimit.errorMap Scale.Quick
+              Studies.faults () ]
+
+let private named =
+    lazy
+        let check = Check.create hostile hostile (fun seen -> [ Comparison.atMost hostile seen.Frame.Time 0.3 0.0 ])
+
+        resultsOf
+            hostile
+            [ Study.ofCase [ check ] { small with Name = hostile }
+              Sweep.toStudy { Sweep.over Parameter.Steps [ 20; 40; 80 ] small with Name = hostile } ]
+
+let private count (page: IPage) (selector: string) = wait (page.Locator(selector).CountAsync())
+
+let private text (page: IPage) (selector: string) = wait (page.Locator(selector).First.InnerTextAsync())
+
+let private ask (page: IPage) (question: string) = Expect.isTrue (wait (page.EvaluateAsync<bool> question)) question
+
+let private onPage name (html: unit -> string) look =
+    testCase name (fun () -> Expect.isEmpty (visit (html ()) look) "No error and no request")
+
+let private report (results: Lazy<Results>) () = Report.html results.Value
+
+let private saved (page: IPage) (button: ILocator) =
+    File.ReadAllText(wait ((wait (page.RunAndWaitForDownloadAsync(fun () -> button.ClickAsync()))).PathAsync()))
+
+let private allDrawn =
+    "[...document.querySelectorAll('.plot')].every(plot => plot.querySelector('.scatterlayer path, .heatmaplayer image'))"
+
+[<Tests>]
+let tests =
+    testSequenced
+    <| testList
+        "pages"
+        [ test "the watch notices an error and a request" {
+              let troubles = visit "<img src='missing.png'><script>throw new Error('boom')</script>" ignore
+              Expect.exists troubles _.Contains("boom") "The error"
+              Expect.exists troubles _.EndsWith("missing.png") "The request"
+          }
+
+          onPage
+              "the verdict comes first, and every chart is drawn within the page's width"
+              (report everyKind)
+              (fun page ->
+                  Expect.equal (text page "body > header .verdict" |> _.ToLowerInvariant()) "✓ pass" "The verdict"
+                  Expect.isGreaterThan (count page ".plot") 20 "Charts"
+                  Expect.equal (count page "table.matrix tbody tr") (Faults.all.Length + 1) "The matrix of faults"
+                  ask page allDrawn
+
+                  for width in [ 1280; 794 ] do
+                      finish (page.SetViewportSizeAsync(width, 800))
+
+                      wait (page.WaitForFunctionAsync "() => document.documentElement.scrollWidth <= innerWidth")
+                      |> ignore)
+
+          onPage "the slider moves the densities through time" (report everyKind) (fun page ->
+              let plot = page.Locator ".plot:has(.slider-container)"
+              let picture () = wait (plot.Locator(".heatmaplayer image").First.GetAttributeAsync "href")
+              let before = picture ()
+              finish (plot.Locator(".slider-rail-touch-rect").ClickAsync())
+
+              finish (
+                  Assertions
+                      .Expect(plot.Locator(".heatmaplayer image").First)
+                      .Not.ToHaveAttributeAsync("href", string before)
+              )
+
+              Expect.notEqual (picture ()) before "The picture")
+
+          onPage "charts save as SVG and tables as CSV" (report everyKind) (fun page ->
+              for button in
+                  [ page.Locator("figure.chart button").First
+                    page.Locator("figure.chart:has(.heatmaplayer image) button").First ] do
+                  let svg = System.Xml.Linq.XElement.Parse(saved page button)
+                  Expect.equal svg.Name.LocalName "svg" "The root element"
+
+              Expect.equal
+                  (saved page (page.Locator(".exports a").First))
+                  (Tables.csv everyKind.Value.Studies.Head.Tables.Head)
+                  "The table")
+
+          onPage "names stay text" (report named) (fun page ->
+              Expect.equal (text page "h1") hostile "The title"
+              Expect.equal (count page "img, b") 0 "Elements made from a name"
+              ask page "window.ran === undefined"
+              ask page allDrawn)
+
+          onPage
+              "a diverged run is marked so on its charts"
+              (report (
+                  lazy
+                      resultsOf
+                          "Table 1"
+                          [ Study.ofCase Catalogue.all { Cases.firstExperiment with Steps = Steps.Count 200 } ]
+              ))
+              (fun page ->
+                  Expect.stringContains (text page "body > header") "diverged" "The summary"
+                  Expect.isGreaterThan (count page ".plot .annotation:has-text('diverged')") 10 "Marked charts")
+
+          onPage
+              "the history draws its trends, and its names stay text"
+              (fun () ->
+                  HistoryPage.render [ for k in 1..3 -> { Folder = $"{hostile} {k}"; Results = Ok named.Value } ])
+              (fun page ->
+                  Expect.equal (text page "h2") hostile "The title"
+                  Expect.equal (count page "img, b") 0 "Elements made from a name"
+                  Expect.isGreaterThan (count page ".plot") 2 "Charts"
+                  ask page allDrawn) ]
+
+[<EntryPoint>]
+let main arguments = runTestsWithCLIArgs [] arguments tests
