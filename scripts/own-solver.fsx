@@ -53,6 +53,6 @@ let stepper (problem: Problem) (n: int) : IStepper =
 
             solve 1 (stress plus minus) }
 
-let mine = Implementation("My solver", fun problem n -> stepper problem n)
+let mine = Implementation("My solver", System.Func<Problem, int, IStepper> stepper)
 
 Conformance.studies mine |> Script.run fsi.CommandLineArgs "Conformance of my solver" |> exit

@@ -92,8 +92,10 @@ public class SchemeTests
         const int N = 20;
         foreach (bool inPlus in new[] { false, true })
         {
-            foreach (Extremes found in new[] { Extremes<PortableLanes>(inPlus), Extremes<WideLanes>(inPlus) })
-                Assert.Equal(new Extremes(0.5 * 0.75, 3.25, 3), found);
+            var expected = new Extremes(0.5 * 0.75, 3.25, 3);
+            Assert.Equal(expected, Extremes<PortableLanes>(inPlus));
+            if (WideLanes.IsSupported)
+                Assert.Equal(expected, Extremes<WideLanes>(inPlus));
         }
 
         unsafe Extremes Extremes<TV>(bool inPlus)
