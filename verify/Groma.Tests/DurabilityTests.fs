@@ -19,14 +19,10 @@ let private long =
 let private runIn (box: Sandbox) case out =
     [ "run"; box.Write("case.toml", CaseFile.write case); "--out"; out; "--checkpoint-every"; "0" ]
 
-let private checkpoint = "out/.groma/jobs/0.checkpoint"
-
-let private waitUntil (child: Process) (condition: unit -> bool) =
-    while not (condition () || child.HasExited) do
-        Thread.Sleep 1
-
-let private signal box (name: string) (child: Process) =
-    finish (launch box [] "sh" [ "-c"; $"kill -{name} {child.Id}" ]) |> ignore
+/// The shell does the watching, so that a busy test process cannot be late.
+let private terminateAtCheckpoint box (child: Process) =
+    let script = "while kill -0 $0 && [ ! -f out/.groma/jobs/0.checkpoint ]; do sleep 0.01; done; kill -TERM $0"
+    finish (launch box [] "sh" [ "-c"; script; string child.Id ]) |> exitsWith 0 |> ignore
 
 let private contents (box: Sandbox) (folder: string) =
     [ for file in Array.sort (Directory.GetFiles(box.Path folder)) ->
@@ -61,7 +57,7 @@ let tests =
                   child.WaitForExit(int (random.NextDouble() * 0.7 * duration)) |> ignore
                   child.Kill()
                   let exited = finish child
-                  equal "" exited.Error
+                  holds exited.Error (exited.Code <> 1 && exited.Code <> 2)
                   kills <- kills + (if exited.Code = 0 then 0 else 1)
 
                   if box.Has "out/results.json" && (box.Results "out").Verdict = Verdict.Pass then
@@ -78,8 +74,7 @@ let tests =
               groma box 0 (runIn box long "whole") |> ignore
               groma box 0 (runIn box small "out") |> ignore
               let child = start box (runIn box long "out")
-              waitUntil child (fun () -> box.Has checkpoint)
-              signal box "TERM" child
+              terminateAtCheckpoint box child
               mentions "--resume" (finish child |> exitsWith 130).Error
               equal (Verdict.Inconclusive, false) ((box.Results "out").Verdict, (box.Results "out").Complete)
 

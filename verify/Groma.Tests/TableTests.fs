@@ -26,6 +26,8 @@ let private spellings =
       "tabs and another order", "error\tN\n0.001\t4\n0.00025\t8\n0.004\t2\n"
       "Fortran's columns",
       "# convergence test\n#   h   error\n  5.0D-01  4.0D-03\n  2.5D-01  1.0D-03\n  1.25D-01  2.5D-04\n"
+      "remarks and its own orders",
+      "h,error,Order,Remarks\n0.5,0.004,-,coarse\n0.25,0.001,2.0,\n0.125,0.00025,2.0,\"run 3, ok\"\n"
       "a pasted minus", "h, error\n1/2, 4e−3\n1/4, 1e−3\n1/8, 2.5e−4\n" ]
 
 let private sameAsClean name (bytes: byte[]) =
@@ -39,6 +41,8 @@ let private badTables =
     [ "size,error\n1,2\n", "no table was found"
       "h,error\n1,2\n0.5,oops\n", ":3: in column 'error', 'oops' is not a number"
       "h,error\n1,2\n0.5,\n", "the value is missing"
+      "h,u,v\n1,2,n/a\n0.5,1,n/a\n", "'n/a' is not a number"
+      "h,u,v\n1,2,\n0.5,1,\n", "in column 'v', the value is missing"
       "h,error\n1,2\n1,3\n", "is on line 2 too"
       "h,error\n0,2\n1,3\n", "must be positive"
       "h,error\n0,5,0,1\n", "gives it no name"

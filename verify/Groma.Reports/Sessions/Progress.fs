@@ -62,10 +62,14 @@ let show (slots: Slot list) (work: Sink -> 'T) : 'T =
     else
         withBars slots work
 
-/// Says what a long run will cost, at a nominal 10⁸ checked node-steps a second and 130 bytes a node.
+/// A nominal 10⁸ checked node-steps a second; on a small mesh, the work of each row and step weighs more.
+let private nominalSeconds (job: Job) = job.Cost * (if job.N = 0 then 1e-8 else max 1e-8 (1.5e-6 / float job.N))
+
+/// Says what a long run will cost, at a nominal speed and 130 bytes a node.
 let announceCost (threads: int) (slots: Slot list) : unit =
     let nodeSteps = slots |> List.sumBy _.Job.Cost
-    let seconds = nodeSteps / 1e8 / sqrt (float threads)
+    let usable = slots |> List.sumBy (fun slot -> Groma.Solver.WorkerTeam.SizeFor(slot.Job.N, threads))
+    let seconds = (slots |> List.sumBy (_.Job >> nominalSeconds)) / sqrt (float (min threads usable))
 
     if seconds >= 60.0 then
         let gigabytes = 130.0 * pown (float (List.max [ for slot in slots -> slot.Job.N ])) 2 / 1e9

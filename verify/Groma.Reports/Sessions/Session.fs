@@ -162,7 +162,9 @@ let run (settings: Settings) (attached: string list) (plan: Plan) : int =
     try
         let results =
             match earlier with
-            | Some finished when not isInterrupted && finished.Files.Length > 1 -> finished
+            | Some finished when not isInterrupted && finished.Files.Length > 1 ->
+                folder.ClearWork()
+                finished
             | _ ->
                 untilSignalled (fun cancellation ->
                     within folder begun names earlier.IsSome (fun () ->

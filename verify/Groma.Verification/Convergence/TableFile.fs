@@ -78,6 +78,14 @@ let private cellsByColumn (path: string) (table: Table) =
                       Column = name
                       Text = (TextFile.plain (defaultArg (Array.tryItem k row.Cells) "")).Trim() } ] ]
 
+/// Remarks, or the table's own orders, which lack a value on the coarsest level. A column of values that went
+/// missing is neither, so that it cannot be left out of a verdict.
+let private isAnnotation (name: string, cells: Cell list) =
+    let matches (pattern: string) (text: string) = Regex.IsMatch(text, pattern, RegexOptions.IgnoreCase)
+    let some (pattern: string) = cells |> List.exists (_.Text >> matches pattern)
+    let isRemark = some @"\p{L}" && not (some @"^[-+]?([.,]?\d|nan|inf)|^[*#]|^(n/?a|null|none|fail|error|diverge)")
+    not (isResolution name) && (isRemark || (matches @"\b(order|rate|eoc)\b" name && some "^-*$"))
+
 /// Several resolution columns are fine when they refine together, or when only one of them varies.
 let private chooseResolution (path: string) (line: int) (candidates: NumericColumn list) =
     let varying = candidates |> List.filter (fun column -> (Array.distinct column.Values).Length > 1)
@@ -111,7 +119,7 @@ let private checkResolution (path: string) (cells: Cell list) (values: float[]) 
 let read (path: string) : NumericTable =
     let text, notes = TextFile.read path
     let table = TableText.find path text
-    let cells = cellsByColumn path table
+    let annotations, cells = cellsByColumn path table |> List.partition isAnnotation
     checkUnambiguous path table.Delimiter (List.collect snd cells)
 
     let resolutions, columns =
@@ -128,5 +136,7 @@ let read (path: string) : NumericTable =
       Columns = columns
       Notes =
         [ yield! notes
+          for name, _ in annotations do
+              $"The column {Text.excerpt name} holds remarks or orders, and is left out."
           if resolutions.Length > 1 then
               $"The resolution is taken from the column {resolution.Name}." ] }

@@ -105,8 +105,13 @@ type internal OutputFolder(path: string) =
 
         Storage.writeText manifest (Json.write { unfinished with Files = [] })
 
+    /// Removes what a finished run no longer needs, and what killed ones left behind.
+    member _.ClearWork() : unit =
+        List.iter removeOwn [ jobs; staged; previous ]
+        Directory.GetFiles(work, "*.partial") |> Array.iter File.Delete
+
     /// Moves files into place, results.json last, and clears the work away. Each is a name and where it lies now.
-    member _.Publish(results: Results, files: (string * string) list) : Results =
+    member this.Publish(results: Results, files: (string * string) list) : Results =
         let names = List.map fst files
         let final = { results with Files = ResultsFile.name :: names }
         refuseForeign [] names
@@ -118,7 +123,7 @@ type internal OutputFolder(path: string) =
 
         move (stage ResultsFile.name) resultsFile
         File.Delete manifest
-        List.iter removeOwn [ jobs; staged; previous ]
+        this.ClearWork()
         final
 
     /// After an error, puts the earlier results back. Renaming needs no free space.

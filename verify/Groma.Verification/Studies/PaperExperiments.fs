@@ -17,6 +17,11 @@ let private times =
     Array.append plotted [| for k in 1 .. int (36.0 * 3.38 * 3.38) -> sqrt (float k / 36.0) |]
     |> Array.sort
 
+/// The highest point of each whole passage.
+let private peaks (points: (float * float)[]) =
+    let passages = points |> Array.groupBy (fun (t, _) -> int (3.0 * t * t))
+    [| for _, passage in Array.take (passages.Length - 1) passages -> Array.maxBy snd passage |]
+
 let private summarise (l: float) (isPlotted: bool) (n: int) (plus: float[]) (minus: float[]) =
     [| Floats.maxAbs (Array.map (fun d -> d - l) plus)
        Floats.distance plus minus
@@ -83,18 +88,21 @@ let private experiment (case: Case) (drawn: Species list) (findings: JobOutput l
 
         let contrast (k: int) = Array.last (Job.samples 0 outputs.[k])
 
-        let figure (title: string) (label: string) (index: int) =
+        let figure (title: string) (label: string) (index: int) (select: (float * float)[] -> (float * float)[]) =
             { Title = title
               XLabel = "t"
               YLabel = label
               Logarithmic = false
-              Lines = [ for name, _, output in solutions -> { Name = name; X = times; Y = Job.samples index output } ] }
+              Lines =
+                [ for name, _, output in solutions do
+                      let x, y = Array.unzip (select (Array.zip times (Job.samples index output)))
+                      { Name = name; X = x; Y = y } ] }
 
         { Evidence.Empty with
             Panels = drawn |> List.collect (fun species -> panels species solutions)
             Figures =
-                [ figure "Distance from a uniform density" "max |d⁺ − L|" 0
-                  figure "Distance between the species" "max |d⁺ − d⁻|" 1 ]
+                [ figure "Distance from a uniform density" "max |d⁺ − L|" 0 id
+                  figure "Distance between the species, at its widest in each passage" "max |d⁺ − d⁻|" 1 peaks ]
             Findings =
                 findings outputs
                 @ [ Findings.atMost
