@@ -76,6 +76,15 @@ public class InterfaceTests
         Assert.Throws<ObjectDisposedException>(() => simulation.CopyStressTo(new double[9]));
     }
 
+    [Fact]
+    public void DisposingASimulationStopsItsThreads()
+    {
+        var threads = new Thread[2];
+        using (var simulation = new Simulation(Smooth(2), 96, OneStep, new() { Threads = 2 }))
+            simulation.Team.Share(2, (worker, _, _) => threads[worker] = Thread.CurrentThread);
+        Assert.False(threads[1].IsAlive);
+    }
+
     private sealed class CancelAtSecondStep(CancellationTokenSource stop) : IProgress<StepReport>
     {
         public List<int> Steps { get; } = [];

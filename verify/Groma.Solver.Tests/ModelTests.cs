@@ -19,6 +19,15 @@ public class ModelTests
     public void TheSymbolIsTheTransformOfTheCesaroSum(int n, int m) =>
         Close(Literal.kernel(n, m), MatrixModule.toRows(KernelChecks.kernelOf(n, Kernel.Symbol(n, m))), 1e-14);
 
+    [Fact]
+    public void TheSymbolIsEvenToTheLastBit()
+    {
+        const int N = 23;
+        double[] symbol = Kernel.Symbol(N, N);
+        Assert.Equal(symbol, symbol.Select((_, k) => symbol[k / N * N + (N - k % N) % N]));
+        Assert.Equal(symbol, symbol.Select((_, k) => symbol[(N - k / N) % N * N + k % N]));
+    }
+
     [Theory]
     [InlineData(5, 4, 10)]
     [InlineData(9, 3, 6)]

@@ -85,6 +85,7 @@ public class SchemeTests
     [Theory]
     [InlineData(0)]
     [InlineData(6)]
+    [InlineData(11)]
     [InlineData(17)]
     [InlineData(19)]
     public void TheUpdateFindsItsExtremesAtAnyNodeOfEitherSpecies(int i)
@@ -118,6 +119,19 @@ public class SchemeTests
             Assert.Equal([0, 0, 0, 0], rows[3].Values[N..].ToArray());
             return found;
         }
+    }
+
+    [Fact]
+    public void ThePortableKernelsAreReachedWhenAskedFor()
+    {
+        // The two widths pad their rows differently.
+        static int StateLength(bool portable)
+        {
+            using var simulation = new Simulation(Smooth(64), 64, TimeStepping.Auto(1), new() { AvoidWideLanes = portable });
+            return simulation.SaveState().Length;
+        }
+
+        Assert.Equal(WideLanes.IsSupported && PortableLanes.Count < WideLanes.Count, StateLength(true) < StateLength(false));
     }
 
     [Fact]

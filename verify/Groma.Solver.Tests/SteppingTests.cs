@@ -45,10 +45,15 @@ public class SteppingTests
     [Fact]
     public void AutoCountsTheInternalStressFromItsFirstStep()
     {
-        Problem sheared = Smooth(2) with { AppliedStress = _ => 2, Plus = InitialField.Sampled((x1, x2) => 30 * double.SinPi(2 * (x1 + x2))), L = 1 };
+        // The stress is 1/16 of this wave, and the fastest speed is 20 + 1/16.
+        Problem sheared = Uniform(_ => 20) with { M = 2, Plus = InitialField.Sampled((x1, x2) => double.CosPi(2 * (x1 + x2))) };
         using var simulation = new Simulation(sheared, 4, TimeStepping.Auto(1000));
-        Assert.InRange(simulation.Advance().Dt, 0, 0.5 / 4 / (2 + 30.0 / 16));
+        Assert.InRange(simulation.Advance().Courant, 0.45, 0.5);
     }
+
+    [Fact]
+    public void AutoLandsExactlyWhereASumWouldRoundShort() =>
+        Assert.Equal(0.9, AutoSteps.NextTime(Uniform(_ => 0, 0.01), TimeStepping.Auto(100, 0.9), 1, 0.2, 0, 0));
 
     [Fact]
     public void AutoKeepsTheFixedPointContracting() =>

@@ -72,6 +72,7 @@ public unsafe class TransformTests
     [Theory]
     [InlineData(67, 144)]
     [InlineData(79, 160)]
+    [InlineData(134, 288)]
     [InlineData(257, 512)]
     public void AChirpTransformPadsToTheNextSmoothLength(int n, int padded) =>
         Assert.Equal(padded, Fft<PortableLanes>.OfLength(n).ScratchLength - Fft<PortableLanes>.OfLength(padded).ScratchLength);

@@ -68,7 +68,7 @@ let private nominalSeconds (job: Job) = job.Cost * (if job.N = 0 then 1e-8 else 
 /// Says what a long run will cost, at a nominal speed and 130 bytes a node.
 let announceCost (threads: int) (slots: Slot list) : unit =
     let nodeSteps = slots |> List.sumBy _.Job.Cost
-    let usable = slots |> List.sumBy (fun slot -> Groma.Solver.WorkerTeam.SizeFor(slot.Job.N, threads))
+    let usable = slots |> List.sumBy (fun slot -> Job.usableThreads threads slot.Job)
     let seconds = (slots |> List.sumBy (_.Job >> nominalSeconds)) / sqrt (float (min threads usable))
 
     if seconds >= 60.0 then

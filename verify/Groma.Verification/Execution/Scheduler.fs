@@ -22,7 +22,7 @@ module internal Scheduler =
     let rec private splitOffLarge (threads: int) (sorted: Slot list) =
         match sorted with
         | first :: rest when
-            Groma.Solver.WorkerTeam.SizeFor(first.Job.N, threads) > 1
+            Job.usableThreads threads first.Job > 1
             && first.Job.Cost * float threads > List.sumBy _.Job.Cost sorted
             ->
             let large, small = splitOffLarge threads rest

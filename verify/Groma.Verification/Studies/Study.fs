@@ -80,6 +80,8 @@ module internal Job =
         let setUp = if case.Smoothing = Smoothing.Sampled then 1e5 else 1e7
         setUp + Prepared.expectedSteps case * float case.N * float case.N
 
+    let usableThreads (threads: int) (job: Job) : int = WorkerTeam.SizeFor(job.N, threads)
+
     /// A job that is one run; what it does with the prepared case is up to the function.
     let onCase (case: Case) (run: Context -> Prepared -> JobOutput) : Job =
         // Small cases are prepared once; large ones twice, so that only those running hold memory.
