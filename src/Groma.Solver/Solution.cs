@@ -46,18 +46,15 @@ public sealed class Solution
         return new Solution(frames, steps);
     }
 
-    /// <summary>The Q1 reconstruction between two consecutive frames: linear in each of t, x1 and x2.</summary>
-    public static double Interpolate(Frame before, Frame after, Species species, double t, double x1, double x2)
-    {
-        double fraction = after.Time > before.Time ? (t - before.Time) / (after.Time - before.Time) : 0;
-        return double.Lerp(before.ValueAt(species, x1, x2), after.ValueAt(species, x1, x2), fraction);
-    }
-
-    /// <summary>The Q1 reconstruction at any computed time and any point.</summary>
+    /// <summary>The Q1 reconstruction at any computed time and any point: linear in each of t, x1 and x2.</summary>
     public double ValueAt(Species species, double t, double x1, double x2)
     {
         Require.That(t >= 0 && t <= times[^1], $"The time {t} is outside [0, {times[^1]}].");
-        int found = Array.BinarySearch(times, t), after = found >= 0 ? found : ~found;
-        return Interpolate(Frames[Math.Max(after - 1, 0)], Frames[after], species, t, x1, x2);
+        int found = Array.BinarySearch(times, t);
+        if (found >= 0)
+            return Frames[found].ValueAt(species, x1, x2);
+        Frame before = Frames[~found - 1], after = Frames[~found];
+        double fraction = (t - before.Time) / (after.Time - before.Time);
+        return double.Lerp(before.ValueAt(species, x1, x2), after.ValueAt(species, x1, x2), fraction);
     }
 }

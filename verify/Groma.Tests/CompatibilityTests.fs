@@ -30,6 +30,9 @@ let tests =
                       Path.Combine(repository, "verify/Groma.Tests/PublicApi", name + ".txt"),
                       publicApi (Assembly.Load name)
 
+                  let gone = File.ReadAllLines path |> Array.except (actual.Split '\n')
+                  Expect.isEmpty gone $"Released API is gone or changed: {Text.list gone}"
+
                   if Environment.GetEnvironmentVariable "GROMA_RECORD_API" = "1" then
                       Storage.writeText path actual
 
