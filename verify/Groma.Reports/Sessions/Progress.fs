@@ -65,14 +65,15 @@ let show (slots: Slot list) (work: Sink -> 'T) : 'T =
 /// A nominal 10⁸ checked node-steps a second; on a small mesh, the work of each row and step weighs more.
 let private nominalSeconds (job: Job) = job.Cost * (if job.N = 0 then 1e-8 else max 1e-8 (1.5e-6 / float job.N))
 
-/// Says what a long run will cost, at a nominal speed and 250 bytes a node.
+/// Says what a long run will cost, at a nominal speed and 130 bytes a node for each job at work.
 let announceCost (threads: int) (slots: Slot list) : unit =
     let nodeSteps = slots |> List.sumBy _.Job.Cost
     let usable = slots |> List.sumBy (fun slot -> Job.usableThreads threads slot.Job)
     let seconds = (slots |> List.sumBy (_.Job >> nominalSeconds)) / sqrt (float (min threads usable))
 
     if seconds >= 60.0 then
-        let gigabytes = 250.0 * pown (float (List.max [ for slot in slots -> slot.Job.N ])) 2 / 1e9
+        let largest = List.max [ for slot in slots -> slot.Job.N ]
+        let gigabytes = 130.0 * pown (float largest) 2 * float (min threads slots.Length) / 1e9
 
         let duration =
             if seconds < 5400.0 then $"{Text.digits 2 (seconds / 60.0)} minutes"
