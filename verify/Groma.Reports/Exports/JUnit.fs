@@ -54,10 +54,13 @@ let render (results: Results) : string =
 
     let all = suites |> List.collect (fun (_, _, cases) -> cases)
 
+    // Jenkins' schema, junit-10.xsd, counts skipped cases in each suite but not here.
+    let totals = counts all |> List.filter (fun (key, _) -> key <> "skipped")
+
     let root =
         element
             "testsuites"
-            ([ "name", results.Title; "time", Text.order results.Provenance.Seconds ] @ counts all)
+            ([ "name", results.Title; "time", Text.order results.Provenance.Seconds ] @ totals)
             (List.map suite suites)
 
     $"<?xml version=\"1.0\" encoding=\"utf-8\"?>\n{root}\n"
