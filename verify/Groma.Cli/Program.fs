@@ -6,7 +6,7 @@ open System.CommandLine
 open Groma.Sessions
 
 let private commands =
-    [ SuiteCommands.verify
+    [ VerifyCommand.command
       RunCommands.run
       RunCommands.sweep
       SuiteCommands.conform

@@ -19,14 +19,41 @@ let private nameIn (names: (string * 'T) list) (value: 'T) = names |> List.find 
 
 type private StoredSuite = {| Scale: string; Seed: uint64 |}
 
-let suite (scale: Scale) (seed: uint64) : Plan =
-    let stored: StoredSuite = {| Scale = scale.Pick("quick", "nightly"); Seed = seed |}
+let suiteName (scale: Scale) : string = scale.Pick("quick", "nightly")
 
+let private suiteRecipe (scale: Scale) (seed: uint64) =
+    [ "verify"; Json.write ({| Scale = suiteName scale; Seed = seed |}: StoredSuite) ]
+
+let suite (scale: Scale) (seed: uint64) : Plan =
     create
         (suiteTitle scale)
-        [ "verify"; "--suite"; stored.Scale; "--seed"; string seed ]
-        [ "verify"; Json.write stored ]
+        (SuiteRuns.words (suiteName scale) (Some seed) [])
+        (suiteRecipe scale seed)
         (Suites.create scale seed)
+
+/// The history and --resume go by the title, so each selection has its own.
+let partTitle (scale: Scale) (names: string list) : string =
+    let joined = String.concat "; " names
+
+    let chosen =
+        if names.Length <= 2 then
+            joined
+        else
+            $"{names.Length} studies, selection {(Text.sha256 joined).Substring(0, 6)}"
+
+    $"Part of the {suiteName scale} suite: {chosen}"
+
+/// The named studies of a suite. The texts are those that chose them, for the command line.
+let part (scale: Scale) (seed: uint64) (texts: string list) (names: string list) : Plan =
+    let studies = Suites.create scale seed |> List.filter (fun study -> List.contains study.Name names)
+    // Results record only the seeds that were used, so an unused one must not keep --resume from knowing them.
+    let used = if studies |> List.forall _.Seeds.IsEmpty then None else Some seed
+
+    create
+        (partTitle scale names)
+        (SuiteRuns.words (suiteName scale) used texts)
+        (suiteRecipe scale (defaultArg used Suites.quickSeed) @ names)
+        studies
 
 [<NoEquality; NoComparison>]
 type SweepRecipe =
@@ -102,9 +129,10 @@ let sweep (source: string) (recipe: SweepRecipe) : Plan =
 let ofShards (record: ShardRecord) : Plan =
     let plan =
         match record.Recipe with
-        | [ "verify"; text ] ->
+        | "verify" :: text :: names ->
             let stored = Json.read<StoredSuite> Shards.fileName text
-            suite (Map scales).[stored.Scale] stored.Seed
+            let scale = (Map scales).[stored.Scale]
+            if names.IsEmpty then suite scale stored.Seed else part scale stored.Seed names names
         | [ "sweep"; text ] -> sweep "" (readSweep text)
         | _ -> Input.refuse "These shards are of a command that cannot be merged."
 

@@ -57,6 +57,7 @@ let accept: Command * string =
 
         match ResultsFile.read source with
         | results when results.Verdict = Verdict.Pass && results.Complete ->
+            SuiteRuns.refusePartAsBaseline results
             Session.accept target (Baseline.accept why (Machine.now ()) results)
             say $"Accepted {source} as {Path.Combine(target, ResultsFile.name)}."
             Exit.passed

@@ -1,4 +1,4 @@
-/// The commands that run Groma's own studies.
+/// The commands that run one kind of Groma's own studies.
 module internal Groma.Cli.SuiteCommands
 
 open System.CommandLine
@@ -7,23 +7,6 @@ open Groma.Sessions
 open Groma.Verification
 
 let private runPlan = Session.run ReportFolders.renderer
-
-let verify: Command * string =
-    let suite = Options.text "--suite" "quick|nightly" "Which suite to run. The default is quick."
-
-    Commands.define
-        "verify"
-        "Run a whole suite: checks, convergence studies, generated problems and wrong solvers."
-        "groma verify --suite quick --out reports/today"
-        []
-        ([ suite; Options.seed; Options.shard ] @ Options.running)
-    <| fun parsed ->
-        let options, scale = Options.session parsed, defaultArg (Options.choice parsed suite Recipes.scales) Scale.Quick
-        let given = Options.givenSeed parsed |> Option.orElse (scale.Pick(Some Suites.quickSeed, None))
-        let seed = Session.seedFor options (Recipes.suiteTitle scale) given
-        let code = runPlan options [] (Recipes.suite scale seed)
-        ReportFolders.joinHistory options
-        code
 
 let conform: Command * string =
     Commands.define

@@ -63,7 +63,7 @@ let show (slots: Slot list) (work: Sink -> 'T) : 'T =
         withBars slots work
 
 /// A nominal 10⁸ checked node-steps a second; on a small mesh, the work of each row and step weighs more.
-let private nominalSeconds (job: Job) = job.Cost * (if job.N = 0 then 1e-8 else max 1e-8 (1.5e-6 / float job.N))
+let nominalSeconds (job: Job) : float = job.Cost * (if job.N = 0 then 1e-8 else max 1e-8 (1.5e-6 / float job.N))
 
 /// Says what a long run will cost, at a nominal speed, with the largest jobs at work together.
 let announceCost (threads: int) (slots: Slot list) : unit =

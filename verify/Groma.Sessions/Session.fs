@@ -56,6 +56,7 @@ let private exitCode (options: SessionOptions) (results: Results) =
 let private show (renderer: Renderer) (path: string) (results: Results) =
     Console.Out.WriteLine(renderer.TerminalText results)
     Console.Out.WriteLine(Text.oneLine $"Report: {Path.Combine(path, renderer.PageName)}")
+    SuiteRuns.rerunAdvice path results |> Option.iter Console.Out.WriteLine
 
 /// Stages the rendered files and those of the jobs, and moves them all into place.
 let private publish

@@ -110,12 +110,14 @@ module internal Plan =
             let extension = string (Path.GetExtension name)
             name.Substring(0, name.Length - extension.Length), extension
 
+        let isPart, traces = SuiteRuns.isPart begun, Traceability.ofResults concluded
+
         { withRuns runs begun with
             Verdict = verdict
-            Summary = summary
+            Summary = if isPart then $"{summary} This is part of the suite; the rest was not run." else summary
             Complete = true
             Studies = studies
-            Traceability = Traceability.ofResults concluded },
+            Traceability = if isPart then List.map (Traceability.narrowedTo runs) traces else traces },
         List.zip (Text.numbered beforeExtension names) texts
 
     /// The results of some of the jobs. They can fail, but never pass.

@@ -89,3 +89,15 @@ let ofResults (all: Conclusion.Concluded list) : Trace list =
               else
                   Verdict.combine verdicts
             Remark = remark } ]
+
+/// For part of a suite: only the checks that judged one of its runs, unless the wrong solvers tried them.
+let narrowedTo (runs: RunResult list) (trace: Trace) : Trace =
+    let judged =
+        set
+            [ for check in List.collect (fun (run: RunResult) -> run.Checks) runs do
+                  if check.Verdict <> Verdict.NotApplicable then check.Id ]
+
+    if trace.Faults.IsEmpty then
+        { trace with Checks = List.filter judged.Contains trace.Checks }
+    else
+        trace
