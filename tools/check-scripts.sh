@@ -1,24 +1,12 @@
 #!/usr/bin/env bash
 # Runs real scripts under both runners, for exit codes, --resume, shards and signals. Run it after `dotnet build`.
-set -euo pipefail
-bin=$(cd "$(dirname "$0")/.." && pwd)/verify/Groma.Cli/bin
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
+# shellcheck source=tools/expect.sh
+source "$(dirname "$0")/expect.sh"
+bin=$repository/verify/Groma.Cli/bin
 
 groma() { timeout 120 dotnet "$bin/Groma.Cli.dll" script "$@"; }
 merge() { timeout 120 dotnet "$bin/Groma.Cli.dll" merge "$@"; }
 fsi() { timeout 120 dotnet fsi "$@"; }
-
-# expect CODE TEXT COMMAND...
-expect() {
-  local code=0
-  "${@:3}" >"$work/log" 2>&1 </dev/null || code=$?
-  ((code == $1)) && grep -q -- "$2" "$work/log" && return
-  echo "${*:3}: expected exit $1 and '$2', but got exit $code after:"
-  cat "$work/log"
-  exit 1
-}
 
 # Every script names the tool's folder, which `groma script` references too.
 script() {

@@ -25,13 +25,13 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
 SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
+SelectTypeParameters=CR_CPU_Memory
 SlurmdParameters=config_overrides
 StateSaveLocation=$work/state
 SlurmdSpoolDir=$work/spool
 SlurmctldPidFile=$work/slurmctld.pid
 SlurmdPidFile=$work/slurmd.pid
-NodeName=node NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=2
+NodeName=node NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
 PartitionName=all Nodes=node Default=YES State=UP
 CONF
 
@@ -76,6 +76,13 @@ expect 0 3 "quick suite" verify
 "$GROMA" compare single "quick suite/merged"
 diff -r single/tables "quick suite/merged/tables"
 
+# With a limit of one minute, the warning signal comes at Slurm's next look at the clock, long before one core is done.
+SBATCH_TIMELIMIT=1 expect 2 1 limited verify
+grep '^Stopped' limited/logs/shard-1.txt
+expect 0 --continue limited
+grep -q '^Stopped' limited/logs/shard-1.txt
+diff -r single/tables limited/merged/tables
+
 expect 0 2 scripted script "$repository/scripts/mesh-sweep.fsx"
 expect 1 2 unstable sweep "$repository/cases/table-1-as-printed.toml" --steps 200,2028,4056
-echo "PASS: the merged shards equal a single run, and a failed shard fails the merge."
+echo "PASS: the merged shards equal a single run, also after a time limit, and a failed shard fails the merge."
