@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Proves, outside the checkout, that the tool and the libraries work once installed. Run it after `dotnet build`.
+# Given the absolute path of a folder of packages, it tries those, and writes nothing in the checkout.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -16,7 +17,11 @@ try_tool() {
 }
 
 echo "-- from packages built here"
-dotnet pack "$repository" --no-build --configuration Debug -v quiet --output packaged/feed
+if (($# > 0)); then
+  mkdir packaged && cp -r "$1" packaged/feed
+else
+  dotnet pack "$repository" --no-build --configuration Debug -v quiet --output packaged/feed
+fi
 try_tool packaged verify
 dotnet fsi "packaged/my study/study.fsx" --out packaged/fsi | grep '^PASS'
 # Here the libraries that groma.fsx names do not exist, so only the tool's can serve.
