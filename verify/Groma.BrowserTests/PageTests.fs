@@ -54,6 +54,14 @@ let private report (results: Lazy<Results>) () = Report.html results.Value
 let private saved (page: IPage) (button: ILocator) =
     File.ReadAllText(wait ((wait (page.RunAndWaitForDownloadAsync(fun () -> button.ClickAsync()))).PathAsync()))
 
+let private onFirstScreen (page: IPage) (selector: string) =
+    ask
+        page
+        $"(box => box.top >= 0 && box.height > 0 && box.bottom <= innerHeight)(document.querySelector('{selector}').getBoundingClientRect())"
+
+let private onlyDecades =
+    "(ticks => ticks.length > 1 && ticks.every(tick => /^(1|10.*)$/.test(tick.textContent)))([...document.querySelectorAll('.plot')].filter(plot => plot.layout.yaxis.type == 'log').flatMap(plot => [...plot.querySelectorAll('.ytick text')]))"
+
 let private allDrawn =
     "[...document.querySelectorAll('.plot')].every(plot => plot.querySelector('.scatterlayer path, .heatmaplayer image'))"
 
@@ -73,21 +81,42 @@ let tests =
               (report everyKind)
               (fun page ->
                   Expect.equal (text page "body > header .verdict" |> _.ToLowerInvariant()) "✓ pass" "The verdict"
-                  Expect.isGreaterThan (count page ".plot") 20 "Charts"
+                  Expect.isGreaterThan (count page ".plot") 15 "Charts"
                   Expect.equal (count page "table.matrix tbody tr") (Faults.all.Length + 1) "The matrix of faults"
                   ask page allDrawn
 
-                  for width in [ 1280; 794 ] do
+                  for width in [ 1280; 794; 390 ] do
                       finish (page.SetViewportSizeAsync(width, 800))
 
                       wait (page.WaitForFunctionAsync "() => document.documentElement.scrollWidth <= innerWidth")
                       |> ignore)
 
+          onPage "a suite opens with its orders, and its contents stay in reach" (report everyKind) (fun page ->
+              for width, height in [ 1366, 768; 390, 844 ] do
+                  finish (page.SetViewportSizeAsync(width, height))
+                  ask page "scrollTo(0, 0), true"
+                  onFirstScreen page ".glance .strip"
+                  ask page "scrollTo(0, 3000), scrollY > 0"
+                  onFirstScreen page ".contents summary")
+
+          for name, study in
+              [ "a run", Study.ofCase Catalogue.all small
+                "a sweep", Sweep.toStudy (Sweep.over Parameter.Steps [ 20; 40; 80 ] small) ] do
+              onPage
+                  $"the first screen of {name} holds its picture, and no log axis labels a bare digit"
+                  (report (lazy Testing.results name [ study ]))
+                  (fun page ->
+                      ask page onlyDecades
+
+                      for width, height in [ 1366, 768; 390, 844 ] do
+                          finish (page.SetViewportSizeAsync(width, height))
+                          onFirstScreen page ".plot")
+
           onPage "the slider moves the densities through time" (report everyKind) (fun page ->
-              let plot = page.Locator ".plot:has(.slider-container)"
+              let plot = page.Locator "figure:has(input)"
               let picture () = wait (plot.Locator(".heatmaplayer image").First.GetAttributeAsync "href")
               let before = picture ()
-              finish (plot.Locator(".slider-rail-touch-rect").ClickAsync())
+              finish (plot.Locator("input").PressAsync "Home")
 
               finish (
                   Assertions
@@ -95,7 +124,8 @@ let tests =
                       .Not.ToHaveAttributeAsync("href", string before)
               )
 
-              Expect.notEqual (picture ()) before "The picture")
+              Expect.notEqual (picture ()) before "The picture"
+              Expect.equal (text page "figure:has(input) figcaption span") "The densities at t = 0" "The caption")
 
           onPage "charts save as SVG and tables as CSV" (report everyKind) (fun page ->
               for button in
@@ -125,7 +155,7 @@ let tests =
               ))
               (fun page ->
                   Expect.stringContains (text page "body > header") "diverged" "The summary"
-                  Expect.isGreaterThan (count page ".plot .annotation:has-text('diverged')") 10 "Marked charts")
+                  Expect.isGreaterThan (count page ".plot .annotation:has-text('diverged')") 6 "Marked charts")
 
           onPage
               "the history draws its trends, and its names stay text"

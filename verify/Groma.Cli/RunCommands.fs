@@ -27,7 +27,7 @@ let run: Command * string =
 
     Commands.define
         "run"
-        "Solve one case, check every step, and write its trajectory."
+        "Solve one case, check every step, and write its trajectory and time series."
         "groma run case.toml --out reports/mine"
         [ caseFile ]
         (checks :: SolverChoice.options @ Options.running)
@@ -49,7 +49,7 @@ let run: Command * string =
 
             runPlan
                 options
-                [ Study.trajectoryName ]
+                [ Study.trajectoryName; Study.seriesName ]
                 (Recipes.create case.Name ([ "run"; path ] @ flags) ("run" :: CaseFile.write case :: flags) studies))
 
 let expect =

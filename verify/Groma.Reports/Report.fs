@@ -26,4 +26,4 @@ let internal files (results: Results) : (string * string) list =
       for index, study in List.indexed results.Studies do
           for k, table in List.indexed study.Tables do
               for _, extension, write in Tables.formats do
-                  $"tables/{StudyView.tableName index study k}.{extension}", write table ]
+                  $"tables/{StudyCharts.tableName index study k}.{extension}", write table ]

@@ -1,28 +1,11 @@
-/// What did not pass, for every format that leads with it.
+/// Short phrases on checks and studies, the same in every format.
 module internal Groma.Reports.Problems
 
 open Groma.Verification
 
-type Problem = { Name: string; Anchor: string; Verdict: Verdict; Reason: string }
-
 let runAnchor (index: int) : string = $"run-{index + 1}"
 
 let studyAnchor (index: int) : string = $"study-{index + 1}"
-
-/// A run within a study is covered by the study's own reason.
-let ofResults (results: Results) : Problem list =
-    [ for index, run in List.indexed results.Runs do
-          if run.Study.IsNone then
-              { Name = run.Name
-                Anchor = runAnchor index
-                Verdict = run.Verdict
-                Reason = String.concat " " (run.Summary :: run.Notes) }
-      for index, study in List.indexed results.Studies do
-          { Name = study.Name
-            Anchor = studyAnchor index
-            Verdict = study.Verdict
-            Reason = study.Reason } ]
-    |> List.filter (fun problem -> problem.Verdict <> Verdict.Pass)
 
 /// "step 12, t = 0.3, ρ⁺, node (4, 7)".
 let place (step: int option) (time: float option) (species: string option) (node: int list option) : string =
@@ -44,12 +27,33 @@ let unjudged (check: CheckResult) : string =
 
 let margin (check: CheckResult) : string = if check.Frames = 0 then "" else Text.digits 3 check.Margin
 
+/// A share of a bound: "0.42%", "97%", or "3e5×" once it is exceeded.
+let share (used: float) : string =
+    if used > 1.0 && used < 10.0 then $"{Text.digits 4 (100.0 * used)}%%"
+    elif used > 1.0 && System.Double.IsFinite used then $"{Text.digits 2 used}×"
+    elif used > 0.0 && used < 1e-4 then "< 0.01%"
+    elif used <= 1.0 then $"{Text.digits (if used > 0.99 then 4 else 2) (100.0 * used)}%%"
+    else "not finite"
+
+/// "97% of its bound".
+let usage (check: CheckResult) : string =
+    match check.Used with
+    | Some used when System.Double.IsFinite used.Share ->
+        $"""{share used.Share}{if used.Share < 10.0 then " of" else ""} its {if used.IsOfTolerance then "tolerance" else "bound"}"""
+    | _ -> ""
+
 let order (study: StudyResult) : string = study.Order |> Option.map Text.order |> Option.defaultValue ""
 
+let expectation (column: Column) : string =
+    match column with
+    | { Expected = Some order; Window = Some window } -> $"{Text.exact order} ± {Text.exact window}"
+    | { Expected = None; Window = Some _ } -> "exact"
+    | { Verdict = Verdict.NotApplicable } -> "observed"
+    | _ -> "converges"
+
 let expectedOrder (study: StudyResult) : string =
-    match study.Tables |> List.collect _.Columns with
-    | { Expected = Some order; Window = Some window } :: _ -> $"{Text.exact order} ± {Text.exact window}"
-    | { Expected = None; Window = Some _ } :: _ -> "exact"
-    | { Verdict = Verdict.NotApplicable } :: _ -> "observed"
-    | _ :: _ -> "converges"
-    | [] -> ""
+    study.Tables
+    |> List.collect _.Columns
+    |> List.tryHead
+    |> Option.map expectation
+    |> Option.defaultValue ""

@@ -8,8 +8,8 @@ let render (results: Results) : string =
 
     [ $"# {(Verdict.name results.Verdict).ToUpperInvariant()}: {text results.Title}\n"
       $"{text results.Summary}\n"
-      for problem in Problems.ofResults results do
-          $"- **{Verdict.name problem.Verdict}** {text problem.Name}: {text problem.Reason}\n"
+      for problem in Explanation.problems results |> List.filter (fun problem -> problem.Reason <> results.Summary) do
+          $"- **{Verdict.name problem.Verdict}** {text problem.Name}: {text (Explanation.oneLine problem)}\n"
       if not results.Studies.IsEmpty then
           [ for study in results.Studies ->
                 [ study.Name; Verdict.name study.Verdict; Problems.order study; Problems.expectedOrder study ] ]

@@ -26,8 +26,16 @@ let private checks (run: RunResult) =
     let verdict (check: CheckResult) =
         if check.Source = CheckNames.waived then Problems.unjudged check else Verdict.name check.Verdict
 
-    [ "check"; "verdict"; "margin"; "worst at" ]
-    :: [ for check in run.Checks -> [ check.Id; verdict check; Problems.margin check; Problems.placeOf check ] ]
+    let place (check: CheckResult) =
+        match Explanation.brokenClause check with
+        | Some clause -> Explanation.placeOf clause
+        | None -> ""
+
+    [ "check"
+      "verdict"
+      "used at most"
+      (if List.exists (place >> (<>) "") run.Checks then "first broken at" else "") ]
+    :: [ for check in run.Checks -> [ check.Id; verdict check; Problems.usage check; place check ] ]
     |> aligned
 
 let private details (study: StudyResult) =
@@ -42,6 +50,11 @@ let private details (study: StudyResult) =
 
           Text.oneLine $"  [{verdict}] {finding.Claim}: {Text.digits 6 finding.Value} ({finding.Detail})" ]
 
+let private isOfColumn (study: StudyResult) =
+    study.Tables
+    |> List.collect _.Columns
+    |> List.exists (fun column -> study.Reason = $"{column.Name}: {column.Reason}")
+
 let private inFull (run: RunResult) = (if run.Checks.IsEmpty then [] else checks run) @ List.map Text.oneLine run.Notes
 
 /// One run and up to three studies are shown in full; of more, a line each.
@@ -54,7 +67,9 @@ let render (results: Results) : string =
       | [], [ study ] ->
           yield! details study
 
-          if study.Verdict <> Verdict.Pass then Text.oneLine study.Reason
+          // A column's reason stands under its table.
+          if study.Verdict <> Verdict.Pass && not (isOfColumn study) then
+              Text.oneLine study.Reason
       | _ ->
           if results.Studies.Length <= 3 then
               for name, lines in
@@ -69,8 +84,8 @@ let render (results: Results) : string =
                       [ Verdict.name study.Verdict; Problems.order study; Problems.expectedOrder study; study.Name ] ]
               |> aligned
 
-          for problem in Problems.ofResults results do
-              "\n" + Text.oneLine $"{problem.Name}: {problem.Reason}"
+          for problem in Explanation.problems results do
+              "\n" + Text.oneLine $"{problem.Name}: {Explanation.oneLine problem}"
       ""
       Text.oneLine $"{(Verdict.name results.Verdict).ToUpperInvariant()}: {results.Summary}" ]
     |> String.concat "\n"

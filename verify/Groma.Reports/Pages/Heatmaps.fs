@@ -1,109 +1,63 @@
-/// Fields, on a colour scale that also reads in grey.
+/// Fields in Plotly. Each panel is a plot of its own, so that a narrow page can wrap them.
 module internal Groma.Reports.Heatmaps
 
-open System
-open Giraffe.ViewEngine
-open Groma.Verification
+open Groma.Reports.Chart
 open Groma.Reports.Plot
 
-let private suffix (panel: int) = if panel = 0 then "" else string (panel + 1)
+let private colourScale (palette: Palette) : obj =
+    match palette with
+    | Palette.Viridis -> "Viridis"
+    | Palette.Signed ->
+        [ for place, colour in [ 0.0, "#2166ac"; 0.25, "#92c5de"; 0.5, "#f7f7f7"; 0.75, "#f4a582"; 1.0, "#b2182b" ] ->
+              [| place :> obj; colour |] ]
 
-let private valuesOf (grids: Grid list) = grids |> List.map (_.Values >> Array.concat) |> Array.concat
+/// Red on white, so that it shows on any colour.
+let private cross (x: float, y: float) =
+    [ for colour, width in [ "#ffffff", 6; red, 3 ] ->
+          [ "type" => "scatter"
+            "x" => [| x |]
+            "y" => [| y |]
+            "mode" => "markers"
+            "cliponaxis" => false
+            "hoverinfo" => "skip"
+            "marker"
+            => [ "symbol" => "x-thin"; "size" => 14; "line" => [ "color" => colour; "width" => width ] ] ] ]
 
-let private heatmap (isVisible: bool) (panel: int) (grid: Grid) =
-    trace
-        "heatmap"
-        [ "name" => label grid.Name
+/// From half a cell before the first node to half a cell after the last.
+let private extent (places: float[]) =
+    [ if places.Length > 1 then
+          let last = places.Length - 1
+          "range" => [| 1.5 * places.[0] - 0.5 * places.[1]; 1.5 * places.[last] - 0.5 * places.[last - 1] |] ]
+
+let private panel (fields: Fields) (panel: Panel) =
+    let grid, common =
+        panel.Grid, [ "showgrid" => false; "zeroline" => false; "constrain" => "domain"; "nticks" => 4 ]
+
+    let heatmap =
+        [ "type" => "heatmap"
+          "name" => label grid.Name
           "x" => grid.X
           "y" => grid.Y
-          "z"
-          => (grid.Values |> Array.map (Array.map (fun z -> if Double.IsFinite z then Nullable z else Nullable())))
-          "xaxis" => $"x{suffix panel}"
-          "yaxis" => $"y{suffix panel}"
-          "coloraxis" => "coloraxis"
-          "visible" => isVisible ]
+          "z" => grid.Values
+          "colorscale" => colourScale panel.Palette
+          "zmin" => fst panel.Range
+          "zmax" => snd panel.Range
+          "colorbar"
+          => [ "orientation" => "h"
+               "thickness" => 8
+               "outlinewidth" => 0
+               "nticks" => 5
+               "tickangle" => 0
+               "exponentformat" => "power"
+               "xpad" => 4
+               "ypad" => 2
+               "title" => [ "text" => label grid.Name; "side" => "top"; "font" => [ "size" => 13 ] ] ] ]
 
-/// The range of the finite values.
-let private rangeOf (grids: Grid list) =
-    match valuesOf grids |> Array.filter Double.IsFinite with
-    | [||] -> 0.0, 1.0
-    | finite -> Array.min finite, Array.max finite
+    heatmap :: List.collect cross (Option.toList panel.Cross)
+    |> plot
+        [ "xaxis" => axis fields.XLabel (common @ extent grid.X)
+          "yaxis" => axis fields.YLabel (common @ extent grid.Y)
+          "showlegend" => false
+          "margin" => [ "l" => 44; "r" => 8; "t" => 60; "b" => 36 ] ]
 
-/// Square panels in a row, each under its name.
-let private layout (xLabel: string) (yLabel: string) (names: string list) (low: float, high: float) : Properties =
-    let share = 1.0 / float names.Length
-
-    [ for panel in 0 .. names.Length - 1 do
-          let domain = [| share * (float panel + 0.07); share * (float panel + 0.93) |]
-          let common = [ "showgrid" => false; "zeroline" => false; "constrain" => "domain" ]
-
-          $"xaxis{suffix panel}"
-          => axis xLabel (common @ [ "domain" => domain; "anchor" => $"y{suffix panel}" ])
-
-          $"yaxis{suffix panel}"
-          => axis
-              (if panel = 0 then yLabel else "")
-              (common @ [ "anchor" => $"x{suffix panel}"; "scaleanchor" => $"x{suffix panel}" ])
-      "annotations"
-      => [ for panel, name in List.indexed names ->
-               record
-                   [ "text" => label name
-                     "xref" => $"x{suffix panel} domain"
-                     "yref" => $"y{suffix panel} domain"
-                     "x" => 0.5
-                     "y" => 1
-                     "yanchor" => "bottom"
-                     "showarrow" => false
-                     "font" => record [ "size" => 13 ] ] ]
-      "margin" => record [ "l" => 10; "r" => 10; "t" => 26; "b" => 10 ]
-      "coloraxis"
-      => record
-          [ "colorscale" => "Viridis"
-            "cmin" => low
-            "cmax" => high
-            "colorbar" => record [ "thickness" => 12; "exponentformat" => "power" ] ] ]
-
-let panels (row: Panels) : XmlNode =
-    List.mapi (heatmap true) row.Grids
-    |> figure
-        row.Title
-        (if row.Grids.Length > 2 then 280 else 330)
-        (layout row.XLabel row.YLabel (row.Grids |> List.map _.Name) (rangeOf row.Grids))
-
-/// Both densities with a time slider. A sound run keeps one colour scale; a blow-up needs one for each time.
-let densities (run: RunResult) (snapshots: Snapshot list) : XmlNode =
-    let gridsOf (snapshot: Snapshot) = [ snapshot.Plus; snapshot.Minus ]
-
-    let rangeAt (snapshot: Snapshot) =
-        rangeOf (List.collect gridsOf (if run.Verdict = Verdict.Pass then snapshots else [ snapshot ]))
-
-    let shown = if Outcome.IsComplete run then 0 else snapshots.Length - 1
-
-    let stop (index: int) (snapshot: Snapshot) =
-        let low, high = rangeAt snapshot
-        let visible = record [ "visible" => [| for k in 0 .. 2 * snapshots.Length - 1 -> k / 2 = index |] ]
-
-        let state =
-            if not (Array.forall Double.IsFinite (valuesOf (gridsOf snapshot))) then " (not finite)"
-            elif not (Outcome.IsComplete run) && index = shown then $" ({run.Outcome})"
-            else ""
-
-        record
-            [ "label" => Text.digits 3 snapshot.Time + state
-              "method" => "update"
-              "args" => [ visible; record [ "coloraxis.cmin" => low; "coloraxis.cmax" => high ] ] ]
-
-    let slider =
-        record
-            [ "active" => shown
-              "steps" => List.mapi stop snapshots
-              "currentvalue" => record [ "prefix" => "t = " ]
-              "pad" => record [ "t" => 36 ] ]
-
-    snapshots
-    |> List.mapi (fun index snapshot -> List.mapi (heatmap (index = shown)) (gridsOf snapshot))
-    |> List.concat
-    |> figure
-        "The densities over time (at most 64×64 nodes are drawn)"
-        480
-        (("sliders" => [ slider ]) :: layout "x1" "x2" [ "d⁺"; "d⁻" ] (rangeAt snapshots.[shown]))
+let plotsOf (fields: Fields) : Properties list = List.map (panel fields) fields.Panels

@@ -38,20 +38,23 @@ let page (heading: string) (hasCharts: bool) (content: XmlNode list) : string =
                     script
                         []
                         [ rawText (resource typeof<Plotly.NET.GenericChart>.Assembly "Plotly.NET.plotly-2.28.0.min.js") ]
-
-                    script [] [ rawText (own "page.js") ] ] ]
+                script [] [ rawText (own "page.js") ] ] ]
     |> RenderView.AsString.htmlDocument
+
+let private signOf (verdict: Verdict) =
+    match verdict with
+    | Verdict.Pass -> "✓"
+    | Verdict.Fail -> "✗"
+    | Verdict.Inconclusive -> "?"
+    | Verdict.NotApplicable -> "–"
 
 /// A sign and a word, so that colour is never the only signal.
 let badge (verdict: Verdict) : XmlNode =
-    let sign =
-        match verdict with
-        | Verdict.Pass -> "✓"
-        | Verdict.Fail -> "✗"
-        | Verdict.Inconclusive -> "?"
-        | Verdict.NotApplicable -> "–"
+    span [ _class $"verdict {Verdict.name verdict}" ] [ str $"{signOf verdict} {Verdict.name verdict}" ]
 
-    span [ _class $"verdict {Verdict.name verdict}" ] [ str $"{sign} {Verdict.name verdict}" ]
+/// The sign alone, for lists.
+let sign (verdict: Verdict) : XmlNode =
+    span [ _class $"verdict {Verdict.name verdict}"; _title (Verdict.name verdict) ] [ str (signOf verdict) ]
 
 /// The same, with other words where nothing was judged.
 let badgeOr (unjudged: string) (verdict: Verdict) : XmlNode =

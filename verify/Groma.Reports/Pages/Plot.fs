@@ -1,59 +1,97 @@
-/// Plotly.NET figures inside a page. Properties are set by name: compiling the library's typed builders,
-/// with their hundreds of optional arguments, would take longer than a small run.
+/// Plotly figures inside a page. Their JSON is written directly: compiling Plotly.NET's builders and its serialiser
+/// would take longer than a small run.
 module internal Groma.Reports.Plot
 
-open DynamicObj
+open System
+open System.Text.Json
 open Giraffe.ViewEngine
-open Plotly.NET
 
 type Properties = (string * obj) list
 
 let inline (=>) (name: string) (value: 'T) : string * obj = name, nonNull (box value)
 
-let private filled (target: #DynamicObj) (properties: Properties) =
-    for name, value in properties do
-        target.SetProperty(name, value)
+let private writeNumber (json: Utf8JsonWriter) (value: float) =
+    if Double.IsFinite value then json.WriteNumberValue value else json.WriteNullValue()
 
-    target
+let rec private write (json: Utf8JsonWriter) (value: obj | null) =
+    match value with
+    | :? string as text -> json.WriteStringValue text
+    | :? bool as flag -> json.WriteBooleanValue flag
+    | :? int as number -> json.WriteNumberValue number
+    | :? float as number -> writeNumber json number
+    | :? (float[]) as numbers ->
+        json.WriteStartArray()
 
-let record (properties: Properties) : DynamicObj = filled (DynamicObj()) properties
+        for number in numbers do
+            writeNumber json number
 
-let trace (kind: string) (properties: Properties) : Trace = filled (Trace2D kind) properties
+        json.WriteEndArray()
+    | :? Properties as properties ->
+        json.WriteStartObject()
+
+        for name, inner in properties do
+            json.WritePropertyName name
+            write json inner
+
+        json.WriteEndObject()
+    | :? Collections.IEnumerable as items ->
+        json.WriteStartArray()
+
+        for item in items do
+            write json item
+
+        json.WriteEndArray()
+    | _ -> invalidArg (nameof value) "A chart holds a value that has no JSON."
+
+/// The writer escapes "<", so that no name can close the script element that holds the data.
+let private asJson (properties: Properties) =
+    let buffer = Buffers.ArrayBufferWriter<byte>()
+    using (new Utf8JsonWriter(buffer)) (fun json -> write json properties)
+    Text.Encoding.UTF8.GetString buffer.WrittenSpan
 
 /// Plotly reads its labels as a dialect of HTML.
 let label (text: string) : string = text.Replace("&", "&amp;").Replace("<", "&lt;").Replace(">", "&gt;")
 
-let axis (caption: string) (properties: Properties) : DynamicObj =
-    record (
-        [ "title" => record [ "text" => label caption; "standoff" => 6 ]
-          "automargin" => true
-          "exponentformat" => "power"
-          "gridcolor" => "#e6e9ee"
-          "linecolor" => "#566072"
-          "showline" => true
-          "zerolinecolor" => "#566072" ]
-        @ properties
-    )
+let red, grey = "#b3261e", "#566072"
 
-/// A captioned chart with a button that saves it as SVG.
-let figure (caption: string) (height: int) (layout: Properties) (traces: Trace list) : XmlNode =
-    // Without this, a name could close the script element that holds the data.
-    Globals.JSON_CONFIG.StringEscapeHandling <- Newtonsoft.Json.StringEscapeHandling.EscapeHtml
+let axis (caption: string) (properties: Properties) : Properties =
+    [ "title" => [ "text" => label caption; "standoff" => 6 ]
+      "automargin" => true
+      "exponentformat" => "power"
+      "gridcolor" => "#e6e9ee"
+      "linecolor" => grey
+      "showline" => true
+      "zerolinecolor" => "#aab1bd" ]
+    @ properties
 
+/// Traces and their layout.
+let plot (layout: Properties) (traces: Properties list) : Properties =
     let defaults =
-        [ "height" => height
-          "font" => record [ "size" => 11; "color" => "#1c2330" ]
-          "margin" => record [ "l" => 10; "r" => 14; "t" => 8; "b" => 10 ] ]
+        [ "font" => [ "size" => 11; "color" => "#1c2330" ]
+          "margin" => [ "l" => 10; "r" => 14; "t" => 8; "b" => 10 ] ]
 
-    let chart =
-        GenericChart.ofTraceObjects false traces
-        |> GenericChart.setLayout (filled (Layout()) (defaults @ layout))
+    [ "data" => traces; "layout" => (List.distinctBy fst (layout @ defaults)) ]
+
+/// A captioned row of plots, with a button that saves them as SVG. More than one frame gives it a slider.
+/// The name is that of its files in figures/, if it has any.
+let figure (kind: string) (name: string) (frames: (string * Properties list) list) (shown: int) : XmlNode =
+    let caption, plots = frames.[shown]
+    let data = [ "frames" => [ for caption, plots in frames -> [ "caption" => caption; "plots" => plots ] ] ]
+    let hint = if name = "" then "" else $"; for LaTeX it is figures/{name}.tex"
 
     figure
-        [ _class "chart" ]
+        [ _class $"chart {kind}"; attr "data-name" name ]
         [ figcaption
               []
               [ span [] [ str caption ]
-                button [ _type "button"; _title "Save this chart as SVG" ] [ str "SVG" ] ]
-          div [ _class "plot"; _style $"height:{height}px" ] []
-          script [ _type "application/json" ] [ rawText (GenericChart.toFigureJson chart) ] ]
+                if frames.Length > 1 then
+                    input
+                        [ _type "range"
+                          _min "0"
+                          _max (string (frames.Length - 1))
+                          _value (string shown)
+                          attr "aria-label" "Time"
+                          _title "Move through time" ]
+                button [ _type "button"; _title $"Save this chart as SVG{hint}" ] [ str "SVG" ] ]
+          div [ _class "plots" ] [ for _ in plots -> div [ _class "plot" ] [] ]
+          script [ _type "application/json" ] [ rawText (asJson data) ] ]

@@ -1,148 +1,127 @@
-/// The report: the verdict and what failed first, then the evidence, then where it came from.
+/// The report: the verdict and the picture that matters, then the evidence, then where it came from.
 module internal Groma.Reports.ReportPage
 
 open Giraffe.ViewEngine
 open Groma.Verification
 
-/// When a broken solver fails every run of a suite, a few of them tell the story.
-let private failedRunsInFull = 4
+/// A plain run or a study.
+[<NoEquality; NoComparison>]
+type private Part =
+    {
+        Anchor: string
+        Name: string
+        Verdict: Verdict
+        /// What to say of it when it passes.
+        Description: string
+        Problem: Explanation.Problem option
+        Body: XmlNode list
+    }
 
-let private banner (results: Results) =
+/// Each check at its least margin over all runs.
+let worstChecks (runs: RunResult list) : (CheckResult * RunResult) list = Appendix.worstBy _.Margin runs
+
+let private partsOf (results: Results) (problems: Explanation.Problem list) =
+    let part (anchor: string) (name: string) (verdict: Verdict) (description: string) render =
+        let problem = problems |> List.tryFind (fun problem -> problem.Anchor = anchor)
+
+        { Anchor = anchor
+          Name = name
+          Verdict = verdict
+          Description = description
+          Problem = problem
+          Body = render problem }
+
+    [ for index, run in Charts.featuredRuns results do
+          part (Problems.runAnchor index) run.Name run.Verdict run.Summary (fun problem ->
+              RunView.render results problem index run)
+      for index, study in Glance.groups results |> List.collect snd do
+          part (Problems.studyAnchor index) study.Name study.Verdict study.Description (fun problem ->
+              StudyView.render results problem index study) ]
+
+let private banner (results: Results) (content: XmlNode list) =
     header
         [ _class (Verdict.name results.Verdict) ]
         [ Html.badge results.Verdict
           h1 [] [ str results.Title ]
-          Html.paragraph results.Summary
-          match results.Runs, results.Studies with
-          | [ run ], [] -> yield! [ for note in run.Notes -> Html.paragraph note ]
-          | _ ->
-              ul
-                  []
-                  [ for problem in Problems.ofResults results ->
-                        li
-                            []
-                            [ Html.badge problem.Verdict
-                              str " "
-                              Html.linkTo problem.Anchor problem.Name
-                              str $": {problem.Reason}" ] ]
+          yield! content
           for accepted in Option.toList results.Accepted do
               Html.remark $"Accepted as a baseline on {accepted.Date}: {accepted.Reason}" ]
 
-let private overview (results: Results) =
-    [ for index, run in List.indexed results.Runs do
-          if run.Study.IsNone then
-              [ Html.linkTo (Problems.runAnchor index) run.Name
-                Html.badge run.Verdict
-                str ""
-                str ""
-                str "every step" ]
-      for index, study in List.indexed results.Studies do
-          [ Html.linkTo (Problems.studyAnchor index) study.Name
-            Html.badge study.Verdict
-            Html.number (Problems.order study)
-            Html.number (Problems.expectedOrder study)
-            str study.Source ] ]
-    |> Html.grid "wide" [ "Run or study"; "Verdict"; "Order"; "Expected"; "Bears on" ]
+let private section (results: Results) (part: Part) =
+    [ h2 [ _id part.Anchor ] [ Html.badge part.Verdict; str $" {part.Name}" ]
+      match part.Problem with
+      | Some problem -> yield! FailureView.causeAndRemedy results problem
+      | None -> if part.Description <> "" then Html.paragraph part.Description
+      yield! part.Body ]
 
-/// Each check at its worst over all runs.
-let worstChecks (runs: RunResult list) : (CheckResult * RunResult) list =
-    let severity (check: CheckResult, _) =
-        List.findIndex ((=) check.Verdict) [ Verdict.Fail; Verdict.Inconclusive; Verdict.Pass; Verdict.NotApplicable ],
-        (if System.Double.IsNaN check.Margin then -infinity else check.Margin)
+let private appendices (results: Results) =
+    [ if
+          results.Runs
+          |> List.exists (fun run -> not run.Checks.IsEmpty && (results.Runs.Length > 1 || run.Study.IsSome))
+      then
+          "runs", "The checks over all runs", Appendix.allRuns results.Runs
+      if results.Traceability |> List.exists (fun trace -> trace.Verdict <> Verdict.NotApplicable) then
+          "traceability", "Traceability", Appendix.traceability results
+      "provenance", "Provenance", Appendix.provenance results.Provenance ]
 
-    [ for run in runs do
-          for check in run.Checks -> check, run ]
-    |> List.groupBy (fst >> _.Id)
-    |> List.map (snd >> List.minBy severity)
+let private contents (results: Results) (ending: (string * string * XmlNode list) list) =
+    let entry (verdict: Verdict) (anchor: string) (name: string) =
+        a [ _href $"#{anchor}" ] [ Html.sign verdict; str name ]
 
-let private allRuns (runs: RunResult list) =
-    let place (check: CheckResult) (run: RunResult) =
-        if check.Frames = 0 then "" else $"{Baseline.runName run}: {Problems.placeOf check}"
+    nav
+        [ _class "contents" ]
+        [ details
+              [ flag "open" ]
+              [ summary [] [ str "Contents" ]
+                div
+                    []
+                    [ if results.Studies.Length > 1 then Html.linkTo "glance" "At a glance"
+                      for index, run in Charts.featuredRuns results do
+                          entry run.Verdict (Problems.runAnchor index) run.Name
+                      for group, studies in Glance.groups results do
+                          strong [] [ str group ]
 
-    [ Html.section "runs" $"The checks over all {runs.Length} runs"
-      Html.remark RunView.marginNote
-      RunView.checkTable [ for check, run in worstChecks runs -> check, place check run ]
-      [ for run in runs ->
-            [ Html.annotated (str (Baseline.runName run)) (if run.Verdict = Verdict.Pass then "" else run.Summary)
-              Html.badge run.Verdict
-              Html.number (Text.whole run.Steps)
-              Html.number (Text.digits 3 run.MaxCourant)
-              Html.number (string run.StressCadence)
-              Html.number (Text.digits 2 run.Seconds) ] ]
-      |> Html.grid "wide" [ "Run"; "Verdict"; "Steps"; "Largest C"; "Stress recomputed every"; "Seconds" ]
-      |> List.singleton
-      |> Html.folded false "Every run" ]
+                          for index, study in studies do
+                              entry study.Verdict (Problems.studyAnchor index) (Glance.shortName group study)
+                      strong [] [ str "Appendix" ]
+                      for anchor, name, _ in ending do
+                          Html.linkTo anchor name ] ] ]
 
-let private traceability (results: Results) =
-    let faultsWereRun = results.Studies |> List.exists (fun study -> not study.Faults.IsEmpty)
+/// The page of one run or study: its cause stands in the banner.
+let private single (results: Results) (part: Part) =
+    let opening =
+        match part.Problem with
+        | Some problem -> FailureView.causeAndRemedy results problem
+        | None ->
+            match results.Studies with
+            | [] -> [ Html.paragraph results.Summary ]
+            | study :: _ -> [ Html.paragraph study.Reason; Html.remark $"{study.Description} {results.Summary}" ]
 
-    let caught (trace: Trace) =
-        if trace.Checks.IsEmpty || not faultsWereRun then
-            str ""
-        elif trace.Faults.IsEmpty then
-            str "none"
-        else
-            Html.folded true (Text.count trace.Faults.Length "fault") [ Html.remark (Text.list trace.Faults) ]
+    [ banner results opening; div [ _id part.Anchor ] part.Body ]
 
-    [ Html.section "traceability" "Traceability to the paper"
-      Html.remark
-          "Al Zareef, El Hajj and Zurek, “Convergence of a scheme for a two dimensional nonlocal system of transport equations”."
-      [ for trace in results.Traceability ->
-            [ Html.annotated (strong [ _class "number" ] [ str trace.Statement ]) trace.Subject
-              Html.annotated (str (String.concat "; " (trace.Checks @ trace.Studies))) (defaultArg trace.Remark "")
-              caught trace
-              Html.badgeOr "not tested here" trace.Verdict ] ]
-      |> Html.grid
-          "wide"
-          [ "Statement"
-            "Checks and studies"
-            (if faultsWereRun then "Faults that its checks catch" else "")
-            "Result" ] ]
+/// The first failure, or else the plain runs, come before the glance; then the other failures, then what passed.
+let private several (results: Results) (problems: Explanation.Problem list) (parts: Part list) =
+    let failed =
+        problems
+        |> List.choose (fun problem -> parts |> List.tryFind (fun part -> part.Anchor = problem.Anchor))
 
-let private provenance (from: Provenance) =
-    [ Html.section "provenance" "Provenance"
-      Html.paragraph "To reproduce these results:"
-      pre [] [ str from.Command ]
-      Html.facts
-          [ "Groma", $"{from.Version}, commit {from.Commit}"
-            "Runtime", $"{from.Runtime} on {from.System}"
-            "Processor", from.Processor
-            "Run", $"""{from.Started}, {Text.digits 3 from.Seconds} s on {Text.count from.Threads "thread"}"""
-            "Seeds", (if from.Seeds.IsEmpty then "none" else Text.list (List.map string from.Seeds)) ]
-      if not from.Cases.IsEmpty then
-          [ for case in from.Cases ->
-                [ str case.Name; Html.annotated (str (RunView.describeCase case)) (RunView.describeData case) ] ]
-          |> Html.grid "wide" [ "Name"; "Resolved case" ]
-          |> List.singleton
-          |> Html.folded false (Text.count from.Cases.Length "resolved case") ]
+    let ordered = failed @ List.filter _.Problem.IsNone parts
+    let hasOneRun = (Charts.featuredRuns results).Length = 1 && results.Studies.Length <= 3
+    let lead, rest = List.splitAt (if not failed.IsEmpty || hasOneRun then 1 else 0) ordered
+
+    [ banner results [ Html.paragraph results.Summary ]
+      yield! List.collect (section results) lead
+      if results.Studies.Length > 1 then yield! Glance.render results
+      yield! List.collect (section results) rest ]
 
 let render (results: Results) : string =
-    let plain, inStudies = List.indexed results.Runs |> List.partition (fun (_, run) -> run.Study.IsNone)
+    let problems = Explanation.problems results
+    let parts, ending = partsOf results problems, appendices results
 
-    let failed =
-        inStudies
-        |> List.filter (fun (_, run) -> run.Verdict <> Verdict.Pass)
-        |> List.truncate failedRunsInFull
-    // A shard's runs belong to no study yet, and have nothing to draw unless they failed.
-    let featured = plain |> List.filter (fun (_, run) -> results.Complete || run.Plots.IsSome)
-    let isLong = results.Complete && featured.Length + results.Studies.Length > 1
-
-    [ banner results
-      if isLong then
-          nav
-              []
-              [ if results.Runs.Length > 1 then Html.linkTo "runs" "The checks over all runs"
-                Html.linkTo "traceability" "Traceability"
-                Html.linkTo "provenance" "Provenance" ]
-
-          overview results
-      for index, run in featured do
-          yield! RunView.render index run
-      for index, study in List.indexed results.Studies do
-          yield! StudyView.render results index study
-      for index, run in failed do
-          yield! RunView.render index run
-      if results.Runs.Length > 1 then yield! allRuns results.Runs
-      if not results.Traceability.IsEmpty then yield! traceability results
-      yield! provenance results.Provenance ]
-    |> Html.page $"{Verdict.name results.Verdict}: {results.Title}" (results.Runs.Length + results.Studies.Length > 0)
+    [ if parts.Length > 2 then contents results ending
+      match parts with
+      | [ only ] when results.Complete -> yield! single results only
+      | _ -> yield! several results problems parts
+      for _, _, content in ending do
+          yield! content ]
+    |> Html.page $"{Verdict.name results.Verdict}: {results.Title}" (not parts.IsEmpty)

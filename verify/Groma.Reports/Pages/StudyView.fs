@@ -5,20 +5,19 @@ open System
 open Giraffe.ViewEngine
 open Groma.Verification
 
-/// The file name of a table, without its extension. The numbers keep equal titles apart.
-let tableName (studyIndex: int) (study: StudyResult) (tableIndex: int) : string =
-    $"%02d{studyIndex + 1}-{Text.slug study.Name}-{tableIndex + 1}"
-
 let private exports (name: string) (table: ConvergenceTable) =
     [ for format, extension, write in Tables.formats ->
           let content = Convert.ToBase64String(Text.Encoding.UTF8.GetBytes(write table))
           a [ _href $"data:text/plain;charset=utf-8;base64,{content}"; _download $"{name}.{extension}" ] [ str format ] ]
     |> Html.group "exports"
 
-let private convergence (name: string) (table: ConvergenceTable) =
+/// A reason that was told as the cause is not told again.
+let private convergence (study: StudyResult) (table: ConvergenceTable) (name: string, chart: Chart.Chart) =
+    let isCause (column: Column) = study.Verdict <> Verdict.Pass && study.Reason = $"{column.Name}: {column.Reason}"
+
     [ Html.group
           "beside"
-          [ LineCharts.convergence table
+          [ ChartView.render (name, chart)
             div
                 []
                 [ Html.grid
@@ -29,7 +28,7 @@ let private convergence (name: string) (table: ConvergenceTable) =
       [ for column in table.Columns ->
             [ str column.Name
               Html.badgeOr "observed" column.Verdict
-              str column.Reason
+              str (if isCause column then "As above." else column.Reason)
               str (Cells.extras column.Estimate) ] ]
       |> Html.grid "wide" [ "Quantity"; "Verdict"; "On the finest levels"; "Fit" ] ]
 
@@ -72,19 +71,48 @@ let private faultMatrix (checks: string list) (faults: FaultResult list) =
                              ([ td [] [ str "Faults caught" ]; td [] [] ]
                               @ [ for id in checks -> mark (string (caughtCount id)) ]) ]) ] ]
 
-let render (results: Results) (index: int) (study: StudyResult) : XmlNode list =
-    let runs = results.Runs |> List.filter (fun run -> run.Study = Some study.Name)
-    let passed = runs |> List.filter (fun run -> run.Verdict = Verdict.Pass)
+/// Whether a figure draws every table's result as a line of its own, and so says more than any one of them.
+let private comparesTables (study: StudyResult) =
+    study.Tables.Length > 1
+    && study.Figures
+       |> List.exists (fun figure ->
+           study.Tables
+           |> List.forall (fun table -> figure.Lines |> List.exists (fun line -> table.Title.Contains line.Name)))
 
-    [ Html.section (Problems.studyAnchor index) study.Name
-      Html.judged study.Verdict study.Description
-      if study.Verdict <> Verdict.Pass then p [ _class "note" ] [ str study.Reason ]
-      if not runs.IsEmpty then
-          Html.remark $"""{passed.Length} of its {Text.count runs.Length "run"} passed the checks."""
-      for k, table in List.indexed study.Tables do
-          yield! convergence (tableName index study k) table
+let private culprit (results: Results) (study: StudyResult) (problem: Explanation.Problem) =
+    let drawn = Charts.drawnCulprits results |> List.filter (fun (_, run) -> run.Study = Some study.Name)
+
+    [ for index, run in drawn do
+          yield! FailureView.picture (RunCharts.create results index run)
+      yield! FailureView.details problem
+      for _, run in drawn do
+          yield! ChecksView.failures run ]
+
+/// The picture first. The page gives the verdict and the cause before this.
+let render (results: Results) (problem: Explanation.Problem option) (index: int) (study: StudyResult) : XmlNode list =
+    let runs = Explanation.runsOf results study |> List.map snd
+    let passed = runs |> List.filter (fun run -> run.Verdict = Verdict.Pass)
+    let figures = ChartView.grid "pairs" (StudyCharts.figures index study)
+    let maps = List.map ChartView.render (StudyCharts.maps index study)
+    let leadsWithFigures = study.Tables.IsEmpty && problem.IsNone || comparesTables study
+
+    let told =
+        match Explanation.culprit results study with
+        | Some(_, run) -> $" The failure shown is that of '{run.Name}'."
+        | None -> ""
+
+    [ yield! List.collect (culprit results study) (Option.toList problem)
+      if problem.IsSome && study.Description <> "" then Html.remark study.Description
+      if leadsWithFigures then yield! figures @ maps
+      yield! List.concat (List.map2 (convergence study) study.Tables (StudyCharts.tables index study))
       if not study.Findings.IsEmpty then findings study.Findings
       if not study.Faults.IsEmpty then
-          faultMatrix (runs |> List.collect _.Checks |> List.map _.Id |> List.distinct) study.Faults
-      yield! List.map Heatmaps.panels study.Panels
-      Html.group "pairs" (List.map (LineCharts.plain 280) study.Figures) ]
+          let matrix = faultMatrix (runs |> List.collect _.Checks |> List.map _.Id |> List.distinct) study.Faults
+
+          if results.Studies.Length > 2 && problem.IsNone then
+              Html.folded true $"""Which check catches which of {Text.count study.Faults.Length "fault"}""" [ matrix ]
+          else
+              matrix
+      if not leadsWithFigures then yield! maps @ figures
+      if not runs.IsEmpty then
+          Html.remark $"""{passed.Length} of its {Text.count runs.Length "run"} passed the checks.{told}""" ]

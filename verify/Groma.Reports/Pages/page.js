@@ -1,11 +1,34 @@
 for (const figure of document.querySelectorAll("figure.chart")) {
-  const plot = figure.querySelector(".plot");
-  const { data, layout } = JSON.parse(figure.querySelector("script").textContent);
-  const name = figure.querySelector("figcaption span").textContent.replace(/[^A-Za-z0-9]+/g, "-") || "chart";
-  figure.querySelector("button").addEventListener("click", () =>
-    Plotly.downloadImage(plot, { format: "svg", filename: name, width: plot.clientWidth, height: plot.clientHeight }));
+  const plots = [...figure.querySelectorAll(".plot")];
+  const { frames } = JSON.parse(figure.querySelector("script").textContent);
+  const slider = figure.querySelector("input");
+  const caption = figure.querySelector("figcaption span");
+  const name = figure.dataset.name || caption.textContent.replace(/[^A-Za-z0-9]+/g, "-") || "chart";
+  const draw = () => {
+    const frame = frames[slider ? slider.value : 0];
+    caption.textContent = frame.caption;
+    return Promise.all(frame.plots.map(({ data, layout }, k) =>
+      Plotly.react(plots[k], data, layout, { responsive: true, displayModeBar: false })));
+  };
+  slider?.addEventListener("input", draw);
+  figure.querySelector("button").addEventListener("click", async () => {
+    for (const [k, plot] of plots.entries()) {
+      const filename = plots.length > 1 ? `${name}-${k + 1}` : name;
+      await Plotly.downloadImage(plot, { format: "svg", filename, width: plot.clientWidth, height: plot.clientHeight });
+    }
+  });
   // One task a chart, so that the verdict shows before the last chart is drawn.
-  setTimeout(() => Plotly.newPlot(plot, data, layout, { responsive: true, displayModeBar: false })
-    .then(() => figure.classList.add("drawn")));
+  setTimeout(() => draw().then(() => figure.classList.add("drawn")));
 }
+
+// Where there is no room beside the page, the contents fold into a bar.
+const contents = document.querySelector(".contents details");
+if (contents) {
+  const wide = matchMedia("(min-width: 1100px)");
+  const fit = () => { contents.open = wide.matches; };
+  fit();
+  wide.addEventListener("change", fit);
+  contents.querySelector("div").addEventListener("click", fit);
+}
+
 addEventListener("beforeprint", () => document.querySelectorAll("details.prints").forEach(one => one.open = true));

@@ -29,7 +29,7 @@ let layout (context: Context) (request: AuditRequest) (file: AuditedFile) : stri
       Trajectory.plainLayout, "when the file is read as it is. Leave out --swap-axes and --remove-ramp" ]
     |> List.tryFind (fun (layout, _) ->
         layout <> request.Layout && residualHolds context { request with Layout = layout } file)
-    |> Option.map (fun (_, how) -> $"The residual passes {how}.")
+    |> Option.map (fun (_, how) -> $"{Remedy.mark}The residual passes {how}.")
 
 /// Another known scheme under which the residual passes.
 let scheme (context: Context) (request: AuditRequest) (file: AuditedFile) : string option =
@@ -38,7 +38,7 @@ let scheme (context: Context) (request: AuditRequest) (file: AuditedFile) : stri
         other.IsKnown
         && other.Name <> request.Scheme.Name
         && residualHolds context { request with Scheme = other } file)
-    |> Option.map (fun other -> $"The residual passes with --scheme {other.Name}.")
+    |> Option.map (fun other -> $"{Remedy.mark}The residual passes with --scheme {other.Name}.")
 
 let private framesInto (request: AuditRequest) (file: AuditedFile) (step: int) =
     let index = Array.IndexOf(file.Steps, step)
@@ -55,14 +55,14 @@ let private fault (brief: Brief) (residual: CheckResult) (stretches: (Frame * Fr
     Some(Set.intersectMany (List.map named stretches))
     |> Option.filter (Set.isEmpty >> not)
     |> Option.map (fun names ->
-        $"""The first and the worst failing steps match the known fault {String.Join(" or ", names)}.""")
+        $"""{Remedy.mark}Look for a known mistake. The first and the worst failing steps match the known fault {String.Join(" or ", names)}.""")
 
 let private tolerance (context: Context) (request: AuditRequest) (file: AuditedFile) =
     [ 1e-11; 1e-10; 1e-9; 1e-8 ]
     |> List.tryFind (fun looser ->
         looser > request.Tolerance && residualHolds context { request with Tolerance = looser } file)
     |> Option.map (fun looser ->
-        $"The residual would pass if the fixed point was stopped at {Text.exact looser}. If it was, say so with --tolerance.")
+        $"{Remedy.mark}The residual would pass if the fixed point was stopped at {Text.exact looser}. If it was, say so with --tolerance.")
 
 /// For a residual that fails in every layout.
 let cause
@@ -93,4 +93,4 @@ let cause
     (if request.Scheme.IsOfPaper then fault brief residual stretches else None)
     |> Option.orElseWith (fun () -> tolerance context request file)
     |> Option.defaultValue
-        $"No other layout passes, and {faults}. {assumed} For a scheme of your own, use --scheme other."
+        $"No other layout passes, and {faults}. {Remedy.mark}{assumed} For a scheme of your own, use --scheme other."

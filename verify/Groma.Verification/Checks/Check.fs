@@ -13,6 +13,10 @@ type Comparison =
             Bound: float
             Tolerance: float
             Margin: float
+            /// 1 for an upper bound, −1 for a lower one.
+            Sense: float
+            /// The value at which none of the room is used.
+            Origin: float
             /// Its margin is just its tolerance, so it says little unless it fails.
             IsIdentity: bool
             Species: Species option
@@ -22,25 +26,27 @@ type Comparison =
 /// Comparisons. Each fails when its value, bound or tolerance is not finite.
 [<RequireQualifiedAccess>]
 module Comparison =
-    let private create (clause: string) (value: float) (bound: float) (tolerance: float) (room: float) =
-        let margin = room + tolerance
+    let private create (clause: string) (value: float) (bound: float) (tolerance: float) (sense: float) =
+        let margin = sense * (bound - value) + tolerance
 
         { Clause = clause
           Value = value
           Bound = bound
           Tolerance = tolerance
           Margin = if Double.IsFinite margin then margin else nan
+          Sense = sense
+          Origin = 0.0
           IsIdentity = false
           Species = None
           Node = None }
 
     /// value ≤ bound + tolerance. The clause is a fixed label.
     let atMost (clause: string) (value: float) (bound: float) (tolerance: float) : Comparison =
-        create clause value bound tolerance (bound - value)
+        create clause value bound tolerance 1.0
 
     /// value ≥ bound − tolerance.
     let atLeast (clause: string) (value: float) (bound: float) (tolerance: float) : Comparison =
-        create clause value bound tolerance (value - bound)
+        create clause value bound tolerance -1.0
 
     /// |value| ≤ tolerance.
     let vanishes (clause: string) (value: float) (tolerance: float) : Comparison =
@@ -53,6 +59,21 @@ module Comparison =
     let atNode (i: int) (j: int) (comparison: Comparison) : Comparison = { comparison with Node = Some(fun () -> i, j) }
 
     let internal at (place: Located) (comparison: Comparison) : Comparison = { comparison with Node = Some place.Node }
+
+    /// For a bound on a change: the room starts at this value, not at zero.
+    let internal from (origin: float) (comparison: Comparison) : Comparison = { comparison with Origin = origin }
+
+    /// The share of the room that is used; above 1 when it fails. Where value and bound both lie behind the origin,
+    /// as in x ≥ 1, it is bound over value.
+    let internal used (comparison: Comparison) : float =
+        let taken = comparison.Sense * (comparison.Value - comparison.Origin)
+        let room = comparison.Sense * (comparison.Bound - comparison.Origin) + comparison.Tolerance
+
+        if Double.IsNaN comparison.Margin then nan
+        elif room > 0.0 then max taken 0.0 / room
+        elif taken < 0.0 then abs (room / taken)
+        elif comparison.Margin >= 0.0 then 0.0
+        else infinity
 
 /// What a check assumes.
 [<RequireQualifiedAccess>]

@@ -49,6 +49,7 @@ let entropyStepPaying (payment: Payment) : Check =
               (entropyG seen.Now + seen.Dt * payment.Of before seen)
               (entropyG before.Measures)
               (entropyStepTolerance before seen)
+          |> Comparison.from (entropyG seen.Now)
           Comparison.vanishes "D has no negative part" (min seen.Now.Stress.Dissipation 0.0) seen.Tolerances.Dissipation ]
 
 let entropy: Check = entropyPaying later
@@ -71,12 +72,8 @@ let energy: Check =
             + 2.0 * speed * (seen.Tolerances.Node + seen.Dt * speed * before.Tolerances.Density)
 
         let change = seen.Now.Stress.Energy - before.Measures.Stress.Energy
-
-        [ Comparison.atMost
-              "the energy falls"
-              (change + a * (meanDelta seen.Now - meanDelta before.Measures))
-              0.0
-              tolerance ]
+        let work = -a * (meanDelta seen.Now - meanDelta before.Measures)
+        [ Comparison.atMost "the energy falls" (change - work) 0.0 tolerance |> Comparison.from -work ]
 
 /// What Proposition 1 and its corollary remember, as indices into their memory.
 module private Slot =
@@ -129,7 +126,8 @@ let rowMean: Check =
 
         let below (clause: string) (bound: Species -> float) =
             Check.bothSpecies (fun species ->
-                Comparison.atMost clause (seen.Now.Of species).RowMeanNorm (bound species) next.[Slot.slack])
+                Comparison.atMost clause (seen.Now.Of species).RowMeanNorm (bound species) next.[Slot.slack]
+                |> Comparison.from next.[Slot.rowMeanNorm species])
 
         next,
         below "the proposition's bound" (propositionBound next seen)

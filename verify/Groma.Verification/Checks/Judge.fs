@@ -51,6 +51,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
 
     let mutable effects = Acuity.nothing
     let mutable hasSkipped = false
+    let mutable latestCourant = 0.0
     let mutable last: (Frame * Reading) option = None
 
     let mutable totals =
@@ -92,6 +93,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
             )
 
         let courant = courantSince seen
+        latestCourant <- courant
         let isTooFast = courant > terms.Limit.Bound + terms.Limit.Tolerance(brief.Precision, step)
         let leaves = (isFinite || seen.Crossing.IsSome) && (startsNegative || isTooFast)
 
@@ -127,6 +129,9 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     member _.Doubt: string option = equation.Doubt
     member _.Tallies: Tally[] = tallies
     member _.Totals: Totals = totals
+    /// The measures of the frame that was judged last, and the Courant number on the way to it.
+    member _.Latest: Measures = (snd last.Value).Measures
+    member _.LatestCourant: float = latestCourant
     member _.Cadence: int = witness.Cadence
     member _.HasSeenEveryStep: bool = not hasSkipped && totals.StepsSeen > 0
 
@@ -203,7 +208,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     /// Continues after the frame that was saved, whose measures are computed again.
     /// A check that the checkpoint does not hold starts from here.
     member _.Restore
-        (reader: BinaryReader, isSaved: Check -> bool, frame: Frame, reported: (float[] -> unit) option)
+        (reader: BinaryReader, isSaved: Check -> bool, hasUsage: bool, frame: Frame, reported: (float[] -> unit) option)
         : unit =
         let t, counts, sums = Storage.readFloats reader, Storage.readFloats reader, Storage.readFloats reader
         witness.Examine(frame, reported, false) |> ignore
@@ -233,4 +238,4 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         quantities |> List.iter (fun (_, curve) -> curve.Restore reader)
 
         for tally in tallies do
-            if isSaved tally.Check then tally.Restore reader
+            if isSaved tally.Check then tally.Restore(reader, hasUsage)

@@ -11,7 +11,10 @@ let monotonicity: Check =
     <| fun seen ->
         Check.bothSpecies (fun species ->
             let least = (seen.Now.Of species).MinDensity
-            Comparison.atLeast "d ≥ 0" least.Value 0.0 seen.Tolerances.Density |> Comparison.at least)
+
+            Comparison.atLeast "d ≥ 0" least.Value 0.0 seen.Tolerances.Density
+            |> Comparison.at least
+            |> Comparison.from seen.L)
 
 let private oscillationBelow (clause: string) (bound: Observation -> float) (seen: Observation) =
     Check.bothSpecies (fun species ->
@@ -55,13 +58,13 @@ let supBound: Check =
         let size (species: Species) = (seen.Now.Of species).Magnitude
 
         [| memory.[0]; memory.[1]; applied; slack |],
-        Check.bothSpecies (fun species -> atMost "the theorem's bound" (size species) theorem slack)
+        Check.bothSpecies (fun species ->
+            atMost "the theorem's bound" (size species) theorem slack |> Comparison.from memory.[0])
         @ Check.bothSpecies (fun species ->
-            atMost
-                "one step's bound"
-                (size species)
-                ((before.Measures.Of species).Magnitude.Value + gain)
-                (2.0 * seen.Tolerances.Node))
+            let earlier = (before.Measures.Of species).Magnitude.Value
+
+            atMost "one step's bound" (size species) (earlier + gain) (2.0 * seen.Tolerances.Node)
+            |> Comparison.from earlier)
 
 let densityGrowth: Check =
     Check.onSteps
@@ -73,8 +76,11 @@ let densityGrowth: Check =
 
         Check.bothSpecies (fun species ->
             let compression = if species = Species.Plus then seen.Now.Stress.Fall else seen.Now.Stress.Rise
-            let bound = (1.0 + seen.Dt * n * compression) * (before.Measures.Of species).MaxDensity.Value
-            atMost "the growth of max d" (seen.Now.Of species).MaxDensity bound (2.0 * n * seen.Tolerances.Node))
+            let earlier = (before.Measures.Of species).MaxDensity.Value
+            let bound = (1.0 + seen.Dt * n * compression) * earlier
+
+            atMost "the growth of max d" (seen.Now.Of species).MaxDensity bound (2.0 * n * seen.Tolerances.Node)
+            |> Comparison.from earlier)
 
 let x2Gradient: Check =
     Check.onSteps "x2-gradient" "Proposition 2's proof (halved), Corollary 2" "‖∇₂ρⁿ⁺¹‖∞ ≤ ‖∇₂ρⁿ‖∞ + dt ‖∇₂λ‖∞ max dⁿ."
@@ -85,4 +91,6 @@ let x2Gradient: Check =
         Check.bothSpecies (fun species ->
             let earlier = before.Measures.Of species
             let bound = earlier.X2Gradient.Value + shear * earlier.MaxDensity.Value
-            atMost "the growth of ‖∇₂ρ‖∞" (seen.Now.Of species).X2Gradient bound tolerance)
+
+            atMost "the growth of ‖∇₂ρ‖∞" (seen.Now.Of species).X2Gradient bound tolerance
+            |> Comparison.from earlier.X2Gradient.Value)

@@ -5,7 +5,7 @@ open System
 open Groma.Solver
 
 let finite: Check =
-    { Check.define "finite" "the scheme" "Every value is finite." (fun seen ->
+    { Check.define CheckNames.finite "the scheme" "Every value is finite." (fun seen ->
           // The margin is in decades below overflow. Squares are taken, so that is 10¹⁵⁰.
           let decades (value: float) = log10 (1.0 + abs value)
           let others = seen.Now.Stress.MeanSquare + seen.Frame.AppliedStress + seen.Frame.Time
@@ -64,4 +64,5 @@ let guard: Check =
         | Some { Blend = Some blend } ->
             [ Comparison.atLeast "θ is not too small" blend.Share blend.Least 0.0
               Comparison.atMost "θ is not too large" blend.Share blend.Most 0.0 ]
+            |> List.map (Comparison.from ((blend.Least + blend.Most) / 2.0))
         | _ -> [])

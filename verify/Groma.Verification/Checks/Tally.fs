@@ -8,10 +8,11 @@ open System.IO
 type internal Tally(check: Check) =
     let clauses = ResizeArray<ClauseResult>()
     let identities = ResizeArray<bool>()
-    let margins = Thinned()
+    let margins, usage = Thinned(), UsageRecord()
     let mutable memory = Array.copy check.Memory
     let mutable frames = 0
     let mutable firstViolation: int option = None
+    let mutable firstBroken: ClauseResult option = None
 
     /// Lower ranks are worse. NaN is worst, and an identity that holds matters only when there is nothing else.
     let rank (isIdentity: bool) (margin: float) =
@@ -51,6 +52,8 @@ type internal Tally(check: Check) =
     member _.Check: Check = check
     member _.Frames: int = frames
     member _.FirstViolation: int option = firstViolation
+    member _.FirstBroken: ClauseResult option = firstBroken
+    member _.Usage: UsageRecord = usage
     member _.Clauses: ClauseResult list = List.ofSeq clauses
     member _.Margins: Series = margins.ToSeries check.Id
 
@@ -60,7 +63,7 @@ type internal Tally(check: Check) =
         |> Seq.tryHead
         |> Option.map snd
 
-    member _.Observe(seen: Observation) : unit =
+    member this.Observe(seen: Observation) : unit =
         let next, comparisons = check.Fold memory seen
         memory <- next
         let mutable worstRank = 3
@@ -68,6 +71,7 @@ type internal Tally(check: Check) =
 
         for comparison in comparisons do
             note seen comparison
+            usage.Note comparison
 
             if isWorse (rank comparison.IsIdentity comparison.Margin) comparison.Margin worstRank worst then
                 worstRank <- rank comparison.IsIdentity comparison.Margin
@@ -76,9 +80,11 @@ type internal Tally(check: Check) =
         if not comparisons.IsEmpty then
             frames <- frames + 1
             margins.Add(seen.Frame.Time, worst)
+            usage.EndFrame seen.Frame.Time
 
             if not (worst >= 0.0) && firstViolation.IsNone then
                 firstViolation <- Some seen.Frame.Step
+                firstBroken <- this.Worst
 
     member _.Save(writer: BinaryWriter) : unit =
         Storage.writeFloats writer memory
@@ -87,11 +93,18 @@ type internal Tally(check: Check) =
         writer.Write(Json.write (clauses.ToArray()))
         Storage.writeList<bool> writer writer.Write identities
         margins.Save writer
+        usage.Save writer
+        writer.Write(Json.write (Option.toArray firstBroken))
 
-    member _.Restore(reader: BinaryReader) : unit =
+    /// Checkpoints before version 3 hold no usage.
+    member _.Restore(reader: BinaryReader, hasUsage: bool) : unit =
         memory <- Storage.readFloats reader
         frames <- reader.ReadInt32()
         firstViolation <- Some(reader.ReadInt32()) |> Option.filter (fun step -> step >= 0)
         clauses.AddRange(Json.read<ClauseResult[]> "checkpoint" (reader.ReadString()))
         identities.AddRange(Storage.readList reader reader.ReadBoolean)
         margins.Restore reader
+
+        if hasUsage then
+            usage.Restore reader
+            firstBroken <- Array.tryHead (Json.read<ClauseResult[]> "checkpoint" (reader.ReadString()))

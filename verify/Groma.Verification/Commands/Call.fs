@@ -159,7 +159,9 @@ type internal Call
     member _.Keep(index: int) : string =
         if Directory.Exists folder.Path then
             let again = folder.Keep(index, errors, printed)
-            Text.oneLine $"Its files are kept in {folder.Path}. To repeat this problem: {again}"
+
+            Text.oneLine
+                $"{Remedy.mark}Run it by hand. Its files are kept in {folder.Path}. To repeat this problem: {again}"
         else
             "Its files cannot be kept, since their folder was removed."
 

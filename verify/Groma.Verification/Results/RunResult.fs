@@ -1,5 +1,8 @@
 namespace Groma.Verification
 
+open System.Runtime.CompilerServices
+open System.Text.Json.Serialization
+
 /// A named curve.
 type Series = { Name: string; X: float[]; Y: float[] }
 
@@ -23,6 +26,29 @@ type ClauseResult =
         Node: int list option
     }
 
+/// How near a check came to failing.
+[<Sealed>]
+type Usage [<JsonConstructor>] internal (share: float, clause: string, isOfTolerance: bool) =
+    /// The largest share of its room that an inequality took up; above 1 it failed.
+    member _.Share: float = share
+    /// That inequality.
+    member _.Clause: string = clause
+    /// Whether it is an equation, whose only room is its tolerance.
+    member _.IsOfTolerance: bool = isOfTolerance
+
+/// A released record cannot grow, so what is added to one is kept beside it. A copy made by `with` loses it.
+[<Sealed>]
+type internal Beside<'T when 'T: not struct and 'T: not null>() =
+    static let values = ConditionalWeakTable<obj, 'T>()
+
+    static member Get(owner: obj) : 'T option =
+        match values.TryGetValue owner with
+        | true, value -> Some value
+        | _ -> None
+
+    static member Set(owner: obj, value: 'T option) : unit =
+        value |> Option.iter (fun value -> values.AddOrUpdate(owner, value))
+
 /// What one check found over a run. The margin and its place are those of the worst clause.
 type CheckResult =
     {
@@ -44,11 +70,32 @@ type CheckResult =
         Clauses: ClauseResult list
     }
 
+    /// How near it came to failing; none for `finite`, if it compared nothing, or if that was not stored.
+    [<JsonInclude; JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+    member this.Used
+        with get (): Usage option = Beside.Get this
+        and internal set (value: Usage option) = Beside.Set(this, value)
+
+    /// The inequality that broke at its first violation.
+    [<JsonInclude; JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+    member this.FirstBroken
+        with get (): ClauseResult option = Beside.Get this
+        and internal set (value: ClauseResult option) = Beside.Set(this, value)
+
 /// Words in a stored check that carry a meaning.
 module internal CheckNames =
-    let guard = "guard"
+    let guard, finite = "guard", "finite"
     /// The sources of another scheme's checks, which must cite no theorem.
     let promised, waived = "promised by the scheme", "waived by the scheme"
+
+/// In a summary or a note, what follows this mark is the remedy.
+module internal Remedy =
+    let mark = "What to do: "
+
+/// The names of a run's stored curves that reports look for.
+module internal CurveNames =
+    let stress, strain = "stress", "strain"
+    let usedBy (check: string) : string = $"used by {check}"
 
 /// A case with every default filled in.
 type ResolvedCase =

@@ -28,6 +28,8 @@ let accusesSolver (judge: Judge) (tally: Tally) : bool =
         let overflowed = tally.Worst |> Option.exists (fun worst -> Double.IsNaN worst.Margin && worst.Step = step)
         step < left || not (List.contains Hypothesis.Stable tally.Check.Hypotheses || overflowed)
 
+let isGuard (check: Check) : bool = check.Id = SchemeChecks.guard.Id && Catalogue.includes check
+
 let private needsSteps (check: Check) = List.contains Hypothesis.ConsecutiveFrames check.Hypotheses
 
 let private watched (tally: Tally option) =
@@ -43,7 +45,7 @@ let private verdictOf (judge: Judge) (endedEarly: bool) (doubt: string option) (
     | _ when (judge.Terms.Waiver check).IsSome ->
         Verdict.NotApplicable, Some $"Waived. {(judge.Terms.Waiver check).Value}{watched tally}"
     | _ when doubt.IsSome && check.Id = Catalogue.residual.Id && not isViolated -> Verdict.Inconclusive, doubt
-    | Some tally when tally.Frames = 0 && check.Id = SchemeChecks.guard.Id && Catalogue.includes check ->
+    | Some tally when tally.Frames = 0 && isGuard check ->
         Verdict.NotApplicable, Some "The guard acted in no step that was seen."
     | Some _ when judge.Terms.HasNoResidual && needsSteps check && not isViolated && not judge.HasSeenEveryStep ->
         Verdict.Inconclusive,
@@ -62,6 +64,16 @@ let private verdictOf (judge: Judge) (endedEarly: bool) (doubt: string option) (
         match whyNotApplicable judge check with
         | Some reason -> Verdict.NotApplicable, Some reason
         | None -> Verdict.Inconclusive, Some "It compared nothing."
+
+/// How far a value is from overflow is no share of a bound.
+let hasRoom (check: Check) : bool = not (check.Id = CheckNames.finite && Catalogue.includes check)
+
+let private withUsage (tally: Tally option) (result: CheckResult) =
+    for tally in Option.toList tally do
+        result.Used <- tally.Usage.Most |> Option.filter (fun _ -> hasRoom tally.Check)
+        result.FirstBroken <- tally.FirstBroken
+
+    result
 
 /// The doubt is why the residual shows too little even where it holds.
 let ofJudge (endedEarly: bool) (doubt: string option) (judge: Judge) : CheckResult list =
@@ -84,4 +96,5 @@ let ofJudge (endedEarly: bool) (doubt: string option) (judge: Judge) : CheckResu
             Node = worst |> Option.bind _.Node
             FirstViolation = tally |> Option.bind _.FirstViolation
             Frames = tally |> Option.map _.Frames |> Option.defaultValue 0
-            Clauses = tally |> Option.map _.Clauses |> Option.defaultValue [] } ]
+            Clauses = tally |> Option.map _.Clauses |> Option.defaultValue [] }
+          |> withUsage tally ]

@@ -14,7 +14,7 @@ type Header =
         Notes: string list
     }
 
-let private version = 2
+let private version = 3
 
 let private vectors () =
     $"{Vector<float>.Count}, {Vector.IsHardwareAccelerated}, {Groma.Solver.WideLanes.IsSupported}, {Vector256.IsHardwareAccelerated}"
@@ -36,6 +36,9 @@ let readHeader (reader: BinaryReader) : Header =
         { Version = -negated
           IsSameWidth = isSameWidth
           Notes = Storage.readList reader reader.ReadString }
+
+/// Whether a checkpoint holds the timeline, and how much of each bound was used.
+let holdsUsage (header: Header) : bool = header.Version > 2
 
 /// Whether a checkpoint holds the tally of a check. Version 1 had no clock, and no initial-data under forcing.
 let holds (header: Header) (brief: Brief) (check: Check) : bool =

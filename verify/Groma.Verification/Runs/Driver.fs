@@ -40,6 +40,7 @@ type internal Ending =
         MaxResidual: float
         MaxReportedCourant: float
         Seconds: float
+        Timeline: Timeline
         /// What a reader should know about how it was resumed.
         Notes: string list
     }
@@ -53,6 +54,7 @@ type internal Driver
     let mutable nextCheckpoint = context.CheckpointSeconds
     let mutable nextProgress = 0.0
     let mutable notes = []
+    let timeline = Timeline(source.Current(), judge)
 
     let checkpoint =
         Option.map2 (fun (scratch: string) state -> scratch + ".checkpoint", state) context.Scratch source.State
@@ -68,7 +70,8 @@ type internal Driver
                 Storage.writeFloats writer (state.Save())
                 Storage.writeFloats writer [| iterations; maxResidual; maxCourant; seconds () |]
                 judge |> Option.iter (fun judge -> judge.Save writer)
-                recorders |> List.iter (fun recorder -> recorder.Save writer))
+                recorders |> List.iter (fun recorder -> recorder.Save writer)
+                timeline.Save writer)
 
             // However large the state, saving takes at most a twentieth of the time.
             let finished = clock.Elapsed.TotalSeconds
@@ -89,12 +92,14 @@ type internal Driver
             maxResidual <- counters.[1]
             maxCourant <- counters.[2]
             earlierSeconds <- counters.[3]
-            let isSaved = Checkpoint.holds header source.Brief
+            let isSaved, hasUsage = Checkpoint.holds header source.Brief, Checkpoint.holdsUsage header
 
             judge
-            |> Option.iter (fun judge -> judge.Restore(reader, isSaved, source.Current(), source.ReportStress))
+            |> Option.iter (fun judge ->
+                judge.Restore(reader, isSaved, hasUsage, source.Current(), source.ReportStress))
 
-            recorders |> List.iter (fun recorder -> recorder.Restore reader))
+            recorders |> List.iter (fun recorder -> recorder.Restore reader)
+            if hasUsage then timeline.Restore reader)
 
     let show (before: Frame) (frame: Frame) =
         let isLast = source.IsFinished()
@@ -102,6 +107,8 @@ type internal Driver
         match judge with
         | Some judge -> judge.Observe(frame, source.ReportStress, isLast)
         | None -> ()
+
+        timeline.Record frame
 
         for recorder in recorders do
             recorder.Record before frame isLast
@@ -141,7 +148,10 @@ type internal Driver
             else
                 unsolved <- Some report
 
+        timeline.Finish(source.Current())
+
         { Last = source.Current()
+          Timeline = timeline
           Unsolved = unsolved
           Iterations = iterations
           MaxResidual = maxResidual

@@ -18,12 +18,23 @@ type internal Judgement =
 
 /// Tells a wrong solver from a run that left the theorems' hypotheses, and says so in words.
 module internal Judgement =
-    let private failures (checks: CheckResult list) =
+    let private listed (checks: CheckResult list) =
         checks
         |> List.choose (fun check -> check.FirstViolation |> Option.map (fun step -> step, check.Id))
         |> List.sortBy fst
         |> List.map (fun (step, id) -> $"{id} (step {step})")
-        |> Text.list
+
+    /// The earliest few. One value that is not finite fails every check that meets it, which is no further news.
+    let private failures (checks: CheckResult list) =
+        let overflow =
+            checks |> List.tryFind (fun check -> check.Id = CheckNames.finite) |> Option.bind _.FirstViolation
+
+        let isNews (check: CheckResult) =
+            check.Id = CheckNames.finite || overflow.IsNone || check.FirstViolation <> overflow
+
+        match listed (List.filter isNews checks) with
+        | many when many.Length > 5 -> $"{Text.list (List.take 4 many)} and {many.Length - 4} more"
+        | few -> Text.list few
 
     let private leftHypotheses (judge: Judge) (step: int) (checks: CheckResult list) =
         let others =
@@ -94,15 +105,14 @@ module internal Judgement =
 
     /// What a reader should know of the scheme: which waived invariants broke, and how often a guard acted.
     let private remarks (source: FrameSource) (judge: Judge option) (checks: CheckResult list) (ending: Ending) =
-        let isGuard (check: Check) = check.Id = SchemeChecks.guard.Id && Catalogue.includes check
         let isInvariant (check: CheckResult) = check.Verdict = Verdict.NotApplicable && check.Id <> Catalogue.courant.Id
 
         let guarded =
             match judge with
-            | Some judge when List.exists isGuard judge.Terms.Checks -> Some judge.Totals.Guarded
+            | Some judge when List.exists CheckResults.isGuard judge.Terms.Checks -> Some judge.Totals.Guarded
             | _ -> source.Guarded()
 
-        [ match failures (List.filter isInvariant checks) with
+        [ match Text.list (listed (List.filter isInvariant checks)) with
           | "" -> ()
           | broken -> $"Of the invariants that are not promised, these broke: {broken}."
           for count in Option.toList guarded do
@@ -116,7 +126,7 @@ module internal Judgement =
             let residual = Text.digits 2 step.Residual
 
             Outcome.Unsolved,
-            [ $"Step {step.Step} (t = {Text.number step.Time}) was not solved: after {step.Iterations} iterations the stress still moved by {residual}. Shorter steps, or steps = \"auto\", converge faster." ]
+            [ $"Step {step.Step} (t = {Text.number step.Time}) was not solved: after {step.Iterations} iterations the stress still moved by {residual}. {Remedy.mark}Take shorter steps, or steps = \"auto\": they converge faster." ]
         | None when judge |> Option.exists (fun judge -> not judge.Totals.IsFinite) ->
             Outcome.Diverged, [ $"It diverged: step {ending.Last.Step} is not finite." ]
         | None -> Outcome.Completed, []

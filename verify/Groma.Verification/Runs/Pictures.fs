@@ -51,8 +51,18 @@ let symbol (brief: Brief) : (unit -> float[]) option * (unit -> Grid option) =
 
         picture.Value
 
-/// Keeps the frames nearest to the given times, and the last. The function takes the run's last frame.
-let snapshots (l: float) (times: float list) : Recorder * (Frame -> Snapshot list) =
+/// Whether a frame is one of the first three in which some check failed for the first time.
+let private showsFailure (judge: Judge) (frame: Frame) =
+    let decides (tally: Tally) = (judge.Terms.Waiver tally.Check).IsNone
+    let isNew (tally: Tally) = tally.FirstViolation.IsSome && tally.FirstViolation.Value = frame.Step && decides tally
+
+    Array.exists isNew judge.Tallies
+    && (judge.Tallies |> Array.filter decides |> Array.choose _.FirstViolation |> Array.distinct).Length
+       <= 3
+
+/// Keeps the frames nearest to the given times, those that show a failure, and the last.
+/// The function takes the run's last frame.
+let snapshots (l: float) (times: float list) (judge: Judge option) : Recorder * (Frame -> Snapshot list) =
     let kept = ResizeArray<Snapshot>()
 
     let keep (frame: Frame) =
@@ -63,6 +73,8 @@ let snapshots (l: float) (times: float list) : Recorder * (Frame -> Snapshot lis
         for time in times do
             if kept.Count = 0 || (before.Time < time && time <= frame.Time) then
                 keep (if time - before.Time < frame.Time - time then before else frame)
+
+        if judge.IsSome && showsFailure judge.Value frame then keep frame
 
     { Record = record
       Save = fun writer -> writer.Write(Json.write (kept.ToArray()))

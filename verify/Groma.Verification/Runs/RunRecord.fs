@@ -30,9 +30,16 @@ let private fingerprint (frame: Frame) =
 
                sum / float (n * n) |]
 
-let plots (judge: Judge option) (snapshots: Snapshot list) (symbol: Grid option) : RunPlots =
-    { Margins = [ for tally in judge |> Option.map _.Tallies |> Option.defaultValue [||] -> tally.Margins ]
-      Quantities = judge |> Option.map _.Quantities |> Option.defaultValue []
+let plots (judge: Judge option) (ending: Ending) (snapshots: Snapshot list) (symbol: Grid option) : RunPlots =
+    let tallies = judge |> Option.map _.Tallies |> Option.defaultValue [||]
+
+    { Margins = [ for tally in tallies -> tally.Margins ]
+      Quantities =
+        [ yield! judge |> Option.map _.Quantities |> Option.defaultValue []
+          yield! ending.Timeline.Curves
+          for tally in tallies do
+              if CheckResults.hasRoom tally.Check then
+                  tally.Usage.ToSeries(CurveNames.usedBy tally.Check.Id) ]
       Snapshots = snapshots
       Symbol = symbol }
 

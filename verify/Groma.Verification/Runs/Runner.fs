@@ -17,6 +17,8 @@ type internal RunRequest =
         IsFeatured: bool
         /// Adds what only the caller can say about the run.
         Explain: Judgement -> Judgement
+        /// Takes the timeline at the end.
+        Keep: Timeline -> unit
     }
 
     static member Standard: RunRequest =
@@ -24,7 +26,8 @@ type internal RunRequest =
           Solver = Solver.builtIn
           Recorders = []
           IsFeatured = false
-          Explain = id }
+          Explain = id
+          Keep = ignore }
 
 module internal Runner =
     /// Drives any source, and concludes.
@@ -42,16 +45,17 @@ module internal Runner =
             |> Option.map (fun checks ->
                 Judge({ source.Brief with Symbol = symbol }, Promises.terms source.Scheme checks, source.Team))
 
-        let pictures, snapshots = Pictures.snapshots case.L pictureTimes
+        let pictures, snapshots = Pictures.snapshots case.L pictureTimes judge
 
         let ending =
             Driver(context, source, judge, pictures :: request.Recorders, (fun frame -> frame.Time / case.End)).Run()
 
+        request.Keep ending.Timeline
         let judgement = request.Explain(Judgement.ofRun source judge ending)
 
         let plots =
             if request.IsFeatured || judgement.Verdict <> Verdict.Pass then
-                Some(RunRecord.plots judge (snapshots ending.Last) (symbolPicture ()))
+                Some(RunRecord.plots judge ending (snapshots ending.Last) (symbolPicture ()))
             else
                 None
 
@@ -100,7 +104,7 @@ module internal Runner =
         if judgement.Outcome.IsCompleted && List.exists isMissed judgement.CheckResults then
             { judgement with
                 Summary =
-                    $"{judgement.Summary} Its steps are not those of {scheme.Name}; if they are not meant to be, pass --scheme other." }
+                    $"{judgement.Summary} Its steps are not those of {scheme.Name}. {Remedy.mark}If they are not meant to be, pass --scheme other." }
         else
             judgement
 

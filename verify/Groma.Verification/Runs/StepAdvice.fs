@@ -57,9 +57,9 @@ let add
             { judgement with
                 SufficientSteps = Some(int steps)
                 Summary =
-                    $"{judgement.Summary} {int steps} steps would do (tried: C ≤ {Text.digits 3 courant}), or steps = \"auto\"." }
+                    $"{judgement.Summary} {Remedy.mark}{int steps} steps would do (tried: C ≤ {Text.digits 3 courant}), or steps = \"auto\"." }
         | steps, None ->
             { judgement with
                 Summary =
-                    $"{judgement.Summary} It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"." }
+                    $"{judgement.Summary} {Remedy.mark}It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"." }
     | _ -> judgement

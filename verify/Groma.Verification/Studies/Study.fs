@@ -62,8 +62,9 @@ module Study =
     let ofCase (checks: Check list) (case: Case) : Study = ofRun Solver.builtIn checks case
 
     let internal trajectoryName = "trajectory.h5"
+    let internal seriesName = "series.csv"
 
-    /// One run that also writes trajectory.h5; with no checks, it says that it checked nothing.
+    /// One run that also writes trajectory.h5 and series.csv; with no checks, it says that it checked nothing.
     let internal withTrajectory (solver: Solver) (checks: Check list option) (case: Case) : Study =
         let outline = Outline.ofCase (Run.suited solver case)
         TrajectoryWriter.CheckSize outline
@@ -78,9 +79,10 @@ module Study =
                     Solver = solver
                     Recorders = [ writer.Recorder ]
                     IsFeatured = true
+                    Keep = fun timeline -> Storage.writeAtomically $"{scratch}.{seriesName}" timeline.WriteCsv
                     Explain = fun judgement -> { judgement with Notes = judgement.Notes @ writer.Notes } }
 
             let result, last = Runner.run context request prepared
             Storage.writeAtomically $"{scratch}.{name}" (fun file -> writer.Finish(last, file))
-            { JobOutput.Empty with Runs = [ result ]; Attached = [ name ] })
+            { JobOutput.Empty with Runs = [ result ]; Attached = [ name; seriesName ] })
         |> ofJob

@@ -1,0 +1,103 @@
+/// The charts of a study, each with the name of its files.
+module internal Groma.Reports.StudyCharts
+
+open System
+open Groma.Verification
+open Groma.Reports.Chart
+
+/// The numbers keep equal titles apart.
+let private stem (index: int) (study: StudyResult) = $"""{(index + 1).ToString "00"}-{Text.slug study.Name}"""
+
+/// The file name of a table and of its chart, without the extension.
+let tableName (studyIndex: int) (study: StudyResult) (tableIndex: int) : string =
+    $"{stem studyIndex study}-{tableIndex + 1}"
+
+/// A value does not tend to zero, so its distance from Richardson's value is drawn.
+let private pointsOf (table: ConvergenceTable) (column: Column) : Series =
+    let skipped = if column.Values.Length > 1 && Double.IsNaN column.Values.[0] then 1 else 0
+
+    match column.Estimate.Extrapolated with
+    | Some limit ->
+        { Name = $"|{column.Name} − extrapolated|"
+          X = table.Levels
+          Y = column.Values |> Array.map (fun value -> abs (value - limit)) }
+    | None ->
+        { Name = column.Name
+          X = Array.skip skipped table.Levels
+          Y = Array.skip skipped column.Values }
+
+/// A table on logarithmic axes, with a line of each expected slope just below the data.
+let convergence (table: ConvergenceTable) : Chart =
+    let lines = List.map (pointsOf table) table.Columns
+    let expected = table.Columns |> List.choose _.Expected |> List.distinct
+
+    // Levels that fall are sizes, like h; those that rise are counts, like N.
+    let isSize = table.Levels.Length > 1 && table.Levels.[1] < table.Levels.[0]
+
+    let slope (order: float) : Series list =
+        let power = if isSize then -order else order
+
+        let points =
+            [ for column, line in List.zip table.Columns lines do
+                  if column.Expected = Some order || expected.IsEmpty then
+                      yield! Array.zip line.X line.Y |> Array.filter (fun (_, y) -> y > 0.0 && Double.IsFinite y) ]
+
+        [ if points.Length > 1 then
+              let constant = 0.6 * List.min [ for x, y in points -> y * x ** power ]
+              let xs = [| List.min (List.map fst points); List.max (List.map fst points) |]
+
+              { Name = $"""slope {if isSize then "" else "−"}{Text.exact order}"""
+                X = xs
+                Y = xs |> Array.map (fun x -> constant / x ** power) } ]
+
+    let values = lines |> Seq.collect _.Y
+
+    // A logarithmic axis would drop negative values without a word, and has no place for zeros alone.
+    let slopes, y =
+        if Seq.exists (fun y -> y < 0.0) values || not (Seq.exists (fun y -> y > 0.0) values) then
+            [], linear ""
+        else
+            let slopes = List.collect slope (if expected.IsEmpty then [ 1.0 ] else expected)
+            slopes, Axes.logarithmic "" (lines @ slopes |> Seq.collect _.Y)
+
+    let plot = Axes.plotting (Axes.atLevels table.Parameter table.Levels) y lines
+
+    { Title = table.Title
+      Content = Lines { plot with Curves = plot.Curves @ [ for line in slopes -> Role.Guide, line ] } }
+
+let private ofFigure (figure: Figure) =
+    let xs = figure.Lines |> List.map _.X |> Array.concat |> Array.distinct
+
+    let x =
+        if not figure.Logarithmic then
+            linear figure.XLabel
+        // Points that the lines do not share, such as measured times, can lie too close for a label each.
+        elif figure.Lines |> List.exists (fun line -> line.X.Length = xs.Length) then
+            Axes.atLevels figure.XLabel xs
+        else
+            Axes.logarithmic figure.XLabel xs
+
+    let y =
+        if figure.Logarithmic then
+            Axes.logarithmic figure.YLabel (figure.Lines |> Seq.collect _.Y)
+        else
+            linear figure.YLabel
+
+    { Title = figure.Title; Content = Lines(Axes.plotting x y figure.Lines) }
+
+/// Fields on one colour scale.
+let ofPanels (row: Panels) : Chart =
+    let range = Axes.rangeOf row.Grids
+    let panels = [ for grid in row.Grids -> { Grid = grid; Palette = Palette.Viridis; Range = range; Cross = None } ]
+
+    { Title = row.Title
+      Content = Fields { XLabel = row.XLabel; YLabel = row.YLabel; Panels = panels } }
+
+let tables (index: int) (study: StudyResult) : (string * Chart) list =
+    study.Tables |> List.mapi (fun k table -> tableName index study k, convergence table)
+
+let figures (index: int) (study: StudyResult) : (string * Chart) list =
+    study.Figures |> List.mapi (fun k figure -> $"{stem index study}-chart-{k + 1}", ofFigure figure)
+
+let maps (index: int) (study: StudyResult) : (string * Chart) list =
+    study.Panels |> List.mapi (fun k row -> $"{stem index study}-map-{k + 1}", ofPanels row)
