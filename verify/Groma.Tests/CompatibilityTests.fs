@@ -47,7 +47,7 @@ let tests =
               Floats.distance last.Minus (trajectory.Frame Trajectory.plainLayout 6).Minus |> atMost 1e-12
           }
 
-          for format in [ 1; 2 ] do
+          for format in [ 1; 2; 3 ] do
               inSandbox
                   $"a stored checkpoint of format {format} opens, and its run ends as the stored one did"
                   (fun box ->
@@ -59,9 +59,13 @@ let tests =
                       let result, _ =
                           Runner.run
                               { Context.Plain with Scratch = Some(box.Path "job") }
-                              { RunRequest.Standard with Recorders = [ watch ] }
+                              { RunRequest.Standard with Recorders = [ watch ]; IsFeatured = true }
                               prepared
 
                       equal [ 4; 5; 6 ] (List.ofSeq seen)
+
+                      // Earlier formats have lost the first frame, from which the strain counts.
+                      let strain = result.Plots.Value.Quantities |> List.find (fun curve -> curve.Name = "strain")
+                      equal (format >= 3) (Array.forall System.Double.IsFinite strain.Y)
                       let old = ResultsFile.read (stored "results.json")
                       equal [] (Baseline.changes old { old with Runs = [ result ] })) ]

@@ -61,7 +61,7 @@ let tests =
 
               let crosses (chart: Chart) =
                   match chart.Content with
-                  | Fields fields -> List.map _.Cross fields.Panels
+                  | Fields fields -> fields.Panels |> List.map _.Cross
                   | Lines _ -> []
 
               equal [ None; Some(2.0 / float small.N, 3.0 / float small.N); None ] (crosses movie.Frames.[movie.Shown])

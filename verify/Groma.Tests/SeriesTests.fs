@@ -60,7 +60,7 @@ let tests =
           test "a long run keeps evenly spaced rows, and its last" {
               let _, csv = seriesOf Solver.builtIn (CaseFile.parse "" (uniform "t" 10_003)).Case
               let series = columns csv
-              equal [| yield! { 0.0..2.0..10_002.0 }; 10_003.0 |] series.["step"]
+              equal (Array.append [| 0.0..2.0..10_002.0 |] [| 10_003.0 |]) series.["step"]
               allNear [ for t in series.["t"] -> 1.5 * t * t ] 1e-4 series.["strain"]
           }
 
