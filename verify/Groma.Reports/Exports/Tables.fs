@@ -22,12 +22,14 @@ let private summaryColumns (table: ConvergenceTable) =
                   $"{column.Name} {summary.Label}",
                   (fun (level: int) -> if level = finest then Text.exact value else "") ]
 
+/// A spreadsheet would run a name that starts like a formula.
+let internal inert (name: string) : string =
+    if name.TrimStart().IndexOfAny [| '='; '+'; '-'; '@' |] = 0 then "'" + name else name
+
 /// With every digit.
 let csv (table: ConvergenceTable) : string =
     use text = new StringWriter()
     use writer = new CsvWriter(text, Configuration.CsvConfiguration(CultureInfo.InvariantCulture, NewLine = "\n"))
-    // A spreadsheet would run a name that starts like a formula.
-    let inert (name: string) = if Regex.IsMatch(name, @"^\s*[=+\-@]") then "'" + name else name
 
     let header =
         table.Parameter
@@ -61,48 +63,17 @@ let internal markdownTable (header: string list) (alignment: string) (rows: stri
 let markdown (table: ConvergenceTable) : string =
     markdownTable (Cells.header table) "---:" (Cells.rounded table @ Cells.foot table)
 
-let private latexCharacter (c: char) =
-    match c with
-    | '\\' -> @"\textbackslash{}"
-    | '~' -> @"\textasciitilde{}"
-    | '^' -> @"\textasciicircum{}"
-    | '<' -> @"\textless{}"
-    | '>' -> @"\textgreater{}"
-    | '|' -> @"\textbar{}"
-    | '#'
-    | '$'
-    | '%'
-    | '&'
-    | '_'
-    | '{'
-    | '}' -> $"\\{c}"
-    // After a line's end, these two would be read as its options.
-    | '['
-    | '*' -> $"{{{c}}}"
-    | 'ρ' -> @"$\rho$"
-    | 'π' -> @"$\pi$"
-    | '⁺' -> "$^{+}$"
-    | '⁻' -> "$^{-}$"
-    | '¹' -> "$^{1}$"
-    | '²' -> "$^{2}$"
-    | _ -> string c
-
 /// A tabular environment that needs no package.
 let latex (table: ConvergenceTable) : string =
     let line (cells: string list) = String.Join(" & ", cells) + @" \\"
 
-    let number (cell: string) =
-        if Regex.IsMatch(cell, @"^-?\d") then
-            "$" + Regex.Replace(cell, @"e(-?\d+)", @" \times 10^{$1}").Replace("%", @"\%") + "$"
-        else
-            cell
-
+    let number (cell: string) = if Regex.IsMatch(cell, @"^-?\d") then Latex.number cell else cell
     let header = Cells.header table
     let ruled (rows: string list list) = List.map (List.map number >> line) rows @ [ @"\hline" ]
 
     [ @"\begin{tabular}{" + String('r', header.Length) + "}"
       @"\hline"
-      line (List.map (Text.oneLine >> String.collect latexCharacter) header)
+      line (List.map Latex.text header)
       @"\hline"
       yield! ruled (Cells.rounded table)
       match Cells.foot table with
