@@ -104,7 +104,7 @@ let private curves =
           let lines = linesOn (linear "") [ curve "u" [| 1.0; 2.0 |] ]
           let text = drawn { lines with Flags = [ { At = 2.0; Text = "diverged" } ]; Shaded = Some(2.0, 8.0) }
 
-          for part in [ "xmax=8,"; "diverged (at 2)"; "not reached" ] do
+          for part in [ "xmax=8,"; "diverged at ${t}$ = 2"; "not reached" ] do
               mentions part text) ]
 
 let private pictures =

@@ -90,15 +90,14 @@ let private options (name: string) (ruler: Ruler) =
         else
             "{" + String.Join(',', List.map (coordinate ruler) places) + "}"
 
+    let labels = [| for tick in ruler.Ticks -> "{" + tick.Label + "}," |]
+
     [ if ruler.IsLogarithmic then name + "mode=log"
       name + "min=" + coordinate ruler ruler.Low
       name + "max=" + coordinate ruler ruler.High
       name + "label={" + ruler.Label + "}"
       name + "tick=" + places (ruler.Ticks |> List.map _.Place)
-      name
-      + "ticklabels={"
-      + String.Join(',', [ for tick in ruler.Ticks -> "{" + tick.Label + "}" ])
-      + ",}"
+      name + "ticklabels={" + String.Concat labels + "}"
       if not ruler.MinorTicks.IsEmpty then
           "minor " + name + "tick=" + places ruler.MinorTicks ]
     |> List.map (fun option -> "  " + option + ",")
@@ -164,6 +163,7 @@ let draw (lines: Lines) : string list * string list =
     let at (value: float) (height: float) = "(" + coordinate x (x.PlaceOf value) + "," + coordinate y height + ")"
     let canShow (value: float) = not (Double.IsNaN(x.PlaceOf value))
     let shaded = lines.Shaded |> Option.filter (fun (from, until) -> canShow from && canShow until) |> Option.toList
+    let where = if lines.X.Label = "" then " at " else " at " + lines.X.Label + " = "
     let margin = 34 + 9 * min 24 (List.fold max 0 (y.Ticks |> List.map _.Digits)) / 2
 
     [ for k, colour in List.indexed colours do
@@ -197,7 +197,7 @@ let draw (lines: Lines) : string list * string list =
           if name <> "" && (curves.Length > 1 || name <> yAxis.Label) then
               entry (sampleOf style) name
       for flag in flags do
-          entry (@"\draw[" + flagStyle + "] (0,-0.12) -- (0,0.12);") (flag.Text + " (at " + Text.number flag.At + ")")
+          entry (@"\draw[" + flagStyle + "] (0,-0.12) -- (0,0.12);") (flag.Text + where + Text.number flag.At)
       for _ in shaded do
           entry (@"\fill[" + shadeStyle + "] (0,-0.12) rectangle (0.4,0.12);") "not reached"
       for remark in omissions lines do

@@ -26,11 +26,8 @@ let private framed
 
 let private ticksBelow (ruler: Ruler) =
     [ for tick in ruler.Ticks ->
-          @"\draw ("
-          + decimals (fraction ruler tick.Place)
-          + ",0) -- ++(0pt,-2pt) node[below] {"
-          + tick.Label
-          + "};" ]
+          let along = decimals (fraction ruler tick.Place)
+          @"\draw (" + along + ",0) -- ++(0pt,-2pt) node[below] {" + tick.Label + "};" ]
 
 let private caption (place: string) (width: string) (text: string) =
     [ if text <> "" then
@@ -48,12 +45,8 @@ let private crossAt (x: Ruler) (y: Ruler) (px: float, py: float) =
     [ if Double.IsFinite across && Double.IsFinite up then
           for pen in [ "white, line width=2.4pt"; "black, line width=1pt" ] do
               let centre = "(" + inside across + "," + inside up + ")"
-
-              @"\draw["
-              + pen
-              + ", line cap=round] "
-              + centre
-              + " +(-3pt,-3pt) -- +(3pt,3pt) +(-3pt,3pt) -- +(3pt,-3pt);" ]
+              let strokes = " +(-3pt,-3pt) -- +(3pt,3pt) +(-3pt,3pt) -- +(3pt,-3pt);"
+              @"\draw[" + pen + ", line cap=round] " + centre + strokes ]
 
 /// The first panel and the length of each run of neighbours that share a colour bar.
 let private sharing (panels: Panel list) =
