@@ -10,42 +10,70 @@ open Groma.Verification
 
 let private say (line: string) = Console.Out.WriteLine(Text.oneLine line)
 
+/// Both sides, cut down to the studies that a text names.
+let private chosen (text: string) (oldPath: string) (before: Stored, after: Stored) =
+    let part (stored: Stored) = { stored with Results = Baseline.only text stored.Results }
+    let old = part before
+
+    if String.IsNullOrWhiteSpace text then
+        Input.refuse "--only needs a part of a study's name."
+
+    if old.Results.Runs.IsEmpty && old.Results.Studies.IsEmpty then
+        Input.refuse $"{oldPath}: no study or run there has {Text.excerpt text} in its name."
+
+    // A pace is of all the work, and says nothing sure about a part.
+    old, { part after with Pace = None }
+
 let compare: Command * string =
     let old, next =
         Commands.file "OLD" "The accepted results: a folder or a results.json.",
         Commands.file "NEW" "The results to hold against them."
 
+    let only = Options.text "--only" "TEXT" "Compare only the studies whose name holds this, in any letter case."
+    let all = Options.flag "--all" "List every change, not only the largest."
+    let out = Options.text "--out" "DIR" "Also write the comparison as a page in this folder."
+
     Commands.define
         "compare"
-        "Fail if results have changed by more than round-off."
+        "Fail if results have changed by more than round-off, and say why."
         "groma compare reports/baseline reports/today"
         [ old; next ]
-        []
+        [ only; all; out ]
     <| fun parsed ->
-        let before, after = ResultsFile.read (Commands.path parsed old), ResultsFile.read (Commands.path parsed next)
+        let oldPath, newPath, showsAll = Commands.path parsed old, Commands.path parsed next, Options.isSet parsed all
+        let whole = ResultsFile.readStored oldPath, ResultsFile.readStored newPath
+        let before, after = Options.value parsed only |> Option.fold (fun sides text -> chosen text oldPath sides) whole
+        let digest, slowdown = Digest.create before after, Slowdown.flag (Slowdown.timing [ before ] after)
 
-        match Baseline.changes before after with
-        | [] ->
-            say
-                $"""PASS: nothing changed beyond round-off in {Text.count before.Runs.Length "run"} and {before.Studies.Length} {if before.Studies.Length = 1 then "study" else "studies"}."""
+        let page =
+            Options.folder parsed out
+            |> Option.map (fun folder ->
+                ComparePage.render (oldPath, before.Results) (newPath, after.Results) slowdown digest
+                |> ReportFolders.writeComparison folder)
 
-            Exit.passed
-        | changes ->
-            List.iter say changes
-            say $"""FAIL: {Text.count changes.Length "change"}."""
-            Exit.failed
+        List.iter say (ChangeText.lines showsAll digest)
+        slowdown |> Option.iter (ChangeText.ofSlowdown >> say)
+        say (ChangeText.verdict showsAll digest)
+        page |> Option.iter (fun path -> say $"Page: {path}")
+        if digest.Count = 0 then Exit.passed else Exit.failed
 
 let accept: Command * string =
     let run = Commands.file "RUN" "The results to accept: a folder or a results.json."
     let reason = Options.text "--reason" "TEXT" "Why these results are right."
     let out = Options.text "--out" "DIR" "Where the baseline lives. The default is reports/baseline."
 
+    let format =
+        Options.text
+            "--format"
+            "compact|full"
+            "Only what is compared, or every field. The default is that of the baseline there, or else compact."
+
     Commands.define
         "accept"
         "Record passing results as the baseline."
         "groma accept reports/today --reason \"Finer meshes in the quick suite\""
         [ run ]
-        [ reason; out ]
+        [ reason; out; format ]
     <| fun parsed ->
         let source, target =
             Commands.path parsed run, defaultArg (Options.folder parsed out) (Path.Combine(Folders.root, "baseline"))
@@ -55,10 +83,21 @@ let accept: Command * string =
             |> Option.filter (String.IsNullOrWhiteSpace >> not)
             |> Option.defaultWith (fun () -> Input.refuse "accept needs --reason, to say why these results are right.")
 
-        match ResultsFile.read source with
+        let wantsCompact = Options.choice parsed format [ "compact", true; "full", false ]
+        let stored = ResultsFile.readStored source
+
+        match stored.Results with
         | results when results.Verdict = Verdict.Pass && results.Complete ->
             SuiteRuns.refusePartAsBaseline results
-            Session.accept target (Baseline.accept why (Machine.now ()) results)
+
+            for replaced in Option.toList (BaselineFolder.accept target why wantsCompact stored) do
+                let digest = Digest.create replaced stored
+                List.iter say (ChangeText.lines false digest)
+                say $"Against the baseline before: {Digest.conclusion digest}."
+
+                if wantsCompact.IsNone && not replaced.IsCompact then
+                    say "It keeps the full format. With --format compact it is short enough to review."
+
             say $"Accepted {source} as {Path.Combine(target, ResultsFile.name)}."
             Exit.passed
         | results ->

@@ -21,8 +21,9 @@ let writeHistory (parent: string) : string =
     let read (folder: string) =
         try
             // Only the numbers are kept, so that a year of nights fits in memory.
-            let results = ResultsFile.read folder
-            Ok { Baseline.accept "" "" results with Accepted = results.Accepted }
+            let stored = ResultsFile.readStored folder
+            let numbers = { Baseline.accept "" "" stored.Results with Accepted = stored.Results.Accepted }
+            Ok { stored with Results = numbers }
         with :? InputException as error ->
             Error error.Message
 
@@ -30,7 +31,7 @@ let writeHistory (parent: string) : string =
         [ for folder in Folders.subfolders parent do
               if File.Exists(Path.Combine(folder, ResultsFile.name)) then
                   ({ Folder = string (Path.GetFileName folder); Results = read folder }: HistoryPage.Entry) ]
-        |> List.filter (fun entry -> entry.Results |> Result.forall _.Accepted.IsNone)
+        |> List.filter (fun entry -> entry.Results |> Result.forall _.Results.Accepted.IsNone)
 
     let page = Path.Combine(parent, Report.pageName)
 
@@ -43,11 +44,34 @@ let writeHistory (parent: string) : string =
     Storage.writeText page (HistoryPage.render entries)
     page
 
+/// Writes the page of a comparison into a folder, and returns its path. It replaces only another comparison.
+let writeComparison (folder: string) (text: string) : string =
+    let page = Path.Combine(folder, Report.pageName)
+
+    let isComparison () =
+        holdsOwnPage folder && File.ReadAllText(page).Contains $"<title>{ComparePage.pageTitle}</title>"
+
+    if File.Exists(Path.Combine(folder, ResultsFile.name)) then
+        Input.refuse $"{folder}: this folder holds results. Choose another for the comparison with --out."
+
+    if File.Exists page && not (isComparison ()) then
+        Input.refuse $"{page}: this is no comparison, and will not be replaced. Choose another folder with --out."
+
+    Storage.writeText page text
+    page
+
 /// Renders a folder's files again from its results.json, and returns the results.
 let renderAgain (path: string) : Results =
     use folder = new OutputFolder(path)
-    let results = ResultsFile.read path
-    let files = Report.files results
+    let stored = ResultsFile.readStored path
+    let results = stored.Results
+
+    let files =
+        if stored.IsCompact then
+            [ Report.pageName, ComparePage.ofBaseline results ]
+        else
+            Report.files results
+
     folder.Rewrite(results.Files @ (if holdsOwnPage path then List.map fst files else []), files)
     results
 

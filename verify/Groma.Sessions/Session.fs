@@ -58,20 +58,36 @@ let private show (renderer: Renderer) (path: string) (results: Results) =
     Console.Out.WriteLine(Text.oneLine $"Report: {Path.Combine(path, renderer.PageName)}")
     SuiteRuns.rerunAdvice path results |> Option.iter Console.Out.WriteLine
 
+/// Results with hashes of the script and the solvers that they came from, by which a comparison names a cause.
+let private sourced (script: ScriptRecipe option) (plan: Plan) (results: Results) : Stored =
+    let sources: SourceHash list =
+        [ for recipe in Option.toList script do
+              if recipe.TextHash <> "" then
+                  {| Kind = "script"
+                     Name = string (Path.GetFileName recipe.Path)
+                     Hash = recipe.TextHash |}
+          for solver in plan.Studies |> List.collect _.Jobs |> List.choose _.Solver do
+              if solver.IsCommand then
+                  {| Kind = "solver"
+                     Name = solver.Name
+                     Hash = Text.sha256 (defaultArg solver.Identity "") |} ]
+
+    { Stored.Of results with Sources = List.distinct sources }
+
 /// Stages the rendered files and those of the jobs, and moves them all into place.
 let private publish
     (renderer: Renderer)
     (folder: OutputFolder)
     (outcomes: Map<int, Conclusion.Outcome>)
     (staged: (string * string) list)
-    (results: Results, texts: (string * string) list)
+    (stored: Stored, texts: (string * string) list)
     =
     let outputs =
         [ for index, outcome in Map.toList outcomes do
               for output in Option.toList (Result.toOption outcome) -> index, output ]
 
     let written =
-        [ for name, text in renderer.Files results @ texts do
+        [ for name, text in renderer.Files stored.Results @ texts do
               Storage.writeText (folder.Stage name) text
               name, folder.Stage name ]
 
@@ -79,7 +95,7 @@ let private publish
         [ for index, output in outputs do
               for name in output.Attached -> name, JobStore.attachment (folder.Scratch index) name ]
 
-    folder.Publish(results, written @ attached @ staged)
+    folder.Publish(stored, written @ attached @ staged)
 
 /// Holds the folder while the work runs. After an error, the folder's earlier results are put back.
 let private within
@@ -110,7 +126,7 @@ let private compute
     let slots = options.Shard |> Option.map (fun shard -> Shards.select shard all) |> Option.defaultValue all
     Progress.announceCost options.Threads slots
 
-    let outcomes =
+    let outcomes, pace =
         Progress.show slots (fun report ->
             let contextOf (slot: Slot) =
                 { Context.Plain with
@@ -118,12 +134,16 @@ let private compute
                     Scratch = Some(folder.Scratch slot.Index)
                     CheckpointSeconds = options.CheckpointSeconds }
 
-            Scheduler.run options.Threads contextOf cancellation slots)
+            Yardstick.around (fun () -> Scheduler.run options.Threads contextOf cancellation slots))
 
     let timed = { begun with Results.Provenance.Seconds = clock.Elapsed.TotalSeconds }
 
     match options.Shard with
-    | None -> publish renderer folder outcomes [] (Plan.conclude plan outcomes timed)
+    | None ->
+        let results, texts = Plan.conclude plan outcomes timed
+        // A resumed run holds seconds from another sitting, which this pace says nothing about.
+        let stored = { sourced script plan results with Pace = if options.Resume then None else Some pace }
+        publish renderer folder outcomes [] (stored, texts)
     | Some shard ->
         let staged = folder.Stage Shards.fileName
 
@@ -135,7 +155,7 @@ let private compute
               Command = plan.Command
               Outcomes = outcomes }
 
-        publish renderer folder outcomes [ Shards.fileName, staged ] (Plan.part outcomes timed, [])
+        publish renderer folder outcomes [ Shards.fileName, staged ] (Stored.Of(Plan.part outcomes timed), [])
 
 /// The results to resume from, if there are any. Those of another case or build are refused.
 let private resumable (path: string) (begun: Results) =
@@ -219,17 +239,27 @@ let run (renderer: Renderer) (options: SessionOptions) (attached: string list) (
 let runScript (renderer: Renderer) (script: ScriptRecipe) (options: SessionOptions) (plan: Plan) : int =
     execute renderer (Some script) options [] plan
 
-/// Concludes a plan from the outcomes of its shards.
-let merge (renderer: Renderer) (options: SessionOptions) (plan: Plan) (outcomes: Map<int, Conclusion.Outcome>) : int =
+let private join
+    (renderer: Renderer)
+    (script: ScriptRecipe option)
+    (options: SessionOptions)
+    (plan: Plan)
+    (outcomes: Map<int, Conclusion.Outcome>)
+    =
     let path, begun = Folders.choose options plan.Title, Plan.unfinished options.Threads plan
     use folder = new OutputFolder(path)
 
     let results =
         within folder begun renderer.StandardNames false (fun () ->
-            publish renderer folder outcomes [] (Plan.conclude plan outcomes begun))
+            let concluded, texts = Plan.conclude plan outcomes begun
+            publish renderer folder outcomes [] (sourced script plan concluded, texts))
 
     show renderer path results
     Exit.ofVerdict results.Verdict
+
+/// Concludes a plan from the outcomes of its shards.
+let merge (renderer: Renderer) (options: SessionOptions) (plan: Plan) (outcomes: Map<int, Conclusion.Outcome>) : int =
+    join renderer None options plan outcomes
 
 /// The same for a script, which must have made again the very studies that its shards ran.
 let mergeScript
@@ -245,15 +275,4 @@ let mergeScript
     if shards.Identity <> Plan.identity plan + fingerprintSuffix (Some script) then
         Input.refuse "The shards do not match the script: code or data that it uses has changed since they ran."
 
-    merge renderer options { plan with Command = shards.Command } shards.Outcomes
-
-/// Writes accepted results, with no report: they are meant for version control.
-let accept (path: string) (accepted: Results) : unit =
-    use folder = new OutputFolder(path)
-    let file = Path.Combine(path, ResultsFile.name)
-
-    if File.Exists file && (ResultsFile.read file).Accepted.IsNone then
-        Input.refuse
-            $"{file}: these are a run's results, not a baseline, and will not be replaced. Choose another folder with --out."
-
-    folder.Rewrite([ ResultsFile.name ], [ ResultsFile.name, Json.writeIndented accepted ])
+    join renderer (Some script) options { plan with Command = shards.Command } shards.Outcomes

@@ -3,28 +3,41 @@ module Groma.Tests.BaselineTests
 open Expecto
 open Groma.Verification
 
-let private accepted =
+let accepted =
     lazy
-        resultsOf
-            [ Study.ofCase Catalogue.all small
-              Sweep.toStudy (Sweep.over Parameter.Steps [ 20; 40; 80 ] small)
-              KnownSolutions.linearDecay () ]
+        (let results =
+            resultsOf
+                [ Study.ofCase Catalogue.all small
+                  Sweep.toStudy (Sweep.over Parameter.Steps [ 20; 40; 80 ] small)
+                  KnownSolutions.linearDecay () ]
+
+         let fault = { Name = "sign"; Description = "A wrong sign"; CaughtBy = [ "residual" ] }
+
+         { results with
+             Studies = [ for study in results.Studies -> { study with Faults = [ fault ] } ] })
+
+/// Results as they come back from a compact baseline.
+let compacted (results: Results) =
+    CompactReader.read "" [] (CompactWriter.write "why" (Stored.Of(Anchor.onto None results)))
 
 let private onHead change items = change (List.head items) :: List.tail items
 
-let private onRun change (results: Results) = { results with Runs = onHead change results.Runs }
+let onRun change (results: Results) = { results with Runs = onHead change results.Runs }
 
-let private onCheck id change =
+let onCheck id change =
     onRun (fun run ->
         { run with
             Checks = [ for check in run.Checks -> if check.Id = id then change check else check ] })
 
-let private onStudy change (results: Results) = { results with Studies = onHead change results.Studies }
+let onStudy change (results: Results) = { results with Studies = onHead change results.Studies }
 
-let private onColumn change =
-    onStudy (fun study ->
-        { study with
-            Tables = study.Tables |> onHead (fun table -> { table with Columns = onHead change table.Columns }) })
+let private onTable change = onStudy (fun study -> { study with Tables = onHead change study.Tables })
+
+let onColumn change = onTable (fun table -> { table with Columns = onHead change table.Columns })
+
+let onFindings change (results: Results) =
+    { results with
+        Studies = [ for study in results.Studies -> { study with Findings = List.map change study.Findings } ] }
 
 let private regressions: (string * (Results -> Results)) list =
     [ "the verdict went from pass to fail", onCheck "energy" (fun check -> { check with Verdict = Verdict.Fail })
@@ -44,6 +57,22 @@ let private regressions: (string * (Results -> Results)) list =
       "study 'Linear decay' has gone missing", (fun results -> { results with Studies = List.take 1 results.Studies })
       "run 'Linear decay / steps = 80' has gone missing",
       (fun results -> { results with Runs = List.take 8 results.Runs })
+      "its levels have changed", onTable (fun table -> { table with Levels = Array.map ((*) 2.0) table.Levels })
+      "the verdict went from pass to inconclusive", (fun results -> { results with Verdict = Verdict.Inconclusive })
+      "steps': the verdict went", onStudy (fun study -> { study with Verdict = Verdict.Fail })
+      $"run '{small.Name}': the verdict went", onRun (fun run -> { run with Verdict = Verdict.Fail })
+      "to inconclusive", onColumn (fun column -> { column with Verdict = Verdict.Inconclusive })
+      "5 steps': the verdict went", onFindings (fun finding -> { finding with Verdict = Verdict.Fail })
+      "5 steps': the value is NaN", onFindings (fun finding -> { finding with Value = nan })
+      "5 steps': the value drifted", onFindings (fun finding -> { finding with Value = 1.001 * finding.Value })
+      "5 steps' has gone missing", onFindings (fun finding -> { finding with Claim = "Another" })
+      "steps': table '", onStudy (fun study -> { study with Tables = [] })
+      "': column '", onTable (fun table -> { table with Columns = table.Columns.Tail })
+      "fault 'sign' has gone missing", onStudy (fun study -> { study with Faults = [] })
+      "it is no longer caught",
+      onStudy (fun study -> { study with Faults = [ { study.Faults.Head with CaughtBy = [] } ] })
+      "fingerprint has another length", onRun (fun run -> { run with Fingerprint = [||] })
+      "hold nothing to compare", (fun results -> { results with Runs = []; Studies = [] })
       "the new results are unfinished", (fun results -> { results with Complete = false }) ]
 
 [<Tests>]
@@ -52,11 +81,15 @@ let tests =
         "baselines"
         [ test "results equal their own accepted form" {
               equal [] (Baseline.changes (Baseline.accept "why" "today" accepted.Value) accepted.Value)
+              equal [] (Baseline.changes (compacted accepted.Value) accepted.Value)
           }
 
           for message, change in regressions do
-              test $"a comparison says that {message}" {
-                  mentions message (String.concat "\n" (Baseline.changes accepted.Value (change accepted.Value)))
+              test $"a comparison with a full or a compact baseline says: {message}" {
+                  let against old = Changes.between old (change accepted.Value)
+                  mentions message (String.concat "\n" (against accepted.Value |> List.map _.Sentence))
+                  let places old = against old |> List.map (fun found -> found.Path, found.Aspect) |> List.sort
+                  equal (places accepted.Value) (places (compacted accepted.Value))
               }
 
           test "a check that has come to apply and passes is no change" {

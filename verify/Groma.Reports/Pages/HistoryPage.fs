@@ -1,4 +1,4 @@
-/// Verdicts, orders, margins and speed over the runs of a folder, and where each change first appeared.
+/// The runs of a folder over time: what changed, when and why, and then verdicts, speed, orders and margins.
 module internal Groma.Reports.HistoryPage
 
 open System
@@ -6,116 +6,184 @@ open Giraffe.ViewEngine
 open Groma.Verification
 
 /// A subfolder's results, or why they cannot be read.
-type Entry = { Folder: string; Results: Result<Results, string> }
+type Entry = { Folder: string; Results: Result<Stored, string> }
 
-type private Step = { Folder: string; Results: Results; Changes: string list }
+type private Step =
+    {
+        Folder: string
+        Stored: Stored
+        /// Against the finished run before, if there is one and this one is finished.
+        Digest: Digest.Digest option
+        Slowdown: string option
+    }
 
-/// Each finished run is compared with the finished one before it.
-let private withChanges (runs: (string * Results) list) =
-    let compare (last: Results option) (folder: string, results: Results) =
-        let changes = if results.Complete then last |> Option.map (fun old -> Baseline.changes old results) else None
+    member this.Results: Results = this.Stored.Results
+    member this.HasChanged: bool = this.Digest |> Option.exists (fun digest -> digest.Count > 0)
 
-        { Folder = folder; Results = results; Changes = defaultArg changes [] },
-        (if results.Complete then Some results else last)
+let private stepsOf (runs: (string * Stored) list) =
+    let step (earlier: Stored list) (folder: string, stored: Stored) =
+        let before = if stored.Results.Complete then List.tryHead earlier else None
 
-    fst (List.mapFold compare None runs)
+        { Folder = folder
+          Stored = stored
+          Digest = before |> Option.map (fun old -> Digest.create old stored)
+          Slowdown = Slowdown.flag (Slowdown.timing earlier stored) },
+        (if stored.Results.Complete then stored :: earlier else earlier)
 
-let private date (results: Results) = (results.Provenance.Started.Replace('T', ' ').PadRight 19).Substring(0, 19)
-
-let private commit (results: Results) = results.Provenance.Commit.Substring(0, min 10 results.Provenance.Commit.Length)
-
-/// Millions of node-steps a second, checks included.
-let private speed (results: Results) =
-    (results.Runs |> List.sumBy (fun run -> float run.Steps * pown (float run.Case.N) 2))
-    / (results.Runs |> List.sumBy _.Seconds)
-    / 1e6
+    fst (List.mapFold step [] runs)
 
 let private linkTo (step: Step) =
-    a [ _href $"{Uri.EscapeDataString step.Folder}/index.html"; _class "number" ] [ str (date step.Results) ]
+    a [ _href $"{Uri.EscapeDataString step.Folder}/index.html" ] [ str (ChangeView.date step.Results) ]
 
-let private changeList (changes: string list) =
-    match changes with
-    | [] -> str ""
-    | [ only ] -> str only
-    | first :: _ ->
-        Html.folded
-            false
-            $"{changes.Length} changes: {first}"
-            [ ul [] [ for change in List.truncate 100 changes -> li [] [ str change ] ] ]
+let private dated (opening: string) (step: Step) =
+    [ str opening; linkTo step; str $", commit {Causes.shortCommit step.Results}." ]
 
-let private runTable (steps: Step list) =
-    [ for index, step in List.rev (List.indexed steps) ->
-          [ str (string (index + 1))
-            linkTo step
-            Html.mono (commit step.Results)
-            Html.annotated (Html.badge step.Results.Verdict) (if step.Results.Complete then "" else "unfinished")
-            Html.number (if step.Results.Complete then Text.digits 3 step.Results.Provenance.Seconds else "")
-            Html.number (if step.Results.Runs.IsEmpty then "" else Text.digits 3 (speed step.Results))
-            changeList step.Changes ] ]
-    |> Html.grid
-        "wide"
-        [ "Run"
-          "Started (UTC)"
-          "Commit"
-          "Verdict"
-          "Seconds"
-          "10⁶ node-steps/s"
-          "Changed since the run before" ]
+/// The change to explain: that with which the present failure began, or else the latest.
+let private featured (steps: Step list) =
+    let finished = steps |> List.filter _.Results.Complete
+    let failing = finished |> List.rev |> List.takeWhile (fun step -> step.Results.Verdict <> Verdict.Pass)
 
-let private trends (steps: Step list) (measure: Results -> (string * float) list) =
-    let points =
-        [ for index, step in List.indexed steps do
-              for name, value in measure step.Results -> name, float (index + 1), value ]
+    match List.tryLast failing with
+    | Some first when first.HasChanged -> Some("It stopped passing on ", first)
+    | _ ->
+        finished
+        |> List.tryFindBack _.HasChanged
+        |> Option.map (fun step -> "Results last changed on ", step)
 
-    [ for name, own in points |> List.groupBy (fun (name, _, _) -> name) ->
-          let line: Series = { Name = name; X = [| for _, x, _ in own -> x |]; Y = [| for _, _, y in own -> y |] }
-          LineCharts.trend line ]
-    |> Html.group "multiples"
+let private isCalm (steps: Step list) =
+    let latest = List.last steps
+    latest.Results.Verdict = Verdict.Pass && not latest.HasChanged && latest.Slowdown.IsNone
 
-let private series (title: string) (runs: (string * Results) list) =
-    let steps = withChanges runs
+/// The latest verdict, and what changed when and why.
+let private answer (steps: Step list) =
     let latest = List.last steps
 
-    [ h2 [] [ str title ]
-      p
-          []
-          [ str "Latest: "
-            Html.badge latest.Results.Verdict
-            match steps |> List.tryFind (fun step -> not step.Changes.IsEmpty) with
-            | Some first ->
-                yield!
-                    [ str ". The first run in which something changed is "
-                      linkTo first
-                      str $", commit {commit first.Results}." ]
-            | None -> str ". Nothing has changed beyond round-off." ]
+    [ p [] [ Html.badge latest.Results.Verdict; str " on "; linkTo latest; str $": {latest.Results.Summary}" ]
+      match featured steps with
+      | Some(opening, step) ->
+          p [] (dated opening step)
+          yield! ChangeView.causes step.Digest.Value
+      | None when steps |> List.exists _.Digest.IsSome -> Html.paragraph "Nothing has changed beyond round-off."
+      | None -> Html.paragraph "There are not yet two finished runs to compare."
+      yield! ChangeView.slowdown latest.Slowdown ]
+
+let private changeCell (step: Step) =
+    div
+        []
+        [ match step.Digest with
+          | Some digest when digest.Count > 0 ->
+              let cause = digest.Causes |> List.tryHead |> Option.fold (fun _ one -> $". {ChangeText.ofCause one}") ""
+
+              Html.folded
+                  false
+                  (Digest.conclusion digest + cause)
+                  (ChangeView.causes digest @ ChangeView.changes false digest)
+          | Some _ -> span [ _class "quiet" ] [ str "nothing" ]
+          | None -> ()
+          yield! ChangeView.slowdown step.Slowdown ]
+
+let private runTable (steps: Step list) =
+    let duration (results: Results) =
+        if not results.Complete then "unfinished"
+        elif results.Provenance.Seconds > 0.0 then $"{Text.digits 3 results.Provenance.Seconds} s"
+        else ""
+
+    [ for index, step in List.rev (List.indexed steps) ->
+          [ Html.annotated (linkTo step) $"run {index + 1}, commit {Causes.shortCommit step.Results}"
+            Html.annotated (Html.badge step.Results.Verdict) (duration step.Results)
+            changeCell step ] ]
+    |> Html.grid "wide" [ "Started (UTC)"; "Verdict"; "Changed since the run before" ]
+
+/// A chart for each measure that two runs or more have, under a heading if there is any.
+let private trends (heading: string) (steps: Step list) (measure: Stored -> (string * float) list) =
+    let points =
+        [ for index, step in List.indexed steps do
+              for name, value in measure step.Stored -> name, float (index + 1), value ]
+
+    let charts =
+        [ for name, own in points |> List.groupBy (fun (name, _, _) -> name) do
+              let line: Series = { Name = name; X = [| for _, x, _ in own -> x |]; Y = [| for _, _, y in own -> y |] }
+
+              if own.Length > 1 && Array.exists Double.IsFinite line.Y then
+                  LineCharts.trend line ]
+
+    if charts.IsEmpty then [] else [ Html.heading heading; Html.group "multiples" charts ]
+
+let private speeds (stored: Stored) =
+    let runs = stored.Results.Runs
+    let seconds = runs |> List.sumBy _.Seconds
+
+    [ for cost in Option.toList (Slowdown.cost stored) do
+          "Time over that of a fixed workload", cost
+      if seconds > 0.0 then
+          let nodeSteps = runs |> List.sumBy (fun run -> float run.Steps * pown (float run.Case.N) 2)
+          "10⁶ node-steps a second", nodeSteps / seconds / 1e6 ]
+
+let private orders (stored: Stored) =
+    [ for study in stored.Results.Studies do
+          if not study.Tables.IsEmpty then study.Name, defaultArg study.Order nan ]
+
+let private margins (stored: Stored) =
+    [ for check, _ in ReportPage.worstChecks stored.Results.Runs do
+          if check.Frames > 0 then check.Id, check.Margin ]
+
+let private anchor (index: int) = $"series-{index + 1}"
+
+let private series (index: int) (title: string, steps: Step list) =
+    [ Html.section (anchor index) title
+      // The first one's answer opens the page.
+      if index > 0 then yield! answer steps
+      for _, step in Option.toList (featured steps) do
+          if index = 0 then Html.heading $"What changed on {ChangeView.date step.Results}"
+          yield! ChangeView.changes false step.Digest.Value
+      Html.heading "Every run"
+      for first in Option.toList (List.tryFind (fun (step: Step) -> step.HasChanged) steps) do
+          p [] (dated "The first run in which something changed is " first)
       runTable steps
-      if steps.Length > 1 then
-          Html.heading "Speed"
-          trends steps (fun results -> [ if not results.Runs.IsEmpty then "10⁶ node-steps a second", speed results ])
-          Html.heading "Orders"
+      yield! trends "Speed" steps speeds
+      yield! trends "Orders" steps orders
+      yield! trends "Worst margins" steps margins ]
 
-          trends steps (fun results ->
-              [ for study in results.Studies do
-                    if not study.Tables.IsEmpty then study.Name, defaultArg study.Order nan ])
+let private opening (groups: (string * Step list) list) =
+    let state (steps: Step list) =
+        let latest = List.last steps
 
-          Html.heading "Worst margins"
+        [ if latest.HasChanged then ", changed"
+          if latest.Slowdown.IsSome then ", slower" ]
+        |> String.concat ""
 
-          trends steps (fun results ->
-              [ for check, _ in ReportPage.worstChecks results.Runs do
-                    if check.Frames > 0 then check.Id, check.Margin ]) ]
+    match groups with
+    | [] -> header [] [ h1 [] [ str "Groma: history" ]; Html.paragraph "No results could be read." ]
+    | (title, steps) :: _ ->
+        let isFailing = (List.last steps).Results.Verdict = Verdict.Fail
 
+        header
+            [ if isFailing then _class "fail"
+              elif isCalm steps then _class "pass" ]
+            [ h1 [] [ str $"History: {title}" ]
+              yield! answer steps
+              for index, (other, own) in List.tail (List.indexed groups) do
+                  p
+                      [ _class "quiet" ]
+                      [ Html.linkTo (anchor index) other
+                        str ": "
+                        Html.badge (List.last own).Results.Verdict
+                        str (state own) ] ]
+
+/// Runs are grouped by title. The group with the latest run comes first, unless that is of a part of a suite.
 let render (entries: Entry list) : string =
-    let readable =
+    let groups =
         [ for entry in entries do
-              for results in Option.toList (Result.toOption entry.Results) -> entry.Folder, results ]
+              for stored in Option.toList (Result.toOption entry.Results) -> entry.Folder, stored ]
+        |> List.sortByDescending (snd >> _.Results.Provenance.Started)
+        |> List.groupBy (snd >> _.Results.Title)
+        |> List.map (fun (title, runs) -> title, stepsOf (List.rev runs))
+        |> List.sortBy (fun (_, steps) -> SuiteRuns.isPart (List.last steps).Results)
 
-    [ h1 [] [ str "Groma: history" ]
-      Html.remark "Runs are grouped by title, the most recent group first. A change is what groma compare would report."
+    [ opening groups
       for entry in entries do
           match entry.Results with
           | Error cause -> p [ _class "note" ] [ str $"{entry.Folder} is left out: {cause}" ]
           | Ok _ -> ()
-      for title, runs in
-          readable |> List.sortByDescending (snd >> _.Provenance.Started) |> List.groupBy (snd >> _.Title) do
-          yield! series title (List.rev runs) ]
+      yield! List.concat (List.mapi series groups) ]
     |> Html.page "Groma: history" true

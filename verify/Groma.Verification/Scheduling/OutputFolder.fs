@@ -111,11 +111,11 @@ type internal OutputFolder(path: string) =
         Directory.GetFiles(work, "*.partial") |> Array.iter File.Delete
 
     /// Moves files into place, results.json last, and clears the work away. Each is a name and where it lies now.
-    member this.Publish(results: Results, files: (string * string) list) : Results =
+    member this.Publish(stored: Stored, files: (string * string) list) : Results =
         let names = List.map fst files
-        let final = { results with Files = ResultsFile.name :: names }
+        let final = { stored.Results with Files = ResultsFile.name :: names }
         refuseForeign [] names
-        Storage.writeText (stage ResultsFile.name) (Json.write final)
+        Storage.writeText (stage ResultsFile.name) (ResultsFile.write { stored with Results = final })
         Storage.writeText manifest (Json.write { ResultsFile.read manifest with Files = final.Files })
 
         for name, source in files do

@@ -1,0 +1,84 @@
+/// A new baseline keeps each number of the old one that still holds. So its diff shows only what changed, and drifts
+/// within the allowance cannot add up from one acceptance to the next.
+module internal Groma.Verification.Anchor
+
+open System
+open System.Globalization
+
+/// Cut to three digits, and so never wider.
+let private shortened (allowance: float) =
+    if Double.IsFinite allowance && allowance > 0.0 then
+        let text = allowance.ToString("E16", CultureInfo.InvariantCulture)
+        Double.Parse(text.Substring(0, 4) + text.Substring(text.IndexOf 'E'), CultureInfo.InvariantCulture)
+    else
+        allowance
+
+/// An allowance that has since been tightened is not kept.
+let private isAsTight (old: float) (next: float) = old <= 2.0 * next
+
+let private anchored (name: 'T -> string) (anchor: 'T -> 'T -> 'T) (olds: 'T list) (news: 'T list) =
+    [ for next, old in Changes.pairs name news olds -> old |> Option.fold (fun next old -> anchor old next) next ]
+
+let private run (old: RunResult) (next: RunResult) =
+    let held =
+        if (Changes.ofSolution old next).IsEmpty && isAsTight old.Uncertainty next.Uncertainty then
+            { next with Fingerprint = old.Fingerprint; Uncertainty = old.Uncertainty }
+        else
+            next
+
+    let check (before: CheckResult) (after: CheckResult) =
+        let holds =
+            before.Verdict = after.Verdict
+            && (Changes.ofCheck held before after).IsEmpty
+            && isAsTight (Allowance.ofMargin held before) (Allowance.ofMargin held after)
+
+        if holds then before else after
+
+    { held with
+        Checks = anchored (fun (one: CheckResult) -> one.Id) check old.Checks next.Checks }
+
+let private table (old: ConvergenceTable) (next: ConvergenceTable) =
+    let column (before: Column) (after: Column) =
+        if (Changes.ofColumn old before after).IsEmpty && isAsTight before.Floor after.Floor then
+            before
+        else
+            after
+
+    if old.Levels = next.Levels then
+        { next with
+            Columns = anchored (fun (one: Column) -> one.Name) column old.Columns next.Columns }
+    else
+        next
+
+let private study (held: Results) (old: StudyResult) (next: StudyResult) =
+    let finding (before: Finding) (after: Finding) =
+        let allowed = Allowance.ofFinding (Changes.runsOf held next) before
+
+        if (Changes.ofFinding allowed before after).IsEmpty then
+            { after with Value = before.Value }
+        else
+            after
+
+    let fresh =
+        { next with
+            Tables = anchored (fun (one: ConvergenceTable) -> one.Title) table old.Tables next.Tables
+            Findings = anchored (fun (one: Finding) -> one.Claim) finding old.Findings next.Findings }
+
+    let kept = { fresh with Order = old.Order }
+    if (Changes.ofStudyOrder kept next).IsEmpty then kept else fresh
+
+/// The results to store as a compact baseline, given the one that they replace.
+let onto (standing: Results option) (results: Results) : Results =
+    let short (source: Results) =
+        [ for one in source.Runs ->
+              { one with
+                  Uncertainty = shortened one.Uncertainty
+                  Checks = [ for check in one.Checks -> { check with Tolerance = shortened check.Tolerance } ] } ]
+
+    match standing with
+    | None -> { results with Runs = short results }
+    | Some old ->
+        // A compact baseline is short already, and cutting a double's digits again could lower them.
+        let oldRuns = if old.Format = CompactReader.format then old.Runs else short old
+        let held = { results with Runs = anchored Changes.runKey run oldRuns (short results) }
+        { held with Studies = anchored Changes.studyKey (study held) old.Studies results.Studies }

@@ -1,0 +1,157 @@
+/// What differs in the making of two results, and how far that is known to explain their changes.
+module internal Groma.Verification.Causes
+
+open System
+
+[<RequireQualifiedAccess>]
+type Weight =
+    /// An input of the very runs that changed.
+    | Shown
+    /// It differs, and nothing else explains some of the changes.
+    | Likely
+    /// There are changes, and nothing that is recorded differs.
+    | Unknown
+    /// It differs, but there is nothing left for it to explain.
+    | Aside
+
+type Cause =
+    { Weight: Weight
+      Difference: string }
+
+    member this.Label: string =
+        match this.Weight with
+        | Weight.Shown -> "Cause"
+        | Weight.Likely -> "Likely cause"
+        | Weight.Unknown -> "Cause unknown"
+        | Weight.Aside -> "Also differs"
+
+/// By the keys of a case file, where it has one.
+let private inputs (run: RunResult) =
+    let case = run.Case
+
+    [ "model.L", Text.exact case.L
+      "model.M", string case.M
+      "model.stress", case.Stress
+      "initial.plus", case.Plus
+      "initial.minus", case.Minus
+      "initial.smoothing", case.Smoothing
+      "initial.quadrature", case.Quadrature |> Option.fold (fun _ q -> string q) "none"
+      "mesh.N", string case.N
+      "time.end", Text.exact case.End
+      "time.steps", case.Steps |> Option.fold (fun _ steps -> string steps) "auto"
+      "the forcing", (if case.Forced then "present" else "none")
+      "name", case.Name
+      "the solver", run.Solver ]
+
+/// The key, the run, and the two values of each input that differs.
+let private changedInputs (before: Results) (after: Results) =
+    let pairs =
+        match before.Runs, after.Runs with
+        // A lone run may have been renamed.
+        | [ old ], [ next ] -> [ old, Some next ]
+        | olds, news -> Changes.pairs Changes.runKey olds news
+
+    [ for old, partner in pairs do
+          for next in Option.toList partner do
+              for (key, was), (_, is) in List.zip (inputs old) (inputs next) do
+                  if was <> is then key, old, $"{was} → {is}" ]
+
+let private describe (runCount: int) (key: string, found: (string * RunResult * string) list) =
+    let values = found |> List.map (fun (_, _, values) -> values) |> List.distinct
+    let others = if values.Length > 1 then $""", and {Text.count (values.Length - 1) "other change"}""" else ""
+    let reach = if found.Length < runCount then $" (in {found.Length} of {runCount} runs)" else ""
+    $"{key}: {values.Head}{others}{reach}"
+
+let shortCommit (results: Results) : string =
+    results.Provenance.Commit.Substring(0, min 10 results.Provenance.Commit.Length)
+
+let private buildOf (results: Results) = results.Provenance.Identity.Split('-').[0]
+
+let private build (before: Results) (after: Results) =
+    [ if before.Provenance.Commit <> after.Provenance.Commit then
+          $"the build of Groma: commit {shortCommit before} → {shortCommit after}"
+      elif buildOf before <> buildOf after then
+          $"the build of Groma: {buildOf before} → {buildOf after}, both at commit {shortCommit after}" ]
+
+/// Only what both sides recorded can be said to differ.
+let private sources (before: Stored) (after: Stored) =
+    let key (source: SourceHash) = if source.Kind = "script" then source.Kind else source.Name
+
+    [ for old, next in Changes.pairs key before.Sources after.Sources do
+          match next with
+          | Some next when next.Hash <> old.Hash && next.Kind = "script" ->
+              $"the text of the script {next.Name}".TrimEnd() + " has changed"
+          | Some next when next.Hash <> old.Hash -> $"the command or the files of the solver {next.Name} have changed"
+          | _ -> () ]
+
+/// A script's fingerprint also moves with the build and the options, so it tells only when those are the same.
+let private scriptInputs (before: Results) (after: Results) =
+    match before.Provenance.Identity.Split '+', after.Provenance.Identity.Split '+' with
+    | [| _; old |], [| _; next |] when
+        old <> next
+        && buildOf before = buildOf after
+        && before.Provenance.Command = after.Provenance.Command
+        ->
+        [ "code or data that the script uses has changed" ]
+    | _ -> []
+
+let private command (before: Results) (after: Results) =
+    let plain (results: Results) =
+        let text = Seeds.withoutSeed results.Provenance.Command
+        if SuiteRuns.isPart results then text.Split(" --only ").[0] else text
+
+    [ if plain before <> plain after then
+          $"the command: {plain before} → {plain after}" ]
+
+let private machine (before: Provenance) (after: Provenance) =
+    [ for name, old, next in
+          [ "runtime", before.Runtime, after.Runtime; "processor", before.Processor, after.Processor ] do
+          if old <> next then $"the {name}: {old} → {next}" ]
+
+/// The causes of some changes, the surest first.
+let find (old: Stored) (next: Stored) (changes: Change list) : Cause list =
+    let before, after = old.Results, next.Results
+    let weighted (weight: Weight) (texts: string list) = [ for text in texts -> { Weight = weight; Difference = text } ]
+    let changed = changes |> List.map _.Owner |> Set
+    let isTelling (_, run: RunResult, _) = changed.Contains(Changes.ownerOf run)
+    let telling, idle = changedInputs before after |> List.partition isTelling
+    let described found = found |> List.groupBy (fun (key, _, _) -> key) |> List.map (describe before.Runs.Length)
+
+    let present = Set((after.Studies |> List.map _.Name) @ List.map Changes.ownerOf after.Runs)
+    let leftOut = if SuiteRuns.isPart after then changed.Remove "" - present else Set.empty
+    let explained = leftOut + Set [ for _, run, _ in telling -> Changes.ownerOf run ]
+
+    // Unfinished results explain whatever is missing from them.
+    let unexplained = if before.Complete && after.Complete then List.ofSeq (changed.Remove "" - explained) else []
+
+    let seeded, unseeded = unexplained |> List.partition (Seeds.mayExplain before after)
+
+    let own =
+        match sources old next with
+        | [] -> scriptInputs before after
+        | found -> found
+
+    let setting = command before after @ build before after
+
+    let likely =
+        if unexplained.IsEmpty then []
+        elif own.IsEmpty then setting
+        else own
+
+    [ yield! weighted Weight.Shown (described telling)
+      if not leftOut.IsEmpty then
+          yield!
+              weighted
+                  Weight.Shown
+                  [ $"the new results are of a part of the suite ({after.Provenance.Command}); compare that part with --only" ]
+      yield! weighted Weight.Likely likely
+      if not seeded.IsEmpty then
+          let seeds = Seeds.ofResults >> Text.list
+          yield! weighted Weight.Likely [ $"the seed: {seeds before} → {seeds after}" ]
+      if likely.IsEmpty && not unseeded.IsEmpty then
+          let scope = if explained.IsEmpty && seeded.IsEmpty then "" else $"for {Text.excerpt unseeded.Head}, "
+          yield! weighted Weight.Unknown [ $"{scope}the recorded cases, command and build are the same" ]
+      yield! weighted Weight.Aside (described idle @ List.except likely (own @ build before after))
+      if not unexplained.IsEmpty then
+          yield! weighted Weight.Aside (List.except likely (command before after))
+          yield! weighted Weight.Aside (machine before.Provenance after.Provenance) ]

@@ -1,0 +1,152 @@
+/// Finding what has changed between two results by more than round-off.
+module internal Groma.Verification.Changes
+
+open System
+
+/// The entries of a run's fingerprint, and the sign that makes each what its name says.
+let solutionNames: (string * float) list =
+    [ for rho in [ "ρ⁺"; "ρ⁻" ] do
+          $"the maximum of {rho}", 1.0
+          $"the minimum of {rho}", -1.0
+          $"the root mean square of {rho}", 1.0
+
+          for k in 1..4 do
+              $"weighted mean {k} of {rho}", 1.0 ]
+
+let private change (aspect: Aspect) (text: string) : Change =
+    { Change.Owner = ""; Path = []; Aspect = aspect; Text = text; Drift = None }
+
+let private verdictChange (before: Verdict) (after: Verdict) =
+    [ if before <> after then
+          change Aspect.Verdict $"the verdict went from {Verdict.name before} to {Verdict.name after}" ]
+
+/// The subject opens the sentence; the name stands alone in a list of drifts.
+let private drift (aspect: Aspect) (subject: string, name: string) (allowed: float) (before: float) (after: float) =
+    [ if not (abs (before - after) <= allowed) then
+          let part = if aspect = Aspect.Solution then $" in {name}" else ""
+
+          let text =
+              if Double.IsNaN(before - after) then
+                  $"{subject} is NaN on one side{part}: it was {Text.digits 9 before} and is {Text.digits 9 after}"
+              else
+                  $"{subject} drifted{part} from {Text.digits 12 before} to {Text.digits 12 after}; round-off explains {Text.digits 2 allowed}"
+
+          { change aspect text with
+              Drift = Some(name, { Shift.Before = before; After = after; Allowed = allowed }) } ]
+
+let private orderDrift (name: string) (allowed: float) (before: float option) (after: float option) =
+    if before.IsNone && after.IsNone then
+        []
+    else
+        drift Aspect.Order ("the order", name) allowed (defaultArg before nan) (defaultArg after nan)
+
+/// Each item with its partner among the others: the k-th of a name with the k-th.
+let pairs (name: 'T -> string) (items: 'T list) (others: 'T list) : ('T * 'T option) list =
+    let waiting = dict [ for key, group in List.groupBy name others -> key, Collections.Generic.Queue<'T> group ]
+
+    [ for item in items ->
+          match waiting.TryGetValue(name item) with
+          | true, queue when queue.Count > 0 -> item, Some(queue.Dequeue())
+          | _ -> item, None ]
+
+/// An item that is new is no regression; one that is gone is.
+let private within (kind: string, name: string) (compare: 'T -> Change list) (next: 'T option) =
+    [ for found in next |> Option.map compare |> Option.defaultValue [ change Aspect.Missing Change.Gone ] ->
+          { found with Path = (kind, name) :: found.Path } ]
+
+let private paired (kind: string) (name: 'T -> string) (compare: 'T -> 'T -> Change list) before after =
+    pairs name before after
+    |> List.collect (fun (old, next) -> within (kind, name old) (compare old) next)
+
+let ofCheck (run: RunResult) (old: CheckResult) (next: CheckResult) : Change list =
+    // A check that has come to apply, and passes, is as good as a new one.
+    [ if (old.Verdict, next.Verdict) <> (Verdict.NotApplicable, Verdict.Pass) then
+          yield! verdictChange old.Verdict next.Verdict
+      if old.Verdict <> Verdict.NotApplicable && next.Verdict <> Verdict.NotApplicable then
+          let names = "the margin", $"the margin of {old.Id}"
+          yield! drift Aspect.Margin names (Allowance.ofMargin run old) old.Margin next.Margin ]
+
+let ofSolution (before: RunResult) (after: RunResult) : Change list =
+    if before.Fingerprint.Length <> after.Fingerprint.Length then
+        [ change Aspect.Solution "the solution's fingerprint has another length" ]
+    else
+        [ for k, (old, next) in Seq.indexed (Seq.zip before.Fingerprint after.Fingerprint) do
+              let name, sign = List.tryItem k solutionNames |> Option.defaultValue ($"measure {k + 1}", 1.0)
+
+              yield!
+                  drift Aspect.Solution ("the solution", name) (Allowance.ofSolution before) (sign * old) (sign * next) ]
+
+let private ofRun (before: RunResult) (after: RunResult) =
+    [ yield! verdictChange before.Verdict after.Verdict
+      if Json.write before.Case <> Json.write after.Case then
+          change Aspect.Case "its case has changed"
+      yield! ofSolution before after
+      yield! paired "check" (fun (check: CheckResult) -> check.Id) (ofCheck before) before.Checks after.Checks ]
+
+let ofColumn (table: ConvergenceTable) (old: Column) (next: Column) : Change list =
+    [ yield! verdictChange old.Verdict next.Verdict
+      yield! orderDrift $"the order of {old.Name}" (Allowance.ofOrder table old) old.Estimate.Order next.Estimate.Order
+      for k, (level, a, b) in Seq.indexed (Seq.zip3 table.Levels old.Values next.Values) do
+          // The coarsest level has no difference.
+          if not (k = 0 && Double.IsNaN a && Double.IsNaN b) then
+              let place = $"at {table.Parameter} = {level}"
+              yield! drift Aspect.Value ($"the value {place}", $"{old.Name} {place}") (Allowance.ofValue old) a b ]
+
+let private ofTable (before: ConvergenceTable) (after: ConvergenceTable) =
+    if before.Levels <> after.Levels then
+        let levels (table: ConvergenceTable) = Text.list (Array.map Text.exact table.Levels)
+        [ change Aspect.Missing $"its levels have changed from {levels before} to {levels after}" ]
+    else
+        paired "column" (fun (column: Column) -> column.Name) (ofColumn before) before.Columns after.Columns
+
+let ofFinding (allowed: float) (old: Finding) (next: Finding) : Change list =
+    verdictChange old.Verdict next.Verdict
+    @ drift Aspect.Finding ("the value", old.Claim) allowed old.Value next.Value
+
+let ofStudyOrder (before: StudyResult) (after: StudyResult) : Change list =
+    orderDrift "the study's order" (Allowance.ofStudyOrder before) before.Order after.Order
+
+let private ofStudy (allowed: Finding -> float) (before: StudyResult) (after: StudyResult) =
+    let ofFault (old: FaultResult) (next: FaultResult) =
+        [ if next.CaughtBy.IsEmpty && not old.CaughtBy.IsEmpty then
+              change Aspect.Verdict "it is no longer caught" ]
+
+    let ofClaim (old: Finding) = ofFinding (allowed old) old
+
+    verdictChange before.Verdict after.Verdict
+    @ ofStudyOrder before after
+    @ paired "table" (fun (table: ConvergenceTable) -> table.Title) ofTable before.Tables after.Tables
+    @ paired "finding" (fun (finding: Finding) -> finding.Claim) ofClaim before.Findings after.Findings
+    @ paired "fault" (fun (fault: FaultResult) -> fault.Name) ofFault before.Faults after.Faults
+
+/// Older results do not number studies of one name.
+let studyKey (study: StudyResult) : string = Text.unnumbered study.Name
+
+let runKey (run: RunResult) : string =
+    run.Study |> Option.fold (fun name study -> $"{Text.unnumbered study} / {name}") run.Name
+
+let ownerOf (run: RunResult) : string = defaultArg run.Study run.Name
+
+let runsOf (results: Results) (study: StudyResult) : RunResult list =
+    results.Runs |> List.filter (fun run -> run.Study = Some study.Name)
+
+let between (before: Results) (after: Results) : Change list =
+    let owned (owner: string) (changes: Change list) = [ for found in changes -> { found with Owner = owner } ]
+
+    [ for side, results in [ "old", before; "new", after ] do
+          if not results.Complete then
+              change Aspect.Unfinished $"the {side} results are unfinished"
+
+          if results.Runs.IsEmpty && results.Studies.IsEmpty then
+              change Aspect.Unfinished $"the {side} results hold nothing to compare"
+      yield! verdictChange before.Verdict after.Verdict
+      for old, next in pairs studyKey before.Studies after.Studies do
+          let allowed =
+              if Seeds.mayExplain before after old.Name then
+                  fun _ -> infinity
+              else
+                  Allowance.ofFinding (runsOf before old)
+
+          yield! within ("study", studyKey old) (ofStudy allowed old) next |> owned old.Name
+      for old, next in pairs runKey before.Runs after.Runs do
+          yield! within ("run", runKey old) (ofRun old) next |> owned (ownerOf old) ]

@@ -1,0 +1,142 @@
+/// A comparison as it is told, in the terminal and on pages alike: the causes, then the largest changes by study.
+module internal Groma.Verification.Digest
+
+open System
+
+/// One change in a list of them.
+type Row =
+    {
+        What: string
+        /// For a drift: "0.0612 → 0.0613", and its multiple of the allowance.
+        Amount: (string * string) option
+    }
+
+/// The changes of one study, or of a run that has none.
+type Group =
+    {
+        Heading: string
+        /// How many there are of each kind.
+        Tally: string
+        /// The few that say most.
+        Leading: Row list
+        /// All of them, the largest first.
+        Rows: Row list
+    }
+
+type Digest =
+    {
+        Causes: Causes.Cause list
+        /// What changed of the results as a whole.
+        Overall: string list
+        Groups: Group list
+        Count: int
+        /// What was compared, such as "4 runs and 1 study".
+        Scope: string
+    }
+
+/// So many groups are shown before the rest is only counted.
+let leadingGroups = 4
+
+let private rowBudget = 8
+
+let studies (count: int) : string = if count = 1 then "1 study" else $"{Text.whole count} studies"
+
+/// What is no drift comes first, and then the drifts by how far they exceed what is allowed.
+let private rank (change: Change) =
+    match change.Drift with
+    | None when change.Aspect = Aspect.Case -> 2, 0.0, change.Aspect
+    | None -> 0, 0.0, change.Aspect
+    | Some(_, drift) -> 1, -drift.Excess, change.Aspect
+
+let private amount (drift: Shift) =
+    let lost = log10 (max (abs drift.Before) (abs drift.After) / abs (drift.Before - drift.After))
+    // Enough digits to show where the two part.
+    let digits = if Double.IsFinite lost then Math.Clamp(3 + int lost, 4, 17) else 4
+
+    $"{Text.digits digits drift.Before} → {Text.digits digits drift.After}",
+    if Double.IsFinite drift.Excess then $"{Text.digits 2 drift.Excess} × allowed" else "never allowed"
+
+let private row (change: Change) : Row =
+    let prefix = Text.unnumbered change.Owner + " / "
+
+    // The heading names the owner already.
+    let path =
+        match change.Path with
+        | ("run", name) :: rest when name.StartsWith(prefix, StringComparison.Ordinal) ->
+            ("run", name.Substring prefix.Length) :: rest
+        | [ _ ] when change.Text = Change.Gone -> change.Path
+        | _ -> List.skip 1 change.Path
+
+    match change.Drift, path with
+    | None, _ -> { What = { change with Path = path }.Sentence; Amount = None }
+    | Some(name, drift), (("run" | "table"), place) :: _ -> { What = $"{name} ({place})"; Amount = Some(amount drift) }
+    | Some(name, drift), _ -> { What = name; Amount = Some(amount drift) }
+
+let private tally (changes: Change list) =
+    [ for aspect, own in changes |> List.groupBy _.Aspect |> List.sortBy fst do
+          let runs = (own |> List.distinctBy _.Path).Length
+          let inRuns = if runs = 1 then "" else $" in {runs} runs"
+
+          match aspect with
+          | Aspect.Case -> $"the case changed{inRuns}"
+          | Aspect.Solution -> $"the solution drifted{inRuns}"
+          | Aspect.Unfinished
+          | Aspect.Missing -> $"{own.Length} missing"
+          | Aspect.Verdict -> Text.count own.Length "verdict"
+          | Aspect.Order -> Text.count own.Length "order"
+          | Aspect.Value -> Text.count own.Length "table value"
+          | Aspect.Finding -> Text.count own.Length "finding"
+          | Aspect.Margin -> Text.count own.Length "margin" ]
+    |> Text.list
+
+/// The largest of each kind in turn, and no quantity twice, so that fifty margins cannot crowd out one order.
+let private leading (count: int) (ranked: Change list) =
+    let isOwnerGone (change: Change) = change.Text = Change.Gone && fst (List.last change.Path) = "study"
+
+    match List.tryFind isOwnerGone ranked with
+    | Some gone -> [ gone ]
+    | None ->
+        ranked
+        |> List.filter (fun change -> change.Aspect <> Aspect.Case)
+        |> List.distinctBy (fun change ->
+            match change.Drift with
+            // A study's order is also that of its first column.
+            | Some(_, drift) when change.Aspect = Aspect.Order -> $"{drift.Before} {drift.After}"
+            | Some(name, _) -> name
+            | None -> $"{List.last change.Path} {change.Text}")
+        |> List.groupBy _.Aspect
+        |> List.collect (snd >> List.indexed)
+        |> List.sortBy fst
+        |> List.truncate count
+        |> List.map snd
+        |> List.sortBy rank
+
+let create (before: Stored) (after: Stored) : Digest =
+    let changes = Changes.between before.Results after.Results
+    let overall, owned = changes |> List.partition _.Path.IsEmpty
+
+    // Among studies whose verdicts changed alike, the one with the largest drift leads.
+    let groups =
+        owned
+        |> List.sortBy rank
+        |> List.groupBy _.Owner
+        |> List.sortBy (fun (_, ranked) -> rank ranked.Head, ranked |> List.tryFind _.Drift.IsSome |> Option.map rank)
+
+    let rowsEach = rowBudget / Math.Clamp(groups.Length, 1, leadingGroups)
+
+    { Causes = Causes.find before after changes
+      Overall = overall |> List.map _.Text
+      Groups =
+        [ for owner, ranked in groups ->
+              { Heading = owner
+                Tally = tally ranked
+                Leading = List.map row (leading rowsEach ranked)
+                Rows = List.map row ranked } ]
+      Count = changes.Length
+      Scope = $"""{Text.count before.Results.Runs.Length "run"} and {studies before.Results.Studies.Length}""" }
+
+let conclusion (digest: Digest) : string =
+    if digest.Count = 0 then
+        $"nothing changed beyond round-off in {digest.Scope}"
+    else
+        Text.count digest.Count "change"
