@@ -95,6 +95,7 @@ let tests =
               let part = Baseline.only "decay" accepted.Value |> by "groma verify --suite quick --only decay"
 
               let whole = by "groma verify --suite quick --seed 1" accepted.Value
+
               let compare code next words =
                   groma box code ([ "compare"; stored "old" whole; stored "new" next ] @ words)
 
