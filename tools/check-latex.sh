@@ -64,6 +64,9 @@ for wrong in 'L∞' '\char200'; do
   ! compiles . paper.tex || fail "$wrong was let through."
 done
 
+echo "-- $suite"
+shows_all "$suite" tables figures
+
 echo "-- awkward names"
 cat >names.csv <<'TABLE'
 N,L∞,‖e‖₂,"5% of a,b=c] & #1",\end{tabular},误差 😀,ρ̄⁺ − Δσ₁₂⁻¹²,Fejér “ą” ~^_{$
@@ -83,6 +86,3 @@ rm failing/figures/all.tex
 document '\usepackage{pgfplots}' failing/figures/*.tex
 must_compile . paper.tex
 ! grep -a -B 2 '^Overfull \\hbox' job.log || fail "A figure is wider than its column."
-
-echo "-- $suite"
-shows_all "$suite" tables figures

@@ -28,7 +28,7 @@ let private panel (xs: float[]) (ys: float[]) (value: float -> float -> float) :
       Cross = None }
 
 let private fields (panels: Panel list) : Chart =
-    { Title = "T"; Content = Fields { XLabel = "x₁"; YLabel = "x₂"; Panels = panels } }
+    { Title = "T"; Content = Fields { XLabel = "x1"; YLabel = "x₂"; Panels = panels } }
 
 /// The pixels of each image, from the top row down.
 let private images (chart: Chart) =
@@ -100,6 +100,12 @@ let private curves =
           equal 36 (Regex.Matches(text, @"\\addplot\[groma.*\]") |> Seq.distinctBy _.Value |> Seq.length)
           mentions "not drawn: 4 more curves" text)
 
+      testCase "a compressed scale is named, and a first step just after zero starts the axis at zero" (fun () ->
+          let y = { linear "" with Scale = Scale.Compressed 1.0; Ticks = [ 0.0, "0"; 10.0, "10" ] }
+          let text = drawn (linesOn y [ Role.Measured, { Name = "u"; X = [| 0.01; 1.0 |]; Y = [| 0.0; 1e9 |] } ])
+          mentions "asinh" text
+          mentions "xmin=0," text)
+
       testCase "the axis reaches a flag and the stretch that was not run" (fun () ->
           let lines = linesOn (linear "") [ curve "u" [| 1.0; 2.0 |] ]
           let text = drawn { lines with Flags = [ { At = 2.0; Text = "diverged" } ]; Shaded = Some(2.0, 8.0) }
@@ -117,7 +123,8 @@ let private pictures =
           let chart = fields [ panel [| 0.0; 1.0; 2.0 |] [| 0.0; 1.0 |] value ]
           equal [| 10; 11; 254; 255; 1; 2 |] (images chart).Head
           mentions "/W 3 /H 2" (Figures.latex chart)
-          mentions "not finite" (Figures.latex chart))
+          mentions "no finite value" (Figures.latex chart)
+          mentions "${x}_{1}$" (Figures.latex chart))
 
       testCase "uneven nodes, in any order, get cells as wide as their spacing" (fun () ->
           let pixels = (images (fields [ panel [| 10.0; 1.0; 0.0 |] [| 0.0 |] (fun x _ -> x) ])).Head

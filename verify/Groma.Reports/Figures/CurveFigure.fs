@@ -112,8 +112,8 @@ let private sampleOf (style: string) =
 
 let private flagStyle, shadeStyle = "red!70!black, line width=0.6pt", "red!70!black, opacity=0.12"
 
-/// What the picture leaves out, in words.
-let private omissions (lines: Lines) =
+/// What a reader could not tell from the picture.
+let private remarks (lines: Lines) =
     let count (axis: Axis) (values: Series -> float[]) =
         if axis.Scale.IsLogarithmic then
             lines.Curves
@@ -123,7 +123,8 @@ let private omissions (lines: Lines) =
 
     let dropped = count lines.X _.X + count lines.Y _.Y
 
-    [ if dropped > 0 then "not drawn: " + Text.count dropped "value" + " ≤ 0"
+    [ if lines.Y.Scale.IsCompressed then "the vertical scale is asinh"
+      if dropped > 0 then "not drawn: " + Text.count dropped "value" + " ≤ 0"
       if lines.Curves.Length > mostCurves then
           "not drawn: " + Text.count (lines.Curves.Length - mostCurves) "more curve" ]
 
@@ -194,11 +195,11 @@ let draw (lines: Lines) : string list * string list =
       @"\end{axis}"
       @"\end{tikzpicture}" ],
     [ for name, style, _ in curves do
-          if name <> "" && (curves.Length > 1 || name <> yAxis.Label) then
+          if name <> "" && (curves.Length > 1 || yAxis.Label = "") then
               entry (sampleOf style) name
       for flag in flags do
           entry (@"\draw[" + flagStyle + "] (0,-0.12) -- (0,0.12);") (flag.Text + where + Text.number flag.At)
       for _ in shaded do
           entry (@"\fill[" + shadeStyle + "] (0,-0.12) rectangle (0.4,0.12);") "not reached"
-      for remark in omissions lines do
+      for remark in remarks lines do
           @"\mbox{(" + Latex.text remark + ")}" ]

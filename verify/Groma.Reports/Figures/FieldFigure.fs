@@ -33,8 +33,15 @@ let private caption (place: string) (width: string) (text: string) =
     [ if text <> "" then
           @"\node[" + place + ", align=flush center, text width={" + width + "}] {" + text + "};" ]
 
+/// Groma's coordinates are called x1 and m2 and the like.
+let private subscripted (label: string) =
+    if label.Length = 2 && Char.IsAsciiLetterLower label.[0] && Char.IsAsciiDigit label.[1] then
+        String [| label.[0]; char (int '₀' + int label.[1] - int '0') |]
+    else
+        label
+
 let private rulerOver (least: int) (label: string) (range: float * float) =
-    create least 0.0 { linear label with Range = Some range } [||]
+    create least 0.0 { linear (subscripted label) with Range = Some range } [||]
 
 let private widest (ruler: Ruler) = ruler.Ticks |> List.fold (fun most tick -> max most tick.Digits) 0
 
@@ -113,4 +120,4 @@ let draw (fields: Fields) : string list * string list =
     [ if fields.Panels |> List.exists _.Cross.IsSome then
           @"\mbox{$\times$ where the check failed}"
       if not (List.forall isFinite fields.Panels) then
-          @"\mbox{\textcolor[HTML]{" + Raster.notFinite + @"}{\rule{1.4ex}{1.4ex}} not finite}" ]
+          @"\mbox{\textcolor[HTML]{" + Raster.notFinite + @"}{\rule{1.4ex}{1.4ex}} no finite value}" ]

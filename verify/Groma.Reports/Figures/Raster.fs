@@ -10,8 +10,8 @@ let private shades = 255
 
 let private mostPixels = 256
 
-/// Magenta, which neither palette has.
-let notFinite: string = "FF00FF"
+/// A grey, which neither palette has.
+let notFinite: string = "B3B3B3"
 
 let private stops (palette: Palette) =
     match palette with

@@ -108,6 +108,8 @@ let private even (least: int) (margin: float) (axis: Axis) (values: float[]) : R
     let shrink = 10.0 ** float -shift
     let low, high = extent margin ((*) shrink) axis values
     let size = max (abs low) (abs high)
+    // What starts one step after zero would otherwise lose that label.
+    let low = if axis.Range.IsNone && 0.0 < low && low < 0.02 * high then 0.0 else low
 
     // Round-off is not drawn as change.
     let low, high =
