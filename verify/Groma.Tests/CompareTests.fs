@@ -75,6 +75,36 @@ let tests =
               equal [ $"Also differs: {rebuilt}" ] (causes (at "aaa" accepted.Value) unfinished)
           }
 
+          test "a renamed case, or another file behind the same command, is named" {
+              let renamed =
+                  { accepted.Value with
+                      Title = "Other"
+                      Studies = []
+                      Runs = List.take 1 accepted.Value.Runs }
+
+              equal [ "Likely cause: the title: A test → Other" ] (causes accepted.Value renamed)
+              let hashed identity = { accepted.Value with Results.Provenance.Identity = identity }
+              mentions "a file that the command reads" (causes (hashed "a-1") (drifted (hashed "a-2"))).Head
+              mentions "that the script uses" (causes (hashed "a-1+x") (drifted (hashed "a-1+y"))).Head
+              mentions "the build" (List.exactlyOne (causes (hashed "a-1+x") (drifted (hashed "b-1+y"))))
+          }
+
+          test "what failed is named: the innermost verdict, or a study that is new" {
+              let firstRow before after =
+                  (Digest.create (Stored.Of before) (Stored.Of after)).Groups.Head.Leading.Head.What
+
+              let failed = { accepted.Value with Verdict = Verdict.Fail }
+
+              let inCheck =
+                  failed
+                  |> onRun (fun run -> { run with Verdict = Verdict.Fail })
+                  |> onCheck "energy" (fun check -> { check with Verdict = Verdict.Fail })
+
+              equal "check 'energy': the verdict went from pass to fail" (firstRow accepted.Value inCheck)
+              let inStudy = onStudy (fun study -> { study with Verdict = Verdict.Fail }) failed
+              equal "it is new, and its verdict is fail" (firstRow (Baseline.only "decay" accepted.Value) inStudy)
+          }
+
           test "a night's fresh seed is not blamed for a study that uses none" {
               let night commit seed = accepted.Value |> at commit |> by $"groma verify --suite nightly --seed {seed}"
               equal [ $"Likely cause: {rebuilt}" ] (causes (night "aaa" 1) (drifted (night "bbb" 2)))

@@ -20,7 +20,8 @@ let slowdown (flag: string option) : XmlNode list =
 let private rows (items: Digest.Row list) =
     let item (row: Digest.Row) =
         match row.Amount with
-        | Some(values, excess) -> li [] [ str $"{row.What}: {values} "; span [ _class "quiet number" ] [ str excess ] ]
+        | Some(values, excess) ->
+            li [] [ str $"{row.What}: {values} "; span [ _class "quiet number" ] [ str $"({excess})" ] ]
         | None -> li [] [ str row.What ]
 
     ul [] (List.map item items)

@@ -72,12 +72,9 @@ let private changeCell (step: Step) =
         []
         [ match step.Digest with
           | Some digest when digest.Count > 0 ->
-              let cause = digest.Causes |> List.tryHead |> Option.fold (fun _ one -> $". {ChangeText.ofCause one}") ""
-
-              Html.folded
-                  false
-                  (Digest.conclusion digest + cause)
-                  (ChangeView.causes digest @ ChangeView.changes false digest)
+              // What is folded is not printed, so the cause stands outside.
+              yield! List.truncate 1 (ChangeView.causes digest)
+              Html.folded false (Digest.conclusion digest) (ChangeView.changes false digest)
           | Some _ -> span [ _class "quiet" ] [ str "nothing" ]
           | None -> ()
           yield! ChangeView.slowdown step.Slowdown ]
@@ -89,7 +86,7 @@ let private runTable (steps: Step list) =
         else ""
 
     [ for index, step in List.rev (List.indexed steps) ->
-          [ Html.annotated (linkTo step) $"run {index + 1}, commit {Causes.shortCommit step.Results}"
+          [ Html.annotated (linkTo step) $"run {index + 1}, {Causes.shortCommit step.Results}"
             Html.annotated (Html.badge step.Results.Verdict) (duration step.Results)
             changeCell step ] ]
     |> Html.grid "wide" [ "Started (UTC)"; "Verdict"; "Changed since the run before" ]
@@ -114,7 +111,7 @@ let private speeds (stored: Stored) =
     let seconds = runs |> List.sumBy _.Seconds
 
     [ for cost in Option.toList (Slowdown.cost stored) do
-          "Time over that of a fixed workload", cost
+          "Time ÷ fixed workload", cost
       if seconds > 0.0 then
           let nodeSteps = runs |> List.sumBy (fun run -> float run.Steps * pown (float run.Case.N) 2)
           "10⁶ node-steps a second", nodeSteps / seconds / 1e6 ]
@@ -134,9 +131,11 @@ let private series (index: int) (title: string, steps: Step list) =
       // The first one's answer opens the page.
       if index > 0 then yield! answer steps
       for _, step in Option.toList (featured steps) do
-          if index = 0 then Html.heading $"What changed on {ChangeView.date step.Results}"
+          if index = 0 then
+              Html.paragraph $"What changed on {ChangeView.date step.Results}:"
+
           yield! ChangeView.changes false step.Digest.Value
-      Html.heading "Every run"
+      if index > 0 || (featured steps).IsSome then Html.heading "Every run"
       for first in Option.toList (List.tryFind (fun (step: Step) -> step.HasChanged) steps) do
           p [] (dated "The first run in which something changed is " first)
       runTable steps

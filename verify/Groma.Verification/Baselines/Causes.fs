@@ -84,16 +84,21 @@ let private sources (before: Stored) (after: Stored) =
           | Some next when next.Hash <> old.Hash -> $"the command or the files of the solver {next.Name} have changed"
           | _ -> () ]
 
-/// A script's fingerprint also moves with the build and the options, so it tells only when those are the same.
-let private scriptInputs (before: Results) (after: Results) =
-    match before.Provenance.Identity.Split '+', after.Provenance.Identity.Split '+' with
-    | [| _; old |], [| _; next |] when
-        old <> next
-        && buildOf before = buildOf after
-        && before.Provenance.Command = after.Provenance.Command
-        ->
-        [ "code or data that the script uses has changed" ]
-    | _ -> []
+/// The hashes of the work and of a script's code also move with the build and the options, so they tell only when
+/// those are the same.
+let private hashedInputs (before: Results) (after: Results) =
+    let old, next = before.Provenance, after.Provenance
+
+    [ if old.Identity <> next.Identity && buildOf before = buildOf after && old.Command = next.Command then
+          if next.Identity.Contains '+' then
+              "code or data that the script uses has changed"
+          else
+              "a file that the command reads has changed" ]
+
+/// A case's name is in the names of its studies, so another name leaves them without partners.
+let private title (before: Results) (after: Results) =
+    [ if before.Title <> after.Title && not (SuiteRuns.isPart before || SuiteRuns.isPart after) then
+          $"the title: {before.Title} → {after.Title}" ]
 
 let private command (before: Results) (after: Results) =
     let plain (results: Results) =
@@ -128,10 +133,11 @@ let find (old: Stored) (next: Stored) (changes: Change list) : Cause list =
 
     let own =
         match sources old next with
-        | [] -> scriptInputs before after
+        | [] when telling.IsEmpty && (title before after).IsEmpty -> hashedInputs before after
         | found -> found
 
-    let setting = command before after @ build before after
+    let isAnyGone = unexplained |> List.exists (present.Contains >> not)
+    let setting = (if isAnyGone then title before after else []) @ command before after @ build before after
 
     let likely =
         if unexplained.IsEmpty then []

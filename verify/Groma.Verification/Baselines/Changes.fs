@@ -130,6 +130,22 @@ let ownerOf (run: RunResult) : string = defaultArg run.Study run.Name
 let runsOf (results: Results) (study: StudyResult) : RunResult list =
     results.Runs |> List.filter (fun run -> run.Study = Some study.Name)
 
+/// What is new is no change, but one that does not pass explains why the whole no longer does.
+let private newFailures (before: Results) (after: Results) =
+    let unpaired (key: 'T -> string) (news: 'T list) (olds: 'T list) =
+        [ for item, old in pairs key news olds do
+              if Option.isNone old then item ]
+
+    [ for study in unpaired studyKey after.Studies before.Studies do
+          study.Name, ("study", studyKey study), study.Verdict
+      for run in unpaired runKey after.Runs before.Runs do
+          ownerOf run, ("run", runKey run), run.Verdict ]
+    |> List.filter (fun (_, _, verdict) -> before.Verdict = Verdict.Pass && verdict <> Verdict.Pass)
+    |> List.map (fun (owner, place, verdict) ->
+        { change Aspect.Verdict $"it is new, and its verdict is {Verdict.name verdict}" with
+            Owner = owner
+            Path = [ place ] })
+
 let between (before: Results) (after: Results) : Change list =
     let owned (owner: string) (changes: Change list) = [ for found in changes -> { found with Owner = owner } ]
 
@@ -140,6 +156,7 @@ let between (before: Results) (after: Results) : Change list =
           if results.Runs.IsEmpty && results.Studies.IsEmpty then
               change Aspect.Unfinished $"the {side} results hold nothing to compare"
       yield! verdictChange before.Verdict after.Verdict
+      if before.Verdict <> after.Verdict then yield! newFailures before after
       for old, next in pairs studyKey before.Studies after.Studies do
           let allowed =
               if Seeds.mayExplain before after old.Name then

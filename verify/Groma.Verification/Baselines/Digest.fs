@@ -45,6 +45,8 @@ let studies (count: int) : string = if count = 1 then "1 study" else $"{Text.who
 let private rank (change: Change) =
     match change.Drift with
     | None when change.Aspect = Aspect.Case -> 2, 0.0, change.Aspect
+    // The check that failed says more than the run that failed with it.
+    | None when change.Aspect = Aspect.Verdict -> 0, -float change.Path.Length, change.Aspect
     | None -> 0, 0.0, change.Aspect
     | Some(_, drift) -> 1, -drift.Excess, change.Aspect
 
@@ -115,13 +117,12 @@ let create (before: Stored) (after: Stored) : Digest =
     let changes = Changes.between before.Results after.Results
     let overall, owned = changes |> List.partition _.Path.IsEmpty
 
-    // Among studies whose verdicts changed alike, the one with the largest drift leads.
-    let groups =
-        owned
-        |> List.sortBy rank
-        |> List.groupBy _.Owner
-        |> List.sortBy (fun (_, ranked) -> rank ranked.Head, ranked |> List.tryFind _.Drift.IsSome |> Option.map rank)
+    // Among studies with changes that are no drifts, the one with the largest drift leads.
+    let groupRank (_, ranked: Change list) =
+        let tier, _, _ = rank ranked.Head
+        tier, ranked |> List.tryPick _.Drift |> Option.fold (fun _ (_, drift) -> -drift.Excess) 0.0
 
+    let groups = owned |> List.sortBy rank |> List.groupBy _.Owner |> List.sortBy groupRank
     let rowsEach = rowBudget / Math.Clamp(groups.Length, 1, leadingGroups)
 
     { Causes = Causes.find before after changes

@@ -41,7 +41,7 @@ let cost (stored: Stored) : float option =
     |> Option.map (fun pace -> 2.0 * secondsOf stored.Results.Runs / (pace.SecondsBefore + pace.SecondsAfter))
 
 let private sharedRuns (before: Results) (after: Results) =
-    let work (run: RunResult) = Json.write run.Case, run.Solver, run.Steps, run.Checks.IsEmpty
+    let work (run: RunResult) = run.Case, run.Solver, run.Steps, run.Checks.IsEmpty
 
     [ for old, next in Changes.pairs Changes.runKey before.Runs after.Runs do
           match next with
