@@ -102,7 +102,14 @@ let tests =
               Directory.GetFileSystemEntries(box.Path "out")
               |> Array.map (Path.GetFileName >> string)
               |> Array.sort
-              |> equal [| "index.html"; "junit.xml"; "results.json"; "summary.md"; "trajectory.h5" |])
+              |> equal
+                  [| "figures"
+                     "index.html"
+                     "junit.xml"
+                     "results.json"
+                     "series.csv"
+                     "summary.md"
+                     "trajectory.h5" |])
 
           inSandbox "Table 1 as printed exits 1 with a report that says why" (fun box ->
               mentions "steps would do" (groma box 1 [ "run"; caseFile "table-1-as-printed"; "--out"; "out" ])

@@ -28,9 +28,10 @@ let private convergence (study: StudyResult) (table: ConvergenceTable) (name: st
       [ for column in table.Columns ->
             [ str column.Name
               Html.badgeOr "observed" column.Verdict
-              str (if isCause column then "As above." else column.Reason)
-              str (Cells.extras column.Estimate) ] ]
-      |> Html.grid "wide" [ "Quantity"; "Verdict"; "On the finest levels"; "Fit" ] ]
+              Html.annotated
+                  (str (if isCause column then "As above." else column.Reason))
+                  (Cells.extras column.Estimate) ] ]
+      |> Html.grid "wide" [ "Quantity"; "Verdict"; "On the finest levels" ] ]
 
 /// A counterexample's finding starts with its run's summary, which was told as the cause.
 let private findings (told: string) (all: Finding list) =
