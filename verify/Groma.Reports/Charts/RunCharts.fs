@@ -182,7 +182,7 @@ let create (results: Results) (index: int) (run: RunResult) : RunCharts =
     let named = List.map (fun (name: string, chart: Chart) -> $"{prefix}-{name}", chart)
 
     match run.Plots with
-    | Some plots when run.Steps > 0 || run.Study.IsNone || not (Explanation.failedChecks run).IsEmpty ->
+    | Some plots when not (Explanation.gaveNothing run) ->
         let failed = Explanation.failedChecks run |> List.tryHead |> Option.bind (failure run plots)
         let response = [ for chart in Option.toList (stressStrain run plots) -> "stress-strain", chart ]
         let inFull charts = if run.Study.IsNone then named charts else []

@@ -7,7 +7,7 @@ open Groma.Verification
 type Explanation =
     {
         Cause: string
-        /// The inequality that broke first, with its numbers and its place.
+        /// The inequality that broke first, with its numbers and its place; or the last words of a solver.
         Evidence: string option
         Remedies: string list
         Details: string list
@@ -45,6 +45,9 @@ let failedChecks (run: RunResult) : CheckResult list =
     run.Checks
     |> List.filter (fun check -> check.Verdict = Verdict.Fail)
     |> List.sortBy (fun check -> isExcused check, check.FirstViolation)
+
+/// Whether the solver broke before its first step, so that there is nothing of its own to show.
+let gaveNothing (run: RunResult) : bool = run.Steps = 0 && not (Outcome.IsComplete run) && (failedChecks run).IsEmpty
 
 /// Results that did not store the first violation have the worst.
 let brokenClause (check: CheckResult) : ClauseResult option =
@@ -91,6 +94,10 @@ let ofRun (run: RunResult) : Explanation =
     let stated = ofText run.Summary run.Notes
 
     match failedChecks run with
+    | [] when gaveNothing run ->
+        { stated with
+            Evidence = List.tryHead stated.Details
+            Details = List.skip (min 1 stated.Details.Length) stated.Details }
     | [] -> stated
     | first :: _ ->
         { stated with
@@ -120,6 +127,21 @@ let runsOf (results: Results) (study: StudyResult) : (int * RunResult) list =
 let culprit (results: Results) (study: StudyResult) : (int * RunResult) option =
     runsOf results study
     |> List.tryFind (fun (_, run) -> study.Verdict <> Verdict.Pass && run.Verdict = study.Verdict)
+
+/// The study without what would only repeat its cause: tables when no run gave anything, and its run's summary in a finding.
+let pruned (results: Results) (study: StudyResult) : StudyResult =
+    match culprit results study with
+    | None -> study
+    | Some(_, run) ->
+        let news (finding: Finding) =
+            if finding.Detail.StartsWith(run.Summary, StringComparison.Ordinal) then
+                { finding with Detail = finding.Detail.Substring(run.Summary.Length).TrimStart() }
+            else
+                finding
+
+        { study with
+            Tables = if runsOf results study |> List.forall (snd >> gaveNothing) then [] else study.Tables
+            Findings = List.map news study.Findings }
 
 let ofStudy (results: Results) (study: StudyResult) : Explanation =
     match culprit results study with

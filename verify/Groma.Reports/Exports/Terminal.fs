@@ -55,13 +55,16 @@ let private isOfColumn (study: StudyResult) =
     |> List.collect _.Columns
     |> List.exists (fun column -> study.Reason = $"{column.Name}: {column.Reason}")
 
-let private inFull (run: RunResult) = (if run.Checks.IsEmpty then [] else checks run) @ List.map Text.oneLine run.Notes
+let private inFull (run: RunResult) =
+    (if run.Checks.IsEmpty || Explanation.gaveNothing run then [] else checks run)
+    @ List.map Text.oneLine run.Notes
 
 /// One run and up to three studies are shown in full; of more, a line each.
 let render (results: Results) : string =
     let runs = results.Runs |> List.filter _.Study.IsNone
+    let studies = List.map (Explanation.pruned results) results.Studies
 
-    [ match runs, results.Studies with
+    [ match runs, studies with
       | [], [] -> ()
       | [ run ], [] -> yield! inFull run
       | [], [ study ] ->
@@ -74,7 +77,7 @@ let render (results: Results) : string =
           if results.Studies.Length <= 3 then
               for name, lines in
                   [ for run in (if runs.Length = 1 then runs else []) -> run.Name, inFull run
-                    for study in results.Studies -> study.Name, details study ] do
+                    for study in studies -> study.Name, details study ] do
                   yield! Text.oneLine name :: lines @ [ "" ]
 
           yield!

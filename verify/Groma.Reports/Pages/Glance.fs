@@ -5,39 +5,36 @@ open System
 open Giraffe.ViewEngine
 open Groma.Verification
 
+/// A plain run or a study, by its name under its heading.
+type Entry = { Anchor: string; Name: string; Verdict: Verdict; Column: Column option }
+
 let private others = "Other studies"
 
-/// The theorem that a study names first; or the words before its colon, if other studies start with them too.
-let private groupOf (studies: StudyResult list) (study: StudyResult) =
-    let cited = study.Source.Split ", " |> Array.tryFind _.StartsWith("Theorem ", StringComparison.Ordinal)
-    let family = study.Name.Split(": ").[0]
-    let isKin (other: StudyResult) = other.Name.StartsWith($"{family}: ", StringComparison.Ordinal)
+let private theoremOf (study: StudyResult) =
+    study.Source.Split ", " |> Array.tryFind _.StartsWith("Theorem ", StringComparison.Ordinal)
 
-    match cited with
+/// The theorem that a study names first; or the words before its colon, if other such studies start with them too.
+let private groupOf (studies: StudyResult list) (study: StudyResult) =
+    let family = study.Name.Split(": ").[0]
+
+    let isKin (other: StudyResult) =
+        (theoremOf other).IsNone && other.Name.StartsWith($"{family}: ", StringComparison.Ordinal)
+
+    match theoremOf study with
     | Some theorem -> theorem
     | None when List.length (List.filter isKin studies) > 1 -> family
     | None -> others
 
-/// The studies, with their indices, under each heading. Groups with orders come first.
-let groups (results: Results) : (string * (int * StudyResult) list) list =
-    List.indexed results.Studies
-    |> List.groupBy (snd >> groupOf results.Studies)
-    |> List.sortBy (fun (name, own) -> name = others, own |> List.forall (snd >> _.Order.IsNone))
-
-/// A study's name under its heading.
-let shortName (group: string) (study: StudyResult) : string =
-    if
-        study.Name.StartsWith($"{group}: ", StringComparison.Ordinal)
-        && study.Name.Length > group.Length + 2
-    then
-        let rest = study.Name.Substring(group.Length + 2)
+let private shortName (group: string) (name: string) =
+    if name.StartsWith($"{group}: ", StringComparison.Ordinal) && name.Length > group.Length + 2 then
+        let rest = name.Substring(group.Length + 2)
 
         if Char.IsAsciiLetterLower rest.[0] then
             $"{Char.ToUpperInvariant rest.[0]}{rest.Substring 1}"
         else
             rest
     else
-        study.Name
+        name
 
 /// The order that decides: that of a column which did not pass, or else of the first.
 let private decisive (study: StudyResult) =
@@ -46,6 +43,26 @@ let private decisive (study: StudyResult) =
     columns
     |> List.tryFind (fun column -> column.Verdict = Verdict.Fail && column.Estimate.Order.IsSome)
     |> Option.orElse (List.tryHead columns)
+
+/// The entries under each heading. Groups with orders come first.
+let groups (results: Results) : (string * Entry list) list =
+    [ for index, study in List.indexed results.Studies do
+          let group = groupOf results.Studies study
+
+          group,
+          { Anchor = Problems.studyAnchor index
+            Name = shortName group study.Name
+            Verdict = study.Verdict
+            Column = decisive study }
+      for index, run in Charts.featuredRuns results do
+          "Single runs",
+          { Anchor = Problems.runAnchor index
+            Name = run.Name
+            Verdict = run.Verdict
+            Column = None } ]
+    |> List.groupBy fst
+    |> List.map (fun (group, entries) -> group, List.map snd entries)
+    |> List.sortBy (fun (group, entries) -> group = others, entries |> List.forall _.Column.IsNone)
 
 /// The window is the middle third of the strip. Coarser orders are rings, and what lies beyond stops at the edge.
 let private strip (column: Column) =
@@ -62,14 +79,12 @@ let private strip (column: Column) =
             [ yield! Array.map (dot "coarse") orders; dot $"finest {Verdict.name column.Verdict}" order ]
     | _ -> span [] []
 
-let private row (group: string) (index: int, study: StudyResult) =
-    let column = decisive study
-
+let private row (entry: Entry) =
     div
         [ _class "study" ]
-        [ Html.sign study.Verdict
-          Html.linkTo (Problems.studyAnchor index) (shortName group study)
-          match column with
+        [ Html.sign entry.Verdict
+          Html.linkTo entry.Anchor entry.Name
+          match entry.Column with
           | Some column ->
               strip column
               Html.number (column.Estimate.Order |> Option.fold (fun _ order -> Text.order order) "")
@@ -90,4 +105,4 @@ let render (results: Results) : XmlNode list =
       Html.group
           "glance"
           [ for group, studies in groups results ->
-                section [] (h3 [] (str group :: subject group) :: List.map (row group) studies) ] ]
+                section [] (h3 [] (str group :: subject group) :: List.map row studies) ] ]

@@ -34,9 +34,9 @@ let private partsOf (results: Results) (problems: Explanation.Problem list) =
     [ for index, run in Charts.featuredRuns results do
           part (Problems.runAnchor index) run.Name run.Verdict run.Summary (fun problem ->
               RunView.render results problem index run)
-      for index, study in Glance.groups results |> List.collect snd do
+      for index, study in List.indexed results.Studies do
           part (Problems.studyAnchor index) study.Name study.Verdict study.Description (fun problem ->
-              StudyView.render results problem index study) ]
+              StudyView.render results problem index (Explanation.pruned results study)) ]
 
 let private banner (results: Results) (content: XmlNode list) =
     header
@@ -65,9 +65,6 @@ let private appendices (results: Results) =
       "provenance", "Provenance", Appendix.provenance results.Provenance ]
 
 let private contents (results: Results) (ending: (string * string * XmlNode list) list) =
-    let entry (verdict: Verdict) (anchor: string) (name: string) =
-        a [ _href $"#{anchor}" ] [ Html.sign verdict; str name ]
-
     nav
         [ _class "contents" ]
         [ details
@@ -76,13 +73,13 @@ let private contents (results: Results) (ending: (string * string * XmlNode list
                 div
                     []
                     [ if results.Studies.Length > 1 then Html.linkTo "glance" "At a glance"
-                      for index, run in Charts.featuredRuns results do
-                          entry run.Verdict (Problems.runAnchor index) run.Name
-                      for group, studies in Glance.groups results do
+                      for group, entries in Glance.groups results do
                           strong [] [ str group ]
 
-                          for index, study in studies do
-                              entry study.Verdict (Problems.studyAnchor index) (Glance.shortName group study)
+                          for entry in entries do
+                              a
+                                  [ _href $"#{entry.Anchor}"; _title entry.Name ]
+                                  [ Html.sign entry.Verdict; str entry.Name ]
                       strong [] [ str "Appendix" ]
                       for anchor, name, _ in ending do
                           Html.linkTo anchor name ] ] ]
@@ -99,15 +96,20 @@ let private single (results: Results) (part: Part) =
 
     [ banner results opening; div [ _id part.Anchor ] part.Body ]
 
-/// The first failure, or else the plain runs, come before the glance; then the other failures, then what passed.
+/// The first failure comes before the glance; then the other failures, then what passed.
 let private several (results: Results) (problems: Explanation.Problem list) (parts: Part list) =
-    let failed =
-        problems
-        |> List.choose (fun problem -> parts |> List.tryFind (fun part -> part.Anchor = problem.Anchor))
+    let listed = Glance.groups results |> List.collect snd |> List.map _.Anchor
+    // A run with a few studies that vouch for its solver is the subject of its page.
+    let subject = if results.Studies.Length <= 3 then Charts.featuredRuns results else []
 
-    let ordered = failed @ List.filter _.Problem.IsNone parts
-    let hasOneRun = (Charts.featuredRuns results).Length = 1 && results.Studies.Length <= 3
-    let lead, rest = List.splitAt (if not failed.IsEmpty || hasOneRun then 1 else 0) ordered
+    let leading =
+        List.map (fun (problem: Explanation.Problem) -> problem.Anchor) problems
+        @ List.map (fst >> Problems.runAnchor) subject
+
+    let lead, rest =
+        List.distinct (leading @ listed)
+        |> List.collect (fun anchor -> parts |> List.filter (fun part -> part.Anchor = anchor))
+        |> List.splitAt (if problems.IsEmpty && subject.Length <> 1 then 0 else min 1 parts.Length)
 
     [ banner results [ Html.paragraph results.Summary ]
       yield! List.collect (section results) lead

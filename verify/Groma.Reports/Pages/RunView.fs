@@ -44,7 +44,7 @@ let render (results: Results) (problem: Explanation.Problem option) (index: int)
       match problem with
       | Some problem -> yield! FailureView.details problem @ ChecksView.failures run
       | None -> yield! [ for note in run.Notes -> p [ _class "note" ] [ str note ] ]
-      if run.Checks |> List.exists (fun check -> check.Frames > 0) then
+      if run.Checks |> List.exists (fun check -> check.Frames > 0) && not (Explanation.gaveNothing run) then
           Html.heading $"""{passed} of {Text.count run.Checks.Length "check"} passed"""
           yield! ChecksView.overview [ for check in run.Checks -> check, "" ]
           Html.folded false "Every inequality at its worst" [ ChecksView.clauseTable run ]

@@ -33,16 +33,12 @@ let private convergence (study: StudyResult) (table: ConvergenceTable) (name: st
                   (Cells.extras column.Estimate) ] ]
       |> Html.grid "wide" [ "Quantity"; "Verdict"; "On the finest levels" ] ]
 
-/// A counterexample's finding starts with its run's summary, which was told as the cause.
-let private findings (told: string) (all: Finding list) =
-    let news (detail: string) =
-        if detail.StartsWith(told, StringComparison.Ordinal) then detail.Substring told.Length else detail
-
+let private findings (all: Finding list) =
     [ for finding in all ->
           [ str finding.Claim
             Html.badgeOr "observed" finding.Verdict
             Html.number (Text.digits 6 finding.Value)
-            str (news finding.Detail) ] ]
+            str finding.Detail ] ]
     |> Html.grid "wide" [ "Claim"; "Verdict"; "Measured"; "Required" ]
 
 let private faultMatrix (checks: string list) (faults: FaultResult list) =
@@ -101,15 +97,15 @@ let render (results: Results) (problem: Explanation.Problem option) (index: int)
     let maps = List.map ChartView.render (StudyCharts.maps index study)
     let leadsWithFigures = study.Tables.IsEmpty && problem.IsNone || comparesTables study
 
-    let failed = Explanation.culprit results study |> Option.map snd
-    let told = failed |> Option.fold (fun _ run -> $" The failure shown is that of '{run.Name}'.") ""
+    let told =
+        Explanation.culprit results study
+        |> Option.fold (fun _ (_, run) -> $" The failure shown is that of '{run.Name}'.") ""
 
     [ yield! List.collect (culprit results study) (Option.toList problem)
       if problem.IsSome && study.Description <> "" then Html.remark study.Description
       if leadsWithFigures then yield! figures @ maps
       yield! List.concat (List.map2 (convergence study) study.Tables (StudyCharts.tables index study))
-      if not study.Findings.IsEmpty then
-          findings (failed |> Option.fold (fun _ run -> run.Summary) "") study.Findings
+      if not study.Findings.IsEmpty then findings study.Findings
       if not study.Faults.IsEmpty then
           let matrix = faultMatrix (runs |> List.collect _.Checks |> List.map _.Id |> List.distinct) study.Faults
 

@@ -104,7 +104,7 @@ module internal Runner =
         if judgement.Outcome.IsCompleted && List.exists isMissed judgement.CheckResults then
             { judgement with
                 Summary =
-                    $"{judgement.Summary} Its steps are not those of {scheme.Name}. {Remedy.mark}If they are not meant to be, pass --scheme other." }
+                    $"{judgement.Summary} Its steps are not those of {scheme.Name}. {Remedy.mark}Look for the mistake in the first step that failed; if the solver follows another scheme, pass --scheme other." }
         else
             judgement
 
