@@ -60,10 +60,10 @@ let private onFirstScreen (page: IPage) (selector: string) =
         $"(box => box.top >= 0 && box.height > 0 && box.bottom <= innerHeight)(document.querySelector('{selector}').getBoundingClientRect())"
 
 let private onlyDecades =
-    "(ticks => ticks.length > 1 && ticks.every(tick => /^(1|10.*)$/.test(tick.textContent)))([...document.querySelectorAll('.plot')].filter(plot => plot.layout.yaxis.type == 'log').flatMap(plot => [...plot.querySelectorAll('.ytick text')]))"
+    "(ticks => ticks.length > 1 && ticks.every(tick => /^(1|10.*)$/.test(tick.textContent)))([...document.querySelectorAll('div.plot')].filter(plot => plot.layout.yaxis.type == 'log').flatMap(plot => [...plot.querySelectorAll('.ytick text')]))"
 
 let private allDrawn =
-    "[...document.querySelectorAll('.plot')].every(plot => plot.querySelector('.scatterlayer path, .heatmaplayer image'))"
+    "[...document.querySelectorAll('div.plot')].every(plot => plot.querySelector('.scatterlayer path, .heatmaplayer image'))"
 
 [<Tests>]
 let tests =
@@ -81,7 +81,7 @@ let tests =
               (report everyKind)
               (fun page ->
                   Expect.equal (text page "body > header .verdict" |> _.ToLowerInvariant()) "✓ pass" "The verdict"
-                  Expect.isGreaterThan (count page ".plot") 15 "Charts"
+                  Expect.isGreaterThan (count page "div.plot") 15 "Charts"
                   Expect.equal (count page "table.matrix tbody tr") (Faults.all.Length + 1) "The matrix of faults"
                   ask page allDrawn
 
@@ -128,16 +128,15 @@ let tests =
               Expect.equal (text page "figure:has(input) figcaption span") "The densities at t = 0" "The caption")
 
           onPage "charts save as SVG and tables as CSV" (report everyKind) (fun page ->
-              for button in
-                  [ page.Locator("figure.chart button").First
-                    page.Locator("figure.chart:has(.heatmaplayer image) button").First ] do
-                  let svg = System.Xml.Linq.XElement.Parse(saved page button)
-                  Expect.equal svg.Name.LocalName "svg" "The root element"
-
+              // A row of fields saves a file for each, so it comes last.
               Expect.equal
                   (saved page (page.Locator(".exports a").First))
                   (Tables.csv everyKind.Value.Studies.Head.Tables.Head)
-                  "The table")
+                  "The table"
+
+              for button in [ page.Locator("figure.lines button").First; page.Locator("figure.fields button").First ] do
+                  let svg = System.Xml.Linq.XElement.Parse(saved page button)
+                  Expect.equal svg.Name.LocalName "svg" "The root element")
 
           onPage "names stay text" (report named) (fun page ->
               Expect.equal (text page "h1") hostile "The title"
@@ -154,7 +153,7 @@ let tests =
                           [ Study.ofCase Catalogue.all { Cases.firstExperiment with Steps = Steps.Count 200 } ]
               ))
               (fun page ->
-                  Expect.stringContains (text page "body > header") "diverged" "The summary"
+                  Expect.stringContains (text page ".note") "diverged" "The details"
                   Expect.isGreaterThan (count page ".plot .annotation:has-text('diverged')") 6 "Marked charts")
 
           onPage
@@ -165,7 +164,7 @@ let tests =
               (fun page ->
                   Expect.equal (text page "h2") hostile "The title"
                   Expect.equal (count page "img, b") 0 "Elements made from a name"
-                  Expect.isGreaterThan (count page ".plot") 2 "Charts"
+                  Expect.isGreaterThan (count page "div.plot") 2 "Charts"
                   ask page allDrawn) ]
 
 [<EntryPoint>]

@@ -94,7 +94,9 @@ let grid (kind: string) (header: string list) (rows: XmlNode list list) : XmlNod
                 tbody [] [ for row in rows -> tr [] [ for cell in row -> td [] [ cell ] ] ] ] ]
 
 let facts (pairs: (string * string) list) : XmlNode =
-    table [] [ for name, value in pairs -> tr [] [ td [ _class "quiet" ] [ str name ]; td [] [ str value ] ] ]
+    table
+        [ _class "facts" ]
+        [ for name, value in pairs -> tr [] [ td [ _class "quiet" ] [ str name ]; td [] [ str value ] ] ]
 
 /// Long tables start folded; those that matter on paper open for printing.
 let folded (prints: bool) (label: string) (content: XmlNode list) : XmlNode =

@@ -99,8 +99,8 @@ let private single (results: Results) (part: Part) =
 /// The first failure comes before the glance; then the other failures, then what passed.
 let private several (results: Results) (problems: Explanation.Problem list) (parts: Part list) =
     let listed = Glance.groups results |> List.collect snd |> List.map _.Anchor
-    // A run with a few studies that vouch for its solver is the subject of its page.
-    let subject = if results.Studies.Length <= 3 then Charts.featuredRuns results else []
+    // A run with a study or two that vouch for its solver is the subject of its page.
+    let subject = if results.Studies.Length <= 2 then Charts.featuredRuns results else []
 
     let leading =
         List.map (fun (problem: Explanation.Problem) -> problem.Anchor) problems
