@@ -21,9 +21,13 @@ let internal standardFiles: (string * (Results -> string)) list =
 
 /// Every rendered file: its name in the output folder, and its text.
 let internal files (results: Results) : (string * string) list =
+    let tables =
+        [ for index, study in List.indexed results.Studies do
+              for k, table in List.indexed study.Tables -> StudyCharts.tableName index study k, table ]
+
     [ for name, render in standardFiles do
           name, render results
-      for index, study in List.indexed results.Studies do
-          for k, table in List.indexed study.Tables do
-              for _, extension, write in Tables.formats do
-                  $"tables/{StudyCharts.tableName index study k}.{extension}", write table ]
+      for name, table in tables do
+          for _, extension, write in Tables.formats do
+              $"tables/{name}.{extension}", write table
+      yield! Figures.files [ for name, table in tables -> name, table.Title ] (Charts.ofResults results) ]
