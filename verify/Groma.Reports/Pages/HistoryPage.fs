@@ -122,7 +122,8 @@ let private orders (stored: Stored) =
 
 let private margins (stored: Stored) =
     [ for check, _ in ReportPage.worstChecks stored.Results.Runs do
-          if check.Frames > 0 then check.Id, check.Margin ]
+          // The margin of finite is the distance to overflow, which tells a reader nothing.
+          if check.Frames > 0 && check.Id <> CheckNames.finite then check.Id, check.Margin ]
 
 let private anchor (index: int) = $"series-{index + 1}"
 
