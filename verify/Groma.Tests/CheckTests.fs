@@ -160,7 +160,7 @@ let private measuresAgreeWithPlainSums size threads =
 
     let plus, minus, v, l = field 3, field 5, Array.map (fun x -> x % 0.37 - 0.2) (field 7), 1.5
     use team = new WorkerTeam(WorkerTeam.SizeFor(size, threads))
-    let measures = Measurer(size, l, team).Measure(Frame(0, 0.0, 0.05, size, plus, minus), v, None)
+    let measures = Measurer(size, l, team).Measure(Frame(0, 0.0, 0.05, size, plus, minus), v, [])
     let d, delta = Floats.density size l plus, Floats.subtract plus minus
     let rows = Array.chunkBySize size plus
     let across (x: float[]) = Floats.maxAbs (Floats.subtract x (Array.permute (fun k -> (k + size) % x.Length) x))
@@ -234,12 +234,18 @@ let tests =
               let frame = Frame(2, 0.0, 0.0, size, field 3, field 5)
               let operator = StressOperator(size, m)
               let projection, stress = Projection(size, operator, WorkerTeam.Solo), operator.Of(frame.Plus, frame.Minus)
+              let measurer = Measurer(size, 1.0, WorkerTeam.Solo)
+
+              let miss v =
+                  measurer.Measure(frame, v, [ projection.Alongside frame.Step ]) |> ignore
+                  projection.Miss
+
               let tolerance = 8.0 * float size * Precision.stressRoundOff (Precision.standard 1.0) size 1.3
-              atMost (tolerance / 100.0) (abs (projection.Miss(frame, stress)))
+              atMost (tolerance / 100.0) (abs (miss stress))
 
               for node in 0 .. size * size - 1 do
                   let wrong = Array.updateAt node (stress.[node] + 4.0 * tolerance) stress
-                  holds $"Node {node}" (abs (projection.Miss(frame, wrong)) > tolerance)
+                  holds $"Node {node}" (abs (miss wrong) > tolerance)
           }
 
           test "a NaN in the symbol fails the kernel's checks" {

@@ -79,11 +79,16 @@ internal sealed unsafe class TiledMesh
 
     private void CopyTiles(int worker, int first, int end)
     {
-        for (int tile = first; tile < end; tile++)
+        fixed (double* target = copying.Target)
         {
-            double* values = Decode(worker, tile, copying.Encoded);
-            for (int row = 0; row < RowsOf(tile); row++)
-                new ReadOnlySpan<double>(values + row * Stride, N).CopyTo(copying.Target.AsSpan(FirstNode(tile) + row * N));
+            for (int tile = first; tile < end; tile++)
+            {
+                // A tile with no padding can be decoded in its place.
+                double* place = target + FirstNode(tile), room = Stride == N && RowsOf(tile) == tileRows ? place : scratch[worker].Start;
+                double* values = Transform.Decode(copying.Encoded.Start + tile * EncodedTile, room);
+                for (int row = 0; row < RowsOf(tile) && values != place; row++)
+                    new ReadOnlySpan<double>(values + row * Stride, N).CopyTo(new Span<double>(place + row * N, N));
+            }
         }
     }
 }

@@ -16,11 +16,11 @@ type Comparison =
             /// 1 for an upper bound, −1 for a lower one.
             Sense: float
             /// The value at which none of the room is used.
-            Origin: float
+            mutable Origin: float
             /// Its margin is just its tolerance, so it says little unless it fails.
-            IsIdentity: bool
-            Species: Species option
-            Node: (unit -> int * int) option
+            mutable IsIdentity: bool
+            mutable Species: Species voption
+            mutable Node: (unit -> int * int) voption
         }
 
 /// Comparisons. Each fails when its value, bound or tolerance is not finite.
@@ -37,8 +37,8 @@ module Comparison =
           Sense = sense
           Origin = 0.0
           IsIdentity = false
-          Species = None
-          Node = None }
+          Species = ValueNone
+          Node = ValueNone }
 
     /// value ≤ bound + tolerance. The clause is a fixed label.
     let atMost (clause: string) (value: float) (bound: float) (tolerance: float) : Comparison =
@@ -50,18 +50,31 @@ module Comparison =
 
     /// |value| ≤ tolerance.
     let vanishes (clause: string) (value: float) (tolerance: float) : Comparison =
-        { atMost clause (abs value) 0.0 tolerance with IsIdentity = true }
+        let comparison = atMost clause (abs value) 0.0 tolerance
+        comparison.IsIdentity <- true
+        comparison
 
     /// Names the species that a comparison is about.
-    let forSpecies (species: Species) (comparison: Comparison) : Comparison = { comparison with Species = Some species }
+    let forSpecies (species: Species) (comparison: Comparison) : Comparison =
+        { comparison with Species = ValueSome species }
 
     /// Names the node where the value was found.
-    let atNode (i: int) (j: int) (comparison: Comparison) : Comparison = { comparison with Node = Some(fun () -> i, j) }
+    let atNode (i: int) (j: int) (comparison: Comparison) : Comparison =
+        { comparison with Node = ValueSome(fun () -> i, j) }
 
-    let internal at (place: Located) (comparison: Comparison) : Comparison = { comparison with Node = Some place.Node }
+    // The next three complete a comparison that has just been made. On a small mesh, copying them all is costly.
+    let internal at (place: Located) (fresh: Comparison) : Comparison =
+        fresh.Node <- ValueSome place.Node
+        fresh
+
+    let internal about (species: Species) (fresh: Comparison) : Comparison =
+        fresh.Species <- ValueSome species
+        fresh
 
     /// For a bound on a change: the room starts at this value, not at zero.
-    let internal from (origin: float) (comparison: Comparison) : Comparison = { comparison with Origin = origin }
+    let internal from (origin: float) (fresh: Comparison) : Comparison =
+        fresh.Origin <- origin
+        fresh
 
     /// The share of the room that is used; above 1 when it fails. Where value and bound both lie behind the origin,
     /// as in x ≥ 1, it is bound over value.
@@ -158,5 +171,5 @@ module Check =
                     | _ -> [||], [] }
 
     let inline internal bothSpecies ([<InlineIfLambda>] compare: Species -> Comparison) : Comparison list =
-        [ Comparison.forSpecies Species.Plus (compare Species.Plus)
-          Comparison.forSpecies Species.Minus (compare Species.Minus) ]
+        [ Comparison.about Species.Plus (compare Species.Plus)
+          Comparison.about Species.Minus (compare Species.Minus) ]

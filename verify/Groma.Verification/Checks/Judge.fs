@@ -5,6 +5,7 @@ open System.IO
 open Groma.Solver
 
 /// What the judge has summed up so far.
+[<Struct>]
 type internal Totals =
     {
         StepsSeen: int
@@ -38,11 +39,18 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     let witness = StressWitness(n, brief.M, team)
     let measurer = Measurer(n, brief.L, team)
     let equation = terms.Equation brief team
-    let stress = witness.Stress
+    let room = StressRoom n
     let earlierStress = if Acuity.isInQuestion brief.Precision then Some(Array.zeroCreate<float>(n * n)) else None
 
+    let entropies, dissipations, dissipated, energies, courants =
+        Thinned(), Thinned(), Thinned(), Thinned(), Thinned()
+
     let quantities =
-        [ for name in [ "entropy"; "dissipation"; "dissipated"; "energy"; "courant" ] -> name, Thinned() ]
+        [ "entropy", entropies
+          "dissipation", dissipations
+          "dissipated", dissipated
+          "energy", energies
+          "courant", courants ]
 
     let tallies =
         [| for check in terms.Checks do
@@ -62,6 +70,13 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
           Uncertainty = 0.0
           Dissipated = 0.0
           IsFinite = true }
+
+    let opening () : Opening =
+        let symbol = lazy (brief.Symbol.Value())
+
+        { Symbol = symbol
+          Kernel = lazy (KernelChecks.kernelOf team n symbol.Value)
+          Team = team }
 
     /// Across skipped steps, the replay's Courant number, or that of a step of their mean length.
     let courantSince (seen: Observation) =
@@ -116,13 +131,13 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
               Dissipated = totals.Dissipated + seen.Dt * now.Stress.Dissipation
               IsFinite = isFinite }
 
+        let time = seen.Frame.Time
+        entropies.Add(time, IntegralChecks.entropyG now)
+        dissipations.Add(time, now.Stress.Dissipation)
+        dissipated.Add(time, totals.Dissipated)
+        energies.Add(time, now.Stress.Energy)
         // A stretch keeps its lowest point, so the Courant number goes in negated.
-        [ IntegralChecks.entropyG now
-          now.Stress.Dissipation
-          totals.Dissipated
-          now.Stress.Energy
-          -courant ]
-        |> List.iter2 (fun (_, curve: Thinned) value -> curve.Add(seen.Frame.Time, value)) quantities
+        courants.Add(time, -courant)
 
     member _.Brief: Brief = brief
     member _.Terms: Terms = terms
@@ -145,11 +160,15 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
 
     /// Judges the next frame. Its arrays must stay as they are until the frame after it has been judged.
     /// A source that knows its own stress passes a function that writes it.
-    member _.Observe(frame: Frame, reported: (float[] -> unit) option, isLast: bool) : unit =
+    member this.Observe(frame: Frame, reported: (float[] -> unit) option, isLast: bool) : unit =
+        this.Observe(frame, witness.Obtain(frame, reported, isLast, room), isLast)
+
+    /// The same, where another witness has obtained the stress already.
+    member _.Observe(frame: Frame, witnessed: Witnessed, isLast: bool) : unit =
+        let stress = witnessed.Values
         let before = last |> Option.filter (fun (previous, _) -> previous.Step + 1 = frame.Step)
-        let evidence = witness.Examine(frame, reported, isLast)
         let alongside = before |> Option.bind (fun (previous, _) -> equation.Alongside(previous, frame))
-        let measures = measurer.Measure(frame, stress, alongside)
+        let evidence, measures = witness.Measure(frame, witnessed, measurer, Option.toList alongside)
 
         let tolerances =
             match last with
@@ -158,8 +177,6 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
             | None -> Tolerances.initial brief measures
 
         let now = { Measures = measures; Tolerances = tolerances }
-        let symbol = lazy (brief.Symbol.Value())
-        let kernel = lazy (KernelChecks.kernelOf n symbol.Value)
 
         let crossing =
             match last, brief.Cross with
@@ -173,7 +190,9 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
               Step = equation.Review(before, frame, now, stress)
               Crossing = crossing }
 
-        let seen = Observation(brief, frame, stress, now, position, evidence, symbol, kernel)
+        let seen =
+            Observation(brief, frame, stress, now, position, evidence, (if last.IsNone then Some(opening ()) else None))
+
         hasSkipped <- hasSkipped || crossing.IsSome
         addUp seen
 
@@ -211,7 +230,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         (reader: BinaryReader, isSaved: Check -> bool, hasUsage: bool, frame: Frame, reported: (float[] -> unit) option)
         : unit =
         let t, counts, sums = Storage.readFloats reader, Storage.readFloats reader, Storage.readFloats reader
-        witness.Examine(frame, reported, false) |> ignore
+        let stress = witness.Obtain(frame, reported, false, room).Values
 
         let tolerances =
             { RoundOff = t.[0]
@@ -222,7 +241,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
               Entropy = t.[5]
               Dissipation = t.[6] }
 
-        let now = { Measures = measurer.Measure(frame, stress, None); Tolerances = tolerances }
+        let now = { Measures = measurer.Measure(frame, stress, []); Tolerances = tolerances }
         equation.Review(None, frame, now, stress) |> ignore
         last <- Some(frame, now)
 

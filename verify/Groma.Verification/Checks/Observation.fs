@@ -11,7 +11,7 @@ type internal StressEvidence =
     | Projected of miss: float
 
 /// Where a frame stands among the others.
-[<NoEquality; NoComparison>]
+[<Struct; NoEquality; NoComparison>]
 type internal Position =
     {
         IsFirst: bool
@@ -22,6 +22,16 @@ type internal Position =
         Step: StepReview option
         /// The replay from the frame seen last, if steps were skipped since.
         Crossing: Crossing option
+    }
+
+/// What the checks of the first frame need. It is built on first use, and let go with the frame.
+[<NoEquality; NoComparison>]
+type internal Opening =
+    {
+        /// The symbol that the solver reports, and the kernel at the nodes that follows from it.
+        Symbol: Lazy<float[]>
+        Kernel: Lazy<Matrix>
+        Team: WorkerTeam
     }
 
 /// What a check sees of one frame. The arrays are reused, so a check must not keep or change them.
@@ -35,10 +45,9 @@ type Observation
         now: Reading,
         position: Position,
         evidence: StressEvidence,
-        symbol: Lazy<float[]>,
-        solverKernel: Lazy<Matrix>
+        opening: Opening option
     ) =
-    let before = position.Before
+    let before, earlier = position.Before, Option.map snd position.Before
 
     /// The mean density.
     member _.L: float = brief.L
@@ -67,13 +76,11 @@ type Observation
     member internal _.Brief: Brief = brief
     member internal _.Now: Measures = now.Measures
     member internal _.Tolerances: Tolerances = now.Tolerances
-    member internal _.Before: Reading option = Option.map snd before
+    member internal _.Before: Reading option = earlier
     member internal _.StressEvidence: StressEvidence = evidence
     member internal _.IsFirst: bool = position.IsFirst
     member internal _.IsLast: bool = position.IsLast
     member internal _.Crossing: Crossing option = position.Crossing
-    /// The symbol that the solver reports. It is built on first use, and let go with the frame.
-    member internal _.Symbol: float[] = symbol.Value
-    /// The kernel at the nodes, from the symbol that the solver reports.
-    member internal _.SolverKernel: Matrix = solverKernel.Value
+    /// Only of the first frame.
+    member internal _.Opening: Opening = opening.Value
     member internal _.Step: StepReview option = position.Step

@@ -1,8 +1,6 @@
 namespace Groma.Verification
 
 open System
-open System.Numerics
-open System.Numerics.Tensors
 open Groma.Verification.Simd
 
 /// What one mesh row of a species shows. Sums are over the row, and gaps are not yet divided by dx.
@@ -31,110 +29,168 @@ type internal StressRow =
       SumTimesDelta: float
       SumOfSlopeProducts: float }
 
-/// A row is copied with its periodic continuation, node i at index i + 1, so that the seam needs no special case:
-/// repeats do not change an extreme, and a mask keeps them out of sums.
-module internal PaddedRow =
-    let create (n: int) : float[] = Array.zeroCreate (roundUp (width ()) n + 2)
+/// The starts of four rows that will be needed soon. They are fetched from memory while the logarithms are computed.
+[<Struct>]
+type internal Upcoming = { First: nativeint; Second: nativeint; Third: nativeint; Fourth: nativeint }
 
-    let fill (n: int) (field: float[]) (j: int) (row: float[]) : unit =
-        ReadOnlySpan(field, j * n, n).CopyTo(Span(row, 1, n))
-        row.[0] <- row.[n]
+/// The judge's loops over one padded row; nextRow is its neighbour in x2, and ownNodes is the mask, 1 at the row's own nodes.
+module internal RowScan =
+    let inline private speciesOn<'L, 'V when Lanes<'L, 'V>>
+        (n: int, l: float, upcoming: Upcoming)
+        (ownNodes: PaddedRow)
+        (row: PaddedRow)
+        (nextRow: PaddedRow)
+        : SpeciesRow =
+        let perDx, mean = 'L.All(float n), 'L.All l
+        let mutable lowD = 'L.All infinity
+        let mutable highD = 'L.All -infinity
+        let mutable low = lowD
+        let mutable high = highD
+        let mutable sum = 'L.All 0.0
+        let mutable squares = sum
+        let mutable gap = sum
+        let mutable f = sum
+        let mutable g = sum
+        let mutable ahead = 0n
 
-        for k in n + 1 .. row.Length - 1 do
-            row.[k] <- row.[k - n]
+        for stretch in 0 .. row.Stretches - 1 do
+            let rho = row.Stretch stretch
+            let above = nextRow.Stretch stretch
+            let mask = ownNodes.Stretch stretch
 
-/// The judge's loops over one padded row.
-[<Sealed>]
-type internal RowScan(n: int, l: float) =
-    let padded = roundUp (width ()) n
-    let vectors = padded / width ()
-    let mask = Array.init padded (fun i -> if i < n then 1.0 else 0.0)
-    let arguments, logarithms = Array.zeroCreate<float>(2 * padded), Array.zeroCreate<float>(2 * padded)
+            for k in 0 .. rho.Length / width () - 1 do
+                let i = k * width ()
+                prefetch (upcoming.First + ahead)
+                prefetch (upcoming.Second + ahead)
+                prefetch (upcoming.Third + ahead)
+                prefetch (upcoming.Fourth + ahead)
+                ahead <- ahead + nativeint (8 * width ())
+                let here, counts = load<'V> rho i, load<'V> mask i
+                let d, counted = 'L.MulAdd(load<'V> rho (i + 1) - here, perDx, mean), here * counts
+                lowD <- 'L.Min(lowD, d)
+                highD <- 'L.Max(highD, d)
+                low <- 'L.Min(low, here)
+                high <- 'L.Max(high, here)
+                sum <- sum + counted
+                squares <- 'L.MulAdd(counted, here, squares)
+                gap <- 'L.Max(gap, 'L.Abs(load<'V> above i - here))
+                // A density at or below zero has no entropy; whether it may be negative is another check's business.
+                let positive = 'L.Max(d, 'L.All 1e-300)
+                g <- 'L.MulAdd(positive * counts, logarithm<'L, 'V> positive, g)
+                f <- 'L.MulAdd(positive * counts, logarithm<'L, 'V>(positive + 'L.All Math.E), f)
 
-    /// Everything about a species that one frame shows; above is the next row in x2.
-    member _.Species(rho: float[], above: float[]) : SpeciesRow =
-        let perDx, mean, e, tiny = Vector(float n), Vector l, Vector Math.E, Vector 1e-300
-        let mask, arguments, logarithms, padded = mask, arguments, logarithms, padded
-        let mutable lowD = Vector infinity
-        let mutable highD = Vector -infinity
-        let mutable low = Vector infinity
-        let mutable high = Vector -infinity
-        let mutable sum = Vector<float>.Zero
-        let mutable squares = Vector<float>.Zero
-        let mutable gap = Vector<float>.Zero
+        { LowestDensity = -('L.Highest(-lowD))
+          HighestDensity = 'L.Highest highD
+          Lowest = -('L.Highest(-low))
+          Highest = 'L.Highest high
+          Sum = 'L.Sum sum
+          SumOfSquares = 'L.Sum squares
+          LargestX2Gap = 'L.Highest gap
+          SumOfF = 'L.Sum f
+          SumOfG = 'L.Sum g }
 
-        for k in 0 .. vectors - 1 do
-            let i = k * width ()
-            let here = load rho (i + 1)
-            let d = (load rho (i + 2) - here) * perDx + mean
-            let counted = here * load mask i
-            lowD <- lower lowD d
-            highD <- higher highD d
-            low <- lower low here
-            high <- higher high here
-            sum <- sum + counted
-            squares <- addProduct squares counted here
-            gap <- higher gap (Vector.Abs(load above (i + 1) - here))
-            // A density at or below zero has no entropy; whether it may be negative is another check's business.
-            store arguments i (higher d tiny)
-            store arguments (padded + i) (higher d tiny + e)
+    let inline private stressOn<'L, 'V when Lanes<'L, 'V>>
+        (ownNodes: PaddedRow)
+        (row: PaddedRow)
+        (nextRow: PaddedRow)
+        (plusRow: PaddedRow)
+        (minusRow: PaddedRow)
+        : StressRow =
+        let mutable low = 'L.All infinity
+        let mutable high = 'L.All -infinity
+        let mutable sum = 'L.All 0.0
+        let mutable squares = sum
+        let mutable rise = sum
+        let mutable fall = sum
+        let mutable gap = sum
+        let mutable work = sum
+        let mutable slopes = sum
 
-        let extremes =
-            { LowestDensity = lowest lowD
-              HighestDensity = highest highD
-              Lowest = lowest low
-              Highest = highest high
-              Sum = Vector.Sum sum
-              SumOfSquares = Vector.Sum squares
-              LargestX2Gap = highest gap
-              SumOfF = 0.0
-              SumOfG = 0.0 }
+        for stretch in 0 .. row.Stretches - 1 do
+            let v = row.Stretch stretch
+            let above = nextRow.Stretch stretch
+            let plus = plusRow.Stretch stretch
+            let minus = minusRow.Stretch stretch
+            let mask = ownNodes.Stretch stretch
 
-        TensorPrimitives.Log(ReadOnlySpan arguments, Span logarithms)
-        let mutable f = Vector<float>.Zero
-        let mutable g = Vector<float>.Zero
+            for k in 0 .. v.Length / width () - 1 do
+                let i = k * width ()
+                let here, counts = load<'V> v i, load<'V> mask i
+                let slope, counted = load<'V> v (i + 1) - here, here * counts
+                let delta = load<'V> plus i - load<'V> minus i
+                low <- 'L.Min(low, here)
+                high <- 'L.Max(high, here)
+                sum <- sum + counted
+                squares <- 'L.MulAdd(counted, here, squares)
+                rise <- 'L.Max(rise, slope)
+                fall <- 'L.Min(fall, slope)
+                gap <- 'L.Max(gap, 'L.Abs(load<'V> above i - here))
+                work <- 'L.MulAdd(counted, delta, work)
+                slopes <- 'L.MulAdd(slope * counts, load<'V> plus (i + 1) - load<'V> minus (i + 1) - delta, slopes)
 
-        for k in 0 .. vectors - 1 do
-            let i = k * width ()
-            let d = load arguments i * load mask i
-            g <- addProduct g d (load logarithms i)
-            f <- addProduct f d (load logarithms (padded + i))
+        { Lowest = -('L.Highest(-low))
+          Highest = 'L.Highest high
+          Sum = 'L.Sum sum
+          SumOfSquares = 'L.Sum squares
+          LargestRise = 'L.Highest rise
+          LargestFall = 'L.Highest(-fall)
+          LargestX2Gap = 'L.Highest gap
+          SumTimesDelta = 'L.Sum work
+          SumOfSlopeProducts = 'L.Sum slopes }
 
-        { extremes with SumOfF = Vector.Sum f; SumOfG = Vector.Sum g }
+    let inline private distanceOn<'L, 'V when Lanes<'L, 'V>> (a: Span<float>) (b: Span<float>) : float =
+        let mutable worst = 'L.All 0.0
+        let mutable sum = worst
 
-    member _.Stress(v: float[], above: float[], plus: float[], minus: float[]) : StressRow =
-        let mask, zero = mask, Vector<float>.Zero
-        let mutable low = Vector infinity
-        let mutable high = Vector -infinity
-        let mutable sum = zero
-        let mutable squares = zero
-        let mutable rise = zero
-        let mutable fall = zero
-        let mutable gap = zero
-        let mutable work = zero
-        let mutable slopes = zero
+        for k in 0 .. (a.Length - 1) / width () do
+            // The last vector overlaps the one before.
+            let i = min (k * width ()) (a.Length - width ())
+            let gap = 'L.Abs(load<'V> a i - load<'V> b i)
+            worst <- 'L.Max(worst, gap)
+            sum <- sum + gap
 
-        for k in 0 .. vectors - 1 do
-            let i = k * width ()
-            let here, counts = load v (i + 1), load mask i
-            let slope, counted = load v (i + 2) - here, here * counts
-            let delta = load plus (i + 1) - load minus (i + 1)
-            low <- lower low here
-            high <- higher high here
-            sum <- sum + counted
-            squares <- addProduct squares counted here
-            rise <- higher rise slope
-            fall <- lower fall slope
-            gap <- higher gap (Vector.Abs(load above (i + 1) - here))
-            work <- addProduct work counted delta
-            slopes <- addProduct slopes (slope * counts) (load plus (i + 2) - load minus (i + 2) - delta)
+        if Double.IsNaN('L.Sum sum) then nan else 'L.Highest worst
 
-        { Lowest = lowest low
-          Highest = highest high
-          Sum = Vector.Sum sum
-          SumOfSquares = Vector.Sum squares
-          LargestRise = highest rise
-          LargestFall = -(lowest fall)
-          LargestX2Gap = highest gap
-          SumTimesDelta = Vector.Sum work
-          SumOfSlopeProducts = Vector.Sum slopes }
+    let mask (n: int) : PaddedRow =
+        let row = PaddedRow n
+        row.Nodes.Slice(0, n).Fill 1.0
+        row
+
+    let species
+        (n: int)
+        (l: float)
+        (mask: PaddedRow)
+        (rho: PaddedRow)
+        (above: PaddedRow)
+        (upcoming: Upcoming)
+        (found: outref<SpeciesRow>)
+        : unit =
+        optimiseAtOnce ()
+
+        if isWide () then
+            found <- speciesOn<Wide, _> (n, l, upcoming) mask rho above
+        else
+            found <- speciesOn<Portable, _> (n, l, upcoming) mask rho above
+
+    let stress
+        (mask: PaddedRow)
+        (v: PaddedRow)
+        (above: PaddedRow)
+        (plus: PaddedRow)
+        (minus: PaddedRow)
+        (found: outref<StressRow>)
+        : unit =
+        optimiseAtOnce ()
+
+        if isWide () then
+            found <- stressOn<Wide, _> mask v above plus minus
+        else
+            found <- stressOn<Portable, _> mask v above plus minus
+
+    /// The largest gap between the rows j of two fields, or NaN.
+    let distance (n: int) (a: float[]) (b: float[]) (j: int) : float =
+        optimiseAtOnce ()
+
+        if n < width () then Floats.distance (Array.sub a (j * n) n) (Array.sub b (j * n) n)
+        elif isWide () then distanceOn<Wide, _> (Span(a, j * n, n)) (Span(b, j * n, n))
+        else distanceOn<Portable, _> (Span(a, j * n, n)) (Span(b, j * n, n))

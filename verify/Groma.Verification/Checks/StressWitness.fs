@@ -1,61 +1,38 @@
 namespace Groma.Verification
 
 open System
-open System.Numerics
-open System.Numerics.Tensors
 open Groma.Solver
-open Groma.Verification.Simd
 
-/// Tests v = σ ∗ δ in O(N²). The convolution is symmetric, so ⟨w, v⟩ = ⟨σ ∗ w, δ⟩ for any field w.
+/// The stress of a frame, with the evidence if the judge computed it. Otherwise it is the solver's, and yet to be tested.
+[<Struct; NoEquality; NoComparison>]
+type internal Witnessed =
+    { Values: float[]
+      Evidence: StressEvidence option }
+
+    /// A copy in the given array, which needs its room no longer.
+    member this.MovedTo(target: float[]) : Witnessed =
+        this.Values.CopyTo(target, 0)
+
+        match this.Evidence with
+        | Some(Recomputed(gradientSquare, Some gap)) ->
+            let node = gap.Node()
+
+            { Values = target
+              Evidence = Some(Recomputed(gradientSquare, Some { gap with Node = fun () -> node })) }
+        | evidence -> { Values = target; Evidence = evidence }
+
+/// Room for the stress of a frame, and for the solver's beside it.
 [<Sealed>]
-type internal Projection(n: int, operator: StressOperator, team: WorkerTeam) =
-    // Sizes from 1/2 to 1 give every node a say, and leave no two errors a likely way to cancel.
-    let weights =
-        let random = Random 1
+type internal StressRoom(n: int) =
+    let claimed = lazy (Array.zeroCreate<float>(n * n))
 
-        Array.init (n * n) (fun _ ->
-            let draw = random.NextDouble() - 0.5
-            draw + Math.CopySign(0.5, draw))
-
-    let image = operator.Of(weights, Array.zeroCreate (n * n))
-    let rows = Array.zeroCreate<float> n
-
-    let row (frame: Frame) (stress: float[]) (j: int) (shifted: int) =
-        let plus, minus, here, there = frame.Plus, frame.Minus, j * n, shifted * n
-        let mutable sum = Vector<float>.Zero
-        let mutable i = 0
-
-        while i + width () <= n do
-            sum <- addProduct sum (load weights (there + i)) (load stress (here + i))
-            sum <- addProduct sum (load image (there + i)) (load minus (here + i) - load plus (here + i))
-            i <- i + width ()
-
-        let mutable total = Vector.Sum sum
-
-        for k in i .. n - 1 do
-            total <-
-                total + weights.[there + k] * stress.[here + k]
-                - image.[there + k] * (plus.[here + k] - minus.[here + k])
-
-        total
-
-    /// ⟨w, v⟩ − ⟨σ ∗ w, δ⟩ as a sum. The convolution commutes with shifts, so each step shifts w by another row.
-    member _.Miss(frame: Frame, stress: float[]) : float =
-        team.Share(
-            n,
-            fun _ first stop ->
-                for j in first .. stop - 1 do
-                    rows.[j] <- row frame stress j ((j + frame.Step % n) % n)
-        )
-
-        Array.sum rows
+    member val Stress: float[] = Array.zeroCreate (n * n)
+    member _.Claimed: float[] = claimed.Value
 
 /// Gives the stress of each frame. The solver's own is used only once a projection has tested it.
 [<Sealed>]
 type internal StressWitness(n: int, m: int, team: WorkerTeam) =
     let operator = StressOperator(n, m, team)
-    let stress = Array.zeroCreate<float>(n * n)
-    let claimed = lazy (Array.zeroCreate<float>(n * n))
     let projection = lazy (Projection(n, operator, team))
 
     // The Q1 reconstruction damps the frequency p by sinc²(πp/N) along each axis.
@@ -72,27 +49,31 @@ type internal StressWitness(n: int, m: int, team: WorkerTeam) =
     // The cost of recomputing grows with the number of waves. An odd cadence meets even and odd steps alike.
     let cadence = if n <= 64 then 1 else max 7 (operator.Waves / 8) ||| 1
 
-    let gapTo (copyTo: float[] -> unit) =
-        let gaps = claimed.Value
-        copyTo gaps
-        TensorPrimitives.Subtract(ReadOnlySpan gaps, ReadOnlySpan stress, Span gaps)
-        let worst = TensorPrimitives.MaxMagnitude(ReadOnlySpan gaps)
-
-        { Value = abs worst
-          Node = fun () -> let node = Array.IndexOf(gaps, worst) in node % n, node / n }
-
     /// Every so many steps the whole stress is recomputed.
     member _.Cadence: int = cadence
 
-    /// The stress of the frame last examined.
-    member _.Stress: float[] = stress
-
     /// A source that knows its own stress passes a function that writes it.
-    member _.Examine(frame: Frame, reported: (float[] -> unit) option, isLast: bool) : StressEvidence =
+    member _.Obtain(frame: Frame, reported: (float[] -> unit) option, isLast: bool, room: StressRoom) : Witnessed =
         match reported with
         | Some copyTo when frame.Step % cadence <> 0 && frame.Step <> 1 && not isLast ->
-            copyTo stress
-            Projected(projection.Value.Miss(frame, stress))
+            copyTo room.Stress
+            { Values = room.Stress; Evidence = None }
         | _ ->
-            operator.Apply(frame.Plus, frame.Minus, stress)
-            Recomputed(gradientSquare (), Option.map gapTo reported)
+            operator.Apply(frame.Plus, frame.Minus, room.Stress)
+
+            let gapTo (copyTo: float[] -> unit) =
+                copyTo room.Claimed
+                Located.distance team n room.Claimed room.Stress
+
+            { Values = room.Stress
+              Evidence = Some(Recomputed(gradientSquare (), Option.map gapTo reported)) }
+
+    /// Measures a frame, in one pass with the projection that its stress may need, and with other work on its rows.
+    member _.Measure
+        (frame: Frame, stress: Witnessed, measurer: Measurer, alongside: RowWork list)
+        : StressEvidence * Measures =
+        match stress.Evidence with
+        | Some evidence -> evidence, measurer.Measure(frame, stress.Values, alongside)
+        | None ->
+            let measures = measurer.Measure(frame, stress.Values, projection.Value.Alongside frame.Step :: alongside)
+            Projected projection.Value.Miss, measures

@@ -2,12 +2,59 @@ namespace Groma.Verification
 
 open System
 open System.IO
+open Groma.Solver
+
+/// The worst moment of one clause so far. It is overwritten in place, since many margins fall on every step.
+[<Sealed>]
+type private Moment(first: ClauseResult, isIdentity: bool) =
+    let mutable value, bound, tolerance, margin = first.Value, first.Bound, first.Tolerance, first.Margin
+    let mutable step, time, species = first.Step, first.Time, Option.toValueOption first.Species
+    let mutable node = first.Node |> Option.map (fun place -> place.[0], place.[1]) |> Option.toValueOption
+
+    new(clause: string, isIdentity: bool) =
+        let blank: ClauseResult =
+            { Name = clause
+              Value = 0.0
+              Bound = 0.0
+              Tolerance = 0.0
+              Margin = infinity
+              Step = 0
+              Time = 0.0
+              Species = None
+              Node = None }
+
+        Moment(blank, isIdentity)
+
+    member _.Clause: string = first.Name
+    member _.IsIdentity: bool = isIdentity
+
+    member _.Result: ClauseResult =
+        { Name = first.Name
+          Value = value
+          Bound = bound
+          Tolerance = tolerance
+          Margin = margin
+          Step = step
+          Time = time
+          Species = ValueOption.toOption species
+          Node = ValueOption.toOption node |> Option.map (fun (i, j) -> [ i; j ]) }
+
+    /// A margin is finite or NaN, so the first comparison is always taken.
+    member _.Note(frame: Frame, comparison: Comparison) : unit =
+        if not (comparison.Margin >= margin || Double.IsNaN margin) then
+            value <- comparison.Value
+            bound <- comparison.Bound
+            tolerance <- comparison.Tolerance
+            margin <- comparison.Margin
+            step <- frame.Step
+            time <- frame.Time
+            species <- comparison.Species |> ValueOption.map Prepared.speciesName
+            node <- comparison.Node |> ValueOption.map (fun locate -> locate ())
 
 /// The running record of one check: its memory, each clause's worst moment, and its margin over time.
 [<Sealed>]
 type internal Tally(check: Check) =
-    let clauses = ResizeArray<ClauseResult>()
-    let identities = ResizeArray<bool>()
+    let moments = ResizeArray<Moment>()
     let margins, usage = Thinned(), UsageRecord()
     let mutable memory = Array.copy check.Memory
     let mutable frames = 0
@@ -26,39 +73,25 @@ type internal Tally(check: Check) =
     let note (seen: Observation) (comparison: Comparison) =
         let mutable index = 0
 
-        while index < clauses.Count && clauses.[index].Name <> comparison.Clause do
+        while index < moments.Count && moments.[index].Clause <> comparison.Clause do
             index <- index + 1
 
-        let isNew = index = clauses.Count
+        if index = moments.Count then
+            moments.Add(Moment(comparison.Clause, comparison.IsIdentity))
 
-        if isNew || not (comparison.Margin >= clauses.[index].Margin || Double.IsNaN clauses.[index].Margin) then
-            let worst: ClauseResult =
-                { Name = comparison.Clause
-                  Value = comparison.Value
-                  Bound = comparison.Bound
-                  Tolerance = comparison.Tolerance
-                  Margin = comparison.Margin
-                  Step = seen.Frame.Step
-                  Time = seen.Frame.Time
-                  Species = Option.map Prepared.speciesName comparison.Species
-                  Node = comparison.Node |> Option.map (fun locate -> let i, j = locate () in [ i; j ]) }
-
-            if isNew then
-                clauses.Add worst
-                identities.Add comparison.IsIdentity
-            else
-                clauses.[index] <- worst
+        moments.[index].Note(seen.Frame, comparison)
 
     member _.Check: Check = check
     member _.Frames: int = frames
     member _.FirstViolation: int option = firstViolation
     member _.FirstBroken: ClauseResult option = firstBroken
     member _.Usage: UsageRecord = usage
-    member _.Clauses: ClauseResult list = List.ofSeq clauses
+    member _.Clauses: ClauseResult list = [ for moment in moments -> moment.Result ]
     member _.Margins: Series = margins.ToSeries check.Id
 
     member _.Worst: ClauseResult option =
-        Seq.zip identities clauses
+        moments
+        |> Seq.map (fun moment -> moment.IsIdentity, moment.Result)
         |> Seq.sortBy (fun (isIdentity, clause) -> rank isIdentity clause.Margin, clause.Margin)
         |> Seq.tryHead
         |> Option.map snd
@@ -86,12 +119,12 @@ type internal Tally(check: Check) =
                 firstViolation <- Some seen.Frame.Step
                 firstBroken <- this.Worst
 
-    member _.Save(writer: BinaryWriter) : unit =
+    member this.Save(writer: BinaryWriter) : unit =
         Storage.writeFloats writer memory
         writer.Write frames
         writer.Write(defaultArg firstViolation -1)
-        writer.Write(Json.write (clauses.ToArray()))
-        Storage.writeList<bool> writer writer.Write identities
+        writer.Write(Json.write (Array.ofList this.Clauses))
+        Storage.writeList<bool> writer writer.Write [ for moment in moments -> moment.IsIdentity ]
         margins.Save writer
         usage.Save writer
         writer.Write(Json.write (Option.toArray firstBroken))
@@ -101,8 +134,15 @@ type internal Tally(check: Check) =
         memory <- Storage.readFloats reader
         frames <- reader.ReadInt32()
         firstViolation <- Some(reader.ReadInt32()) |> Option.filter (fun step -> step >= 0)
-        clauses.AddRange(Json.read<ClauseResult[]> "checkpoint" (reader.ReadString()))
-        identities.AddRange(Storage.readList reader reader.ReadBoolean)
+        let clauses = Json.read<ClauseResult[]> "checkpoint" (reader.ReadString())
+
+        moments.AddRange(
+            Seq.map2
+                (fun (clause: ClauseResult) isIdentity -> Moment(clause, isIdentity))
+                clauses
+                (Storage.readList reader reader.ReadBoolean)
+        )
+
         margins.Restore reader
 
         if hasUsage then

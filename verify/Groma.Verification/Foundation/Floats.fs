@@ -10,7 +10,13 @@ let singleEpsilon = 1.1920928955078125e-7
 
 let largest (values: float seq) : float = values |> Seq.fold (fun a b -> Math.Max(a, b)) -infinity
 
-let maxAbs (values: float[]) : float = values |> Array.fold (fun a b -> Math.Max(a, abs b)) 0.0
+let maxAbs (values: float[]) : float =
+    let mutable found = 0.0
+
+    for value in values do
+        if not (abs value <= found || Double.IsNaN found) then found <- abs value
+
+    found
 
 let meanAbs (values: float[]) : float = Array.averageBy abs values
 
@@ -25,7 +31,13 @@ let inline wrap (n: int) (x: int) : int = (x % n + n) % n
 
 /// The values f i j on an n×n mesh, at index j·n + i.
 let inline onNodes (n: int) ([<InlineIfLambda>] f: int -> int -> float) : float[] =
-    Array.init (n * n) (fun node -> f (node % n) (node / n))
+    let values = Array.zeroCreate (n * n)
+
+    for j in 0 .. n - 1 do
+        for i in 0 .. n - 1 do
+            values.[j * n + i] <- f i j
+
+    values
 
 /// The values f x1 x2 on an n×n mesh.
 let onMesh (n: int) (f: float -> float -> float) : float[] =
@@ -33,7 +45,7 @@ let onMesh (n: int) (f: float -> float -> float) : float[] =
 
 /// d = (ρ[i+1] − ρ[i])/dx + L.
 let density (n: int) (l: float) (rho: float[]) : float[] =
-    onNodes n (fun i j -> (rho.[j * n + (i + 1) % n] - rho.[j * n + i]) * float n + l)
+    onNodes n (fun i j -> (rho.[j * n + (if i = n - 1 then 0 else i + 1)] - rho.[j * n + i]) * float n + l)
 
 /// f′(x) by central differences of order 8, which reach 4h to either side.
 let inline derivative (h: float) ([<InlineIfLambda>] f: float -> float) (x: float) : float =

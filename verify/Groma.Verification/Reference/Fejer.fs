@@ -2,6 +2,7 @@
 module internal Groma.Verification.Fejer
 
 open System
+open Groma.Solver
 
 let weight (m: int) (p: int) : float = max 0.0 (1.0 - float (abs p) / float m)
 
@@ -23,16 +24,20 @@ let symbol (n: int) (m: int) (m1: int) (m2: int) : float = fold n (coefficient m
 let inline phase (n: int) (p: int) (i: int) : float = 2.0 * float (int64 p * int64 i % int64 n) / float n
 
 /// Σ c(p1, p2) cos 2πp1x1 cos 2πp2x2 over the given frequencies, at the nodes.
-let cosineSeries (n: int) (frequencies: int[]) (c: int -> int -> float) : Matrix =
-    let count = frequencies.Length
-    let cosines = Matrix.init n count (fun i k -> Double.CosPi(phase n frequencies.[k] i))
-    Matrix.alongBothAxes cosines (Matrix.init count count (fun k2 k1 -> c frequencies.[k1] frequencies.[k2]))
+let cosineSeries (team: WorkerTeam) (n: int) (frequencies: int[]) (c: int -> int -> float) : Matrix =
+    let count, circle = frequencies.Length, Array.init n (fun i -> Double.CosPi(phase n 1 i))
+    let cosines = Matrix.init n count (fun i k -> circle.[frequencies.[k] * i % n])
+    let terms = Matrix.init count count (fun k2 k1 -> c frequencies.[k1] frequencies.[k2])
+    Matrix.multiplyBy team cosines (Matrix.multiplyBy team terms (Matrix.transpose cosines))
 
 /// σ_M at the nodes. It is even in each direction, so the sines cancel.
-let sampledKernel (n: int) (m: int) : Matrix = cosineSeries n [| 1 .. m - 1 |] (fun p1 p2 -> 4.0 * coefficient m p1 p2)
+let sampledKernel (team: WorkerTeam) (n: int) (m: int) : Matrix =
+    cosineSeries team n [| 1 .. m - 1 |] (fun p1 p2 -> 4.0 * coefficient m p1 p2)
 
 /// ‖σ ∗ δ‖∞ ≤ this·‖δ‖∞.
-let kernelNorm (n: int) (m: int) : float = Floats.meanAbs (Matrix.toRows (sampledKernel n m))
+let kernelNorm (team: WorkerTeam) (n: int) (m: int) : float =
+    let kernel = sampledKernel team n m
+    Array.init n (fun j -> Floats.meanAbs (kernel.Row(j).ToArray())) |> Array.average
 
 /// F_M(i/n − a/q), in closed form, with the angle reduced exactly.
 let private fejerKernel (m: int) (n: int) (i: int) (q: int) (a: int) =
@@ -53,7 +58,7 @@ let meanAt (nodes: int[]) (n: int) (m: int) (q: int) (f: Func<float, float, floa
             for a in 0 .. q - 1 do
                 samples.[row, a] <- f.Invoke(float a / float q, float ((start + row) % q) / float q)
 
-        Matrix.multiplyInto Groma.Solver.WorkerTeam.Solo samples transposed smoothed
-        smoothed.Data.CopyTo(rows.Data, start * rows.Stride)
+        Matrix.multiplyInto WorkerTeam.Solo samples transposed smoothed
+        smoothed.Data.Slice(0, 4 * rows.Stride).CopyTo(rows.From(start, 0))
 
     Matrix.multiply weights rows

@@ -1,25 +1,29 @@
 namespace Groma.Verification
 
 open System
-open System.Numerics
 open Groma.Solver
 open Groma.Verification.Simd
 
 /// A dense matrix, padded with zeros to whole tiles. Math.NET's managed product is too slow to run on every step.
 [<Sealed>]
 type internal Matrix(rows: int, columns: int) =
-    let stride = roundUp (2 * width ()) columns
-    let data = Array.zeroCreate<float>(roundUp 4 rows * stride)
+    let padded = roundUp (2 * width ()) columns
+    // Rows a power of two apart would crowd into a few sets of the cache.
+    let stride = if padded % 64 = 0 then padded + 8 else padded
+    let data = AlignedBuffer(roundUp 8 rows * stride)
 
     member _.Rows: int = rows
     member _.Columns: int = columns
     member _.Stride: int = stride
-    member _.Data: float[] = data
-    member _.Row(row: int) : Span<float> = Span(data, row * stride, columns)
+    member _.Data: Span<float> = data.Values
+    member _.Row(row: int) : Span<float> = data.Values.Slice(row * stride, columns)
+
+    /// Everything from an entry on, padding included.
+    member _.From(row: int, column: int) : Span<float> = data.Values.Slice(row * stride + column)
 
     member _.Item
-        with get (row: int, column: int): float = data.[row * stride + column]
-        and set (row: int, column: int) (value: float) = data.[row * stride + column] <- value
+        with get (row: int, column: int): float = data.Values.[row * stride + column]
+        and set (row: int, column: int) (value: float) = data.Values.[row * stride + column] <- value
 
 module internal Matrix =
     let inline init (rows: int) (columns: int) ([<InlineIfLambda>] entry: int -> int -> float) : Matrix =
@@ -39,60 +43,66 @@ module internal Matrix =
 
     let transpose (matrix: Matrix) : Matrix = init matrix.Columns matrix.Rows (fun row column -> matrix.[column, row])
 
-    /// Four rows of c = a·b, two vectors at a time.
-    let private fourRows (a: Matrix) (b: Matrix) (c: Matrix) (row: int) =
-        let left, right, product = a.Data, b.Data, c.Data
-        let skip, stride, inner = a.Stride, b.Stride, a.Columns
+    let inline private fourRowsOn<'L, 'V when Lanes<'L, 'V>>
+        (left: Span<float>)
+        (skip: int)
+        (b: Matrix)
+        (product: Span<float>)
+        =
+        let right = b.Data
+        let stride, inner = b.Stride, b.Rows
 
-        for tile in 0 .. stride / (2 * width ()) - 1 do
+        for tile in 0 .. (b.Columns - 1) / (2 * width ()) do
             let column = tile * 2 * width ()
-            let mutable x0 = Vector<float>.Zero
-            let mutable x1 = Vector<float>.Zero
-            let mutable x2 = Vector<float>.Zero
-            let mutable x3 = Vector<float>.Zero
+            let mutable x0 = 'L.All 0.0
+            let mutable x1 = x0
+            let mutable x2 = x0
+            let mutable x3 = x0
             let mutable y0 = x0
             let mutable y1 = x0
             let mutable y2 = x0
             let mutable y3 = x0
 
             for k in 0 .. inner - 1 do
-                let x, y = load right (k * stride + column), load right (k * stride + column + width ())
-                let at = row * skip + k
-                let a0, a1 = spread left at, spread left (at + skip)
-                let a2, a3 = spread left (at + 2 * skip), spread left (at + 3 * skip)
-                x0 <- addProduct x0 a0 x
-                y0 <- addProduct y0 a0 y
-                x1 <- addProduct x1 a1 x
-                y1 <- addProduct y1 a1 y
-                x2 <- addProduct x2 a2 x
-                y2 <- addProduct y2 a2 y
-                x3 <- addProduct x3 a3 x
-                y3 <- addProduct y3 a3 y
+                let x, y = load<'V> right (k * stride + column), load<'V> right (k * stride + column + width ())
+                let a0, a1 = 'L.All(item left k), 'L.All(item left (k + skip))
+                let a2, a3 = 'L.All(item left (k + 2 * skip)), 'L.All(item left (k + 3 * skip))
+                x0 <- 'L.MulAdd(a0, x, x0)
+                y0 <- 'L.MulAdd(a0, y, y0)
+                x1 <- 'L.MulAdd(a1, x, x1)
+                y1 <- 'L.MulAdd(a1, y, y1)
+                x2 <- 'L.MulAdd(a2, x, x2)
+                y2 <- 'L.MulAdd(a2, y, y2)
+                x3 <- 'L.MulAdd(a3, x, x3)
+                y3 <- 'L.MulAdd(a3, y, y3)
 
-            let inline put (offset: int) x y =
-                store product ((row + offset) * stride + column) x
-                store product ((row + offset) * stride + column + width ()) y
+            storePair product column x0 y0
+            storePair product (column + stride) x1 y1
+            storePair product (column + 2 * stride) x2 y2
+            storePair product (column + 3 * stride) x3 y3
 
-            put 0 x0 y0
-            put 1 x1 y1
-            put 2 x2 y2
-            put 3 x3 y3
+    /// Writes four rows of a·b, from the row `from` of a, to the rows of c from `into`. Both are multiples of four.
+    let fourRows (a: Matrix) (from: int) (b: Matrix) (c: Matrix) (into: int) : unit =
+        optimiseAtOnce ()
 
-    let multiplyInto (team: WorkerTeam) (a: Matrix) (b: Matrix) (c: Matrix) : unit =
-        if a.Columns <> b.Rows || c.Rows <> a.Rows || c.Columns <> b.Columns then
+        if a.Columns <> b.Rows || c.Columns <> b.Columns || from >= a.Rows || into >= c.Rows then
             invalidArg (nameof c) "The shapes of the matrices do not fit."
 
+        if b.Columns = 0 then ()
+        elif isWide () then fourRowsOn<Wide, _> (a.From(from, 0)) a.Stride b (c.From(into, 0))
+        else fourRowsOn<Portable, _> (a.From(from, 0)) a.Stride b (c.From(into, 0))
+
+    let multiplyInto (team: WorkerTeam) (a: Matrix) (b: Matrix) (c: Matrix) : unit =
         team.Share(
             roundUp 4 a.Rows / 4,
             fun _ first stop ->
                 for tile in first .. stop - 1 do
-                    fourRows a b c (4 * tile)
+                    fourRows a (4 * tile) b c (4 * tile)
         )
 
-    let multiply (a: Matrix) (b: Matrix) : Matrix =
+    let multiplyBy (team: WorkerTeam) (a: Matrix) (b: Matrix) : Matrix =
         let c = Matrix(a.Rows, b.Columns)
-        multiplyInto WorkerTeam.Solo a b c
+        multiplyInto team a b c
         c
 
-    /// a·x·aᵀ: the same linear map along both axes of a field.
-    let alongBothAxes (a: Matrix) (x: Matrix) : Matrix = multiply a (multiply x (transpose a))
+    let multiply (a: Matrix) (b: Matrix) : Matrix = multiplyBy WorkerTeam.Solo a b

@@ -2,6 +2,7 @@ namespace Groma.Verification
 
 open System
 open Groma.Solver
+open Groma.Verification.Simd
 
 /// The extremes over the three stages of a step.
 [<Struct>]
@@ -14,75 +15,101 @@ type internal StageExtremes =
         Carried: float
     }
 
-/// The stages of the third-order scheme in the judge's own numerics, node by node.
+/// One stage: (1 − Share)·origin + Share·E(from), where E is an Euler step of Dt from Time, under the stress Applied + v.
+[<Struct>]
+type private Stage = { Share: float; Applied: float; Time: float; Dt: float }
+
+/// A stage's loops over one padded row.
+module private StageRow =
+    /// Moves the origin's row in place, and returns the largest density that was carried. Source is dt times the forcing.
+    let inline move<'L, 'V when Lanes<'L, 'V>>
+        (n: int, l: float, sign: float, stage: Stage)
+        (origin: Span<float>)
+        (from: Span<float>)
+        (v: Span<float>)
+        (source: Span<float>)
+        =
+        let perDx, mean, zero = 'L.All(float n), 'L.All l, 'L.All 0.0
+        let applied, travel, share = 'L.All stage.Applied, 'L.All(sign * stage.Dt), 'L.All stage.Share
+        let mutable carried = zero
+
+        for k in 0 .. from.Length / width () - 1 do
+            let i = k * width ()
+            let before, here, after = load<'V> from (i - 1), load<'V> from i, load<'V> from (i + 1)
+            let left, right = here - before, after - here
+            let moved = travel * (applied + load<'V> v i)
+            let farGap = 'L.IfPositive(moved, load<'V> from (i + 2) - after, before - load<'V> from (i - 2))
+            let far = 'L.MulAdd(farGap, perDx, mean)
+            let up = 'L.MulAdd('L.IfPositive(moved, right, left), perDx, mean)
+            let down = 'L.MulAdd('L.IfPositive(moved, left, right), perDx, mean)
+            let face = 'L.MulAdd(up, 'L.All 5.0, down + down - far) * 'L.All(1.0 / 6.0)
+            let density = 'L.Min('L.Max(face, zero), 'L.Max(up + up, zero))
+            let start, euler = load<'V> origin i, here + 'L.MulAdd(moved, density, load<'V> source i)
+            store origin i ('L.MulAdd(share, euler - start, start))
+            carried <- 'L.Max(carried, density)
+
+        'L.Highest carried
+
+    let inline speeds<'L, 'V when Lanes<'L, 'V>> (a: float) (v: Span<float>) : StageExtremes =
+        let mutable fastest = 'L.All 0.0
+        let mutable jump = fastest
+        let mutable sum = fastest
+
+        for k in 0 .. v.Length / width () - 1 do
+            let here = load<'V> v (k * width ())
+            let speed = 'L.Abs('L.All a + here)
+            fastest <- 'L.Max(fastest, speed)
+            jump <- 'L.Max(jump, 'L.Abs(load<'V> v (k * width () + 1) - here))
+            sum <- sum + speed
+
+        let speed = if Double.IsNaN('L.Sum sum) then nan else 'L.Highest fastest
+        { Outflow = max speed ('L.Highest jump); Speed = speed; Carried = 0.0 }
+
+/// The stages of the third-order scheme in the judge's own numerics.
 [<Sealed>]
 type internal PlainStages(n: int, m: int, l: float, forcing: Forcing option, team: WorkerTeam) =
     let operator = StressOperator(n, m, team)
     let field () = Array.zeroCreate<float>(n * n)
     let fields, stress = [| field (); field () |], field ()
     let extremes = Array.zeroCreate<StageExtremes> n
+    let rows () = Array.init team.Size (fun _ -> PaddedRow n)
+    let origins, froms, stresses, sources = rows (), rows (), rows (), rows ()
 
-    // The density of the cell i is at index i + 2, so that two cells on either side need no wrapping.
-    let densities = Array.init team.Size (fun _ -> Array.zeroCreate<float>(n + 3))
+    let moveRow (stage: Stage) (part: int, j: int) (species: Species) (start: float[], from: float[]) =
+        optimiseAtOnce ()
+        let origin, rho, v, source = origins.[part], froms.[part], stresses.[part], sources.[part]
+        let sign = if species = Species.Plus then -1.0 else 1.0
+        origin.Fill(start, j)
+        rho.Fill(from, j)
 
-    let face (far: float) (up: float) (down: float) =
-        Double.MinNative(Double.MaxNative((5.0 * up + 2.0 * down - far) / 6.0, 0.0), 2.0 * Double.MaxNative(up, 0.0))
+        match forcing with
+        | Some f -> source.Force(f, species, stage.Time, stage.Dt, j)
+        | None -> ()
 
-    let stageRow (d: float[]) (j: int) (origin: float[]) (from: float[]) (v: float[]) (species: Species) =
-        let row, target, sign = j * n, fields.[int species], (if species = Species.Plus then -1.0 else 1.0)
+        let carried =
+            if isWide () then
+                StageRow.move<Wide, _> (n, l, sign, stage) origin.Nodes rho.Nodes v.Nodes source.Nodes
+            else
+                StageRow.move<Portable, _> (n, l, sign, stage) origin.Nodes rho.Nodes v.Nodes source.Nodes
 
-        fun (share: float) (a: float) (time: float) (dt: float) ->
-            for i in 0 .. n - 1 do
-                d.[i + 2] <- (from.[row + (if i = n - 1 then 0 else i + 1)] - from.[row + i]) * float n + l
+        origin.Nodes.Slice(0, n).CopyTo(Span(fields.[int species], j * n, n))
+        carried
 
-            d.[1] <- d.[n + 1]
-            d.[0] <- d.[n]
-            d.[n + 2] <- d.[2]
-            let mutable carried = 0.0
+    let readStress (a: float) (row: PaddedRow) (v: float[]) (j: int) =
+        optimiseAtOnce ()
+        row.Fill(v, j)
+        if isWide () then StageRow.speeds<Wide, _> a row.Nodes else StageRow.speeds<Portable, _> a row.Nodes
 
-            for i in 0 .. n - 1 do
-                let lambda = sign * (a + v.[row + i])
-
-                let density =
-                    if lambda > 0.0 then face d.[i + 3] d.[i + 2] d.[i + 1] else face d.[i] d.[i + 1] d.[i + 2]
-
-                let source =
-                    match forcing with
-                    | None -> 0.0
-                    | Some f ->
-                        (if species = Species.Plus then f.Plus else f.Minus)
-                            .Invoke(time, float i / float n, float j / float n)
-
-                let moved = from.[row + i] + dt * (lambda * density + source)
-                target.[row + i] <- origin.[row + i] + share * (moved - origin.[row + i])
-                carried <- Double.MaxNative(carried, density)
-
-            carried
-
-    /// Writes (1 − share)·origin + share·E(from), where v is the stress of the latter.
-    let stage (origin: Frame) (from: float[][]) (v: float[]) (share: float) (a: float) (time: float) (dt: float) =
+    /// Writes a stage into the fields; v is the stress of `from`.
+    let take (origin: Frame) (from: float[][]) (v: float[]) (stage: Stage) =
         team.Share(
             n,
             fun part first stop ->
                 for j in first .. stop - 1 do
-                    let move (species: Species) =
-                        stageRow densities.[part] j (origin.Of species) from.[int species] v species share a time dt
-
-                    let mutable speed, jump = 0.0, 0.0
-
-                    for node in j * n .. j * n + n - 1 do
-                        speed <- Math.Max(speed, abs (a + v.[node]))
-
-                        jump <-
-                            Double.MaxNative(
-                                jump,
-                                abs (v.[if node = j * n + n - 1 then j * n else node + 1] - v.[node])
-                            )
-
-                    extremes.[j] <-
-                        { Outflow = max speed jump
-                          Speed = speed
-                          Carried = max (move Species.Plus) (move Species.Minus) }
+                    let speeds = readStress stage.Applied stresses.[part] v j
+                    let plus = moveRow stage (part, j) Species.Plus (origin.Plus, from.[0])
+                    let minus = moveRow stage (part, j) Species.Minus (origin.Minus, from.[1])
+                    extremes.[j] <- { speeds with Carried = max plus minus }
         )
 
         Array.reduce PlainStages.Larger extremes
@@ -101,11 +128,12 @@ type internal PlainStages(n: int, m: int, l: float, forcing: Forcing option, tea
     /// Takes the stages from a frame with the given stress to a time, under a(t) there and halfway.
     member _.Step(before: Frame, itsStress: float[], time: float, atEnd: float, halfway: float) : StageExtremes =
         let dt = time - before.Time
-        let first = stage before [| before.Plus; before.Minus |] itsStress 1.0 before.AppliedStress before.Time dt
+        let opening = { Share = 1.0; Applied = before.AppliedStress; Time = before.Time; Dt = dt }
+        let first = take before [| before.Plus; before.Minus |] itsStress opening
 
         let later (share: float) (a: float) (at: float) =
             operator.Apply(fields.[0], fields.[1], stress)
-            stage before fields stress share a at dt
+            take before fields stress { Share = share; Applied = a; Time = at; Dt = dt }
 
         let second = later 0.25 atEnd time
         PlainStages.Larger (PlainStages.Larger first second) (later (2.0 / 3.0) halfway (before.Time + dt / 2.0))

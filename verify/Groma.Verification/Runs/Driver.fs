@@ -104,9 +104,10 @@ type internal Driver
     let show (before: Frame) (frame: Frame) =
         let isLast = source.IsFinished()
 
-        match judge with
-        | Some judge -> judge.Observe(frame, source.ReportStress, isLast)
-        | None -> ()
+        match judge, source.Witnessed with
+        | Some judge, Some witnessed -> judge.Observe(frame, witnessed (), isLast)
+        | Some judge, None -> judge.Observe(frame, source.ReportStress, isLast)
+        | None, _ -> ()
 
         timeline.Record frame
 
@@ -115,8 +116,9 @@ type internal Driver
 
     let attend () =
         let now = clock.Elapsed.TotalSeconds
+        let isDue = context.Cancellation.IsCancellationRequested || now >= nextCheckpoint
 
-        if context.Cancellation.IsCancellationRequested || now >= nextCheckpoint then
+        if isDue && checkpoint |> Option.forall (fun (_, state) -> state.Settle()) then
             save ()
             context.Cancellation.ThrowIfCancellationRequested()
 

@@ -2,33 +2,34 @@
 module internal Groma.Verification.RunRecord
 
 open System
+open System.Numerics.Tensors
 open Groma.Solver
 
-let private fingerprint (frame: Frame) =
-    let n = frame.N
+/// The extremes and the root mean square of a species, and its means against some waves.
+let private fingerprintOf (n: int) (rho: float[]) =
+    // Waves at frequencies that fit no symmetry of the torus, so that any change shows in some mean.
+    let along, across = [| 0.0; 1.3; -0.7; 3.1 |], [| 0.0; 0.4; 1.9; 2.3 |]
+    let wave (k: float) (shift: float) (i: int) = cos (2.0 * Math.PI * k * float i / float n + shift)
+    let waves = along |> Array.map (fun k -> Array.init n (wave k 0.5))
+    let w0, w1, w2, w3, sums = waves.[0], waves.[1], waves.[2], waves.[3], Array.zeroCreate<float> 4
+    let mutable squares = 0.0
 
-    [| for rho in [ frame.Plus; frame.Minus ] do
-           Floats.largest rho
-           Floats.largest (Seq.map (~-) rho)
-           Floats.rootMeanSquare rho
+    for j in 0 .. n - 1 do
+        let mutable s0, s1, s2, s3 = 0.0, 0.0, 0.0, 0.0
 
-           // Waves at frequencies that fit no symmetry of the torus, so that any change shows in some mean.
-           for k1, k2 in [ 0.0, 0.0; 1.3, 0.4; -0.7, 1.9; 3.1, 2.3 ] do
-               let wave (k: float) (shift: float) =
-                   Array.init n (fun i -> cos (2.0 * Math.PI * k * float i / float n + shift))
+        for i in 0 .. n - 1 do
+            let value = rho.[j * n + i]
+            squares <- squares + value * value
+            s0 <- s0 + value * w0.[i]
+            s1 <- s1 + value * w1.[i]
+            s2 <- s2 + value * w2.[i]
+            s3 <- s3 + value * w3.[i]
 
-               let along, across = wave k1 0.5, wave k2 -0.3
-               let mutable sum = 0.0
+        [ s0; s1; s2; s3 ] |> List.iteri (fun k row -> sums.[k] <- sums.[k] + row * wave across.[k] -0.3 j)
 
-               for j in 0 .. n - 1 do
-                   let mutable row = 0.0
-
-                   for i in 0 .. n - 1 do
-                       row <- row + rho.[j * n + i] * along.[i]
-
-                   sum <- sum + row * across.[j]
-
-               sum / float (n * n) |]
+    let highest, lowest = TensorPrimitives.Max(ReadOnlySpan rho), TensorPrimitives.Min(ReadOnlySpan rho)
+    let nodes = float (n * n)
+    Array.append [| highest; -lowest; sqrt (squares / nodes) |] (sums |> Array.map (fun sum -> sum / nodes))
 
 let plots (judge: Judge option) (ending: Ending) (snapshots: Snapshot list) (symbol: Grid option) : RunPlots =
     let tallies = judge |> Option.map _.Tallies |> Option.defaultValue [||]
@@ -75,7 +76,7 @@ let create
       LeftHypothesesAt = total _.LeftHypothesesAt None
       SufficientSteps = judgement.SufficientSteps
       Seconds = ending.Seconds
-      Fingerprint = fingerprint ending.Last
+      Fingerprint = Array.collect (fingerprintOf ending.Last.N) [| ending.Last.Plus; ending.Last.Minus |]
       Uncertainty =
         match judge with
         | Some judge -> judge.Totals.Uncertainty

@@ -63,7 +63,9 @@ module internal Runner =
 
     let private runThrough (context: Context) (request: RunRequest) (prepared: Prepared) =
         let case = prepared.Case
-        use source = Sources.create context.Threads (context.Cancellation, context.Progress) request.Solver prepared
+        let direct = Sources.create context.Threads (context.Cancellation, context.Progress) request.Solver prepared
+        let hasSpareCore = context.Threads > 1 && request.Checks.IsSome && Lookahead.suits request.Solver case
+        use source = if hasSpareCore then Lookahead.over direct else direct
 
         let asked =
             match case.Output with

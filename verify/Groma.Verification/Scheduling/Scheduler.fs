@@ -23,7 +23,7 @@ module internal Scheduler =
         match sorted with
         | first :: rest when
             Job.usableThreads threads first.Job > 1
-            && first.Job.Cost * float threads > List.sumBy _.Job.Cost sorted
+            && first.Job.Cost * float (if first.Job.RunsAhead then 2 else threads) > List.sumBy _.Job.Cost sorted
             ->
             let large, small = splitOffLarge threads rest
             first :: large, small

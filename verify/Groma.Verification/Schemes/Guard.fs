@@ -25,7 +25,7 @@ type internal Guard(brief: Brief, stages: PlainStages, team: WorkerTeam) =
     let stress = lazy (Array.zeroCreate<float>(n * n))
 
     let ledgerOf (plus: float[]) (minus: float[]) (v: float[]) =
-        Guard.LedgerOf(measurer.Value.Measure(Frame(0, 0.0, 0.0, n, plus, minus), v, None))
+        Guard.LedgerOf(measurer.Value.Measure(Frame(0, 0.0, 0.0, n, plus, minus), v, []))
 
     /// Where the chord from G(ρ°) to G(ρ*) meets zero; 1 if it stays below.
     let root (ofFallback: float) (ofStages: float) =
@@ -88,7 +88,7 @@ type internal Guard(brief: Brief, stages: PlainStages, team: WorkerTeam) =
     member this.ShareOf(frame: Frame) : float =
         let apart, species =
             [ for species in [ Species.Plus; Species.Minus ] ->
-                  Located.distance n (this.Fallback species) (stages.Of species), species ]
+                  Located.distance team n (this.Fallback species) (stages.Of species), species ]
             |> List.maxBy (fst >> _.Value)
 
         let i, j = apart.Node()

@@ -106,7 +106,8 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
 
         drift, isSolved
 
-    let distanceTo (after: Frame) (species: Species) = Located.distance n (scheme.Value.Of species) (after.Of species)
+    let distanceTo (after: Frame) (species: Species) =
+        Located.distance WorkerTeam.Solo n (scheme.Value.Of species) (after.Of species)
 
     let undecided (courant: float) (reason: string) =
         if doubt.IsNone then doubt <- Some reason

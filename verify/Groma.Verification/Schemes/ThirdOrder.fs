@@ -43,12 +43,12 @@ let private outflow (found: StageExtremes) (chord: Chord option) =
 let equation (brief: Brief) (team: WorkerTeam) : IEquation =
     let n = brief.N
     let stages = PlainStages(n, brief.M, brief.L, brief.Forcing, team)
-    let guard, kernelNorm = Guard(brief, stages, team), Fejer.kernelNorm n brief.M
+    let guard, kernelNorm = Guard(brief, stages, team), Fejer.kernelNorm team n brief.M
     let earlierStress, doubt = Array.zeroCreate<float>(n * n), ref None
 
     /// The review of a frame against some fields, and whether it matches them.
     let against (frame: Frame) (fields: Species -> float[]) (tolerance: float) =
-        let distances = [| for species in both -> Located.distance n (fields species) (frame.Of species) |]
+        let distances = [| for species in both -> Located.distance team n (fields species) (frame.Of species) |]
 
         ((fun (species: Species) -> distances.[int species]), tolerance),
         max distances.[0].Value distances.[1].Value <= tolerance
@@ -111,12 +111,12 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
 type private Marcher(brief: Brief, team: WorkerTeam) =
     let n = brief.N
     let stages, measurer = PlainStages(n, brief.M, brief.L, None, team), Measurer(n, brief.L, team)
-    let guard, kernelNorm = Guard(brief, stages, team), Fejer.kernelNorm n brief.M
+    let guard, kernelNorm = Guard(brief, stages, team), Fejer.kernelNorm team n brief.M
 
     let observe (frame: Frame) =
         let stress = Array.zeroCreate (n * n)
         stages.Convolve(frame.Plus, frame.Minus, stress)
-        frame, stress, measurer.Measure(frame, stress, None)
+        frame, stress, measurer.Measure(frame, stress, [])
 
     let mutable present = None
 

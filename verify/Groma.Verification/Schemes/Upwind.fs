@@ -2,58 +2,82 @@
 module internal Groma.Verification.Upwind
 
 open System
-open System.Numerics
 open Groma.Solver
 open Groma.Verification.Simd
 
 let private signOf (species: Species) = if species = Species.Plus then -1.0 else 1.0
 
 /// The largest defect in a padded row, with λ = sign·(a + v); source holds dt times the forcing.
-let private rowDefect
-    (brief: Brief)
-    (before: float[], after: float[], v: float[], source: float[])
-    (sign: float, a: float, dt: float)
+let inline private rowDefect<'L, 'V when Lanes<'L, 'V>>
+    (brief: Brief, sign: float, a: float, dt: float)
+    (beforeRow: PaddedRow)
+    (afterRow: PaddedRow)
+    (stressRow: PaddedRow)
+    (sourceRow: PaddedRow)
     =
-    let perDx, mean, applied = Vector(float brief.N), Vector brief.L, Vector a
-    let direction, step, zero = Vector sign, Vector dt, Vector<float>.Zero
-    let mutable worst = zero
-    let mutable sum = zero
+    let perDx, mean, applied, travel = 'L.All(float brief.N), 'L.All brief.L, 'L.All a, 'L.All(sign * dt)
+    let mutable worst = 'L.All 0.0
+    let mutable sum = worst
 
-    for k in 0 .. (before.Length - 2) / width () - 1 do
-        let i = k * width ()
-        let here = load before (i + 1)
-        let lambda = direction * (applied + load v (i + 1))
-        let left = (here - load before i) * perDx + mean
-        let right = (load before (i + 2) - here) * perDx + mean
-        let change = step * (higher lambda zero * right - higher (-lambda) zero * left) + load source (i + 1)
-        let defect = Vector.Abs(load after (i + 1) - here - change)
-        worst <- higher worst defect
-        sum <- sum + defect
+    for stretch in 0 .. beforeRow.Stretches - 1 do
+        let before = beforeRow.Stretch stretch
+        let after = afterRow.Stretch stretch
+        let v = stressRow.Stretch stretch
+        let source = sourceRow.Stretch stretch
 
-    if Double.IsNaN(Vector.Sum sum) then nan else highest worst
+        for k in 0 .. before.Length / width () - 1 do
+            let i = k * width ()
+            let here, moved = load<'V> before i, travel * (applied + load<'V> v i)
+            let upwind = 'L.IfPositive(moved, load<'V> before (i + 1) - here, here - load<'V> before (i - 1))
+            let change = 'L.MulAdd(moved, 'L.MulAdd(upwind, perDx, mean), load<'V> source i)
+            let defect = 'L.Abs(load<'V> after i - here - change)
+            worst <- 'L.Max(worst, defect)
+            sum <- sum + defect
+
+    if Double.IsNaN('L.Sum sum) then nan else 'L.Highest worst
+
+/// Finds the defect of each row of a step, for each species.
+[<Sealed>]
+type private Defects(brief: Brief, before: Frame, frame: Frame, sources: PaddedRow[], found: float[][]) =
+    inherit RowWork(before.Plus, before.Minus, 0)
+
+    let dt = frame.Time - before.Time
+
+    let scan (species: Species) (j: int) (old: PaddedRow) (rho: PaddedRow) (v: PaddedRow) (source: PaddedRow) =
+        optimiseAtOnce ()
+
+        match brief.Forcing with
+        | Some forcing -> source.Force(forcing, species, frame.Time, dt, j)
+        | None -> ()
+
+        found.[int species].[j] <-
+            if isWide () then
+                rowDefect<Wide, _> (brief, signOf species, frame.AppliedStress, dt) old rho v source
+            else
+                rowDefect<Portable, _> (brief, signOf species, frame.AppliedStress, dt) old rho v source
+
+    override _.OnRow(part, j, row, oldPlus, oldMinus) =
+        scan Species.Plus j oldPlus row.Plus row.Stress sources.[part]
+        scan Species.Minus j oldMinus row.Minus row.Stress sources.[part]
 
 let equation (brief: Brief) (team: WorkerTeam) : IEquation =
     let n = brief.N
-    let rows () = Array.init team.Size (fun _ -> PaddedRow.create n)
-    let olds, sources, defects = rows (), rows (), Array.init 2 (fun _ -> Array.zeroCreate<float> n)
-    let at (field: float[]) (i: int) (j: int) = field.[j * n + Floats.wrap n i]
+
+    let sources, defects =
+        Array.init team.Size (fun _ -> PaddedRow n), Array.init 2 (fun _ -> Array.zeroCreate<float> n)
+
+    let at (field: float[]) (i: int) (j: int) =
+        field
+            .[j * n
+              + (if i < 0 then n - 1
+                 elif i = n then 0
+                 else i)]
 
     let sourceAt (species: Species) (time: float) (i: int) (j: int) =
         match brief.Forcing with
         | None -> 0.0
         | Some f ->
-            (if species = Species.Plus then f.Plus else f.Minus)
-                .Invoke(time, float (i % n) / float n, float j / float n)
-
-    let scan (before: Frame, frame: Frame) (part: int, j: int) (species: Species) (rho: float[], v: float[]) =
-        let old, source, dt = olds.[part], sources.[part], frame.Time - before.Time
-        PaddedRow.fill n (before.Of species) j old
-
-        if brief.Forcing.IsSome then
-            for k in 1 .. source.Length - 1 do
-                source.[k] <- dt * sourceAt species frame.Time (k - 1) j
-
-        defects.[int species].[j] <- rowDefect brief (old, rho, v, source) (signOf species, frame.AppliedStress, dt)
+            (if species = Species.Plus then f.Plus else f.Minus).Invoke(time, float i / float n, float j / float n)
 
     let defect (before: Frame) (frame: Frame) (stress: float[]) (species: Species) =
         let old, ofRows = before.Of species, defects.[int species]
@@ -65,12 +89,7 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
             abs (at (frame.Of species) i j - at old i j - (frame.Time - before.Time) * rate))
 
     { new IEquation with
-        member _.Alongside(previous, frame) =
-            Some(
-                RowWork(fun part j plus minus stress ->
-                    scan (previous, frame) (part, j) Species.Plus (plus, stress)
-                    scan (previous, frame) (part, j) Species.Minus (minus, stress))
-            )
+        member _.Alongside(previous, frame) = Some(Defects(brief, previous, frame, sources, defects))
 
         member _.Review(before, frame, now, stress) =
             before
@@ -84,7 +103,7 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
         member _.Doubt = None }
 
 let marcher (brief: Brief) (team: WorkerTeam) : IMarcher =
-    let scheme, kernelNorm = PlainScheme(brief.N, brief.M, brief.L, team), Fejer.kernelNorm brief.N brief.M
+    let scheme, kernelNorm = PlainScheme(brief.N, brief.M, brief.L, team), Fejer.kernelNorm team brief.N brief.M
 
     /// An error of E in ρ moves v by 2‖σ‖₁E, and through it ρ by dt·max d times that. Transport alone adds nothing.
     let stride (dt: float) (step: StepExtremes) =

@@ -7,6 +7,8 @@ open Groma.Solver
 [<NoEquality; NoComparison>]
 type internal SavedState =
     {
+        /// Whether it can be saved at the current frame. If not, it will be a few frames on, if asked at each.
+        Settle: unit -> bool
         Save: unit -> float[]
         /// Is told whether the state was saved with this machine's vectors, and says whether it goes on bit for bit.
         Restore: float[] -> bool -> bool
@@ -33,6 +35,8 @@ type internal FrameSource =
         Advance: unit -> StepReport
         /// Writes the stress that the solver holds for the current frame.
         ReportStress: (float[] -> unit) option
+        /// What a witness of the judge's has made of that already, on another thread.
+        Witnessed: (unit -> Witnessed) option
         State: SavedState option
         /// Why its frames show too little of the scheme, given what their consecutive steps did.
         Doubt: Effects -> string option
@@ -97,6 +101,7 @@ module internal FrameSource =
                     nan
                 )
           ReportStress = None
+          Witnessed = None
           State = None
           Doubt = Acuity.doubt brief.Precision
           Notes = []

@@ -24,9 +24,11 @@ let private ofSimulation
       IsFinished = fun () -> simulation.IsFinished
       Advance = simulation.Advance
       ReportStress = Some simulation.CopyStressTo
+      Witnessed = None
       State =
         Some
-            { Save = simulation.SaveState
+            { Settle = fun () -> true
+              Save = simulation.SaveState
               Restore = fun state isSameWidth -> simulation.RestoreState(state, isSameWidth) }
       Doubt = fun _ -> None
       Notes = []

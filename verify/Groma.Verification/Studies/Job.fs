@@ -28,6 +28,8 @@ type internal Job =
         Cost: float
         /// Its mesh size, which says whether threads help.
         N: int
+        /// Whether a second thread helps even on a small mesh, by solving ahead of the judge.
+        RunsAhead: bool
         /// About how much memory it takes.
         Bytes: float
         /// Who computes, if it is a run.
@@ -55,7 +57,9 @@ module internal Job =
                 $"out of memory: {Text.excerpt job.Name} {need}, and {gigabytes available} GB are available to all jobs at work. Give it more, or use fewer --threads; --resume keeps what is done."
 
     let usableThreads (threads: int) (job: Job) : int =
-        if job.Solver |> Option.forall _.IsBuiltIn then WorkerTeam.SizeFor(job.N, threads) else 1
+        if job.RunsAhead then min threads 2
+        elif job.Solver |> Option.forall _.IsBuiltIn then WorkerTeam.SizeFor(job.N, threads)
+        else 1
 
     /// A job that is one run; what it does with the prepared case is up to the function.
     let onCase (solver: Solver) (outline: Outline) (run: Context -> Prepared -> JobOutput) : Job =
@@ -73,6 +77,7 @@ module internal Job =
           Cost = setUp + weight * outline.ExpectedSteps * float case.N * float case.N
           Solver = Some solver
           N = case.N
+          RunsAhead = Lookahead.suits solver case
           Bytes = bytes solver.Scheme case.N case.M
           Run = fun context -> run context (prepare ()) }
 
@@ -82,6 +87,7 @@ module internal Job =
           Cases = (fun () -> [])
           Cost = cost
           N = 0
+          RunsAhead = false
           Bytes = 0.0
           Solver = None
           Run = run }
