@@ -6,11 +6,11 @@ open System.IO
 open Groma.Verification
 
 /// Each workload with its floors: the solver on one thread, and every check on two.
-let private workloads =
-    [ { N = 50; M = 50; Steps = 40560; End = 3.38 }, 1.0, 0.5
-      { N = 256; M = 256; Steps = 2048; End = 1.0 }, 1.0, 1.0
-      { N = 512; M = 16; Steps = 1024; End = 0.5 }, 3.0, 2.0
-      { N = 2048; M = 8; Steps = 64; End = 0.0078125 }, 4.0, 2.0 ]
+let workloads: (Workload * float * float) list =
+    [ { N = 50; M = 50; Steps = 40560; End = 3.38 }, 1.0, 1.0
+      { N = 256; M = 256; Steps = 2048; End = 1.0 }, 1.0, 3.0
+      { N = 512; M = 16; Steps = 1024; End = 0.5 }, 3.0, 4.0
+      { N = 2048; M = 8; Steps = 64; End = 0.0078125 }, 4.0, 6.0 ]
 
 let private compile () =
     let source, program =
@@ -49,7 +49,7 @@ let run () : bool =
                   [ (fun () -> baseline program workload)
                     (fun () -> Workload.solve 1 workload)
                     (fun () -> Workload.solve 2 workload)
-                    (fun () -> Workload.check 2 workload) ]
+                    (fun () -> Workload.check Solver.builtIn 2 workload) ]
 
           let c, one, two, judged = timings.[0], timings.[1], timings.[2], timings.[3]
           let gap = Floats.largest [ for timing in timings -> abs (timing.MeanSquare / c.MeanSquare - 1.0) ]

@@ -38,6 +38,14 @@ let private heapAfter (steps: int) =
     let result, _ = Runner.run Context.Plain { RunRequest.Standard with Recorders = [ watch ] } prepared
     if result.Verdict = Verdict.Pass then heap.Value else nan
 
+let private allocatedInStep () =
+    let bytes (steps: int) =
+        let before = GC.GetTotalAllocatedBytes true
+        Workload.check Solver.builtIn 1 { N = 16; M = 16; Steps = steps; End = 3.38 } |> ignore
+        float (GC.GetTotalAllocatedBytes true - before)
+
+    Print.row [ "Short-lived objects in a checked step"; $"%.1f{(bytes 40_000 - bytes 20_000) / 2e7} kB" ]
+
 let private flatInSteps () =
     let short, long = heapAfter 10_000, heapAfter 1_000_000
 
@@ -50,6 +58,7 @@ let private flatInSteps () =
 let memory () : bool =
     Print.header "Memory" [ "What"; "Measured" ]
     let isFlat = flatInSteps ()
+    allocatedInStep ()
 
     [ for m in [ 8; 4096 ] -> solverBytes { N = 4096; M = m; Steps = 4; End = 2e-4 } ] |> List.forall id
     && isFlat
@@ -62,14 +71,23 @@ let startUp () : bool =
 
     groma [ "init"; folder ]
 
-    let seconds =
-        List.min
-            [ for k in 1..5 do
+    // A cache of its own, so that the first call is a first one.
+    Environment.SetEnvironmentVariable("XDG_CACHE_HOME", Path.Combine(folder, "cache"))
+    File.WriteAllText(Path.Combine(folder, "empty.fsx"), "exit 0")
+    Print.header "Start-up, from start to exit" [ "What"; "The first time"; "Later" ]
+
+    for what, words in
+        [ "groma script on an empty script", [ "script"; Path.Combine(folder, "empty.fsx") ]
+          "groma run on the starter case", [ "run"; Path.Combine(folder, "case.toml") ]
+          "groma script on the starter script", [ "script"; Path.Combine(folder, "study.fsx") ] ] do
+        let seconds =
+            [ for k in 0..5 do
                   let clock = Stopwatch.StartNew()
-                  groma [ "run"; Path.Combine(folder, "case.toml"); "--out"; Path.Combine(folder, string k) ]
+                  groma (words @ [ "--out"; Path.Combine(folder, $"{what} {k}") ])
                   clock.Elapsed.TotalSeconds ]
 
+        Directory.Delete(Path.Combine(folder, "cache"), true)
+        Print.row [ what; $"%.2f{seconds.Head} s"; $"%.2f{List.min seconds.Tail} s" ]
+
     Directory.Delete(folder, true)
-    Print.header "Start-up" [ "What"; "Measured" ]
-    Print.row [ "groma run on the starter case, from start to exit"; $"%.2f{seconds} s" ]
     true

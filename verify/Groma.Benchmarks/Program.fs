@@ -9,6 +9,8 @@ let private sections =
       "growth", Scaling.growth
       "primes", Scaling.primes
       "limits", Scaling.limits
+      "judge", Judging.limits
+      "third-order", Judging.thirdOrder
       "start-up", Footprint.startUp
       "equal-error", EqualError.run ]
 

@@ -7,11 +7,11 @@ open System.Runtime.Intrinsics
 open Groma.Verification
 
 /// About 10⁸ node-steps at C ≤ 0.75, and enough steps to get past the first few, which take more iterations.
-let private sized (n: int) (m: int) =
+let sized (n: int) (m: int) : Workload =
     let steps = max 48 (100_000_000 / (n * n))
     { N = n; M = m; Steps = steps; End = min 1.0 (float steps / float n / 8.0) }
 
-let private nanoseconds (workload: Workload) (timing: Timing) =
+let nanoseconds (workload: Workload) (timing: Timing) : float =
     timing.Seconds * 1e9 / float workload.Steps / pown (float workload.N) 2
 
 let private perNodeStep (workloads: Workload list) =
@@ -35,7 +35,7 @@ let primes () : bool =
           costs.[0] / costs.[1] <= 5.0 ]
     |> List.forall id
 
-let private fastestSeconds (action: unit -> unit) =
+let fastestSeconds (action: unit -> unit) : float =
     List.min
         [ for _ in 1..5 do
               let clock = Stopwatch.StartNew()
@@ -72,8 +72,8 @@ let private multiplyAdds (rounds: int) =
 
     Vector512.Sum(a + b + c + d + e + f + g + h + i + j)
 
-/// An iteration of the banded solver reads and writes both species, and makes two products with the padded basis.
-let limits () : bool =
+/// One core's operations a second in registers, and bytes a second from memory.
+let machineLimits () : float * float =
     let rounds = 100_000_000
     let peak = float rounds * 10.0 * 8.0 * 2.0 / fastestSeconds (fun () -> GC.KeepAlive(multiplyAdds rounds))
     let source, target = Array.create (1 <<< 25) 1.0, Array.create (1 <<< 25) 0.0
@@ -81,6 +81,12 @@ let limits () : bool =
     let bandwidth =
         16.0 * float source.Length
         / fastestSeconds (fun () -> Numerics.Tensors.TensorPrimitives.Add(ReadOnlySpan source, 1.0, Span target))
+
+    peak, bandwidth
+
+/// An iteration of the banded solver reads and writes both species, and makes two products with the padded basis.
+let limits () : bool =
+    let peak, bandwidth = machineLimits ()
 
     Print.header
         $"One core reaches %.0f{peak / 1e9} Gflop/s, and streams %.0f{bandwidth / 1e9} GB/s"

@@ -58,10 +58,13 @@ module internal Workload =
           MeanSquare = meanSquare simulation.View }
 
     /// A whole checked run, with its set-up and the checks that are made once.
-    let check (threads: int) (workload: Workload) : Timing =
+    let check (solver: Solver) (threads: int) (workload: Workload) : Timing =
         let prepared = prepare workload
         let clock = Stopwatch.StartNew()
-        let result, last = Runner.run { Context.Plain with Threads = threads } RunRequest.Standard prepared
+
+        let result, last =
+            Runner.run { Context.Plain with Threads = threads } { RunRequest.Standard with Solver = solver } prepared
+
         let seconds = clock.Elapsed.TotalSeconds
 
         if result.Verdict <> Verdict.Pass then failwith result.Summary

@@ -36,6 +36,12 @@ let private startInfo (folder: string) (script: string) (arguments: string seq) 
         String.Join(Path.PathSeparator, hooks @ [ typeof<StartupHook>.Assembly.Location ])
     // `#r "nuget: ..."` restores with this.
     info.Environment.["DOTNET_HOST_PATH"] <- host
+
+    // As in groma itself. The interpreter's own settings profile its compiler first, and take far more memory.
+    for setting in [ "DOTNET_TieredPGO"; "DOTNET_gcServer" ] do
+        if not (info.Environment.ContainsKey setting) then
+            info.Environment.[setting] <- "0"
+
     info
 
 [<DllImport("libc", EntryPoint = "kill")>]

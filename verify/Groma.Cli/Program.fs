@@ -30,6 +30,13 @@ let private root () =
 
 [<EntryPoint>]
 let main (arguments: string[]) : int =
+    // Before parsing, which is among the code to be compiled.
+    if
+        arguments.Length > 1
+        && List.contains arguments.[0] [ "run"; "sweep"; "audit"; "order"; "verify"; "conform" ]
+    then
+        WarmStart.start arguments.[0]
+
     Console.OutputEncoding <- Text.UTF8Encoding false
 
     Exit.guard (fun () ->

@@ -81,11 +81,11 @@ let private printCosts (request: Request) =
 
     for study in studiesOf request.Scale do
         if List.contains study.Name request.Names then
-            let seconds = study.Jobs |> List.sumBy Progress.nominalSeconds
-            let bytes = study.Jobs |> List.map _.Bytes |> List.fold max 2e8
+            let seconds = study.Jobs |> List.sumBy Forecast.seconds
+            let bytes = Forecast.bytes 1 study.Jobs
             Console.Out.WriteLine $"%11.1f{max 0.1 seconds} %6.1f{bytes / 1e9}  {study.Name}"
 
-    Exit.note "The costs are rough estimates. The memory is that of a study's largest job; each thread runs one job."
+    Exit.note "The costs are rough estimates. The memory is that of the study on one thread; each thread runs one job."
     Exit.passed
 
 let private run (options: SessionOptions) (request: Request) =

@@ -120,11 +120,9 @@ let private compute
     (plan: Plan)
     (folder: OutputFolder)
     (begun: Results)
-    (cancellation: CancellationToken)
+    (slots: Slot list, cancellation: CancellationToken)
     =
-    let clock, all = Stopwatch.StartNew(), Scheduler.slots plan.Studies
-    let slots = options.Shard |> Option.map (fun shard -> Shards.select shard all) |> Option.defaultValue all
-    Progress.announceCost options.Threads slots
+    let clock = Stopwatch.StartNew()
 
     let outcomes, pace =
         Progress.show slots (fun report ->
@@ -219,9 +217,15 @@ let private execute
                 folder.ClearWork()
                 finished
             | _ ->
+                let all = Scheduler.slots plan.Studies
+
+                let slots =
+                    options.Shard |> Option.map (fun shard -> Shards.select shard all) |> Option.defaultValue all
+
                 Signals.untilSignalled (fun cancellation ->
                     within folder begun (renderer.StandardNames @ names) earlier.IsSome (fun () ->
-                        compute renderer options script plan folder begun cancellation))
+                        Progress.budgeted options.Threads (List.map _.Job slots) (fun () ->
+                            compute renderer options script plan folder begun (slots, cancellation))))
 
         show renderer path results
         exitCode options results

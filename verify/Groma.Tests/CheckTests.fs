@@ -280,7 +280,7 @@ let tests =
           }
 
           test "the vectorised measures are the plain sums on every width of row" {
-              for size in [ 1..19 ] @ [ 33; 100 ] do
+              for size in [ 1..19 ] @ [ 33; 100; 127; 128; 129; 135 ] do
                   measuresAgreeWithPlainSums size 2
           }
 

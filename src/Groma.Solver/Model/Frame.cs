@@ -23,6 +23,7 @@ public sealed record Frame(int Step, double Time, double AppliedStress, int N, d
     public double[] Of(Species species) => species == Species.Plus ? Plus : Minus;
 
     /// <summary>The periodic bilinear interpolant at any point.</summary>
+    [MethodImpl(AggressiveOptimization)]
     public double ValueAt(Species species, double x1, double x2)
     {
         double[] values = Of(species);
@@ -35,6 +36,7 @@ public sealed record Frame(int Step, double Time, double AppliedStress, int N, d
             up);
     }
 
+    [MethodImpl(AggressiveInlining)]
     private (int Node, double Fraction) Cell(double x)
     {
         double place = (x - Math.Floor(x)) * N, node = Math.Floor(place);

@@ -11,6 +11,8 @@ type internal StartupHook =
     static member Variable: string = "DOTNET_STARTUP_HOOKS"
 
     static member Initialize() : unit =
+        WarmStart.start "interpreter"
+
         // The programs that a script starts must not inherit the hook.
         let others =
             (string (Environment.GetEnvironmentVariable StartupHook.Variable)).Split IO.Path.PathSeparator

@@ -123,7 +123,7 @@ type internal FastConvolution(band: Band, symbol: int -> int -> float, team: Wor
     let n = band.N
     let columnStrips, modeStrips = roundUp (2 * width ()) n / (2 * width ()), roundUp (width ()) band.Modes / width ()
     let ffts = Array.init team.Size (fun _ -> Stockham n)
-    let real, imaginary = Matrix(modeStrips * width (), n), Matrix(modeStrips * width (), n)
+    let real, imaginary = Matrix(modeStrips * width (), n, true), Matrix(modeStrips * width (), n, true)
     let forms = Array.zeroCreate<float> modeStrips
 
     let table (value: int -> int -> float) =

@@ -6,24 +6,30 @@ open Groma.Verification.Simd
 
 /// A dense matrix, padded with zeros to whole tiles. Math.NET's managed product is too slow to run on every step.
 [<Sealed>]
-type internal Matrix(rows: int, columns: int) =
+type internal Matrix(rows: int, columns: int, isPinned: bool) =
     let padded = roundUp (2 * width ()) columns
     // Rows a power of two apart would crowd into a few sets of the cache.
     let stride = if padded % 64 = 0 then padded + 8 else padded
-    let data = AlignedBuffer(roundUp 8 rows * stride)
+    let length = roundUp 4 rows * stride
+    let data = GC.AllocateArray<float>(length + 8, isPinned)
+    // The first entry is on a cache line, until the collector moves it.
+    let start = int (-(addressOf data 0) &&& 63n) / 8
+
+    /// Pinning keeps a small matrix fast for a whole run, but makes it costly to collect.
+    new(rows: int, columns: int) = Matrix(rows, columns, false)
 
     member _.Rows: int = rows
     member _.Columns: int = columns
     member _.Stride: int = stride
-    member _.Data: Span<float> = data.Values
-    member _.Row(row: int) : Span<float> = data.Values.Slice(row * stride, columns)
+    member _.Data: Span<float> = Span(data, start, length)
+    member _.Row(row: int) : Span<float> = Span(data, start + row * stride, columns)
 
     /// Everything from an entry on, padding included.
-    member _.From(row: int, column: int) : Span<float> = data.Values.Slice(row * stride + column)
+    member this.From(row: int, column: int) : Span<float> = this.Data.Slice(row * stride + column)
 
     member _.Item
-        with get (row: int, column: int): float = data.Values.[row * stride + column]
-        and set (row: int, column: int) (value: float) = data.Values.[row * stride + column] <- value
+        with get (row: int, column: int): float = data.[start + row * stride + column]
+        and set (row: int, column: int) (value: float) = data.[start + row * stride + column] <- value
 
 module internal Matrix =
     let inline init (rows: int) (columns: int) ([<InlineIfLambda>] entry: int -> int -> float) : Matrix =
@@ -36,10 +42,20 @@ module internal Matrix =
         matrix
 
     let ofRows (columns: int) (values: float[]) : Matrix =
-        init (values.Length / columns) columns (fun row column -> values.[row * columns + column])
+        let matrix = Matrix(values.Length / columns, columns)
+
+        for row in 0 .. matrix.Rows - 1 do
+            Span(values, row * columns, columns).CopyTo(matrix.Row row)
+
+        matrix
 
     let toRows (matrix: Matrix) : float[] =
-        Array.init (matrix.Rows * matrix.Columns) (fun k -> matrix.[k / matrix.Columns, k % matrix.Columns])
+        let values = Array.zeroCreate (matrix.Rows * matrix.Columns)
+
+        for row in 0 .. matrix.Rows - 1 do
+            matrix.Row(row).CopyTo(Span(values, row * matrix.Columns, matrix.Columns))
+
+        values
 
     let transpose (matrix: Matrix) : Matrix = init matrix.Columns matrix.Rows (fun row column -> matrix.[column, row])
 

@@ -33,9 +33,15 @@ let interpolation (points: int) (positions: float[]) : Matrix =
         else
             Double.SinPi(float points * gap) / (float points * Double.SinPi gap))
 
-/// The states at ascending times, from a state at time 0, in steps no longer than given.
+/// The states at ascending times, from a state at time 0, in steps no longer than given. The rate must be a new array.
 let rungeKutta (rate: float -> float[] -> float[]) (longest: float) (times: float[]) (start: float[]) : float[][] =
-    let shifted (y: float[]) (h: float) (slope: float[]) = Array.map2 (fun value k -> value + h * k) y slope
+    let trial = Array.copy start
+
+    let shifted (y: float[]) (h: float) (slope: float[]) =
+        for i in 0 .. y.Length - 1 do
+            trial.[i] <- y.[i] + h * slope.[i]
+
+        trial
 
     let step (t: float) (h: float) (y: float[]) =
         Cancellation.current().ThrowIfCancellationRequested()

@@ -41,7 +41,7 @@ type internal WaveSums(band: Band, symbol: int -> int -> float, team: WorkerTeam
     let transposed = Matrix.transpose basis
     let half, spectrum, filtered = Matrix(n, count), Matrix(count, count), Matrix(count, count)
     // Four rows of a field for each thread, so that the whole passes through memory once.
-    let tiles = Array.init team.Size (fun _ -> Matrix(4, n))
+    let tiles = Array.init team.Size (fun _ -> Matrix(4, n, true))
 
     let weighted (factor: int -> int -> float) =
         let share (mode: int) = float (band.WavesOf mode) / float n

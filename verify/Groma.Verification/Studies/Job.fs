@@ -30,7 +30,7 @@ type internal Job =
         N: int
         /// Whether a second thread helps even on a small mesh, by solving ahead of the judge.
         RunsAhead: bool
-        /// About how much memory it takes.
+        /// The most memory that it should take, apart from what a user's own code holds.
         Bytes: float
         /// Who computes, if it is a run.
         Solver: Solver option
@@ -38,11 +38,14 @@ type internal Job =
     }
 
 module internal Job =
-    /// Measured on checked runs: the transforms and their tables grow with the share of modes in the kernel.
-    /// The third-order scheme has its stages and the paper's step, in the solver and again in the judge.
+    /// Room for small arrays, trusted solutions, and the objects that the collector has yet to see.
+    let private leastBytes = 2e8
+
+    /// Above the peaks measured on checked runs: the transforms and their tables grow with the share of modes in the
+    /// kernel. The third-order scheme has its stages and the paper's step, in the solver and again in the judge.
     let bytes (scheme: Scheme) (n: int) (m: int) : float =
-        let copies = if scheme.Method = Some StepMethod.ThirdOrder then 2.5 else 1.0
-        2e8 + copies * float n * float n * (170.0 + 170.0 * min 1.0 (2.0 * float m / float n))
+        let copies = if scheme.Method = Some StepMethod.ThirdOrder then 2.0 else 1.0
+        leastBytes + copies * float n * float n * (170.0 + 170.0 * min 1.0 (2.0 * float m / float n))
 
     /// Running out of memory says nothing about a solver, so it is refused like bad input, with the need.
     let withinMemory (job: Job) (action: unit -> 'T) : 'T =
@@ -70,14 +73,16 @@ module internal Job =
         // Setting up costs about as much as this many node-steps, most of it in smoothing the data.
         let setUp = if case.Smoothing = Smoothing.Sampled then 1e5 else 1e7
         // Three stages, and an interpreted language, beside a checked step of the paper's scheme.
-        let weight = (if solver.Scheme.IsOfPaper then 1.0 else 4.0) * (if solver.IsCommand then 20.0 else 1.0)
+        let weight = (if solver.Scheme.IsOfPaper then 1.0 else 3.0) * (if solver.IsCommand then 20.0 else 1.0)
+        // A manufactured solution's forcing takes dozens of its values at each node.
+        let forcing = if case.Forcing.IsSome then 40.0 else 1.0
 
         { Name = case.Name
           Cases = fun () -> [ (prepare ()).Resolved ]
-          Cost = setUp + weight * outline.ExpectedSteps * float case.N * float case.N
+          Cost = setUp + weight * forcing * outline.ExpectedSteps * float case.N * float case.N
           Solver = Some solver
           N = case.N
-          RunsAhead = Lookahead.suits solver case
+          RunsAhead = Lookahead.suits solver case && outline.ExpectedSteps >= 1000.0
           Bytes = bytes solver.Scheme case.N case.M
           Run = fun context -> run context (prepare ()) }
 
@@ -88,6 +93,6 @@ module internal Job =
           Cost = cost
           N = 0
           RunsAhead = false
-          Bytes = 0.0
+          Bytes = leastBytes
           Solver = None
           Run = run }

@@ -57,9 +57,13 @@ module internal TrueStates =
             if along.Length = 1 then
                 Matrix.toRows (Matrix.multiply rows along.[0])
             else
+                let row, product = Matrix(1, p), Matrix(1, lattice.Side)
+
                 along
                 |> Array.mapi (fun j matrix ->
-                    Matrix.toRows (Matrix.multiply (Matrix.ofRows p (rows.Row(j).ToArray())) matrix))
+                    rows.Row(j).CopyTo(row.Row 0)
+                    Matrix.fourRows row 0 matrix product 0
+                    product.Row(0).ToArray())
                 |> Array.concat
 
     let stressOn

@@ -142,7 +142,7 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
     let owner = if solver.IsBuiltIn && solver.Scheme.IsOfPaper then "" else $"{solver.Name}: "
 
     let searching (seed: uint64, count: int) =
-        Work.computeLong $"seed {seed}" (4e5 * float count * (if solver.IsCommand then 10.0 else 1.0)) (fun job ->
+        Work.computeLong $"seed {seed}" (1.2e6 * float count * (if solver.IsCommand then 10.0 else 1.0)) (fun job ->
             let found = search job solver seed count
 
             found.Failure

@@ -1,0 +1,55 @@
+/// The time and the memory that a run announces.
+module Groma.Tests.ForecastTests
+
+open Expecto
+open Groma.Sessions
+open Groma.Verification
+
+let private run n =
+    (Work.run Solver.builtIn Probe.result { small with N = n; Steps = Steps.Count 2000 }).Jobs.Head
+
+let private slotsOf jobs = Scheduler.slots (List.map Study.ofJob jobs)
+
+[<Tests>]
+let tests =
+    testList
+        "forecasts"
+        [ test "the time left follows the measured pace, and is not told before there is one" {
+              let slots = slotsOf [ run 64; run 64 ]
+              let headway = Headway slots
+
+              for fraction in [ 0.0; 0.0 ] do
+                  headway.Report(slots.[0], fraction)
+                  equal None (headway.SecondsLeft 5.0)
+
+              headway.Report(slots.[0], 0.5)
+              near 30.0 1e-9 (headway.SecondsLeft 10.0).Value
+              headway.Report(slots.[0], infinity)
+              headway.Report(slots.[1], 0.0)
+              headway.Report(slots.[1], nan)
+              near 40.0 1e-9 (headway.SecondsLeft 40.0).Value
+              near 0.5 1e-12 headway.Share
+          }
+
+          test "what an earlier sitting did counts as done, but not as pace" {
+              let slots = slotsOf [ run 64; run 64 ]
+              let headway = Headway slots
+              headway.Report(slots.[0], infinity)
+              [ 0.0; 0.6 ] |> List.iter (fun fraction -> headway.Report(slots.[1], fraction))
+              equal None (headway.SecondsLeft 1.0)
+              headway.Report(slots.[1], 0.7)
+              near 0.85 1e-12 headway.Share
+              near 30.0 1e-9 (headway.SecondsLeft 10.0).Value
+          }
+
+          test "memory counts the largest jobs that can run together, and is rounded up" {
+              let jobs = [ run 64; run 512; run 256 ]
+              near (run 256).Bytes 1.0 (Forecast.bytes 2 jobs - Forecast.bytes 1 jobs)
+              equal (Forecast.bytes 3 jobs) (Forecast.bytes 64 jobs)
+              equal "1.3 GB" (Forecast.gigabytesText 1.201e9)
+          }
+
+          test "more threads do not shorten a run that cannot use them" {
+              equal (Forecast.duration 2 [ run 64 ]) (Forecast.duration 64 [ run 64 ])
+              near (Forecast.seconds (run 64) * 4.0) 1e-9 (Forecast.duration 2 (List.replicate 8 (run 64)))
+          } ]
