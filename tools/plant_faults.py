@@ -20,6 +20,7 @@ FAULTS = [
     ("Transforms/ChirpFft.cs", "Range(2 * n - 2, 2 * n)", "Range(n + 8, 2 * n)"),
     ("Transforms/FourierTransform.cs", "k < n - modes; k++", "k < n - modes - 1; k++"),
     ("Transforms/BandTransform.cs", "k < stride * stride; k++", "k < Math.Min(stride * stride, 2400); k++"),
+    ("Transforms/HartleyBasis.cs", "modes[k] & 1", "k & 1"),
     ("Hardware/WorkerTeam.cs", "count * (worker + 1) / Size)", "count * (worker + 1) / Size - (worker == 1 ? 1 : 0))"),
     ("Stepping/StressHistory.cs", "state.Slice(1, Depth).CopyTo(times)", "state.Slice(0, Depth).CopyTo(times)"),
     ("Stepping/Simulation.State.cs", "state[2], state[3], state[4]);", "state[2], 9 * state[3] + 9, state[4]);"),

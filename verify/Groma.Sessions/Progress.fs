@@ -70,15 +70,16 @@ let show (slots: Slot list) (work: Sink -> 'T) : 'T =
 /// Does the work of the jobs within their forecast memory. If it is long, says beforehand what it will cost, and
 /// afterwards what memory it took.
 let budgeted (threads: int) (jobs: Job list) (work: unit -> 'T) : 'T =
+    let seconds, forecast = Forecast.duration threads jobs, Forecast.bytes threads jobs
     // An interpreter has taken its share already.
-    let seconds, bytes = Forecast.duration threads jobs, Forecast.bytes threads jobs + float Environment.WorkingSet
+    let bytes = forecast + float Environment.WorkingSet
     let isLong = seconds >= 60.0
 
     if isLong then
         Exit.note
             $"This will cost {Text.digits 2 (List.sumBy _.Cost jobs)} node-steps: very roughly {Forecast.durationText seconds}, and at most {Forecast.gigabytesText bytes} of memory. Ctrl-C stops it, and --resume continues."
 
-    let result = MemoryKeeper.during bytes work
+    let result = MemoryKeeper.during forecast work
 
     if isLong then
         use own = Process.GetCurrentProcess()

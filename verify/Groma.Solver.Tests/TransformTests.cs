@@ -20,7 +20,11 @@ public unsafe class TransformTests
     [InlineData(7, 7)]
     [InlineData(16, 9)]
     [InlineData(17, 3)]
+    [InlineData(32, 1)]
+    [InlineData(32, 32)]
     [InlineData(34, 34)]
+    [InlineData(64, 2)]
+    [InlineData(96, 10)]
     [InlineData(67, 18)]
     public void EveryTransformGivesTheIndependentStress(int n, int m)
     {

@@ -178,4 +178,5 @@ let tests =
               let first = string (child.StandardError.ReadLine())
               child.Kill()
               child.WaitForExit()
-              mentions "This will cost 1.6e12 node-steps" first) ]
+              mentions "This will cost 1.6e12 node-steps" first
+              mentions "and at most 0." first) ]

@@ -1,6 +1,7 @@
-/// The time and the memory that a run announces.
+/// The time and the memory that a run announces, and what keeps them low.
 module Groma.Tests.ForecastTests
 
+open System
 open Expecto
 open Groma.Sessions
 open Groma.Verification
@@ -9,6 +10,9 @@ let private run n =
     (Work.run Solver.builtIn Probe.result { small with N = n; Steps = Steps.Count 2000 }).Jobs.Head
 
 let private slotsOf jobs = Scheduler.slots (List.map Study.ofJob jobs)
+
+[<Runtime.CompilerServices.MethodImpl(Runtime.CompilerServices.MethodImplOptions.NoInlining)>]
+let private dropped () = WeakReference(Array.zeroCreate<float> 100_000)
 
 [<Tests>]
 let tests =
@@ -48,6 +52,36 @@ let tests =
               equal (Forecast.bytes 3 jobs) (Forecast.bytes 64 jobs)
               equal "1.3 GB" (Forecast.gigabytesText 1.201e9)
           }
+
+          test "the keeper collects garbage that outgrows the forecast, and stops with the work" {
+              let garbage = dropped ()
+              // Any heap has outgrown this forecast.
+              MemoryKeeper.during -1e15 (fun () ->
+                  Threading.SpinWait.SpinUntil((fun () -> not garbage.IsAlive), 60_000))
+              |> holds "It was collected"
+
+              Expect.throwsT<TimeoutException>
+                  (fun () -> MemoryKeeper.during 1e9 (fun () -> raise (TimeoutException())))
+                  "An error passes through"
+          }
+
+          inSandbox "a missing, damaged or unwritable start-up cache changes nothing" (fun box ->
+              let runWith cache out =
+                  launch
+                      box
+                      [ "XDG_CACHE_HOME", box.Path cache ]
+                      "dotnet"
+                      [ tool; "run"; caseFile "short"; "--out"; out ]
+                  |> finish
+                  |> exitsWith 0
+                  |> fun _ -> numbers (box.Results out)
+
+              let first, list = runWith "cache" "first", box.Path "cache/groma/run"
+              let bytes = IO.File.ReadAllBytes list
+              IO.File.WriteAllBytes(list, bytes.[.. bytes.Length / 2])
+              equal first (runWith "cache" "cut")
+              equal [| list |] (IO.Directory.GetFiles(box.Path "cache/groma"))
+              equal first (runWith "first/results.json" "unwritable"))
 
           test "more threads do not shorten a run that cannot use them" {
               equal (Forecast.duration 2 [ run 64 ]) (Forecast.duration 64 [ run 64 ])

@@ -41,6 +41,39 @@ let private residualOf scheme n =
         judge.Observe(Frame(1, next.Time, next.AppliedStress, n, next.Plus, change next.Minus), None, true)
         judge.Tallies.[0].Worst.Value
 
+let private measuresAgreeWithPlainSums size threads =
+    let field seed =
+        Array.init (size * size) (fun k -> 0.1 * sin (float (seed * k * k)) / float size + float (k / size))
+
+    let plus, minus, v, l = field 3, field 5, Array.map (fun x -> x % 0.37 - 0.2) (field 7), 1.5
+    use team = new WorkerTeam(WorkerTeam.SizeFor(size, threads))
+    let measures = Measurer(size, l, team).Measure(Frame(0, 0.0, 0.05, size, plus, minus), v, [])
+    let d, delta = Floats.density size l plus, Floats.subtract plus minus
+    let rows = Array.chunkBySize size plus
+    let across (x: float[]) = Floats.maxAbs (Floats.subtract x (Array.permute (fun k -> (k + size) % x.Length) x))
+    let slopes = Floats.density size 0.0 v
+
+    [ Array.min d, measures.Plus.MinDensity.Value
+      Array.max d, measures.Plus.MaxDensity.Value
+      Array.min d, (let i, j = measures.Plus.MinDensity.Node() in d.[j * size + i])
+      Array.averageBy (fun x -> x * log x) d, measures.Plus.EntropyG
+      Array.averageBy (fun x -> x * log (x + Math.E)) d, measures.Plus.EntropyF
+      Floats.largest
+          [ for row in rows do
+                for x in row -> abs (x - Array.average row) ],
+      measures.Plus.Oscillation.Value
+      Floats.rootMeanSquare (Array.map Array.average rows), measures.Plus.RowMeanNorm
+      Floats.rootMeanSquare minus, sqrt measures.Minus.MeanSquare
+      Floats.maxAbs minus, measures.Minus.Magnitude.Value
+      across plus * float size, measures.Plus.X2Gradient.Value
+      across v * float size, measures.Stress.X2Gradient
+      Floats.maxAbs (Array.map ((+) 0.05) v), measures.Stress.Speed.Value
+      Array.max slopes / float size, measures.Stress.Rise
+      -Array.min slopes / float size, measures.Stress.Fall
+      Array.average (Array.map2 (*) v delta) / 2.0, measures.Stress.Energy
+      Array.average (Array.map2 (*) slopes (Floats.density size 0.0 delta)), measures.Stress.Dissipation ]
+    |> List.iter (fun (expected, actual) -> near expected (1e-12 * max 1.0 (abs expected)) actual)
+
 [<Tests>]
 let tests =
     testList
@@ -93,6 +126,11 @@ let tests =
                       let g, f = entropies d
                       near (log d) (5e-16 * (1.0 + abs (log d))) g
                       near (log (d + Math.E)) (5e-16 * (1.0 + log (d + Math.E))) f
+          }
+
+          test "the vectorised measures are the plain sums on every width of row" {
+              for size in [ 1..19 ] @ [ 33; 100; 127; 128; 129; 135 ] do
+                  measuresAgreeWithPlainSums size 2
           }
 
           test "a viewed row and a copied one are the periodic row, two nodes beyond each stretch" {

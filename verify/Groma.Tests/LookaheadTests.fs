@@ -28,13 +28,13 @@ let tests =
               let cases =
                   [ case
                     { case with Steps = Steps.Count 1; End = 1e-3 }
-                    { case with N = 70; M = 40; Smoothing = Smoothing.Sampled; Steps = Steps.Auto }
+                    { case with N = 130; M = 40; Smoothing = Smoothing.Sampled; Steps = Steps.Auto }
                     CaseFile.read (caseFile "table-1-as-printed") ]
 
               let outcomes =
                   [ for solver in [ Solver.builtIn; Solver.thirdOrder ] do
                         for one in cases do
-                            holds "It runs ahead" (Lookahead.suits solver one)
+                            holds "It runs ahead" (Lookahead.suits 2 solver one)
                             let on context = Runner.run context { featured with Solver = solver } (Prepared.ofCase one)
                             let alone = on Context.Plain
                             equal (text alone) (text (on two))

@@ -13,7 +13,7 @@ internal sealed unsafe class BandTransform : StressTransform
     {
         this.n = n;
         int[] modes = ActiveModes(n, m);
-        basis = new HartleyBasis(n, modes);
+        basis = new HartleyBasis(n, modes, usesParity: true);
         symbol = new AlignedBuffer(Stride * Stride);
         spectrum = new AlignedBuffer(Stride * Stride);
         gains = new double[Stride];

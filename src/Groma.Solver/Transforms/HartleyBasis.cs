@@ -10,7 +10,12 @@ internal sealed unsafe class HartleyBasis
     private readonly AlignedBuffer byMode;
     private readonly AlignedBuffer byNode;
 
-    public HartleyBasis(int n, int[] modes)
+    // Half a period on, even modes repeat and odd ones change sign, which halves the work of a synthesis.
+    // The places of the even modes and then of as many odd ones, filled up with −1; and their values on half a period each.
+    private readonly int[] byParity = [];
+    private readonly AlignedBuffer? byHalves;
+
+    public HartleyBasis(int n, int[] modes, bool usesParity = false)
     {
         this.n = n;
         ModeStride = StrideFor(modes.Length);
@@ -22,6 +27,18 @@ internal sealed unsafe class HartleyBasis
         {
             for (int i = 0; i < n; i++)
                 byMode.Values[k * NodeStride + i] = byNode.Values[i * ModeStride + k] = period[(long)(modes[k] + n) * i % n];
+        }
+
+        if (!usesParity || n % (2 * MatrixProduct.TileColumns) != 0)
+            return;
+        ILookup<int, int> places = Enumerable.Range(0, modes.Length).ToLookup(k => modes[k] & 1);
+        int count = Math.Max(places[0].Count(), places[1].Count());
+        byParity = [.. Enumerable.Range(0, 2).SelectMany(parity => places[parity].Concat(Enumerable.Repeat(-1, count)).Take(count))];
+        byHalves = new AlignedBuffer(count * n);
+        for (int k = 0; k < byParity.Length; k++)
+        {
+            if (byParity[k] >= 0)
+                byMode.Values.Slice(byParity[k] * n, n / 2).CopyTo(byHalves.Values[(k % count * n + k / count * n / 2)..]);
         }
     }
 
@@ -38,8 +55,25 @@ internal sealed unsafe class HartleyBasis
         MatrixProduct.Multiply(values, NodeStride, byNode.Start, coefficients, MatrixProduct.TileRows, n, ModeStride);
 
     /// <summary>Nodal values of one tile of rows.</summary>
-    public void SynthesiseRows(double* coefficients, double* values) =>
-        MatrixProduct.Multiply(coefficients, ModeStride, byMode.Start, values, MatrixProduct.TileRows, ModeStride, NodeStride);
+    [MethodImpl(AggressiveOptimization)]
+    public void SynthesiseRows(double* coefficients, double* values)
+    {
+        if (byHalves is null)
+        {
+            MatrixProduct.Multiply(coefficients, ModeStride, byMode.Start, values, MatrixProduct.TileRows, ModeStride, NodeStride);
+            return;
+        }
+
+        int length = byParity.Length;
+        double* sorted = stackalloc double[MatrixProduct.TileRows * length];
+        for (int row = 0; row < MatrixProduct.TileRows; row++)
+        {
+            for (int k = 0; k < length; k++)
+                sorted[row * length + k] = byParity[k] < 0 ? 0 : coefficients[row * ModeStride + byParity[k]];
+        }
+
+        MatrixProduct.MultiplyHalves(sorted, byHalves.Start, values, length / 2, n);
+    }
 
     /// <summary>Unnormalised coefficients along x2 of the rows' coefficients.</summary>
     public void AnalyseColumns(double* rows, double* spectrum) =>

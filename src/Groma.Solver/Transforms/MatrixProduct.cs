@@ -25,17 +25,49 @@ internal static unsafe class MatrixProduct
         for (int row = 0; row < rows; row += TileRows)
         {
             for (int column = 0; column < columns; column += 2 * TV.Count)
-                Tile<TV>(a + row * aStride, aStride, b + column, c + row * columns + column, inner, columns);
+                Tile<TV>(a + row * aStride, aStride, b + column, columns, c + row * columns + column, columns, inner);
+        }
+    }
+
+    /// <summary>
+    /// One tile of rows of c = (p + q, p − q). Here p is the product of the left halves of a and b, and q that of their
+    /// right halves. Half the columns must be whole tiles.
+    /// </summary>
+    public static void MultiplyHalves(double* a, double* b, double* c, int inner, int columns)
+    {
+        if (WideLanes.IsSupported)
+            MultiplyHalves<WideLanes>(a, b, c, inner, columns);
+        else
+            MultiplyHalves<PortableLanes>(a, b, c, inner, columns);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private static void MultiplyHalves<TV>(double* a, double* b, double* c, int inner, nint columns)
+        where TV : unmanaged, ILanes<TV>
+    {
+        nint half = columns / 2, width = 2 * TV.Count, size = TileRows * width;
+        double* products = stackalloc double[2 * TileRows * TileColumns + 8];
+        products += (-(nint)products & 63) / sizeof(double);
+        for (nint column = 0; column < half; column += width)
+        {
+            for (int side = 0; side < 2; side++)
+                Tile<TV>(a + side * inner, 2 * inner, b + side * half + column, columns, products + side * size, width, inner);
+            for (nint row = 0; row < TileRows; row++)
+            {
+                double* p = products + row * width, q = p + size, target = c + row * columns + column;
+                StorePair(target, TV.Load(p) + TV.Load(q), TV.Load(p + TV.Count) + TV.Load(q + TV.Count));
+                StorePair(target + half, TV.Load(p) - TV.Load(q), TV.Load(p + TV.Count) - TV.Load(q + TV.Count));
+            }
         }
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static void Tile<TV>(double* a, nint aStride, double* b, double* c, int inner, nint stride)
+    private static void Tile<TV>(double* a, nint aStride, double* b, nint bStride, double* c, nint stride, int inner)
         where TV : unmanaged, ILanes<TV>
     {
         TV left0 = default, left1 = default, left2 = default, left3 = default;
         TV right0 = default, right1 = default, right2 = default, right3 = default;
-        for (double* end = a + inner; a < end; a++, b += stride)
+        for (double* end = a + inner; a < end; a++, b += bStride)
         {
             TV left = TV.Load(b), right = TV.Load(b + TV.Count);
             TV a0 = TV.All(a[0]), a1 = TV.All(a[aStride]), a2 = TV.All(a[2 * aStride]), a3 = TV.All(a[3 * aStride]);

@@ -35,6 +35,7 @@ let transforms () : Case list =
     [ rough "Rows shorter than a vector" 3 3
       rough "Matrix products, one tile of modes" 70 8
       rough "Matrix products, several tiles" 101 30
+      rough "Matrix products, by parity" 96 10
       rough "FFT, radices 4 and 2" 128 128
       rough "FFT, radices 3 and 5" 135 135
       rough "FFT, larger odd radices" 77 77

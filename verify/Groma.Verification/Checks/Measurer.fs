@@ -64,13 +64,13 @@ type internal Measurer(n: int, l: float, team: WorkerTeam) =
             let mutable field = 3
             fill used nextRows following (next j)
 
-            for work in alongside do
-                work.OnRow(part, j, here, rows.[field], rows.[field + 1])
-                field <- field + 2
-
             RowScan.species n l mask here.Plus above.Plus (upcoming 0) &plusRows.[j]
             RowScan.species n l mask here.Minus above.Minus (upcoming 4) &minusRows.[j]
             RowScan.stress mask here.Stress above.Stress here.Plus here.Minus &stressRows.[j]
+
+            for work in alongside do
+                work.OnRow(part, j, here, rows.[field], rows.[field + 1])
+                field <- field + 2
 
     let read (field: int) (values: float[]) (shift: int) =
         fields.[field] <- values

@@ -33,7 +33,8 @@ type internal StressRow =
 [<Struct>]
 type internal Upcoming = { First: nativeint; Second: nativeint; Third: nativeint; Fourth: nativeint }
 
-/// The judge's loops over one padded row; nextRow is its neighbour in x2, and ownNodes is the mask, 1 at the row's own nodes.
+/// The judge's loops over one padded row; nextRow is its neighbour in x2,
+/// and ownNodes is the mask, 1 at the row's own nodes.
 module internal RowScan =
     let inline private speciesOn<'L, 'V when Lanes<'L, 'V>>
         (n: int, l: float, upcoming: Upcoming)

@@ -14,12 +14,15 @@ open Groma.Verification.Simd
 [<Sealed>]
 type internal PaddedRow(n: int) =
     let padded = roundUp (width ()) n
-    let buffer = AlignedBuffer(padded + 24)
-    let first = NativePtr.add buffer.Start 8
+    let buffer = AlignedBuffer(padded + 32)
+    let first = NativePtr.add buffer.Start 16
     // A long row is viewed in three stretches, of which the middle one stays in its field. Copying it would crowd the cache.
     let isLong, tail = n >= 128, padded - 2 * width ()
     let mutable viewed = Array.empty<float>
-    let mutable viewedFrom = -1
+    // Where the view starts, or −1. It changes with every row, so it must not share a cache line with another thread's data.
+    let viewedFrom: nativeptr<int> = NativePtr.ofNativeInt (NativePtr.toNativeInt buffer.Start)
+
+    do NativePtr.write viewedFrom -1
 
     /// Copies the vectors before head, and those from resume on.
     member inline private _.Copy<'V>(source: Span<float>, row: Span<float>, head: int, resume: int) =
@@ -40,7 +43,7 @@ type internal PaddedRow(n: int) =
 
         if n < 2 * width () then
             for i in -2 .. padded + 1 do
-                buffer.Values.[8 + i] <- source.[Floats.wrap n i]
+                buffer.Values.[16 + i] <- source.[Floats.wrap n i]
         elif isWide () then
             this.Copy<Runtime.Intrinsics.Vector512<float>>(source, this.Nodes, head, resume)
         else
@@ -61,21 +64,22 @@ type internal PaddedRow(n: int) =
             elif index = 1 then tail
             else width ()
 
-        if index = 1 && viewedFrom >= 0 then
-            Span<float>(viewed, viewedFrom + start, stop - start)
+        if index = 1 && NativePtr.read viewedFrom >= 0 then
+            Span<float>(viewed, NativePtr.read viewedFrom + start, stop - start)
         else
             Span<float>(NativePtr.toVoidPtr (NativePtr.add first start), stop - start)
 
     /// Copies the row j of a field.
     member this.Fill(field: float[], j: int) : unit =
-        viewedFrom <- -1
+        NativePtr.write viewedFrom -1
         this.Take(field, j, 0, 0)
 
     /// Stands for the row j of a field, in stretches, while that stays as it is.
     member this.View(field: float[], j: int) : unit =
         if isLong then
-            viewed <- field
-            viewedFrom <- j * n
+            if not (obj.ReferenceEquals(viewed, field)) then viewed <- field
+
+            NativePtr.write viewedFrom (j * n)
             this.Take(field, j, 2, tail / width () - 1)
         else
             this.Take(field, j, 0, 0)

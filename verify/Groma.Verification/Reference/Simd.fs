@@ -42,7 +42,7 @@ let inline storePair (values: Span<float>) (index: int) (first: 'V) (second: 'V)
 /// Where an element lies at present. It serves only for prefetch, to which a stale address does no harm.
 let inline addressOf (values: float[]) (index: int) : nativeint = Marshal.UnsafeAddrOfPinnedArrayElement(values, index)
 
-let inline prefetch (address: nativeint) : unit = if Sse.IsSupported then Sse.Prefetch1(address.ToPointer())
+let inline prefetch (address: nativeint) : unit = if Sse.IsSupported then Sse.Prefetch0(address.ToPointer())
 
 /// Max, Min and Highest may drop a NaN; callers keep a sum beside them, which does not.
 type ILanes<'V> =

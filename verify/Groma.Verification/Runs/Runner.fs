@@ -63,9 +63,12 @@ module internal Runner =
 
     let private runThrough (context: Context) (request: RunRequest) (prepared: Prepared) =
         let case = prepared.Case
-        let direct = Sources.create context.Threads (context.Cancellation, context.Progress) request.Solver prepared
-        let hasSpareCore = context.Threads > 1 && request.Checks.IsSome && Lookahead.suits request.Solver case
-        use source = if hasSpareCore then Lookahead.over direct else direct
+        let runsAhead = request.Checks.IsSome && Lookahead.suits context.Threads request.Solver case
+
+        let create (threads: int) =
+            Sources.create threads (context.Cancellation, context.Progress) request.Solver prepared
+
+        use source = if runsAhead then Lookahead.over (create 1) else create context.Threads
 
         let asked =
             match case.Output with

@@ -15,7 +15,8 @@ type private Made =
       Error: ExceptionDispatchInfo option }
 
 /// Advances a source on another thread, a few steps ahead, and hands out copies of its frames in order.
-/// That thread also recomputes the stress, which evens out the work. The judge, and every check and probe, stay on the caller's thread.
+/// That thread also recomputes the stress, which evens out the work.
+/// The judge, and every check and probe, stay on the caller's thread.
 [<Sealed>]
 type private Ring(source: FrameSource) =
     // Two hold the frames that are being judged, and the rest even out the pace.
@@ -100,16 +101,17 @@ type private Ring(source: FrameSource) =
         asked.Dispose()
         ready.Dispose()
 
-/// Solving on one core while judging on another, for meshes too small to share out by rows.
+/// Solving on one core while judging on another.
 module internal Lookahead =
+    /// Whether that is the best use of so many threads. Up to N = 256, two gain more by it than by sharing out rows.
     /// A user's own functions would be called by both threads at once, which they need not be fit for.
-    let suits (solver: Solver) (case: Case) : bool =
-        solver.IsBuiltIn
-        && WorkerTeam.SizeFor(case.N, 2) = 1
-        && case.Stress.IsFormula
-        && case.Forcing.IsNone
+    let suits (threads: int) (solver: Solver) (case: Case) : bool =
+        let isSmall = case.N <= 256 && WorkerTeam.SizeFor(case.N, threads) <= 2
+        let isPlain = solver.IsBuiltIn && solver.FixedThreads.IsNone && solver.RestartEvery.IsNone
+        threads > 1 && isSmall && isPlain && case.Stress.IsFormula && case.Forcing.IsNone
 
-    /// The same frames, bit for bit. Its ReportStress holds only before the first step; Witnessed takes its place.
+    /// The same frames, bit for bit, of a source on one thread.
+    /// Its ReportStress holds only before the first step; Witnessed takes its place.
     let over (source: FrameSource) : FrameSource =
         let ring = Ring source
 

@@ -82,7 +82,10 @@ module internal Job =
           Cost = setUp + weight * forcing * outline.ExpectedSteps * float case.N * float case.N
           Solver = Some solver
           N = case.N
-          RunsAhead = Lookahead.suits solver case && outline.ExpectedSteps >= 1000.0
+          RunsAhead =
+            WorkerTeam.SizeFor(case.N, 2) = 1
+            && Lookahead.suits 2 solver case
+            && outline.ExpectedSteps >= 1000.0
           Bytes = bytes solver.Scheme case.N case.M
           Run = fun context -> run context (prepare ()) }
 
