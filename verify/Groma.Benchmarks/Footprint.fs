@@ -65,28 +65,23 @@ let memory () : bool =
 
 let startUp () : bool =
     let folder = Directory.CreateTempSubdirectory("groma-").FullName
-
-    let groma (words: string list) =
-        Shell.run "dotnet" (Path.Combine(AppContext.BaseDirectory, "Groma.Cli.dll") :: words) |> ignore
-
-    groma [ "init"; folder ]
-
-    // A cache of its own, so that the first call is a first one.
-    Environment.SetEnvironmentVariable("XDG_CACHE_HOME", Path.Combine(folder, "cache"))
-    File.WriteAllText(Path.Combine(folder, "empty.fsx"), "exit 0")
+    let tool, cache = Path.Combine(AppContext.BaseDirectory, "Groma.Cli.dll"), Path.Combine(folder, "cache")
+    let inFolder (name: string) = Path.Combine(folder, name)
+    Shell.run "dotnet" [ tool; "init"; folder ] |> ignore
+    File.WriteAllText(inFolder "empty.fsx", "")
+    Environment.SetEnvironmentVariable("XDG_CACHE_HOME", cache)
     Print.header "Start-up, from start to exit" [ "What"; "The first time"; "Later" ]
 
     for what, words in
-        [ "groma script on an empty script", [ "script"; Path.Combine(folder, "empty.fsx") ]
-          "groma run on the starter case", [ "run"; Path.Combine(folder, "case.toml") ]
-          "groma script on the starter script", [ "script"; Path.Combine(folder, "study.fsx") ] ] do
+        [ "groma run on the starter case", [ tool; "run"; inFolder "case.toml" ]
+          "groma script on the starter script", [ tool; "script"; inFolder "study.fsx" ]
+          "dotnet fsi on an empty script", [ "fsi"; inFolder "empty.fsx"; "--" ] ] do
         let seconds =
             [ for k in 0..5 do
                   let clock = Stopwatch.StartNew()
-                  groma (words @ [ "--out"; Path.Combine(folder, $"{what} {k}") ])
+                  Shell.run "dotnet" (words @ [ "--out"; inFolder $"{what} {k}" ]) |> ignore
                   clock.Elapsed.TotalSeconds ]
 
-        Directory.Delete(Path.Combine(folder, "cache"), true)
         Print.row [ what; $"%.2f{seconds.Head} s"; $"%.2f{List.min seconds.Tail} s" ]
 
     Directory.Delete(folder, true)

@@ -20,7 +20,6 @@ public unsafe class TransformTests
     [InlineData(7, 7)]
     [InlineData(16, 9)]
     [InlineData(17, 3)]
-    [InlineData(32, 1)]
     [InlineData(32, 32)]
     [InlineData(34, 34)]
     [InlineData(64, 2)]
@@ -56,6 +55,17 @@ public unsafe class TransformTests
 
             GC.KeepAlive((result, guess, scratch));
         }
+    }
+
+    [Fact]
+    public void WithNoModesASynthesisByParityIsZero()
+    {
+        BandTransform transform = new(32, 1);
+        AlignedBuffer encoded = new(transform.TileRows * transform.Stride), values = new(transform.TileRows * 32);
+        values.Values.Fill(1);
+        transform.Decode(encoded.Start, values.Start);
+        Assert.Equal(new double[values.Values.Length], values.Values.ToArray());
+        GC.KeepAlive(encoded);
     }
 
     [Theory]
