@@ -20,7 +20,7 @@ type internal RowWork(first: float[], second: float[], shift: int) =
 /// Measures frames row by row. Rows are combined in order, so the number of threads changes no bit.
 [<Sealed>]
 type internal Measurer(n: int, l: float, team: WorkerTeam) =
-    let mask = RowScan.mask n
+    let mask, entropies = RowScan.mask n, Array.init team.Size (fun _ -> EntropyRow n)
     // The frame's three fields, and two for each of at most two pieces of work.
     let fields, shifts = Array.create 7 Array.empty<float>, Array.zeroCreate<int> 7
 
@@ -64,8 +64,8 @@ type internal Measurer(n: int, l: float, team: WorkerTeam) =
             let mutable field = 3
             fill used nextRows following (next j)
 
-            RowScan.species n l mask here.Plus above.Plus (upcoming 0) &plusRows.[j]
-            RowScan.species n l mask here.Minus above.Minus (upcoming 4) &minusRows.[j]
+            RowScan.species n l mask entropies.[part] here.Plus above.Plus (upcoming 0) &plusRows.[j]
+            RowScan.species n l mask entropies.[part] here.Minus above.Minus (upcoming 4) &minusRows.[j]
             RowScan.stress mask here.Stress above.Stress here.Plus here.Minus &stressRows.[j]
 
             for work in alongside do

@@ -37,7 +37,7 @@ type internal Upcoming = { First: nativeint; Second: nativeint; Third: nativeint
 /// and ownNodes is the mask, 1 at the row's own nodes.
 module internal RowScan =
     let inline private speciesOn<'L, 'V when Lanes<'L, 'V>>
-        (n: int, l: float, upcoming: Upcoming)
+        (n: int, l: float, upcoming: Upcoming, entropies: EntropyRow)
         (ownNodes: PaddedRow)
         (row: PaddedRow)
         (nextRow: PaddedRow)
@@ -52,7 +52,8 @@ module internal RowScan =
         let mutable gap = sum
         let mutable f = sum
         let mutable g = sum
-        let mutable ahead = 0n
+        let mutable node = 0
+        let densities = entropies.Densities
 
         for stretch in 0 .. row.Stretches - 1 do
             let rho = row.Stretch stretch
@@ -61,11 +62,6 @@ module internal RowScan =
 
             for k in 0 .. rho.Length / width () - 1 do
                 let i = k * width ()
-                prefetch (upcoming.First + ahead)
-                prefetch (upcoming.Second + ahead)
-                prefetch (upcoming.Third + ahead)
-                prefetch (upcoming.Fourth + ahead)
-                ahead <- ahead + nativeint (8 * width ())
                 let here, counts = load<'V> rho i, load<'V> mask i
                 let d, counted = 'L.MulAdd(load<'V> rho (i + 1) - here, perDx, mean), here * counts
                 lowD <- 'L.Min(lowD, d)
@@ -77,8 +73,19 @@ module internal RowScan =
                 gap <- 'L.Max(gap, 'L.Abs(load<'V> above i - here))
                 // A density at or below zero has no entropy; whether it may be negative is another check's business.
                 let positive = 'L.Max(d, 'L.All 1e-300)
-                g <- 'L.MulAdd(positive * counts, logarithm<'L, 'V> positive, g)
-                f <- 'L.MulAdd(positive * counts, logarithm<'L, 'V>(positive + 'L.All Math.E), f)
+
+                if isWide () then
+                    let ahead = 8n * nativeint node
+                    prefetch (upcoming.First + ahead)
+                    prefetch (upcoming.Second + ahead)
+                    prefetch (upcoming.Third + ahead)
+                    prefetch (upcoming.Fourth + ahead)
+                    g <- 'L.MulAdd(positive * counts, logarithm<'L, 'V> positive, g)
+                    f <- 'L.MulAdd(positive * counts, logarithm<'L, 'V>(positive + 'L.All Math.E), f)
+                else
+                    store densities node (positive * counts)
+
+                node <- node + width ()
 
         { LowestDensity = -('L.Highest(-lowD))
           HighestDensity = 'L.Highest highD
@@ -161,6 +168,7 @@ module internal RowScan =
         (n: int)
         (l: float)
         (mask: PaddedRow)
+        (entropies: EntropyRow)
         (rho: PaddedRow)
         (above: PaddedRow)
         (upcoming: Upcoming)
@@ -169,9 +177,14 @@ module internal RowScan =
         optimiseAtOnce ()
 
         if isWide () then
-            found <- speciesOn<Wide, _> (n, l, upcoming) mask rho above
+            found <- speciesOn<Wide, _> (n, l, upcoming, entropies) mask rho above
         else
-            found <- speciesOn<Portable, _> (n, l, upcoming) mask rho above
+            found <- speciesOn<Portable, _> (n, l, upcoming, entropies) mask rho above
+
+            found <-
+                { found with
+                    SumOfF = entropies.Sum(Math.E, upcoming.First, upcoming.Second)
+                    SumOfG = entropies.Sum(0.0, upcoming.Third, upcoming.Fourth) }
 
     let stress
         (mask: PaddedRow)

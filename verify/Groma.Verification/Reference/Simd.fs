@@ -130,13 +130,16 @@ type Portable =
 
                 found
 
-/// ln x to within 3e-16·(1 + |ln x|), for x from 1e-300 to 1e300; ln 1 is 0 exactly.
-let inline logarithm<'L, 'V when Lanes<'L, 'V>> (x: 'V) : 'V =
-    // x = 2ᵏ·m/√2, and ln(m/√2) = 2 artanh s.
+/// The first half of a logarithm: k ln 2 and a small s, with ln x = k ln 2 + 2 artanh s.
+let inline reduce<'L, 'V when Lanes<'L, 'V>> (x: 'V) : 'V * 'V =
+    // x = 2ᵏ·m/√2.
     let root = 'L.All 1.4142135623730951
     let scaled = x * root
     let m = 'L.Mantissa scaled
-    let s = (m - root) / (m + root)
+    'L.Exponent scaled * 'L.All 0.6931471805599453, (m - root) / (m + root)
+
+/// The second half.
+let inline expand<'L, 'V when Lanes<'L, 'V>> (octaves: 'V) (s: 'V) : 'V =
     let z = s * s
     let zz = z * z
     // 2 artanh(s)/s, interpolated at seven Chebyshev points in s². Its terms go in pairs, which shortens the wait.
@@ -146,13 +149,15 @@ let inline logarithm<'L, 'V when Lanes<'L, 'V>> (x: 'V) : 'V =
     let high =
         'L.MulAdd(zz, 'L.All 0.16837813568898644, 'L.MulAdd(z, 'L.All 0.18121922003893642, 'L.All 0.22223434921408206))
 
-    let series = 'L.MulAdd(zz, 'L.MulAdd(zz, high, middle), low)
-    'L.MulAdd(s, series, 'L.Exponent scaled * 'L.All 0.6931471805599453)
+    'L.MulAdd(s, 'L.MulAdd(zz, 'L.MulAdd(zz, high, middle), low), octaves)
+
+/// ln x to within 3e-16·(1 + |ln x|), for x from 1e-300 to 1e300; ln 1 is 0 exactly.
+let inline logarithm<'L, 'V when Lanes<'L, 'V>> (x: 'V) : 'V =
+    let octaves, s = reduce<'L, 'V> x
+    expand<'L, 'V> octaves s
 
 /// Transposes a square as wide as a vector. Its rows are the given numbers apart.
-let transposeSquare (source: Span<float>) (sourceStride: int) (target: Span<float>) (targetStride: int) : unit =
-    optimiseAtOnce ()
-
+let inline transposeSquare (source: Span<float>) (sourceStride: int) (target: Span<float>) (targetStride: int) : unit =
     if Avx.IsSupported && width () % 4 = 0 then
         for down in 0 .. width () / 4 - 1 do
             for across in 0 .. width () / 4 - 1 do
