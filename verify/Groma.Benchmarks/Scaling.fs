@@ -84,7 +84,8 @@ let machineLimits () : float * float =
 
     peak, bandwidth
 
-/// An iteration of the banded solver reads and writes both species, and makes two products with the padded basis.
+/// An iteration of the banded solver reads and writes both species, and makes two products with the padded basis;
+/// parity halves the second.
 let limits () : bool =
     let peak, bandwidth = machineLimits ()
 
@@ -101,7 +102,7 @@ let limits () : bool =
             if workload.M = workload.N then
                 37.0 + 10.0 * Math.Log2(float workload.N), 32.0 + 8.0 * 14.0
             else
-                25.0 + 4.0 * float (Groma.Solver.HartleyBasis.StrideFor(2 * workload.M - 2)), 32.0
+                25.0 + 3.0 * float (Groma.Solver.HartleyBasis.StrideFor(2 * workload.M - 2)), 32.0
 
         Print.row
             [ $"{workload.N}, {workload.M}"

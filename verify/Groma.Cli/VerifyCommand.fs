@@ -83,7 +83,7 @@ let private printCosts (request: Request) =
         if List.contains study.Name request.Names then
             let seconds = study.Jobs |> List.sumBy Forecast.seconds
             let bytes = Forecast.bytes 1 study.Jobs
-            Console.Out.WriteLine $"%11.1f{max 0.1 seconds} %6.1f{bytes / 1e9}  {study.Name}"
+            Console.Out.WriteLine $"%11.1f{max 0.1 seconds} %6.1f{Forecast.gigabytes bytes}  {study.Name}"
 
     Exit.note "The costs are rough estimates. The memory is that of the study on one thread; each thread runs one job."
     Exit.passed

@@ -25,7 +25,9 @@ module internal Forecast =
         else $"{Text.digits 3 (seconds / 86400.0)} days"
 
     /// Rounded up, so that a bound stays one.
-    let gigabytesText (bytes: float) : string = $"%.1f{ceil (bytes / 1e8) / 10.0} GB"
+    let gigabytes (bytes: float) : float = ceil (bytes / 1e8) / 10.0
+
+    let gigabytesText (bytes: float) : string = $"%.1f{gigabytes bytes} GB"
 
 /// How much of the jobs is done, and how long the rest will take at the pace so far. One thread may use it at a time.
 [<Sealed>]
