@@ -45,7 +45,7 @@ is_finished() { [[ -f $out/shard-$1/shard.bin && ! -e $out/shard-$1/.groma/resul
 # submit CORES OPTION...: prints what sbatch prints, and notes the job's number.
 submit() {
   local job options=(--parsable --cpus-per-task="$1")
-  # A core runs one job at a time. The nightly suite takes 2.7 GB on two.
+  # A core runs one job at a time. The nightly suite announces 3.0 GB on two.
   [[ -n ${SBATCH_MEM_PER_NODE:-}${SBATCH_MEM_PER_CPU:-} ]] || options+=(--mem="$((1 + 2 * $1))G")
   job=$(sbatch "${options[@]}" "${@:2}") || return
   echo "${job%%;*}" >>"$out/jobs"
