@@ -6,7 +6,9 @@ open Groma.Verification
 /// What jobs will cost, before they run.
 module internal Forecast =
     /// On one core, at a nominal 10⁸ checked node-steps a second; on a small mesh, the work of each row and step weighs more.
-    let seconds (job: Job) : float = job.Cost * (if job.N = 0 then 1e-8 else max 1e-8 (6e-7 / float job.N))
+    let seconds (job: Job) : float =
+        let surcharge = if job.N = 0 then 0.0 else max 0.0 (60.0 / float job.N - 1.0)
+        1e-8 * (job.Cost + surcharge * job.SteppingCost)
 
     /// Many jobs keep all threads busy, but one alone gains less from them.
     let duration (threads: int) (jobs: Job list) : float =

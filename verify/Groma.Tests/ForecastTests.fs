@@ -83,6 +83,16 @@ let tests =
               equal [| list |] (IO.Directory.GetFiles(box.Path "cache/groma"))
               equal first (runWith "first/results.json" "unwritable"))
 
+          test "a tiny mesh makes its steps dearer, but not its set-up" {
+              let seconds n steps =
+                  let case = { small with N = n; M = 2; Smoothing = Smoothing.Fejer; Steps = Steps.Count steps }
+                  Forecast.seconds (Work.run Solver.builtIn Probe.result case).Jobs.Head
+
+              near 0.1 1e-3 (seconds 3 10)
+              near 1.8 1e-9 (seconds 3 2_000_000 - seconds 3 1_000_000)
+              near 100.0 1e-9 (seconds 100 2_000_000 - seconds 100 1_000_000)
+          }
+
           test "more threads do not shorten a run that cannot use them" {
               equal (Forecast.duration 2 [ run 64 ]) (Forecast.duration 64 [ run 64 ])
               near (Forecast.seconds (run 64) * 4.0) 1e-9 (Forecast.duration 2 (List.replicate 8 (run 64)))

@@ -26,6 +26,8 @@ type internal Job =
         Cases: unit -> ResolvedCase list
         /// In node-steps.
         Cost: float
+        /// The part of that which goes into steps on its mesh.
+        SteppingCost: float
         /// Its mesh size, which says whether threads help.
         N: int
         /// Whether a second thread helps even on a small mesh, by solving ahead of the judge.
@@ -76,10 +78,12 @@ module internal Job =
         let weight = (if solver.Scheme.IsOfPaper then 1.0 else 3.0) * (if solver.IsCommand then 20.0 else 1.0)
         // A manufactured solution's forcing takes dozens of its values at each node.
         let forcing = if case.Forcing.IsSome then 40.0 else 1.0
+        let stepping = weight * forcing * outline.ExpectedSteps * float case.N * float case.N
 
         { Name = case.Name
           Cases = fun () -> [ (prepare ()).Resolved ]
-          Cost = setUp + weight * forcing * outline.ExpectedSteps * float case.N * float case.N
+          Cost = setUp + stepping
+          SteppingCost = stepping
           Solver = Some solver
           N = case.N
           RunsAhead =
@@ -94,6 +98,7 @@ module internal Job =
         { Name = name
           Cases = (fun () -> [])
           Cost = cost
+          SteppingCost = 0.0
           N = 0
           RunsAhead = false
           Bytes = leastBytes
