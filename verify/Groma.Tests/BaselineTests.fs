@@ -112,7 +112,7 @@ let tests =
                   mentions "NaN" (Baseline.changes broken after).Head
           }
 
-          inSandbox "round-off from another processor passes, and a nudged case does not" (fun box ->
+          inSandbox "slow: round-off from another processor passes, and a nudged case does not" (fun box ->
               let sweep out environment case =
                   [ tool; "sweep"; box.Write("case.toml", CaseFile.write case); "--N"; "25,50,100"; "--out"; out ]
                   |> launch box environment "dotnet"

@@ -44,7 +44,7 @@ let private onUnix name body =
 let tests =
     testList
         "durability"
-        [ inSandbox "killed at 20 random moments, a run still ends bit for bit the same" (fun box ->
+        [ inSandbox "slow: killed at 20 random moments, a run still ends bit for bit the same" (fun box ->
               let clock, random = Stopwatch.StartNew(), Random 20
               groma box 0 (runIn box long "whole") |> ignore
               let duration = clock.Elapsed.TotalMilliseconds
@@ -70,7 +70,7 @@ let tests =
               sameAs box "whole"
               equal "mine" (box.Read "out/notes.txt"))
 
-          onUnix "SIGTERM stops in good order; the folder is no pass, and resumes only the same case" (fun box ->
+          onUnix "slow: SIGTERM stops in good order; the folder is no pass, and resumes only the same case" (fun box ->
               groma box 0 (runIn box long "whole") |> ignore
               groma box 0 (runIn box small "out") |> ignore
               let child = start box (runIn box long "out")
@@ -92,27 +92,29 @@ let tests =
               groma box 0 (runIn box long "out" @ [ "--resume" ]) |> ignore
               sameAs box "whole")
 
-          onUnix "a checkpoint goes on under other vectors, a damaged one starts again, and both say so" (fun box ->
-              let case = { long with N = 72; M = 72; End = 15.0 }
-              groma box 0 (runIn box case "whole") |> ignore
+          onUnix
+              "slow: a checkpoint goes on under other vectors, a damaged one starts again, and both say so"
+              (fun box ->
+                  let case = { long with N = 72; M = 72; End = 15.0 }
+                  groma box 0 (runIn box case "whole") |> ignore
 
-              let resumed environment (tamper: string -> unit) =
-                  let child = start box (runIn box case "out")
-                  terminateAtCheckpoint box child
-                  finish child |> exitsWith 130 |> ignore
-                  tamper (box.Path "out/.groma/jobs/0.checkpoint")
+                  let resumed environment (tamper: string -> unit) =
+                      let child = start box (runIn box case "out")
+                      terminateAtCheckpoint box child
+                      finish child |> exitsWith 130 |> ignore
+                      tamper (box.Path "out/.groma/jobs/0.checkpoint")
 
-                  (finish (launch box environment "dotnet" (tool :: runIn box case "out" @ [ "--resume" ]))
-                   |> exitsWith 0)
-                      .Out
+                      (finish (launch box environment "dotnet" (tool :: runIn box case "out" @ [ "--resume" ]))
+                       |> exitsWith 0)
+                          .Out
 
-              mentions "other vectors" (resumed [ "DOTNET_EnableAVX2", "0" ] ignore)
-              let whole, again = (box.Results "whole").Runs.Head, (box.Results "out").Runs.Head
-              Floats.distance whole.Fingerprint again.Fingerprint |> atMost whole.Uncertainty
-              mentions "started again" (resumed [] (fun path -> File.WriteAllText(path, "damaged")))
-              equal whole.Fingerprint (box.Results "out").Runs.Head.Fingerprint)
+                  mentions "other vectors" (resumed [ "DOTNET_EnableAVX2", "0" ] ignore)
+                  let whole, again = (box.Results "whole").Runs.Head, (box.Results "out").Runs.Head
+                  Floats.distance whole.Fingerprint again.Fingerprint |> atMost whole.Uncertainty
+                  mentions "started again" (resumed [] (fun path -> File.WriteAllText(path, "damaged")))
+                  equal whole.Fingerprint (box.Results "out").Runs.Head.Fingerprint)
 
-          inSandbox "running out of memory exits 2 with the need" (fun box ->
+          inSandbox "slow: running out of memory exits 2 with the need" (fun box ->
               let case = { long with N = 2048; End = 1e-4; Steps = Steps.Count 1 }
 
               // The first is met while the case is validated, the second while it runs.

@@ -65,7 +65,7 @@ let tests =
                   "An error passes through"
           }
 
-          inSandbox "a missing, damaged or unwritable start-up cache changes nothing" (fun box ->
+          inSandbox "slow: a missing, damaged or unwritable start-up cache changes nothing" (fun box ->
               let runWith cache out =
                   launch
                       box

@@ -167,7 +167,7 @@ let tests =
               equal 0 (merge 2.0 "Mine" [ "2"; "1" ])
               equal (numbers (box.Results "single")) (numbers (box.Results "merged")))
 
-          inSandbox "a script that exits 0 without merging is no pass, whatever its folder holds" (fun box ->
+          inSandbox "slow: a script that exits 0 without merging is no pass, whatever its folder holds" (fun box ->
               equal 0 (Script.run [| "mine.fsx"; "--out"; box.Path "out" |] "Mine" (below (fun () -> 2.0)))
               let path = box.Write("deaf.fsx", "open Groma.Verification\nRun.check [] Cases.blank |> ignore")
 

@@ -105,7 +105,7 @@ let private running =
               (traced (Recipes.part Scale.Quick 1UL [ decay ] [ decay ]))
       }
 
-      inSandbox "shards of a part merge and resume, but not with another part" (fun box ->
+      inSandbox "slow: shards of a part merge and resume, but not with another part" (fun box ->
           let shard code text index folder =
               groma
                   box

@@ -72,7 +72,7 @@ let tests =
               equal (Plan.identity plan) (Plan.identity (Recipes.ofShards record))
           }
 
-          inSandbox "a merge gives a single run's numbers, and refuses shards that do not fit" (fun box ->
+          inSandbox "slow: a merge gives a single run's numbers, and refuses shards that do not fit" (fun box ->
               let sweep (levels: string) (extra: string list) =
                   groma box 0 ([ "sweep"; caseFile "short"; "--N"; levels ] @ extra) |> ignore
 
