@@ -34,12 +34,6 @@ done
 expect 0 '^FAIL' fsi asserted.fsx
 script idle.fsx <<<'let main () = Run.check Catalogue.all Cases.blank'
 expect 2 'ran nothing' groma idle.fsx
-script described.fsx <<<'let studies = below (fun () -> 0.0)'
-expect 2 'ran nothing' groma described.fsx
-script refused.fsx <<<'[ Study.ofCase [] { Cases.blank with M = 99 } ] |> Script.run fsi.CommandLineArgs "Mine" |> exit'
-expect 2 'M = 99 is above N' groma refused.fsx
-script nonsense.fsx <<<'nonsense'
-expect 2 'error FS0039' groma nonsense.fsx
 script direct.fsx <<<'printfn "%A" (Run.check Catalogue.all Cases.blank).Verdict'
 expect 0 '^Pass' groma direct.fsx
 expect 2 "'--foo' is not expected" groma dropped.fsx --foo

@@ -150,11 +150,16 @@ let tests =
                   [| ".csv"; ".md"; ".tex" |]
                   (Directory.GetFiles(box.Path "out/tables") |> Array.map (Path.GetExtension >> string) |> Array.sort))
 
-          // The interpreter is slow to start, so tools/check-scripts.sh has the other exit codes.
-          inSandbox "a script's failure exits 1" (fun box ->
-              let script =
-                  """open Groma.Verification
-let never = Check.create "never" "" (fun _ -> [ Comparison.atMost "" 1.0 0.0 0.0 ])
-[ Study.ofCase [ never ] Cases.blank ] |> Groma.Reports.Script.run fsi.CommandLineArgs "Mine" |> exit"""
+          inSandbox "slow: a script's failure exits 1, and its bad input or bad code exits 2" (fun box ->
+              let script code (last: string) =
+                  groma
+                      box
+                      code
+                      [ "script"; box.Write("my study.fsx", "open Groma.Verification\nopen Groma.Reports\n" + last) ]
 
-              mentions "never (step 0)" (groma box 1 [ "script"; box.Write("my study.fsx", script) ])) ]
+              let running (studies: string) = $"[ {studies} ] |> Script.run fsi.CommandLineArgs \"Mine\" |> exit"
+              let never = "Check.create \"never\" \"\" (fun _ -> [ Comparison.atMost \"\" 1.0 0.0 0.0 ])"
+              mentions "never (step 0)" (script 1 (running $"Study.ofCase [ {never} ] Cases.blank"))
+              mentions "ran nothing" (script 2 $"let study = Study.ofCase [ {never} ] Cases.blank")
+              mentions "M = 99 is above N" (script 2 (running "Study.ofCase [] { Cases.blank with M = 99 }"))
+              mentions "error FS0039" (script 2 "nonsense")) ]

@@ -108,7 +108,7 @@ let tests =
                        |> exitsWith 0)
                           .Out
 
-                  mentions "other vectors" (resumed [ "DOTNET_EnableAVX2", "0" ] ignore)
+                  mentions "other vectors" (resumed [ "DOTNET_EnableHWIntrinsic", "0" ] ignore)
                   let whole, again = (box.Results "whole").Runs.Head, (box.Results "out").Runs.Head
                   Floats.distance whole.Fingerprint again.Fingerprint |> atMost whole.Uncertainty
                   mentions "started again" (resumed [] (fun path -> File.WriteAllText(path, "damaged")))

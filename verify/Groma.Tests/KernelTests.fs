@@ -91,7 +91,7 @@ let tests =
           test "a length that does not suit the fast transform is refused by it, and gets the sums" {
               Expect.throwsT<ArgumentException> (fun () -> Stockham 49 |> ignore) "It has the factor 7"
               let plus, minus = noise 1 (35 * 35), noise 2 (35 * 35)
-              atMost 1e-13 (Floats.distance (Literal.stress 35 19 plus minus) (StressOperator(35, 19).Of(plus, minus)))
+              atMost 1e-13 (Floats.distance (Literal.stress 35 35 plus minus) (StressOperator(35, 35).Of(plus, minus)))
           }
 
           test "neither threads nor an earlier NaN change a bit of a convolution" {
