@@ -47,6 +47,6 @@ open Groma.Reports
 SCRIPT
 # An empty cache, so that an older package of the same version cannot stand in.
 NUGET_PACKAGES=$work/cache dotnet fsi bare.fsx --out bare | grep '^PASS'
-for library in Solver Verification Sessions Reports; do
+for library in Solver Formats Verification Sessions Reports; do
   grep -q '<summary>' "$work/cache/groma.${library,,}"/*/lib/*/"Groma.$library.xml"
 done

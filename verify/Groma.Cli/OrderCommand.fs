@@ -117,7 +117,7 @@ let command: Command * string =
                   Floor = Options.number parsed floor "a number from 0 up" (fun x -> x >= 0.0)
                   Resolution = Options.value parsed resolution
                   Columns = Options.value parsed columns
-                  Table = Options.whole parsed table Limits.tableRows }
+                  Table = Options.whole parsed table FileLimits.tableRows }
 
         List.iter Exit.note analysis.Notes
 

@@ -122,7 +122,7 @@ let merge: Command * string =
 
         match ScriptRecipe.tryRead record with
         | Some recipe -> ScriptMerge.run options shards recipe
-        | None -> Session.merge ReportFolders.renderer options (Recipes.ofShards record) record.Outcomes
+        | None -> Session.merge ReportFolders.renderer options (Recipes.ofShards record) record.Finished
 
 let report: Command * string =
     let folder = Commands.file "DIR" "An output folder; or a folder of them, for the history page."

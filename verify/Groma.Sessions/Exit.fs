@@ -18,7 +18,7 @@ let guard (action: unit -> int) : int =
     try
         action ()
     with
-    | :? InputException as error -> refuse error.Message
+    | Input.Refused cause -> refuse cause
     | :? OutOfMemoryException ->
         refuse
             $"out of memory: {Text.digits 2 (float (GC.GetGCMemoryInfo().TotalAvailableMemoryBytes) / 1e9)} GB are not enough."

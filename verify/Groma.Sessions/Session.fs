@@ -78,13 +78,13 @@ let private sourced (script: ScriptRecipe option) (plan: Plan) (results: Results
 let private publish
     (renderer: Renderer)
     (folder: OutputFolder)
-    (outcomes: Map<int, Conclusion.Outcome>)
+    (finished: Map<int, JobResult>)
     (staged: (string * string) list)
     (stored: Stored, texts: (string * string) list)
     =
     let outputs =
-        [ for index, outcome in Map.toList outcomes do
-              for output in Option.toList (Result.toOption outcome) -> index, output ]
+        [ for index, result in Map.toList finished do
+              for output in Option.toList (Result.toOption result) -> index, output ]
 
     let written =
         [ for name, text in renderer.Files stored.Results @ texts do
@@ -124,7 +124,7 @@ let private compute
     =
     let clock = Stopwatch.StartNew()
 
-    let outcomes, pace =
+    let finished, pace =
         Progress.show slots (fun report ->
             let contextOf (slot: Slot) =
                 { Context.Plain with
@@ -132,16 +132,16 @@ let private compute
                     Scratch = Some(folder.Scratch slot.Index)
                     CheckpointSeconds = options.CheckpointSeconds }
 
-            Yardstick.around (fun () -> Scheduler.run options.Threads contextOf cancellation slots))
+            FixedWorkload.around (fun () -> Scheduler.run options.Threads contextOf cancellation slots))
 
     let timed = { begun with Results.Provenance.Seconds = clock.Elapsed.TotalSeconds }
 
     match options.Shard with
     | None ->
-        let results, texts = Plan.conclude plan outcomes timed
+        let results, texts = Plan.conclude plan finished timed
         // A resumed run holds seconds from another sitting, which this pace says nothing about.
         let stored = { sourced script plan results with Pace = if options.Resume then None else Some pace }
-        publish renderer folder outcomes [] (stored, texts)
+        publish renderer folder finished [] (stored, texts)
     | Some shard ->
         let staged = folder.Stage Shards.fileName
 
@@ -151,9 +151,9 @@ let private compute
               Identity = Plan.identity plan + fingerprintSuffix script
               Recipe = script |> Option.map ScriptRecipe.write |> Option.defaultValue plan.Recipe
               Command = plan.Command
-              Outcomes = outcomes }
+              Finished = finished }
 
-        publish renderer folder outcomes [ Shards.fileName, staged ] (Stored.Of(Plan.part outcomes timed), [])
+        publish renderer folder finished [ Shards.fileName, staged ] (Stored.Of(Plan.part finished timed), [])
 
 /// The results to resume from, if there are any. Those of another case or build are refused.
 let private resumable (path: string) (begun: Results) =
@@ -248,22 +248,22 @@ let private join
     (script: ScriptRecipe option)
     (options: SessionOptions)
     (plan: Plan)
-    (outcomes: Map<int, Conclusion.Outcome>)
+    (finished: Map<int, JobResult>)
     =
     let path, begun = Folders.choose options plan.Title, Plan.unfinished options.Threads plan
     use folder = new OutputFolder(path)
 
     let results =
         within folder begun renderer.StandardNames false (fun () ->
-            let concluded, texts = Plan.conclude plan outcomes begun
-            publish renderer folder outcomes [] (sourced script plan concluded, texts))
+            let concluded, texts = Plan.conclude plan finished begun
+            publish renderer folder finished [] (sourced script plan concluded, texts))
 
     show renderer path results
     Exit.ofVerdict results.Verdict
 
-/// Concludes a plan from the outcomes of its shards.
-let merge (renderer: Renderer) (options: SessionOptions) (plan: Plan) (outcomes: Map<int, Conclusion.Outcome>) : int =
-    join renderer None options plan outcomes
+/// Concludes a plan from the jobs of its shards.
+let merge (renderer: Renderer) (options: SessionOptions) (plan: Plan) (finished: Map<int, JobResult>) : int =
+    join renderer None options plan finished
 
 /// The same for a script, which must have made again the very studies that its shards ran.
 let mergeScript
@@ -279,4 +279,4 @@ let mergeScript
     if shards.Identity <> Plan.identity plan + fingerprintSuffix (Some script) then
         Input.refuse "The shards do not match the script: code or data that it uses has changed since they ran."
 
-    join renderer (Some script) options { plan with Command = shards.Command } shards.Outcomes
+    join renderer (Some script) options { plan with Command = shards.Command } shards.Finished

@@ -86,7 +86,7 @@ let tests =
                       holds
                           "It passes only whole"
                           (result.Verdict <> Verdict.Pass || result.Fingerprint = right.Fingerprint)
-                  with :? InputException as error ->
+                  with :? BadFileException as error ->
                       mentions "damaged.h5" error.Message)
 
           inSandbox "our own trajectory audits to the run's own numbers" (fun box ->

@@ -112,7 +112,7 @@ let private watching (box: Sandbox) (patience: float) isAbandoned (onGrowth: str
     File.WriteAllText(folder.Output 0, "")
     use solver = new SolverProcess(command, folder.Files, folder.PairsFile)
     let progress _ = onGrowth (folder.Output 0)
-    Vigil.watch solver folder [| question |] (Some patience) isAbandoned CancellationToken.None progress
+    Watchdog.watch solver folder [| question |] (Some patience) isAbandoned CancellationToken.None progress
 
 let private hangs =
     [ withShell "a hang is waited for once" (fun box ->
@@ -137,7 +137,7 @@ let private hangs =
           equal (CallEnding.Hung 0.01) (watching box 0.01 (fun () -> false) ignore))
 
       test "the default patience grows with the problem" {
-          near (60.0 + 100.0 * (0.02 + 2e-4 * 2500.0)) 1e-9 (Vigil.defaultPatience (questionOf 50 100))
+          near (60.0 + 100.0 * (0.02 + 2e-4 * 2500.0)) 1e-9 (Watchdog.defaultPatience (questionOf 50 100))
       } ]
 
 /// Starts an orphan, a process in a session of its own, and one that has no environment but a parent that does.

@@ -97,7 +97,7 @@ let tests =
               mentions "no such file" (refusal (fun () -> CaseFile.read (box.Path "none")))
               mentions "is a folder" (refusal (fun () -> CaseFile.read (box.Path "")))
               mentions "binary" (refusal (fun () -> CaseFile.read (fixture "trajectories/right.h5")))
-              using (File.Create(box.Path "huge")) _.SetLength(Limits.fileBytes + 1L)
+              using (File.Create(box.Path "huge")) _.SetLength(FileLimits.bytes + 1L)
               mentions "limit of 64 MiB" (refusal (fun () -> CaseFile.read (box.Path "huge"))))
 
           test "too many stored frames are refused before anything runs" {

@@ -248,7 +248,7 @@ let tests =
 
           test "thinning is bounded and keeps the worst point, and a NaN" {
               for worst in [ -5.0; nan ] do
-                  let curve = Thinned()
+                  let curve = BoundedCurve()
 
                   for k in 0..99_999 do
                       curve.Add(float k, if k = 31_337 then worst else 1.0 + sin (float k))

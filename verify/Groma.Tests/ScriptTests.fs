@@ -59,12 +59,12 @@ let private endings =
 
 let mutable private topLevelLimit = 0.0
 
-let private fingerprint (value: obj) = Fingerprint.compute isOwn [] value
+let private scriptHash (value: obj) = ScriptHash.compute isOwn [] value
 
-/// Equal inputs must give one fingerprint, and different ones another.
+/// Equal inputs must give one hash, and different ones another.
 let private follows (make: float -> obj) =
-    equal (fingerprint (make 1.0)) (fingerprint (make 1.0))
-    Expect.notEqual (fingerprint (make 1.0)) (fingerprint (make (Math.BitIncrement 1.0))) "The change must show"
+    equal (scriptHash (make 1.0)) (scriptHash (make 1.0))
+    Expect.notEqual (scriptHash (make 1.0)) (scriptHash (make (Math.BitIncrement 1.0))) "The change must show"
 
 let private holders: (string * (float -> obj)) list =
     [ "a captured number", fun x -> below (fun () -> x)
@@ -110,18 +110,18 @@ let tests =
               }
 
           for name, make in holders do
-              test $"a fingerprint follows {name}" { follows make }
+              test $"a hash follows {name}" { follows make }
 
-          test "the built-in suite has one fingerprint for each seed" {
+          test "the built-in suite has one hash for each seed" {
               follows (fun x -> Suites.nightly (if x = 1.0 then 1UL else 2UL))
           }
 
-          inSandbox "a fingerprint follows a file that a check names" (fun box ->
+          inSandbox "a hash follows a file that a check names" (fun box ->
               let studies = below (fun () -> float (File.ReadAllText "limit.txt"))
 
               let after (text: string) =
                   box.Write("limit.txt", text) |> ignore
-                  Fingerprint.compute isOwn [ box.Path "" ] studies
+                  ScriptHash.compute isOwn [ box.Path "" ] studies
 
               equal (after "2") (after "2")
               Expect.notEqual (after "2") (after "0") "The change must show")

@@ -67,7 +67,7 @@ let tests =
                     Identity = ""
                     Recipe = plan.Recipe
                     Command = ""
-                    Outcomes = Map.empty }
+                    Finished = Map.empty }
 
               equal (Plan.identity plan) (Plan.identity (Recipes.ofShards record))
           }

@@ -30,8 +30,8 @@ let refusal (action: unit -> 'T) =
     match
         (try
             Ok(action ())
-         with :? InputException as error ->
-             Error error.Message)
+         with Input.Refused cause ->
+             Error cause)
     with
     | Ok _ -> failtest "The input was accepted."
     | Error message -> message

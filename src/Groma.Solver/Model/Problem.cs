@@ -15,4 +15,8 @@ public sealed record Problem(double L, int M, Func<double, double> AppliedStress
 /// <summary>Sources F±(t, x1, x2). The paper's step adds dt·F± at the new time, and a third-order stage at its own.</summary>
 /// <param name="Plus">The source of ρ⁺.</param>
 /// <param name="Minus">The source of ρ⁻.</param>
-public sealed record Forcing(Func<double, double, double, double> Plus, Func<double, double, double, double> Minus);
+public sealed record Forcing(Func<double, double, double, double> Plus, Func<double, double, double, double> Minus)
+{
+    /// <summary>What the sources were derived from, if they hold for that alone.</summary>
+    internal object? Origin { get; init; }
+}

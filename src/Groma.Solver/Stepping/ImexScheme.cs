@@ -23,7 +23,7 @@ internal sealed class ImexScheme<TV> : Integrator
     public override void Start(Fields state, Fields spare, double applied)
     {
         (double stress, Extremes extremes) = StartHistory(state, spare, 0);
-        Pace = new Pace(Math.Abs(applied) + stress, extremes.Stiffness(mesh.N));
+        Motion = new Motion(Math.Abs(applied) + stress, extremes.Stiffness(mesh.N));
     }
 
     public override StepReport Attempt(Fields from, Fields to, StepPlan plan)
@@ -32,7 +32,7 @@ internal sealed class ImexScheme<TV> : Integrator
         double applied = problem.AppliedStress(time);
         history.PlanExtrapolation(time);
         (StepReport report, double stiffness) = fixedPoint.Solve(from, to, forcing?.Sample(time, dt), applied, plan);
-        Pace = Pace with { Stiffness = stiffness };
+        Motion = Motion with { Stiffness = stiffness };
         return report;
     }
 
@@ -40,7 +40,7 @@ internal sealed class ImexScheme<TV> : Integrator
 
     public override void Accept(StepReport report)
     {
-        Pace = Pace with { Speed = report.Courant / (report.Dt * mesh.N) };
+        Motion = Motion with { Speed = report.Courant / (report.Dt * mesh.N) };
         history.Accept(report.Time);
     }
 

@@ -11,12 +11,12 @@ internal readonly record struct StepPlan(int Step, double Start, double End, dou
 /// <summary>How fast a state moves, which is what limits the next automatic step.</summary>
 /// <param name="Speed">C·dx/dt.</param>
 /// <param name="Stiffness">See <see cref="Extremes.Stiffness"/>.</param>
-internal readonly record struct Pace(double Speed, double Stiffness);
+internal readonly record struct Motion(double Speed, double Stiffness);
 
 /// <summary>The seam between a <see cref="Simulation"/>, which has the clock and the fields, and the numerics of a step.</summary>
 internal abstract class Integrator
 {
-    public Pace Pace { get; set; }
+    public Motion Motion { get; set; }
 
     /// <summary>The fraction of the paper's automatic step to aim at.</summary>
     public virtual double Caution => 1;
@@ -59,8 +59,6 @@ internal abstract class Integrator
         where TV : unmanaged, ILanes<TV>
     {
         var mesh = new TiledMesh(n, StressTransform.Cheapest<TV>(n, problem.M, team), team);
-        return options.Method == StepMethod.ThirdOrder
-            ? new ThirdOrderScheme<TV>(problem, mesh, options)
-            : new ImexScheme<TV>(problem, mesh, options);
+        return options.Method.Create<TV>(problem, mesh, options);
     }
 }

@@ -38,17 +38,8 @@ internal sealed unsafe class MeshSweep<TV>
         {
             for (int tile = first; tile < end; tile++)
             {
-                int start = mesh.FirstNode(tile);
                 history.FormGuess<TV>(tile * mesh.EncodedTile, mesh.EncodedTile);
-                var row = new UpwindRow
-                {
-                    Stress = mesh.Decode(worker, tile, history.Guess),
-                    Difference = mesh.Difference(worker),
-                    Plus = plus + start,
-                    Minus = minus + start,
-                    NewPlus = newPlus + start,
-                    NewMinus = newMinus + start,
-                };
+                UpwindRow row = mesh.FirstRow(worker, tile, history.Guess, plus, minus, newPlus, newMinus);
                 found = found.With(Upwind<TV>.Rows(row, mesh.RowsOf(tile), n, mesh.Stride, step.Applied, step.Dt * n, ramp));
                 if (step.Increments is { } increments)
                     found = found.With(new Extremes(0, 0, mesh.Add(increments, tile, row)));

@@ -11,7 +11,7 @@ public sealed partial class Simulation
     internal double[] SaveState()
     {
         double[] state = new double[FieldsEnd + scheme.StateLength];
-        (state[0], state[1], state[2], (state[3], state[4])) = (Step, Time, AppliedStress, scheme.Pace);
+        (state[0], state[1], state[2], (state[3], state[4])) = (Step, Time, AppliedStress, scheme.Motion);
         current.Plus.CopyTo(state, HeaderLength);
         current.Minus.CopyTo(state, HeaderLength + N * N);
         scheme.Save(state.AsSpan(FieldsEnd));
@@ -26,7 +26,7 @@ public sealed partial class Simulation
     {
         Require.That(state.Length > FieldsEnd, $"The saved state is of another mesh.");
         (Step, Time, AppliedStress, double speed, double stiffness) = ((int)state[0], state[1], state[2], state[3], state[4]);
-        scheme.Pace = new Pace(speed, stiffness);
+        scheme.Motion = new Motion(speed, stiffness);
         state.AsSpan(HeaderLength, N * N).CopyTo(current.Plus);
         state.AsSpan(HeaderLength + N * N, N * N).CopyTo(current.Minus);
         return scheme.Restore(state.AsSpan(FieldsEnd), isSameWidth, current, next, Time);

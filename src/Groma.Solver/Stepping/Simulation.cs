@@ -101,7 +101,7 @@ public sealed partial class Simulation : IDisposable
 
     private StepReport AttemptAutomatic()
     {
-        (double speed, double stiffness) = scheme.Pace;
+        (double speed, double stiffness) = scheme.Motion;
         double time = AutoSteps.NextTime(problem, stepping, N, Time, speed / scheme.Caution, stiffness / scheme.Caution);
         var report = new StepReport(StepStatus.NotConverged, Step + 1, Time, 0, double.NaN, 0, double.NaN);
         // Halving ends when the step no longer changes the time.

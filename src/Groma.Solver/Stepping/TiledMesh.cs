@@ -38,6 +38,21 @@ internal sealed unsafe class TiledMesh
 
     public int RowsOf(int tile) => Math.Min(tileRows, N - tile * tileRows);
 
+    /// <summary>Decodes a tile's stress, and points at its first row in the fields before and after an update.</summary>
+    public UpwindRow FirstRow(int worker, int tile, AlignedBuffer stress, double* plus, double* minus, double* newPlus, double* newMinus)
+    {
+        int start = FirstNode(tile);
+        return new UpwindRow
+        {
+            Stress = Decode(worker, tile, stress),
+            Difference = Difference(worker),
+            Plus = plus + start,
+            Minus = minus + start,
+            NewPlus = newPlus + start,
+            NewMinus = newMinus + start,
+        };
+    }
+
     /// <summary>The nodal values of one tile of a stress, until the worker decodes another.</summary>
     [MethodImpl(AggressiveInlining)]
     public double* Decode(int worker, int tile, AlignedBuffer encoded) =>

@@ -103,7 +103,7 @@ let execute
            WorkingFolder = Environment.CurrentDirectory
            OwnArguments = ownArguments request.Script (List.ofArray (Environment.GetCommandLineArgs()))
            Seed = seed
-           Fingerprint = Fingerprint.compute Bytecode.isScript folders studies |}
+           Fingerprint = ScriptHash.compute Bytecode.isScript folders studies |}
 
     let seedWords = seed |> Option.map (fun seed -> [ "--seed"; string seed ]) |> Option.defaultValue []
 

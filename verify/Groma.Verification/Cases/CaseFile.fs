@@ -153,7 +153,7 @@ let internal parse (source: string) (text: string) : Parsed =
 
 /// Reads and validates a case file. Bad input raises an InputException.
 let read (path: string) : Case =
-    let parsed = parse path (fst (TextFile.read path))
+    let parsed = parse path (fst (Input.fromFile (fun () -> TextFile.read path)))
     locating parsed (fun () -> (Prepared.ofCase parsed.Case).Case)
 
 /// The text of a case file that reads back as this case, which must hold no F# functions.

@@ -8,7 +8,7 @@ open Groma.Solver
 open Groma.Verification.CaseValues
 open Groma.Verification.Toml
 
-let private keyOf (species: Species) (isDensity: bool) = "initial." + Datum.name species isDensity
+let private keyOf (species: Species) (isDensity: bool) = "initial." + InitialData.name species isDensity
 
 let keys: string list =
     [ for species in [ Species.Plus; Species.Minus ] do
@@ -51,21 +51,21 @@ let private ofFile (folder: string) (find: string -> Value option) (species: Spe
                 text "file"
                 |> Option.defaultWith (fun () -> Input.refuseKey key "a table here needs file = \"...\".")
             )
-          Variable = defaultArg (text "variable") (Datum.variable species isDensity)
+          Variable = defaultArg (text "variable") (InitialData.variable species isDensity)
           Frame = find $"{key}.frame" |> Option.map (whole $"{key}.frame") }
 
-    let datum =
+    let data =
         try
-            Datum.read isDensity source
+            InitialData.read isDensity source
         with :? InputException as error ->
             Input.refuseKey $"{key}.file" error.Message
 
-    match datum, text "sha256" with
-    | Datum.Samples(rows, _, _), Some expected when Datum.hash rows <> expected ->
+    match data, text "sha256" with
+    | InitialData.Samples(rows, _, _), Some expected when InitialData.hash rows <> expected ->
         Input.refuseKey
             $"{key}.sha256"
-            $"the numbers in {source.Path} have changed: their hash is {Datum.hash rows}, not {Text.excerpt expected}."
-    | _ -> datum
+            $"the numbers in {source.Path} have changed: their hash is {InitialData.hash rows}, not {Text.excerpt expected}."
+    | _ -> data
 
 /// Files are looked for in the folder. The function gives the value of a key.
 let read (folder: string) (l: float, n: int) (find: string -> Value option) (species: Species) : Field =
@@ -78,22 +78,22 @@ let read (folder: string) (l: float, n: int) (find: string -> Value option) (spe
     let key = keyOf species isDensity
 
     if isDensity && isGiven false then
-        Input.refuseKey key $"give either this or {Datum.name species false}, not both."
+        Input.refuseKey key $"give either this or {InitialData.name species false}, not both."
     elif not (isGiven isDensity) then
         Input.refuseKey
             key
-            $"this key is missing. Give the periodic part here, or the density as {Datum.name species true}."
+            $"this key is missing. Give the periodic part here, or the density as {InitialData.name species true}."
 
     match defaultArg (find key) Section with
-    | Section -> Datum.toField (Some l) (ofFile folder find species isDensity)
+    | Section -> InitialData.toField (Some l) (ofFile folder find species isDensity)
     | Items items ->
         let rows = rowsOf n key items
         Field.Nodes(Array.concat (if isDensity then Densities.ofCells key l rows else rows))
     | Words text when Regex.IsMatch(text, @"\.(np[yz]|csv|tsv|txt|dat|h5|hdf5|mat|jld2)\s*\z", RegexOptions.IgnoreCase) ->
         Input.refuseKey
             key
-            $"this is read as a formula. For a file, write {Datum.name species isDensity} = {{ file = {quote text} }}."
-    | value when isDensity -> Datum.toField (Some l) (Datum.DensityFormula(formula key value))
+            $"this is read as a formula. For a file, write {InitialData.name species isDensity} = {{ file = {quote text} }}."
+    | value when isDensity -> InitialData.toField (Some l) (InitialData.DensityFormula(formula key value))
     | value -> Field.Formula(formula key value)
 
 /// What is likely not meant, but may be.
@@ -101,7 +101,7 @@ let notes (isSmoothingGiven: bool) (case: Case) : string list =
     let files =
         [ for field in [ case.Plus; case.Minus ] do
               match field with
-              | Datum.Of(Datum.Samples(rows, _, Some source)) -> rows, source
+              | InitialData.Of(InitialData.Samples(rows, _, Some source)) -> rows, source
               | _ -> () ]
 
     let isClosed (rows: float[][]) =
@@ -129,13 +129,13 @@ let notes (isSmoothingGiven: bool) (case: Case) : string list =
 let write (case: Case) (species: Species) : string option =
     let numbers (values: float[]) = "[" + Text.list (Array.map Text.exact values) + "]"
 
-    match Datum.fieldOf case species with
-    | Datum.Of(Datum.Samples(rows, _, Some source)) ->
+    match InitialData.fieldOf case species with
+    | InitialData.Of(InitialData.Samples(rows, _, Some source)) ->
         let frame = source.Frame |> Option.fold (fun _ frame -> $", frame = {Text.exact (float frame)}") ""
 
         Some
-            $"{{ file = {quote source.Path}, variable = {quote source.Variable}{frame}, sha256 = {quote (Datum.hash rows)} }}"
-    | Datum.Of(Datum.DensityFormula text)
+            $"{{ file = {quote source.Path}, variable = {quote source.Variable}{frame}, sha256 = {quote (InitialData.hash rows)} }}"
+    | InitialData.Of(InitialData.DensityFormula text)
     | Field.Formula text -> Some(quote text)
     | Field.Nodes values ->
         Some(
@@ -144,4 +144,4 @@ let write (case: Case) (species: Species) : string option =
             + "]"
         )
     | Field.Function _ -> None
-    |> Option.map (fun value -> $"""{(Datum.key case species).Substring "initial.".Length} = {value}""")
+    |> Option.map (fun value -> $"""{(InitialData.key case species).Substring "initial.".Length} = {value}""")

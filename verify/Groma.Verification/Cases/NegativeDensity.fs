@@ -37,7 +37,7 @@ let explain
 
     let jump =
         match field, f with
-        | Datum.Of(Datum.Samples(rows, _, _)), _ -> seamOf rows.[j * rows.Length / case.N]
+        | InitialData.Of(InitialData.Samples(rows, _, _)), _ -> seamOf rows.[j * rows.Length / case.N]
         | _, Some f -> jumpOf (fun x -> f.Invoke(x, x2))
         | _, None -> seamOf values.[j * case.N .. j * case.N + case.N - 1]
 

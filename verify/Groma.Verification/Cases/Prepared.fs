@@ -29,11 +29,11 @@ module internal Prepared =
         | Smoothing.FejerWith q, _, _ -> Some q
 
     let private initialData (case: Case) (species: Species) =
-        under (Datum.key case species) (fun () ->
-            let source = Datum.functionOf case species
+        under (InitialData.key case species) (fun () ->
+            let source = InitialData.functionOf case species
 
             let initial =
-                match Datum.fieldOf case species, quadratureOf case with
+                match InitialData.fieldOf case species, quadratureOf case with
                 | Field.Nodes values, _ -> InitialField.FromNodes values
                 | _, Some q -> InitialField.Smoothed(source.Value, q)
                 | _, None -> InitialField.Sampled source.Value
@@ -47,7 +47,7 @@ module internal Prepared =
     let private checkDensities (case: Case) (fields: (Species * Func<float, float, float> option * float[]) list) =
         let lowest (species, source, values) =
             let densities = Floats.density case.N case.L values
-            let least, size, key = Array.min densities, Floats.maxAbs values, Datum.key case species
+            let least, size, key = Array.min densities, Floats.maxAbs values, InitialData.key case species
             require key (size < 1e100) $"values as large as {Text.number size} would overflow."
             let roundOff = 2.0 * initialRoundings * Floats.epsilon * (size + case.L) * float case.N
 
@@ -55,7 +55,7 @@ module internal Prepared =
             fun () ->
                 NegativeDensity.explain
                     case
-                    (Datum.fieldOf case species, source)
+                    (InitialData.fieldOf case species, source)
                     values
                     (least, Array.IndexOf(densities, least))
                 |> Input.refuseKey key
@@ -65,7 +65,7 @@ module internal Prepared =
 
     let private describe (field: Field) =
         match field with
-        | Datum.Of datum -> Datum.describe datum
+        | InitialData.Of data -> InitialData.describe data
         | Field.Formula text -> text
         | Field.Function _ -> "(a function)"
         | Field.Nodes values ->

@@ -40,10 +40,12 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     let measurer = Measurer(n, brief.L, team)
     let equation = terms.Equation brief team
     let room = StressRoom n
-    let earlierStress = if Acuity.isInQuestion brief.Precision then Some(Array.zeroCreate<float>(n * n)) else None
+
+    let earlierStress =
+        if Sensitivity.isInQuestion brief.Precision then Some(Array.zeroCreate<float>(n * n)) else None
 
     let entropies, dissipations, dissipated, energies, courants =
-        Thinned(), Thinned(), Thinned(), Thinned(), Thinned()
+        BoundedCurve(), BoundedCurve(), BoundedCurve(), BoundedCurve(), BoundedCurve()
 
     let quantities =
         [ "entropy", entropies
@@ -57,7 +59,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
                if brief.Forcing.IsNone || not (List.contains Hypothesis.Unforced check.Hypotheses) then
                    Tally check |]
 
-    let mutable effects = Acuity.nothing
+    let mutable effects = Sensitivity.nothing
     let mutable hasSkipped = false
     let mutable latestCourant = 0.0
     let mutable last: (Frame * Reading) option = None
@@ -199,7 +201,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         match earlierStress with
         | Some earlier ->
             if before.IsSome then
-                effects <- Acuity.larger effects (Acuity.ofStep earlier seen)
+                effects <- Sensitivity.larger effects (Sensitivity.ofStep earlier seen)
 
             stress.CopyTo(earlier, 0)
         | None -> ()

@@ -55,7 +55,7 @@ type private Moment(first: ClauseResult, isIdentity: bool) =
 [<Sealed>]
 type internal Tally(check: Check) =
     let moments = ResizeArray<Moment>()
-    let margins, usage = Thinned(), UsageRecord()
+    let margins, usage = BoundedCurve(), UsageRecord()
     let mutable memory = Array.copy check.Memory
     let mutable frames = 0
     let mutable firstViolation: int option = None

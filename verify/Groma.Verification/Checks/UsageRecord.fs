@@ -10,7 +10,7 @@ type internal UsageRecord() =
     // Of the inequalities, then of the equations; −1 before the first.
     let most, clauses = [| -1.0; -1.0 |], [| ""; "" |]
     let inFrame = [| -1.0; -1.0 |]
-    let curve = Thinned()
+    let curve = BoundedCurve()
     let exceeds (share: float) (other: float) = not (share <= other || Double.IsNaN other)
 
     let telling (shares: float[]) =

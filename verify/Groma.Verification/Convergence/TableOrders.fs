@@ -2,7 +2,7 @@
 module internal Groma.Verification.TableOrders
 
 open System
-open Groma.Verification.TableColumns
+open Groma.Formats.TableColumns
 
 type Request =
     {
@@ -157,8 +157,8 @@ let analyse (request: Request) : Analysis =
             try
                 let table, plotted, notes = ofTable request $"{request.Path}: {label}" found
                 table, plotted, [ $"""In {label}: {String.concat " " notes}""" ]
-            with :? InputException as error when request.Table.IsNone ->
-                Input.refuse $"{error.Message} This is table {number} of {all.Length}; --table K reads only one."
+            with Input.Refused cause when request.Table.IsNone ->
+                Input.refuse $"{cause} This is table {number} of {all.Length}; --table K reads only one."
 
     let tables, plotted, notes =
         List.unzip3

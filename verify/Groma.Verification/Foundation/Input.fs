@@ -15,6 +15,17 @@ module internal Input =
 
     let refuseKey (key: string) (cause: string) : 'T = raise (InputException(Some key, $"{key}: {cause}"))
 
+    /// The message of bad input, be it a value or a file.
+    let (|Refused|_|) (error: exn) : string option =
+        if error :? InputException || error :? BadFileException then Some error.Message else None
+
+    /// Reads a file for the public API, whose callers know only InputException.
+    let fromFile (read: unit -> 'T) : 'T =
+        try
+            read ()
+        with :? BadFileException as error ->
+            refuse error.Message
+
     /// The known word that a typing slip could have turned into this one. Most short words are one letter from another,
     /// so those must start alike.
     let nearest (known: string list) (word: string) : string option =
@@ -43,12 +54,9 @@ module internal Input =
 
 /// What is refused before anything is allocated; all far above real use.
 module internal Limits =
-    let fileBytes = 64L * 1024L * 1024L
     let formulaLength = 20_000
     let formulaDepth = 100
     let mesh = Groma.Solver.Require.LargestMesh
     let quadrature = 4 * mesh
     let steps = 2_000_000_000
-    let storedFrames = 1_000_000
     let trajectoryBytes = 256e9
-    let tableRows = 100_000

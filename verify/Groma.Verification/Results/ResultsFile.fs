@@ -26,7 +26,7 @@ let private statedKind (text: string) =
 
 let internal readStored (path: string) : Stored =
     let file = if Directory.Exists path then Path.Combine(path, name) else path
-    let text, _ = TextFile.read file
+    let text, _ = Input.fromFile (fun () -> TextFile.read file)
 
     let results =
         match statedKind text with

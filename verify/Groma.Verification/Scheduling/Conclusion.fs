@@ -3,9 +3,6 @@ module internal Groma.Verification.Conclusion
 
 open System
 
-/// A job's output, or the exception that it died of.
-type Outcome = Result<JobOutput, string>
-
 /// A study with all that came of it. Plain runs have no result of their own unless they crashed.
 [<NoEquality; NoComparison>]
 type Concluded =
@@ -52,11 +49,11 @@ let private judged (runs: RunResult list) (failures: string list) (evidence: Evi
     |> Option.map snd
     |> Option.defaultValue "The study claims nothing: it needs a table or a finding that can fail."
 
-let ofStudy (study: Study) (outcomes: Outcome list) : Concluded =
-    let outputs = List.choose Result.toOption outcomes
+let ofStudy (study: Study) (finished: JobResult list) : Concluded =
+    let outputs = List.choose Result.toOption finished
 
     let crashes =
-        List.zip study.Jobs outcomes
+        List.zip study.Jobs finished
         |> List.choose (function
             | job, Error cause -> Some $"The job '{job.Name}' crashed with {cause}"
             | _ -> None)

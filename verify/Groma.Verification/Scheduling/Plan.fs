@@ -91,14 +91,10 @@ module internal Plan =
         studies
         |> List.mapi (fun index study -> { study with Name = defaultArg (names.TryFind index) study.Name })
 
-    /// The finished results from the outcome of every job, and the text files that the studies add.
-    let conclude
-        (plan: Plan)
-        (outcomes: Map<int, Conclusion.Outcome>)
-        (begun: Results)
-        : Results * (string * string) list =
+    /// The finished results from the result of every job, and the text files that the studies add.
+    let conclude (plan: Plan) (finished: Map<int, JobResult>) (begun: Results) : Results * (string * string) list =
         let concludeFrom (first: int) (study: Study) =
-            Conclusion.ofStudy study [ for k in 0 .. study.Jobs.Length - 1 -> outcomes.[first + k] ],
+            Conclusion.ofStudy study [ for k in 0 .. study.Jobs.Length - 1 -> finished.[first + k] ],
             first + study.Jobs.Length
 
         let concluded, _ = List.mapFold concludeFrom 0 (distinctlyNamed plan.Studies)
@@ -121,22 +117,22 @@ module internal Plan =
         List.zip (Text.numbered beforeExtension names) texts
 
     /// The results of some of the jobs. They can fail, but never pass.
-    let part (outcomes: Map<int, Conclusion.Outcome>) (begun: Results) : Results =
-        let runs = outcomes.Values |> Seq.choose Result.toOption |> Seq.collect _.Runs |> List.ofSeq
+    let part (finished: Map<int, JobResult>) (begun: Results) : Results =
+        let runs = finished.Values |> Seq.choose Result.toOption |> Seq.collect _.Runs |> List.ofSeq
 
         let hasFailed (output: JobOutput) =
             output.Failure.IsSome || output.Runs |> List.exists (fun run -> run.Verdict <> Verdict.Pass)
 
-        let failures = outcomes.Values |> Seq.filter (Result.forall hasFailed) |> Seq.length
+        let failures = finished.Values |> Seq.filter (Result.forall hasFailed) |> Seq.length
 
         let reasons =
-            outcomes.Values
+            finished.Values
             |> Seq.choose (function
                 | Ok output -> output.Failure
                 | Error cause -> Some $"A job crashed with {cause}")
 
         let summary =
-            $"""One shard: {Text.count outcomes.Count "job"} done, of which {failures} failed. Only groma merge gives the verdict."""
+            $"""One shard: {Text.count finished.Count "job"} done, of which {failures} failed. Only groma merge gives the verdict."""
 
         { withRuns runs begun with
             Verdict = if failures > 0 then Verdict.Fail else Verdict.Inconclusive

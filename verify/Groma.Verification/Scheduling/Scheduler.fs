@@ -33,19 +33,19 @@ module internal Scheduler =
     let private isFatal (error: exn) =
         match error with
         | :? OperationCanceledException
-        | :? InputException
+        | Input.Refused _
         | Storage.DiskError _ -> true
         | _ -> false
 
-    /// The outcome of each job. With a scratch path, a job is stored when done and skipped if it was.
+    /// The result of each job. With a scratch path, a job is stored when done and skipped if it was.
     let run
         (threads: int)
         (contextOf: Slot -> Context)
         (cancellation: CancellationToken)
         (slots: Slot list)
-        : Map<int, Conclusion.Outcome> =
+        : Map<int, JobResult> =
         use stop = CancellationTokenSource.CreateLinkedTokenSource cancellation
-        let outcomes, fatal = ConcurrentDictionary<int, Conclusion.Outcome>(), ConcurrentQueue<exn>()
+        let finished, fatal = ConcurrentDictionary<int, JobResult>(), ConcurrentQueue<exn>()
 
         let perform (threads: int) (slot: Slot) =
             try
@@ -62,7 +62,7 @@ module internal Scheduler =
                     context.Scratch |> Option.iter (fun scratch -> JobStore.save scratch output)
                     output
 
-                outcomes.[slot.Index] <-
+                finished.[slot.Index] <-
                     Ok(context.Scratch |> Option.bind JobStore.tryLoad |> Option.defaultWith compute)
 
                 context.Progress infinity
@@ -71,7 +71,7 @@ module internal Scheduler =
                     fatal.Enqueue error
                     stop.Cancel()
                 else
-                    outcomes.[slot.Index] <- Error(Conclusion.crashText (error.GetBaseException()))
+                    finished.[slot.Index] <- Error(Conclusion.crashText (error.GetBaseException()))
                     (contextOf slot).Progress infinity
 
         let large, small = splitOffLarge threads (costliestFirst slots)
@@ -89,4 +89,4 @@ module internal Scheduler =
         workers |> List.iter _.Start()
         workers |> List.iter _.Join()
         Seq.tryHead fatal |> Option.iter ExceptionDispatchInfo.Throw
-        Map [ for pair in outcomes -> pair.Key, pair.Value ]
+        Map [ for pair in finished -> pair.Key, pair.Value ]

@@ -12,7 +12,7 @@ type internal ShardRecord =
       Identity: string
       Recipe: string list
       Command: string
-      Outcomes: Map<int, Conclusion.Outcome> }
+      Finished: Map<int, JobResult> }
 
 module internal Shards =
     let fileName = "shard.bin"
@@ -34,12 +34,12 @@ module internal Shards =
 
             Storage.writeList<string> writer writer.Write (record.Identity :: record.Command :: record.Recipe)
 
-            Map.toList record.Outcomes
-            |> Storage.writeList writer (fun (index: int, outcome) ->
+            Map.toList record.Finished
+            |> Storage.writeList writer (fun (index: int, result) ->
                 writer.Write index
-                writer.Write(Result.isOk outcome)
+                writer.Write(Result.isOk result)
 
-                match outcome with
+                match result with
                 | Ok output -> JobStore.write writer output
                 | Error(cause: string) -> writer.Write cause))
 
@@ -56,13 +56,13 @@ module internal Shards =
             if texts.Head.Split('-').[0] <> Machine.build () then
                 Input.refuse $"{folder}: the shard was run by another build of Groma than this one."
 
-            let outcome () = if reader.ReadBoolean() then Ok(JobStore.read reader) else Error(reader.ReadString())
+            let result () = if reader.ReadBoolean() then Ok(JobStore.read reader) else Error(reader.ReadString())
 
             { Shard = shard
               Identity = texts.[0]
               Command = texts.[1]
               Recipe = List.skip 2 texts
-              Outcomes = Map(Storage.readList reader (fun () -> reader.ReadInt32(), outcome ())) })
+              Finished = Map(Storage.readList reader (fun () -> reader.ReadInt32(), result ())) })
 
     /// All shards as one. Missing, duplicate and mismatched ones are refused.
     let gather (folders: string list) : ShardRecord =
@@ -86,7 +86,7 @@ module internal Shards =
         match [ 1 .. first.Shard.Count ] |> List.except [ for _, record in records -> record.Shard.Index ] with
         | [] ->
             { first with
-                Outcomes = Map(records |> List.collect (fun (_, record) -> Map.toList record.Outcomes)) }
+                Finished = Map(records |> List.collect (fun (_, record) -> Map.toList record.Finished)) }
         | missing ->
             Input.refuse
                 $"""Shards are missing: {Text.list [ for index in missing -> $"{index}/{first.Shard.Count}" ]}."""

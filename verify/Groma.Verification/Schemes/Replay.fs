@@ -50,7 +50,7 @@ type internal Gaps =
 type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
     let n, precision, areStepsEqual = brief.N, brief.Precision, gaps.AreStepsEqual
     let mutable doubt: string option = None
-    let mutable effects = Acuity.nothing
+    let mutable effects = Sensitivity.nothing
     let mutable replayed = 0
 
     let afterStep (drift: Drift) (time: float) (dt: float) (a: float) (appliedError: float) (stride: Stride) =
@@ -85,7 +85,14 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
             (after.Time - before.Time) / float steps, max (abs before.AppliedStress) (abs after.AppliedStress)
 
         let scale = brief.Clock |> Option.map _.Largest |> Option.defaultValue ends
-        let mutable drift = { Summed = 0.0; Amplified = 0.0; Courant = 0.0; Guarded = 0; Effects = Acuity.nothing }
+
+        let mutable drift =
+            { Summed = 0.0
+              Amplified = 0.0
+              Courant = 0.0
+              Guarded = 0
+              Effects = Sensitivity.nothing }
+
         let mutable taken, isSolved, earlier = 0, true, before.AppliedStress
         scheme.Value.Start before
 
@@ -121,7 +128,7 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
 
         let decided (tolerance: float) =
             replayed <- replayed + after.Step - before.Step
-            effects <- Acuity.larger effects drift.Effects
+            effects <- Sensitivity.larger effects drift.Effects
 
             { Mismatch = Some((fun species -> if species = Species.Plus then plus else minus), tolerance)
               Courant = drift.Courant

@@ -103,7 +103,7 @@ module internal FrameSource =
           ReportStress = None
           Witnessed = None
           State = None
-          Doubt = Acuity.doubt brief.Precision
+          Doubt = Sensitivity.doubt brief.Precision
           Notes = []
           Breakdown = fun () -> None
           LastWords = fun () -> []
@@ -118,5 +118,6 @@ module internal FrameSource =
             Doubt =
                 fun effects ->
                     match replay with
-                    | Some replay -> replay.Doubt |> Option.orElse (source.Doubt(Acuity.larger effects replay.Effects))
+                    | Some replay ->
+                        replay.Doubt |> Option.orElse (source.Doubt(Sensitivity.larger effects replay.Effects))
                     | None -> source.Doubt effects }

@@ -17,6 +17,9 @@ type internal JobOutput =
 
     static member Empty: JobOutput = { Runs = []; Values = []; Failure = None; Attached = [] }
 
+/// A job's output, or the exception that it died of.
+type internal JobResult = Result<JobOutput, string>
+
 /// A piece of a study that depends on no other.
 [<NoEquality; NoComparison>]
 type internal Job =

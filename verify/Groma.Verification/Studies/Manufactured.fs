@@ -4,7 +4,6 @@ module Groma.Verification.Manufactured
 
 open System
 open System.Numerics
-open System.Runtime.CompilerServices
 open System.Threading
 open Groma.Solver
 
@@ -65,9 +64,6 @@ let private remembering (compute: 'Key -> 'T) : 'Key -> 'T =
             last.Value <- ValueSome(struct (key, value))
             value
 
-/// The case that each derived forcing is for.
-let private derivedFor = ConditionalWeakTable<Forcing, Case>()
-
 /// The case with the data and the forcing under which two functions of t, x1 and x2 are its solution, the nonlocal
 /// stress included. Their densities must start nonnegative. Apply it after any change to L, M or the stress.
 let force (plus: float -> float -> float -> float) (minus: float -> float -> float -> float) (case: Case) : Case =
@@ -91,19 +87,16 @@ let force (plus: float -> float -> float -> float) (minus: float -> float -> flo
             FourierSeries.onRow wave row.Rates.[int species]
             + sign * (a + stress) * (FourierSeries.onRow wave row.Slopes.[int species] + case.L))
 
-    let forcing = Forcing(source Species.Plus 1.0, source Species.Minus -1.0)
-    derivedFor.Add(forcing, case)
-
     { case with
         Plus = Field.Function(plus 0.0)
         Minus = Field.Function(minus 0.0)
         Smoothing = Smoothing.Sampled
-        Forcing = Some forcing }
+        Forcing = Some(Forcing(source Species.Plus 1.0, source Species.Minus -1.0, Origin = case)) }
 
 /// Under the forcing of another L, M or stress, a right solver would seem not to converge.
 let internal checkCurrent (case: Case) : unit =
-    match case.Forcing |> Option.map derivedFor.TryGetValue with
-    | Some(true, own) when own.L <> case.L || own.M <> case.M || not (obj.ReferenceEquals(own.Stress, case.Stress)) ->
+    match case.Forcing |> Option.map _.Origin with
+    | Some(:? Case as own) when own.L <> case.L || own.M <> case.M || not (obj.ReferenceEquals(own.Stress, case.Stress)) ->
         Input.refuse
             $"The forcing of {Text.excerpt case.Name} was derived for another L, M or stress. Derive it for each level: Levels.map (Manufactured.force plus minus)."
     | _ -> ()

@@ -68,14 +68,14 @@ module Truth =
         | Diagonal(_, given) -> Some(defaultArg given (withPoints 129))
 
     let private dataOf (case: Case) (species: Species) =
-        Datum.functionOf case species
+        InitialData.functionOf case species
         |> Option.defaultWith (fun () ->
             Input.refuseKey
-                (Datum.key case species)
+                (InitialData.key case species)
                 "a computed reference needs a formula or a function, not nodal values.")
 
     let private diagonalData (case: Case) (species: Species) =
-        let f, key = dataOf case species, Datum.key case species
+        let f, key = dataOf case species, InitialData.key case species
         let along (s: float) = f.Invoke(s - floor s, 0.0)
 
         let gaps =

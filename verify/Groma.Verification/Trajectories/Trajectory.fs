@@ -43,7 +43,7 @@ module internal Trajectory =
         match field.Space.Dimensions with
         | [| _; a; b |]
         | [| a; b |] when a = b && a > uint64 Limits.mesh ->
-            Input.refuse $"{path}: {name} has N = {a}, above the limit of {Limits.mesh}."
+            BadFile.refuse path $"{name} has N = {a}, above the limit of {Limits.mesh}."
         | [| count; a; b |] when a = b && a > 0UL && count = uint64 frames -> int a
         // MATLAB drops a last dimension of 1.
         | [| a; b |] when a = b && a > 0UL && frames = 1 -> int a
@@ -56,8 +56,9 @@ module internal Trajectory =
                     " The frame is the first index in Python and C, and the last in MATLAB, Julia and Fortran."
                 | _ -> ""
 
-            Input.refuse
-                $"{path}: {name} must have shape [F, N, N] with F = {frames}, the length of t, but has {Hdf5.shape field}.{hint}"
+            BadFile.refuse
+                path
+                $"{name} must have shape [F, N, N] with F = {frames}, the length of t, but has {Hdf5.shape field}.{hint}"
 
     let private checkIncreasing (path: string) (name: string) (values: float[]) =
         // A NaN is left for the checks to fail.
@@ -65,14 +66,15 @@ module internal Trajectory =
             if values.[k] <= values.[k - 1] then
                 let hint = if values.[k] = 0.0 then " Perhaps that value was never written." else ""
 
-                Input.refuse
-                    $"{path}: {name} must increase, but goes from {Text.exact values.[k - 1]} to {Text.exact values.[k]} at frame {k}.{hint}"
+                BadFile.refuse
+                    path
+                    $"{name} must increase, but goes from {Text.exact values.[k - 1]} to {Text.exact values.[k]} at frame {k}.{hint}"
 
     let private wholeNumber (path: string) (name: string) (value: float) =
         if value = floor value && value >= 0.0 && value <= float Limits.steps then
             int value
         else
-            Input.refuse $"{path}: {name} must be a whole number from 0 up, but is {Text.exact value}."
+            BadFile.refuse path $"{name} must be a whole number from 0 up, but is {Text.exact value}."
 
     let private arrange (n: int) (l: float) (layout: Layout) (stored: float[]) =
         if layout = plainLayout then
@@ -81,12 +83,10 @@ module internal Trajectory =
             let ramp = if layout.RemoveRamp then l / float n else 0.0
             Floats.onNodes n (fun i j -> stored.[if layout.SwapAxes then i * n + j else j * n + i] - ramp * float i)
 
-    let private fieldOf (path: string) (isOurs: bool) (name: string) (dataset: NativeDataset) : Hdf5Zeros.Field =
-        { Name = name
-          Read = Hdf5.frames path name dataset
-          // Groma's own files appear only when they are complete.
-          Zeros = if isOurs then Hdf5Storage.Written else Hdf5Storage.zeros path name dataset
-          Epsilon = Hdf5Numbers.epsilonOf dataset.Type }
+    /// Groma's own files appear only when they are complete.
+    let private fieldOf (path: string) (isOurs: bool) (name: string) (dataset: NativeDataset) =
+        let field = Hdf5Field.ofDataset path name dataset
+        if isOurs then { field with Zeros = Hdf5Storage.Written } else field
 
     let private describe (path: string) (file: NativeFile) =
         let number, isFlagged = TrajectorySettings.number path file, TrajectorySettings.isFlagged path file
@@ -94,7 +94,7 @@ module internal Trajectory =
         let dataset name =
             Hdf5.dataset path file name
             |> Option.defaultWith (fun () ->
-                Input.refuse $"{path}: the dataset {name} is missing. The file has: {Hdf5.contents path file}.")
+                BadFile.refuse path $"the dataset {name} is missing. The file has: {Hdf5.contents path file}.")
 
         let reals name =
             let found = dataset name
@@ -108,12 +108,12 @@ module internal Trajectory =
         let times = Hdf5.vector path "t" t
 
         if times.Length = 0 then
-            Input.refuse $"{path}: t is empty, so there are no frames."
+            BadFile.refuse path "t is empty, so there are no frames."
 
         let perFrame (name: string) (found: NativeDataset) =
             match Hdf5.vector path name found with
             | values when values.Length = times.Length -> values
-            | values -> Input.refuse $"{path}: {name} has {values.Length} values, but t has {times.Length}."
+            | values -> BadFile.refuse path $"{name} has {values.Length} values, but t has {times.Length}."
 
         let a = dataset "a"
         let applied = perFrame "a" a
@@ -129,24 +129,24 @@ module internal Trajectory =
         let n = meshOf path times.Length "rho_plus" plus
 
         if meshOf path times.Length "rho_minus" minus <> n then
-            Input.refuse $"{path}: rho_plus has shape {Hdf5.shape plus}, but rho_minus has {Hdf5.shape minus}."
+            BadFile.refuse path $"rho_plus has shape {Hdf5.shape plus}, but rho_minus has {Hdf5.shape minus}."
 
         if m < 1 || m > n then
-            Input.refuse $"{path}: M = {m}, but the scheme needs 1 ≤ M ≤ N = {n}."
+            BadFile.refuse path $"M = {m}, but the scheme needs 1 ≤ M ≤ N = {n}."
 
         if not (l > 0.0 && Double.IsFinite l) then
-            Input.refuse $"{path}: L must be positive and finite, but is {Text.exact l}."
+            BadFile.refuse path $"L must be positive and finite, but is {Text.exact l}."
 
         let numbers = Array.map (wholeNumber path "step") steps
         let plus, minus = fieldOf path isOurs "rho_plus" plus, fieldOf path isOurs "rho_minus" minus
-        let readFrame field k = lock file (fun () -> Hdf5Zeros.read path l applied field k)
+        let readFrame field k = lock file (fun () -> BlankFrames.read path l applied field k)
 
         for field in [ plus; minus ] do
-            Hdf5Zeros.checkTouched path times.Length field
+            Hdf5Field.checkTouched path times.Length field
             // A run that was cut short is refused now, and not after hours of judging.
             readFrame field (times.Length - 1) |> ignore
 
-        Hdf5Zeros.checkFirstFrame path l times.Length [ plus; minus ]
+        BlankFrames.checkFirstFrame path l times.Length [ plus; minus ]
 
         { N = n
           M = m

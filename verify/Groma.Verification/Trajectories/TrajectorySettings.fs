@@ -13,13 +13,14 @@ let private tryFind (path: string) (file: NativeFile) (name: string) =
         let namesake =
             try
                 Hdf5.variable path file name
-            with :? InputException ->
+            with :? BadFileException ->
                 None
 
         match namesake with
         | Some(other, otherEpsilon) when not (abs (other - value) <= max epsilon otherEpsilon * abs value) ->
-            Input.refuse
-                $"{path}: the attribute {name} is {Text.exact value}, but the variable {name} is {Text.exact other}. Keep the right one."
+            BadFile.refuse
+                path
+                $"the attribute {name} is {Text.exact value}, but the variable {name} is {Text.exact other}. Keep the right one."
         | _ -> Some(value, epsilon)
 
 let number (path: string) (file: NativeFile) (name: string) : float * float =
@@ -28,8 +29,9 @@ let number (path: string) (file: NativeFile) (name: string) : float * float =
         let attributes = [ for found in file.Attributes() -> Text.excerpt found.Name ]
         let besides = if attributes.IsEmpty then "" else $"; and as attributes: {Text.list attributes}"
 
-        Input.refuse
-            $"{path}: the root attribute {name} is missing, and so is a variable {name}. The file has: {Hdf5.contents path file}{besides}.")
+        BadFile.refuse
+            path
+            $"the root attribute {name} is missing, and so is a variable {name}. The file has: {Hdf5.contents path file}{besides}.")
 
 let isFlagged (path: string) (file: NativeFile) (name: string) : bool =
     tryFind path file name |> Option.exists (fun (flag, _) -> flag <> 0.0)
@@ -53,5 +55,5 @@ let checkIsOurs (path: string) (file: NativeFile) : bool =
 
     match (if isOurs then Hdf5.attribute path file "format" else None) with
     | Some(format, _) when format <> 1.0 ->
-        Input.refuse $"{path}: the file has format {Text.exact format}, but this Groma reads format 1."
+        BadFile.refuse path $"the file has format {Text.exact format}, but this Groma reads format 1."
     | _ -> isOurs

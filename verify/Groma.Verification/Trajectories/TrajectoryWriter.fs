@@ -41,11 +41,11 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
     static member private CheckSize(n: int, frames: float) : unit =
         let bytes = frames * 16.0 * float n * float n
 
-        if frames > float Limits.storedFrames || bytes > Limits.trajectoryBytes then
+        if frames > float FileLimits.frames || bytes > Limits.trajectoryBytes then
             Input.refuseKey
                 "output.every"
                 ($"{Text.digits 7 frames} frames ({Text.digits 3 (bytes / 1e9)} GB) would be stored; "
-                 + $"the limits are {Text.whole Limits.storedFrames} frames and {Limits.trajectoryBytes / 1e9} GB.")
+                 + $"the limits are {Text.whole FileLimits.frames} frames and {Limits.trajectoryBytes / 1e9} GB.")
 
     /// The attribute that keeps an audit from replaying automatic steps as equal ones.
     static member UnequalSteps: string = "unequal_steps"

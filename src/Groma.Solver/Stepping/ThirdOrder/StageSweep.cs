@@ -69,15 +69,7 @@ internal sealed unsafe class StageSweep<TV>
             for (int tile = first; tile < end; tile++)
             {
                 int start = mesh.FirstNode(tile);
-                var row = new UpwindRow
-                {
-                    Stress = mesh.Decode(worker, tile, step.Stress),
-                    Difference = mesh.Difference(worker),
-                    Plus = plus + start,
-                    Minus = minus + start,
-                    NewPlus = newPlus + start,
-                    NewMinus = newMinus + start,
-                };
+                UpwindRow row = mesh.FirstRow(worker, tile, step.Stress, plus, minus, newPlus, newMinus);
                 found = found.With(StageUpdate<TV>.Rows(row, oldPlus + start, oldMinus + start, mesh.RowsOf(tile), mesh.N, mesh.Stride, step.Stage));
                 if (step.Increments is { } increments)
                     mesh.Add(increments, tile, row);

@@ -44,7 +44,7 @@ internal sealed class ThirdOrderScheme<TV> : Integrator
         AcceptMeasured(0);
         // With dt = dx, the Courant number is the speed.
         Extremes trial = sweep.Evaluate(state, state, history.Newest, spare, null, new Stage(applied, 1, 1, problem.L / mesh.N), isLast: false);
-        Pace = new Pace(trial.Courant, trial.Stiffness(mesh.N));
+        Motion = new Motion(trial.Courant, trial.Stiffness(mesh.N));
     }
 
     public override StepReport Attempt(Fields from, Fields to, StepPlan plan)
@@ -73,7 +73,7 @@ internal sealed class ThirdOrderScheme<TV> : Integrator
 
     public override void Accept(StepReport report)
     {
-        Pace = new Pace(report.Courant / (report.Dt * mesh.N), stiffness);
+        Motion = new Motion(report.Courant / (report.Dt * mesh.N), stiffness);
         GuardedSteps += blend is null ? 0 : 1;
         Blend = blend ?? 1;
         AcceptMeasured(report.Time);

@@ -1,0 +1,184 @@
+/// What the library parses but keeps to itself. All reflection on it is here.
+module internal Groma.Formats.Hdf5Internals
+
+open System
+open System.Reflection
+open PureHDF
+open PureHDF.VOL.Native
+
+let private anyMember = BindingFlags.Instance ||| BindingFlags.Public ||| BindingFlags.NonPublic
+
+let private tryProperty (name: string) (owner: obj) =
+    owner.GetType().GetProperty(name, anyMember)
+    |> Option.ofObj
+    |> Option.bind (fun found -> Option.ofObj (found.GetValue owner))
+
+/// Fails on a name that the library has dropped, so that an update cannot turn a check off.
+let private optional (name: string) (owner: obj) =
+    Option.ofObj ((nonNull (owner.GetType().GetProperty(name, anyMember))).GetValue owner)
+
+let private property (name: string) (owner: obj) = Option.get (optional name owner)
+
+let private number (name: string) (owner: obj) = Convert.ToInt32(property name owner)
+
+let private call (name: string) (arguments: objnull[]) (owner: obj) =
+    (nonNull (owner.GetType().GetMethod(name, anyMember))).Invoke(owner, arguments)
+
+let private items (collection: obj) = Seq.cast<obj>(collection :?> Collections.IEnumerable)
+
+/// Where the bits of an integer or a float lie.
+type Bits =
+    {
+        /// 0 is little-endian, and 1 big-endian.
+        ByteOrder: int
+        Offset: int
+        Precision: int
+        /// Of a float: the sign's place, the exponent's place, size and bias, and the mantissa's place, size and form.
+        FloatFields: int list
+    }
+
+let private bitsOf (kind: obj) =
+    let flags, fields = property "BitField" kind, Seq.head (items (property "Properties" kind))
+
+    { ByteOrder = number "ByteOrder" flags
+      Offset = number "BitOffset" fields
+      Precision = number "BitPrecision" fields
+      FloatFields =
+        [ if number "Class" kind = int H5DataTypeClass.FloatingPoint then
+              number "SignLocation" flags
+
+              for name in [ "ExponentLocation"; "ExponentSize"; "ExponentBias"; "MantissaLocation"; "MantissaSize" ] do
+                  number name fields
+
+              number "MantissaNormalization" flags ] }
+
+let datasetBits (dataset: NativeDataset) : Bits = bitsOf (property "InternalDataType" dataset)
+
+let attributeBits (attribute: IH5Attribute) : Bits = attribute |> property "Message" |> property "Datatype" |> bitsOf
+
+let attributeBytes (attribute: IH5Attribute) : byte[] =
+    let count = attribute.Space.Dimensions |> Array.fold (fun product size -> product * int size) 1
+
+    (attribute |> property "Message" |> property "InputData" :?> Memory<byte>)
+        .Slice(0, count * attribute.Type.Size)
+        .ToArray()
+
+type Filter = { Id: int; Name: string; Parameters: uint32[] }
+
+/// In the order in which the writer applied them.
+let filters (dataset: NativeDataset) : Filter list =
+    [ for pipeline in Option.toList (optional "InternalFilterPipeline" dataset) do
+          for filter in items (property "FilterDescriptions" pipeline) do
+              { Id = number "Identifier" filter
+                Name = property "Name" filter :?> string
+                Parameters = property "ClientData" filter :?> uint32[] } ]
+
+let hasExternalStorage (dataset: NativeDataset) : bool = (optional "InternalExternalFileList" dataset).IsSome
+
+/// Whether all of the storage was set aside at creation, and not on a write.
+let isAllocatedEarly (dataset: NativeDataset) : bool =
+    dataset |> property "InternalFillValue" |> number "AllocationTime" = 1
+
+let isNeverFilled (dataset: NativeDataset) : bool = dataset |> property "InternalFillValue" |> number "FillTime" = 1
+
+let fileOf (dataset: NativeDataset) : NativeFile = dataset |> property "Context" |> property "File" :?> NativeFile
+
+/// A soft link, or with a file, an external one.
+type Link = { Source: string; File: string option; Target: string }
+
+/// The links that the root group keeps in its header.
+let rootLinks (file: NativeFile) : Link list =
+    [ for message in file |> property "Header" |> property "HeaderMessages" |> items do
+          let data = property "Data" message
+
+          for link in Option.toList (tryProperty "LinkInfo" data) do
+              let text (name: string) = tryProperty name link |> Option.map unbox<string>
+
+              for target in Option.toList (text "Value" |> Option.orElse (text "FullObjectPath")) do
+                  { Source = unbox (property "LinkName" data); File = text "FilePath"; Target = target } ]
+
+/// Layouts before version 3 hold their properties themselves.
+let private storageOf (dataset: NativeDataset) =
+    let layout = property "InternalDataLayout" dataset
+    defaultArg (tryProperty "Properties" layout) layout
+
+let private addressIn (dataset: NativeDataset) (owner: obj) =
+    let address = property "Address" owner
+    let superblock = dataset |> property "Context" |> property "Superblock"
+
+    if unbox (call "IsUndefinedAddress" [| address |] superblock) then
+        None
+    else
+        Some(unbox<uint64> address)
+
+/// Where contiguous values or the index of chunks start; nowhere, if nothing was ever written.
+let address (dataset: NativeDataset) : uint64 option = addressIn dataset (storageOf dataset)
+
+let readBytes (dataset: NativeDataset) (address: uint64) (count: uint64) : byte[] =
+    let driver = dataset |> property "Context" |> property "Driver"
+
+    if max address count > Convert.ToUInt64(property "Length" driver) then
+        raise (IO.InvalidDataException "It lies past the end of the file.")
+
+    call "SeekRelativeToBaseAddress" [| int64 address |] driver |> ignore
+    nonNull (call "ReadBytes" [| Checked.int count |] driver) :?> byte[]
+
+/// How a chunk is found.
+type ChunkIndex =
+    /// By its coordinates.
+    | Tree
+    /// By its place in an array that never grows.
+    | FixedArray
+    | ExtensibleArray
+
+let chunkIndex (dataset: NativeDataset) : ChunkIndex =
+    match tryProperty "IndexingInformation" (storageOf dataset) |> Option.map _.GetType().Name with
+    | None
+    | Some "BTree2IndexingInformation" -> Tree
+    | Some "ExtensibleArrayIndexingInformation" -> ExtensibleArray
+    | Some _ -> FixedArray
+
+/// Whether chunks that stick out of the dataset were stored without their filters.
+let hasUnfilteredEdges (dataset: NativeDataset) : bool =
+    tryProperty "Flags" (storageOf dataset)
+    |> Option.exists (fun flags -> Convert.ToInt32 flags &&& 1 = 1)
+
+type StoredChunk =
+    {
+        Address: uint64
+        Size: uint64
+        /// Bit k is set if the writer skipped filter k.
+        Skipped: uint32
+    }
+
+/// Finds a chunk by its place: in an array's own order, or for a tree, row by row through the dataset's chunks.
+let chunkFinder (dataset: NativeDataset) : uint64 -> StoredChunk option =
+    let hidden (name: string) = nonNull (typeof<NativeDataset>.Assembly.GetType $"PureHDF.VOL.Native.{name}")
+
+    // Given the true maximum shape, the library would reorder the places, and crash in doing so.
+    let space = nonNull (call "<Clone>$" [||] (property "InternalDataspace" dataset))
+    call "set_MaxDimensions" [| dataset.Space.Dimensions |] space |> ignore
+
+    let parts: objnull[] =
+        [| space
+           for name in [ "DataType"; "DataLayout"; "FillValue"; "FilterPipeline"; "ExternalFileList" ] do
+               Option.toObj (optional $"Internal{name}" dataset) |]
+
+    let arguments: objnull[] =
+        [| property "Context" dataset
+           null
+           Activator.CreateInstance(hidden "DatasetInfo", parts)
+           H5DatasetAccess()
+           H5DatasetCreation() |]
+
+    let index = nonNull ((nonNull ((hidden "H5D_Chunk").GetMethod "Create")).Invoke(null, arguments))
+    call "Initialize" [||] index |> ignore
+
+    fun place ->
+        let found = nonNull (call "GetReadChunkInfo" [| place |] index)
+
+        addressIn dataset found
+        |> Option.map (fun address ->
+            { Address = address
+              Size = unbox (property "Size" found)
+              Skipped = unbox (property "FilterMask" found) })

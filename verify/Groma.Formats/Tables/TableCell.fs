@@ -1,0 +1,87 @@
+/// What one cell of a user's table holds.
+module internal Groma.Formats.TableCell
+
+open System
+open System.Text.RegularExpressions
+
+let pattern (text: string) : Regex = Regex(text, RegexOptions.IgnoreCase ||| RegexOptions.CultureInvariant)
+
+/// Longer cells are text, so no pattern has to search far.
+let private longestNumber = 100
+
+let private spreadsheetError = Regex @"^(#([\p{Lu}\d/¡¿._]+[!?]|N/?[ADVB]|#{2,})|Err:\d{3})$"
+
+/// #DIV/0!, #N/A and their kin in any language, and the #### of a column that is too narrow.
+let isSpreadsheetError (cell: string) : bool = spreadsheetError.IsMatch cell
+
+let private markup =
+    Regex @"\\(num|mathbf|textbf|mathrm|text|bf)\b|\\[,;!()]|[${}`\\]|^\*\*(?=[^*])|(?<=[^*])\*\*$|(?<=\d\\?) ?%$"
+
+let private rateInBrackets = Regex @"(?<=\d) ?\((-?\d+\.\d+|-+)\)$"
+let private superscripts = Regex "[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+"
+
+let private lowered (raised: Match) = "^" + String.map (fun c -> "+-0123456789".["⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹".IndexOf c]) raised.Value
+
+/// Without the markup of LaTeX and Markdown, and without a rate in brackets after the number.
+let bare (cell: string) : string =
+    if cell.Length > longestNumber then
+        cell
+    else
+        let text = (TextFile.plain cell).Replace(@"\times", "×").Replace(@"\cdot", "×").Replace("}{", "/")
+        let unmarked = markup.Replace(text.Replace(@"\frac", "").Trim(), "").Trim()
+        superscripts.Replace(rateInBrackets.Replace(unmarked, ""), lowered)
+
+let private timesTen = Regex @"(?<=[\d.]) *[×x·⋅*] *10\^ *(?=[-+]?\d)"
+
+let private operation = Regex @"^([0-9]+) ?([/^]) ?(-?[0-9]+)$"
+// Fortran writes stars for overflow.
+let private notFinite = pattern @"^(\*+|[-+]?(inf|nan(\(ind\))?)|not finite)$"
+
+/// The number in a cell. What programs print in place of one that is not finite is NaN.
+let number (cell: string) : float option =
+    Numbers.parse cell
+    |> Option.orElseWith (fun () ->
+        if cell = "" || cell.Length > longestNumber then
+            None
+        else
+            let text = timesTen.Replace(bare cell, "e")
+
+            match Numbers.parse text, operation.Match text with
+            | Some value, _ -> Some value
+            | _, found when found.Success ->
+                let left, right = float found.Groups.[1].Value, float found.Groups.[3].Value
+                Some(if found.Groups.[2].Value = "/" then left / right else left ** right)
+            | _ when isSpreadsheetError cell || notFinite.IsMatch text -> Some nan
+            | _ -> None)
+
+let isValue (cell: string) : bool = (number cell).IsSome
+
+let private leadingDigit = Regex @"^[-+]?[.,]?\d"
+
+let startsLikeNumber (cell: string) : bool = isValue cell || leadingDigit.IsMatch(bare cell)
+
+let private gap = pattern @"^([-—―_./]*|n/?a|<na>|none|null|missing|nothing)$"
+
+/// Nothing, or what stands for nothing.
+let isGap (cell: string) : bool = gap.IsMatch(bare cell)
+
+let private failure =
+    pattern @"\b(fail(s|ed|ure)?\b|crash|diverge[sd]|abort|killed|segmentation|blew|blow|unstable|time(d )?out|nan\b)"
+
+let reportsFailure (cell: string) : bool = failure.IsMatch cell
+
+let private meshLabel = pattern @"^([0-9]+)(( ?[x×] ?[0-9]+){1,2}|\^[23])$"
+
+/// The first side of a mesh that is written as 16x16 or 16³.
+let meshSide (cell: string) : float option =
+    match meshLabel.Match(bare cell) with
+    | found when found.Success -> Some(float found.Groups.[1].Value)
+    | _ -> None
+
+/// Whether the cells run 0, 1, 2, … or 1, 2, 3, ….
+let countRows (cells: string[]) : bool =
+    [ 0; 1 ]
+    |> List.exists (fun first ->
+        cells |> Seq.indexed |> Seq.forall (fun (k, cell) -> number cell = Some(float (first + k))))
+
+let isWhole (cell: string) : bool = number cell |> Option.exists Double.IsInteger

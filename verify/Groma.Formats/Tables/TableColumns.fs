@@ -1,0 +1,137 @@
+/// The columns of a table that was found, and their numbers. It refuses to guess where those are ambiguous.
+module internal Groma.Formats.TableColumns
+
+open System
+open System.Text.RegularExpressions
+open Groma.Formats.TableText
+
+type TextColumn =
+    {
+        /// From 1, counting only columns that hold something.
+        Number: int
+        /// As in the header; empty if it has none.
+        Heading: string
+        /// As in the results, where no two are equal.
+        Name: string
+        Cells: string[]
+    }
+
+type Sheet = { Path: string; Line: int; Lines: int[]; Columns: TextColumn list; HasSemicolons: bool }
+
+/// deal.II's "n cells" spans the cycle and the cells, and names the second.
+let private pastCounter (columns: (string * string[]) list) =
+    match columns with
+    | (heading, first) :: ("", second) :: rest when
+        TableNames.isCells heading
+        && first.Length > 1
+        && TableCell.countRows first
+        && Array.forall TableCell.isWhole second
+        ->
+        ("", first) :: (heading, second) :: rest
+    | _ -> columns
+
+let ofFound (path: string) (found: Found) : Sheet =
+    let width = max found.Names.Length (widthOf found.Rows)
+
+    let columns =
+        List.init width (fun k ->
+            defaultArg (Array.tryItem k found.Names) "",
+            [| for row in found.Rows -> (TextFile.plain (cellAt k row)).Trim() |])
+        |> List.filter (fun (heading, cells) -> heading <> "" || Array.exists ((<>) "") cells)
+        |> pastCounter
+
+    let names =
+        columns
+        |> List.mapi (fun k (heading, _) -> if heading = "" then $"column {k + 1}" else heading)
+        |> Text.numbered (fun name -> name, "")
+
+    { Path = path
+      Line = found.Line
+      Lines = [| for row in found.Rows -> row.Line |]
+      Columns =
+        (columns, names)
+        ||> List.mapi2 (fun k (heading, cells) name ->
+            { Number = k + 1; Heading = heading; Name = name; Cells = cells })
+      HasSemicolons = found.HasSemicolons }
+
+let refuse (sheet: Sheet) (cause: string) : 'T = BadFile.refuseAt sheet.Path sheet.Line $"{cause}"
+
+let refuseCell (sheet: Sheet) (column: TextColumn) (row: int) (cause: string) : 'T =
+    BadFile.refuseAt sheet.Path sheet.Lines.[row] $"in column {Text.excerpt column.Name}, {cause}"
+
+let hasHeader (sheet: Sheet) : bool = sheet.Columns |> List.exists (fun column -> column.Heading <> "")
+
+let quoted (columns: TextColumn list) : string = Text.list [ for column in columns -> Text.excerpt column.Name ]
+
+let listing (sheet: Sheet) : string =
+    let shown = [ for column in List.truncate 30 sheet.Columns -> $"{column.Number} {Text.excerpt column.Name}" ]
+    $"""The columns are {Text.list shown}{if sheet.Columns.Length > 30 then ", …" else "."}"""
+
+/// The column of that name, in any case if none has it exactly; or else of that number.
+let tryPick (sheet: Sheet) (given: string) : TextColumn option =
+    [ fun (column: TextColumn) -> column.Name = given
+      fun column -> column.Name.Equals(given, StringComparison.OrdinalIgnoreCase)
+      fun column -> string column.Number = given ]
+    |> List.tryPick (fun isMeant -> List.tryFind isMeant sheet.Columns)
+
+let pick (sheet: Sheet) (flag: string) (given: string) : TextColumn =
+    tryPick sheet given
+    |> Option.defaultWith (fun () ->
+        refuse sheet $"{flag} names {Text.excerpt given}, which is no column. {listing sheet}")
+
+/// NaN where a cell holds no number.
+let loosely (column: TextColumn) : float[] =
+    column.Cells |> Array.map (fun cell -> defaultArg (TableCell.number cell) nan)
+
+let numberAt (sheet: Sheet) (advice: string) (column: TextColumn) (row: int) : float =
+    match TableCell.number column.Cells.[row], column.Cells.[row] with
+    | Some value, _ -> value
+    | None, "" -> refuseCell sheet column row $"the value is missing.{advice}"
+    | None, text -> refuseCell sheet column row $"{Text.excerpt text} is not a number.{advice}"
+
+let numbers (sheet: Sheet) (column: TextColumn) : float[] = Array.init column.Cells.Length (numberAt sheet "" column)
+
+let varies (column: TextColumn) : bool =
+    (column.Cells
+     |> Array.distinctBy (fun cell -> TableCell.number cell |> Option.map Text.exact |> Option.defaultValue cell))
+        .Length
+        >
+        1
+
+let isWhole (column: TextColumn) : bool = Array.forall TableCell.isWhole column.Cells
+
+let countsRows (column: TextColumn) : bool = column.Cells.Length > 2 && TableCell.countRows column.Cells
+
+let private isGroupedByCommas (cell: string) = Regex.IsMatch(cell, @"^[1-9]\d{0,2}(,\d{3})*$")
+
+/// Counts such as 1,024 as plain digits, where decimal points in other columns show what the comma is.
+let withoutThousands (sheet: Sheet) : Sheet =
+    let hasPoints =
+        sheet.Columns
+        |> List.exists (_.Cells >> Array.exists (fun cell -> cell.Contains '.' && TableCell.isValue cell))
+
+    let plain (column: TextColumn) =
+        let isCount = TableNames.scaleOf column.Heading |> Option.exists ((<>) TableNames.Scale.Size)
+
+        if hasPoints && isCount && Array.forall isGroupedByCommas column.Cells then
+            { column with Cells = column.Cells |> Array.map _.Replace(",", "") }
+        else
+            column
+
+    { sheet with Columns = List.map plain sheet.Columns }
+
+/// Refuses marks that could be decimal or could mark thousands, as in 1,024 or 18.000.
+let checkMarks (sheet: Sheet) (counts: TextColumn list) (used: TextColumn list) : unit =
+    let cellsOf (columns: TextColumn list) =
+        [ for column in columns do
+              for row, text in Array.indexed column.Cells -> column, row, TableCell.bare text ]
+
+    let textOf (_, _, text: string) = text
+    let refuse ((column: TextColumn, row: int, _), cause: string) = refuseCell sheet column row cause
+
+    // 16.000, 32.000 are whole numbers either way, and their ratios are the same; 18.000 beside 4.500 or 900 is not.
+    if not (cellsOf counts |> List.forall (fun cell -> Regex.IsMatch(textOf cell, @"[.,]000$"))) then
+        for cell in List.filter (textOf >> Numbers.couldGroupThousands) (cellsOf counts) do
+            refuse (cell, Numbers.ambiguity (textOf cell))
+
+    Numbers.markFault sheet.HasSemicolons textOf (cellsOf used) |> Option.iter refuse

@@ -1,0 +1,260 @@
+/// The first stage of reading a table: finds its header and its rows among whatever else the text holds.
+module internal Groma.Formats.TableSearch
+
+open System
+open Groma.Formats.TableCell
+open Groma.Formats.TableText
+
+let private longestLine, mostTables, mostCommentsUnderHeader = 20_000, 100, 100
+
+let private isSpaced (row: Row) = row.Spans.Length > 0
+
+let private valueCount (row: Row) = row.Cells |> Array.sumBy (fun cell -> if isValue cell then 1 else 0)
+
+let private wordCount (row: Row) = row.Cells |> Array.sumBy (fun cell -> if isValue cell || isGap cell then 0 else 1)
+
+let private hasFailure (row: Row) = Array.exists reportsFailure row.Cells
+
+/// A label must stand where the first row has a number, or the row must hold fewer: a mesh may be called "reference".
+let private isSummary (first: Row) (row: Row) =
+    let label = Array.findIndex ((<>) "") row.Cells
+
+    TableNames.isSummary row.Cells.[label]
+    && (startsLikeNumber (cellAt label first) || valueCount row < valueCount first)
+
+let private frameSize = pattern @"^\d+×\d+ DataFrame"
+
+/// Whatever could be a row is one, however damaged, so that it is refused and not dropped.
+let private couldBeRow (first: Row) (row: Row) =
+    let cells = filled row
+
+    startsLikeNumber cells.[0] && not (frameSize.IsMatch(text row))
+    || hasFailure row
+    || if isSpaced row then
+           valueCount row > 0 && wordCount row <= wordCount first + 1
+       else
+           valueCount row > 0 || cells.Length > 1 && row.Cells.Length = first.Cells.Length
+
+/// A name over several columns is joined to each name under it.
+let private stacked (isResolution: string -> bool) (upper: string[]) (lower: string[]) =
+    let at (cells: string[]) (k: int) = defaultArg (Array.tryItem k cells) ""
+    let spanning = upper |> Array.scan (fun before cell -> if cell = "" then before else cell) "" |> Array.tail
+
+    Array.init (max upper.Length lower.Length) (fun k ->
+        match at upper k, at lower k with
+        | above, below when below = "" || isResolution above -> above
+        | _, below when isResolution below -> below
+        | _, below -> $"{at spanning k} {below}".Trim())
+
+/// R leaves the name of its row numbers out, delimiter and all.
+let private withIndex (names: string[]) (rows: Row list) =
+    let isLonger (row: Row) = row.Cells.Length = names.Length + 1 && Array.last row.Cells <> ""
+
+    if
+        names.Length > 1
+        && rows.Length > 1
+        && List.forall isLonger rows
+        && countRows [| for row in rows -> cellAt 0 row |]
+    then
+        Array.append [| "" |] names
+    else
+        names
+
+let private assemble (path: string) (header: Row) (body: Row list) =
+    let first = body.Head
+    checkSize path header.Line first.Cells.Length body.Length
+
+    let rows, skipped =
+        body
+        |> List.partition (fun row -> row.Line = first.Line || not (isSummary first row) && couldBeRow first row)
+
+    checkSize path header.Line (widthOf (header :: rows)) rows.Length
+
+    let names, rows = if isSpaced first then TableAligned.arrange header rows else withIndex header.Cells rows, rows
+
+    for row in rows do
+        for k in names.Length .. row.Cells.Length - 1 do
+            if names.Length > 0 && row.Cells.[k] <> "" then
+                BadFile.refuseAt
+                    path
+                    row.Line
+                    $"column {k + 1} holds {Text.excerpt row.Cells.[k]}, but the header on line {header.Line} gives it no name."
+
+    { table header.Line names rows with Skipped = skipped }
+
+let private partOfName = pattern @"^(errors?|norm|value|order|rate|eoc|ratio)$"
+
+let private isSubheader (row: Row) =
+    valueCount row = 0
+    && not (hasFailure row)
+    && if isSpaced row then
+           row.Cells |> Array.forall (fun cell -> TableNames.isTypeOrUnit cell || partOfName.IsMatch cell)
+       else
+           not (Array.exists startsLikeNumber row.Cells)
+
+let private proseWord = pattern "^(in|by|is|are|the|with|for|each|against|versus|vs|=)$"
+
+let private isProse (cell: string) = proseWord.IsMatch cell
+
+let private isSpanning (row: Row) = row.Cells.[0] = "" && Array.last row.Cells = ""
+
+/// The tables whose headers name a resolution.
+let private named (path: string) (isResolution: string -> bool) (all: Row list) =
+    let rows = Array.ofList all
+    let comments = Array.map isComment rows
+    let couldBeHeader (row: Row) = row.Cells.Length > 1 && Array.exists isResolution row.Cells
+
+    // For each row, the next that is no comment.
+    let next =
+        Array.scanBack (fun k later -> if comments.[k] then later else k) (Array.init rows.Length id) rows.Length
+        |> Array.tail
+
+    let isDataUnder (header: Row) (row: Row) =
+        if isSpaced row then
+            startsLikeNumber row.Cells.[0] && valueCount row > 0
+            || valueCount row > 1 && valueCount header = 0 && valueCount row >= wordCount row
+        else
+            header.Cells
+            |> Array.indexed
+            |> Array.exists (fun (k, name) -> isResolution name && startsLikeNumber (cellAt k row))
+            || valueCount row > 0 && valueCount header = 0 && not (couldBeHeader row)
+
+    /// The header with what stands under it, and where its rows start.
+    let rec withRows (header: Row) (depth: int) (k: int) =
+        if k = rows.Length || depth > 3 then
+            None
+        elif isDataUnder header rows.[k] then
+            Some(header, k)
+        elif not (isSubheader rows.[k]) || couldBeHeader rows.[k] then
+            None
+        elif isSpaced header || Array.forall TableNames.isTypeOrUnit (filled rows.[k]) then
+            withRows header (depth + 1) next.[k]
+        else
+            withRows { header with Cells = stacked isResolution header.Cells rows.[k].Cells } (depth + 1) next.[k]
+
+    let headerAt (k: int) =
+        let header = uncommented rows.[k]
+
+        // "error, rate" needs the row above it, which says of what.
+        let completes (upper: Row) =
+            upper.Cells.Length = header.Cells.Length
+            && isSubheader upper
+            && (Array.distinct (filled header) <> filled header
+                || isSpanning upper && Array.exists TableNames.isBareRate header.Cells)
+
+        if k > 0 && not (isSpaced header) && completes rows.[k - 1] then
+            { header with Cells = stacked isResolution rows.[k - 1].Cells header.Cells }
+        else
+            header
+
+    let candidates =
+        [ for k, row in Array.indexed rows do
+              let isNear = not comments.[k] || next.[k] - k <= mostCommentsUnderHeader
+
+              if isNear && not (isSpaced row && isValue row.Cells.[0]) && couldBeHeader (uncommented row) then
+                  for header, start in Option.toList (withRows (headerAt k) 0 next.[k]) -> k, header, start ]
+        |> List.groupBy (fun (_, _, start) -> start)
+
+    // A comment such as "# h is halved each time" may follow the true header, or stand among the rows.
+    let headers =
+        [ for index, (start, rivals) in List.indexed candidates do
+              let rank (k: int, header: Row, _) =
+                  not (Array.exists isProse header.Cells), header.Cells.Length = rows.[start].Cells.Length, k
+
+              let k, header, _ = List.maxBy rank rivals
+
+              if index = 0 || not comments.[k] && valueCount rows.[k] = 0 then
+                  k, header, start ]
+
+    let endings = [ for k, _, _ in headers -> k ] @ [ rows.Length ]
+
+    let between (start: int) (ending: int) = List.ofArray rows.[start .. ending - 1] |> List.filter (isComment >> not)
+
+    let tables =
+        [ for (_, header, start), ending in List.zip headers endings.Tail do
+              if start < ending then assemble path header (between start ending) ]
+
+    match tables with
+    | [] -> []
+    | first :: later ->
+        let above = between 0 endings.Head |> List.filter (fun row -> startsLikeNumber (filled row).[0])
+        { first with Skipped = above @ first.Skipped } :: later
+
+/// The first rows of numbers, under the line before them if that could be their header.
+let private unnamed (path: string) (rows: Row list) =
+    let isNumbers (row: Row) =
+        not (isComment row)
+        && valueCount row > max 1 (wordCount row)
+        && row.Cells |> Array.forall (fun cell -> isValue cell || not (startsLikeNumber cell))
+
+    match List.tryFindIndex isNumbers rows with
+    | None -> []
+    | Some start ->
+        let above, body = List.splitAt start rows
+
+        let damaged =
+            above
+            |> List.rev
+            |> List.takeWhile (fun row -> not (isComment row) && valueCount row > 0 && wordCount row <= 1)
+            |> List.rev
+
+        let header =
+            List.tryItem (start - damaged.Length - 1) above
+            |> Option.map uncommented
+            |> Option.filter (fun header ->
+                header.Cells.Length > 1
+                && (header.Cells.Length = body.Head.Cells.Length || not (isComment (List.last above))))
+            |> Option.defaultValue (row body.Head.Line [||])
+
+        [ assemble path header (damaged @ List.filter (isComment >> not) body) ]
+
+/// Every table in the text. A name that the user gave for the resolution marks a header too.
+let find (path: string) (isGiven: string -> bool) (original: string) : Found list =
+    if original.AsSpan().Count '\n' > FileLimits.tableRows then
+        BadFile.refuse path $"the file has more lines than the limit of {Text.whole FileLimits.tableRows}."
+
+    for line, content in lines original do
+        if content.Length > longestLine then
+            BadFile.refuseAt path line $"the line is longer than the limit of {Text.whole longestLine} characters."
+
+    let text, known = withoutBoxes original, Collections.Concurrent.ConcurrentDictionary<string, bool>()
+
+    let isResolution (name: string) =
+        not (isValue name) && known.GetOrAdd(name, fun name -> TableNames.isResolution name || isGiven name)
+
+    let splittings =
+        [ if TableLatex.isTabular text then "&", TableLatex.rows
+          for delimiter in [ ";"; "\t"; "," ] do
+              if text.Contains delimiter then delimiter, splitOn delimiter
+          if text.Contains '|' then "|", splitOnBars
+          " ", splitOnSpaces >> List.filter (isRule >> not) >> TableAligned.withIndexNames ]
+        |> List.map (fun (delimiter, split) -> delimiter, lazy (List.filter (isRule >> not) (split text)))
+
+    let bySplitting (search: Row list -> Found list) =
+        splittings
+        |> Seq.map (fun (delimiter, rows) ->
+            [ for found in search rows.Value -> { found with HasSemicolons = delimiter = ";" } ])
+
+    let namedOrTurned (rows: Row list) =
+        match named path isResolution rows with
+        | [] -> TableLayouts.turned path isResolution rows
+        | tables -> tables
+
+    let attempts =
+        seq {
+            TableLayouts.tecplot path text
+            yield! bySplitting namedOrTurned
+            TableLayouts.log path isResolution text
+            yield! bySplitting (unnamed path)
+        }
+
+    match Seq.tryFind (List.isEmpty >> not) attempts with
+    | None ->
+        BadFile.refuse path "no table was found. It needs rows of numbers: a resolution, and at least one more column."
+    | Some tables when tables.Length > mostTables ->
+        BadFile.refuse path $"the file has more tables than the limit of {mostTables}."
+    | Some tables ->
+        for found in tables do
+            checkSize path found.Line (max found.Names.Length (widthOf found.Rows)) found.Rows.Length
+
+        tables
