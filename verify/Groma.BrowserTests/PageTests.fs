@@ -160,7 +160,7 @@ let tests =
               "the history draws its trends, and its names stay text"
               (fun () ->
                   HistoryPage.render
-                      [ for k in 1..3 -> { Folder = $"{hostile} {k}"; Results = Ok(Stored.Of named.Value) } ])
+                      [ for k in 1..3 -> { Folder = $"{hostile} {k}"; Results = Ok(Views.toResults named.Value) } ])
               (fun page ->
                   Expect.equal (text page "h2") hostile "The title"
                   Expect.equal (count page "img, b") 0 "Elements made from a name"

@@ -7,22 +7,22 @@ open Groma.Reports
 open Groma.Sessions
 open Groma.Verification
 
-let private asJson (tables: ConvergenceTable list) =
+let private asJson (tables: Judged.Table list) =
     let orNull (value: float option) = defaultArg value nan
 
     [ for table in tables do
           for column in table.Columns ->
-              let estimate, apparent = column.Estimate, Apparent.ofColumn table column
+              let estimate, apparent = column.Estimate, column.Facts.Apparent
 
               dict
                   [ "name", box column.Name
-                    "behaviour", box (Json.behaviourName estimate.Behaviour)
+                    "behaviour", box (Json.word estimate.Behaviour)
                     "order", box (orNull estimate.Order)
                     "orders", box estimate.Orders
                     "extrapolated", box (orNull estimate.Extrapolated)
                     "gci", box (orNull estimate.Gci)
-                    "apparentOrder", box (orNull (Option.map fst apparent))
-                    "apparentGci", box (orNull (Option.map snd apparent))
+                    "apparentOrder", box (orNull (apparent |> Option.map _.Order))
+                    "apparentGci", box (orNull (apparent |> Option.map _.Gci))
                     "fittedOrder", box (orNull estimate.FittedOrder)
                     "confidence", box (orNull estimate.Confidence)
                     "leftOut", box estimate.LeftOut
@@ -32,7 +32,7 @@ let private asJson (tables: ConvergenceTable list) =
                     "resolution", box table.Parameter ] ]
     |> fun columns -> Json.writeIndented (dict [ "columns", columns ])
 
-let private asText (tables: ConvergenceTable list) =
+let private asText (tables: Judged.Table list) =
     [ for table in tables ->
           String.concat "\n" ([ if tables.Length > 1 then Text.oneLine table.Title ] @ Terminal.table table)
           + "\n" ]

@@ -7,7 +7,20 @@ let create (title: string) (words: string list) (recipe: string list) (studies: 
     { Title = title
       Studies = studies
       Command = Text.commandLine ("groma" :: words)
+      Invocation =
+        { Caller = Caller.Command
+          Request = Text.commandLine ("groma" :: words)
+          Seed = None
+          IsPart = false }
       Recipe = recipe }
+
+/// A command with a seed, which stands between the two lists of words.
+let seeded (title: string) (before: string list, seed: uint64, after: string list) (studies: Study list) : Plan =
+    let words = before @ [ "--seed"; string seed ] @ after
+    let invocation = (create title (before @ after) [] []).Invocation
+
+    { create title words words studies with
+        Invocation = { invocation with Seed = Some seed } }
 
 let scales = [ "quick", Scale.Quick; "nightly", Scale.Nightly ]
 
@@ -17,19 +30,38 @@ let parameters = [ "--N", Parameter.N; "--M", Parameter.M; "--steps", Parameter.
 
 let private nameIn (names: (string * 'T) list) (value: 'T) = names |> List.find (snd >> (=) value) |> fst
 
-type private StoredSuite = {| Scale: string; Seed: uint64 |}
 
 let suiteName (scale: Scale) : string = scale.Pick("quick", "nightly")
 
-let private suiteRecipe (scale: Scale) (seed: uint64) =
-    [ "verify"; Json.write ({| Scale = suiteName scale; Seed = seed |}: StoredSuite) ]
+/// A part with no generated problems has no seed. The texts are those that chose the named studies of a part.
+let private ofSuite
+    (title: string)
+    (scale: Scale)
+    (seed: uint64 option)
+    (texts: string list, names: string list)
+    studies
+    =
+    let words = [ "verify"; "--suite"; suiteName scale ]
+
+    let plan =
+        create title words ("verify" :: suiteName scale :: string (defaultArg seed Suites.quickSeed) :: names) studies
+
+    let choices =
+        [ for given in Option.toList seed do
+              yield! [ "--seed"; string given ]
+          for text in texts do
+              yield! [ "--only"; text ] ]
+
+    { plan with
+        Command = Text.commandLine ("groma" :: words @ choices)
+        Invocation =
+            { plan.Invocation with
+                Caller = Caller.Suite(suiteName scale)
+                Seed = seed
+                IsPart = not texts.IsEmpty } }
 
 let suite (scale: Scale) (seed: uint64) : Plan =
-    create
-        (suiteTitle scale)
-        (SuiteRuns.words (suiteName scale) (Some seed) [])
-        (suiteRecipe scale seed)
-        (Suites.create scale seed)
+    ofSuite (suiteTitle scale) scale (Some seed) ([], []) (Suites.create scale seed)
 
 /// The history and --resume go by the title, so each selection has its own.
 let partTitle (scale: Scale) (names: string list) : string =
@@ -49,11 +81,7 @@ let part (scale: Scale) (seed: uint64) (texts: string list) (names: string list)
     // Results record only the seeds that were used, so an unused one must not keep --resume from knowing them.
     let used = if studies |> List.forall _.Seeds.IsEmpty then None else Some seed
 
-    create
-        (partTitle scale names)
-        (SuiteRuns.words (suiteName scale) used texts)
-        (suiteRecipe scale (defaultArg used Suites.quickSeed) @ names)
-        studies
+    ofSuite (partTitle scale names) scale used (texts, names) studies
 
 [<NoEquality; NoComparison>]
 type SweepRecipe =
@@ -62,41 +90,27 @@ type SweepRecipe =
       Expectation: Expectation
       Solver: SolverChoice }
 
-/// JSON has no infinity, so an exact expectation is a kind of its own.
-type private StoredExpectation = {| Kind: string; Order: float; Window: float |}
-
+/// JSON has no infinity, so an exact expectation is stored as none.
 type private StoredSweep =
     {| Case: string
-       Axes: {| Parameter: string; Levels: int list |} list
-       Expectation: StoredExpectation
+       Axes: {| Parameter: Parameter; Levels: int list |} list
+       Expectation: Expectation option
        Solver: SolverChoice |}
 
-let private namedExpectations =
-    [ "exact", Expectation.exact; "converges", Expectation.Converges; "observed", Expectation.Observed ]
-
 let writeSweep (recipe: SweepRecipe) : string =
-    let stored: StoredSweep =
+    Json.write
         {| Case = CaseFile.write recipe.Case
            Solver = recipe.Solver
-           Axes =
-            [ for parameter, levels in recipe.Axes -> {| Parameter = nameIn parameters parameter; Levels = levels |} ]
-           Expectation =
-            match recipe.Expectation with
-            | Expectation.Order(order, window) when recipe.Expectation <> Expectation.exact ->
-                {| Kind = "order"; Order = order; Window = window |}
-            | named -> {| Kind = nameIn namedExpectations named; Order = 0.0; Window = 0.0 |} |}
-
-    Json.write stored
+           Axes = [ for parameter, levels in recipe.Axes -> {| Parameter = parameter; Levels = levels |} ]
+           Expectation = Some recipe.Expectation |> Option.filter ((<>) Expectation.exact) |}
 
 let readSweep (text: string) : SweepRecipe =
     let stored = Json.read<StoredSweep> Shards.fileName text
 
     { Case = (CaseFile.parse Shards.fileName stored.Case).Case
       Solver = stored.Solver
-      Axes = [ for axis in stored.Axes -> (Map parameters).[axis.Parameter], axis.Levels ]
-      Expectation =
-        (Map namedExpectations).TryFind stored.Expectation.Kind
-        |> Option.defaultValue (Expectation.Order(stored.Expectation.Order, stored.Expectation.Window)) }
+      Axes = [ for axis in stored.Axes -> axis.Parameter, axis.Levels ]
+      Expectation = defaultArg stored.Expectation Expectation.exact }
 
 let private sweepOptions (recipe: SweepRecipe) =
     [ for parameter, levels in recipe.Axes do
@@ -127,13 +141,8 @@ let sweep (source: string) (recipe: SweepRecipe) : Plan =
         (study :: SolverChoice.vouching solver)
 
 let ofShards (record: ShardRecord) : Plan =
-    let plan =
-        match record.Recipe with
-        | "verify" :: text :: names ->
-            let stored = Json.read<StoredSuite> Shards.fileName text
-            let scale = (Map scales).[stored.Scale]
-            if names.IsEmpty then suite scale stored.Seed else part scale stored.Seed names names
-        | [ "sweep"; text ] -> sweep "" (readSweep text)
-        | _ -> Input.refuse "These shards are of a command that cannot be merged."
-
-    { plan with Command = record.Command }
+    match record.Recipe with
+    | [ "verify"; name; seed ] -> suite (Map scales).[name] (uint64 seed)
+    | "verify" :: name :: seed :: names -> part (Map scales).[name] (uint64 seed) names names
+    | [ "sweep"; text ] -> sweep "" (readSweep text)
+    | _ -> Input.refuse "These shards are of a command that cannot be merged."

@@ -11,14 +11,14 @@ open Groma.Verification
 let private say (line: string) = Console.Out.WriteLine(Text.oneLine line)
 
 /// Both sides, cut down to the studies that a text names.
-let private chosen (text: string) (oldPath: string) (before: Stored, after: Stored) =
-    let part (stored: Stored) = { stored with Results = Baseline.only text stored.Results }
+let private chosen (text: string) (oldPath: string) (before: Judged.Results, after: Judged.Results) =
+    let part = Baseline.only text
     let old = part before
 
     if String.IsNullOrWhiteSpace text then
         Input.refuse "--only needs a part of a study's name."
 
-    if old.Results.Runs.IsEmpty && old.Results.Studies.IsEmpty then
+    if old.Runs.IsEmpty && old.Studies.IsEmpty then
         Input.refuse $"{oldPath}: no study or run there has {Text.excerpt text} in its name."
 
     // A pace is of all the work, and says nothing sure about a part.
@@ -41,14 +41,14 @@ let compare: Command * string =
         [ only; all; out ]
     <| fun parsed ->
         let oldPath, newPath, showsAll = Commands.path parsed old, Commands.path parsed next, Options.isSet parsed all
-        let whole = ResultsFile.readStored oldPath, ResultsFile.readStored newPath
+        let whole = ResultsFile.load oldPath, ResultsFile.load newPath
         let before, after = Options.value parsed only |> Option.fold (fun sides text -> chosen text oldPath sides) whole
         let digest, slowdown = Digest.create before after, Slowdown.flag (Slowdown.timing [ before ] after)
 
         let page =
             Options.folder parsed out
             |> Option.map (fun folder ->
-                ComparePage.render (oldPath, before.Results) (newPath, after.Results) slowdown digest
+                ComparePage.render (oldPath, before) (newPath, after) slowdown digest
                 |> ReportFolders.writeComparison folder)
 
         List.iter say (ChangeText.lines showsAll digest)
@@ -84,9 +84,9 @@ let accept: Command * string =
             |> Option.defaultWith (fun () -> Input.refuse "accept needs --reason, to say why these results are right.")
 
         let wantsCompact = Options.choice parsed format [ "compact", true; "full", false ]
-        let stored = ResultsFile.readStored source
+        let stored = ResultsFile.load source
 
-        match stored.Results with
+        match stored with
         | results when results.Verdict = Verdict.Pass && results.Complete ->
             SuiteRuns.refusePartAsBaseline results
 
@@ -122,7 +122,7 @@ let merge: Command * string =
 
         match ScriptRecipe.tryRead record with
         | Some recipe -> ScriptMerge.run options shards recipe
-        | None -> Session.merge ReportFolders.renderer options (Recipes.ofShards record) record.Finished
+        | None -> Session.merge ReportFolders.renderer options (Recipes.ofShards record) record
 
 let report: Command * string =
     let folder = Commands.file "DIR" "An output folder; or a folder of them, for the history page."

@@ -33,7 +33,7 @@ let run (options: SessionOptions) (folders: string list) (recipe: ScriptRecipe) 
           yield! [ Options.out.Name; out; Options.threads.Name; string options.Threads ] ]
         |> Interpreter.run recipe.WorkingFolder recipe.Path
 
-    let isMerged (results: Results) =
+    let isMerged (results: Judged.Results) =
         results.Complete && String.CompareOrdinal(results.Provenance.Started, started) >= 0
 
     // A script may end before it merges, or choose its own exit code. Neither may pass for the shards' verdict.

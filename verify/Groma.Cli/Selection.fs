@@ -35,24 +35,23 @@ let matching (among: string) (names: string list) (texts: string list) : string 
     names
     |> List.filter (fun name -> texts.IsEmpty || texts |> List.exists (fun text -> SuiteRuns.chooses text name))
 
-/// The text that chooses this study and no other.
-let textFor (names: string list) (name: string) : string =
-    if List.filter (SuiteRuns.chooses name) names = [ name ] then name else "=" + name
 
 /// What a finished run of a suite left to mend.
 type Failures = { Scale: Scale; Seed: uint64 option; Names: string list }
 
 let failuresIn (source: string) : Failures =
-    let results = ResultsFile.read source
+    let results = ResultsFile.load source
 
-    match SuiteRuns.tryOrigin results with
-    | Some _ when not results.Complete ->
+    match results.Invocation.Caller with
+    | Caller.Suite _ when not results.Complete ->
         Input.refuse
             $"{source}: --failed needs finished results. Finish an interrupted run with --resume, or join shards with groma merge."
-    | Some _ when results.Verdict <> Verdict.Pass && (SuiteRuns.notPassed results).IsEmpty ->
+    | Caller.Suite _ when results.Verdict <> Verdict.Pass && (SuiteRuns.notPassed results).IsEmpty ->
         Input.refuse $"{source}: the verdict is {Verdict.name results.Verdict}, but no study is named as the cause."
-    | Some(suite, seed) when (Map Recipes.scales).ContainsKey suite ->
-        { Scale = (Map Recipes.scales).[suite]; Seed = seed; Names = SuiteRuns.notPassed results }
+    | Caller.Suite suite when (Map Recipes.scales).ContainsKey suite ->
+        { Scale = (Map Recipes.scales).[suite]
+          Seed = results.Invocation.Seed
+          Names = SuiteRuns.notPassed results }
     | _ ->
         Input.refuse
             $"{source}: --failed needs results of groma verify, but these are of {Text.excerpt results.Title}. To repeat them: {results.Provenance.Command}"

@@ -23,8 +23,8 @@ let conform: Command * string =
                 "conform needs --solver COMMAND, such as --solver \"python3 solver.py\". `groma init --solvers` writes one to start from."
 
         let solver, seed = SolverChoice.toSolver choice, defaultArg (Options.givenSeed parsed) Suites.quickSeed
-        let words = "conform" :: SolverChoice.words choice @ [ "--seed"; string seed ]
-        runPlan options [] (Recipes.create $"Conformance of {solver.Name}" words words (Conformance.suite seed solver))
+        let words = "conform" :: SolverChoice.words choice, seed, []
+        runPlan options [] (Recipes.seeded $"Conformance of {solver.Name}" words (Conformance.suite seed solver))
 
 let faults: Command * string =
     Commands.define
@@ -55,9 +55,9 @@ let properties: Command * string =
             defaultArg (Options.whole parsed cases 100_000_000) 2000,
             Session.seedFor options title (Options.givenSeed parsed)
 
-        let words = [ "properties"; "--cases"; string count; "--seed"; string seed ] @ SolverChoice.words choice
+        let words = [ "properties"; "--cases"; string count ], seed, SolverChoice.words choice
 
         runPlan
             options
             []
-            (Recipes.create title words words [ Studies.propertiesOf (SolverChoice.toSolver choice) seed count ])
+            (Recipes.seeded title words [ Studies.propertiesOf (SolverChoice.toSolver choice) seed count ])

@@ -73,7 +73,7 @@ let private byFailure (parsed: ParseResult) (source: string) =
 
     { Scale = before.Scale
       Seed = before.Seed
-      Texts = List.map (Selection.textFor all) names
+      Texts = List.map (SuiteRuns.textFor all) names
       Names = names }
 
 let private printCosts (request: Request) =

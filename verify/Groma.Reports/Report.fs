@@ -5,22 +5,22 @@ module Groma.Reports.Report
 open Groma.Verification
 
 /// One self-contained page that works offline.
-let html (results: Results) : string = ReportPage.render results
+let html (results: Results) : string = ReportPage.render (Views.toResults results)
 
 /// JUnit XML, with a test case for each check of each run and for each study.
-let junit (results: Results) : string = JUnit.render results
+let junit (results: Results) : string = JUnit.render (Views.toResults results)
 
 /// A short Markdown summary.
-let markdown (results: Results) : string = Summary.render results
+let markdown (results: Results) : string = Summary.render (Views.toResults results)
 
 let internal pageName = "index.html"
 
 /// The files that every output folder holds beside results.json.
-let internal standardFiles: (string * (Results -> string)) list =
-    [ pageName, html; "junit.xml", junit; "summary.md", markdown ]
+let internal standardFiles: (string * (Judged.Results -> string)) list =
+    [ pageName, ReportPage.render; "junit.xml", JUnit.render; "summary.md", Summary.render ]
 
 /// Every rendered file: its name in the output folder, and its text.
-let internal files (results: Results) : (string * string) list =
+let internal files (results: Judged.Results) : (string * string) list =
     let tables =
         [ for index, study in List.indexed results.Studies do
               for k, table in List.indexed study.Tables -> StudyCharts.tableName index study k, table ]

@@ -21,9 +21,8 @@ let writeHistory (parent: string) : string =
     let read (folder: string) =
         try
             // Only the numbers are kept, so that a year of nights fits in memory.
-            let stored = ResultsFile.readStored folder
-            let numbers = { Baseline.accept "" "" stored.Results with Accepted = stored.Results.Accepted }
-            Ok { stored with Results = numbers }
+            let stored = ResultsFile.load folder
+            Ok { Baseline.accept "" "" stored with Accepted = stored.Accepted }
         with :? InputException as error ->
             Error error.Message
 
@@ -31,7 +30,7 @@ let writeHistory (parent: string) : string =
         [ for folder in Folders.subfolders parent do
               if File.Exists(Path.Combine(folder, ResultsFile.name)) then
                   ({ Folder = string (Path.GetFileName folder); Results = read folder }: HistoryPage.Entry) ]
-        |> List.filter (fun entry -> entry.Results |> Result.forall _.Results.Accepted.IsNone)
+        |> List.filter (fun entry -> entry.Results |> Result.forall _.Accepted.IsNone)
 
     let page = Path.Combine(parent, Report.pageName)
 
@@ -61,13 +60,12 @@ let writeComparison (folder: string) (text: string) : string =
     page
 
 /// Renders a folder's files again from its results.json, and returns the results.
-let renderAgain (path: string) : Results =
+let renderAgain (path: string) : Judged.Results =
     use folder = new OutputFolder(path)
-    let stored = ResultsFile.readStored path
-    let results = stored.Results
+    let results = ResultsFile.load path
 
     let files =
-        if stored.IsCompact then
+        if results.IsCompact then
             [ Report.pageName, ComparePage.ofBaseline results ]
         else
             Report.files results

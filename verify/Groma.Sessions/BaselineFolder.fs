@@ -6,29 +6,33 @@ open Groma.Verification
 
 let private standingIn (path: string) =
     let file = Path.Combine(path, ResultsFile.name)
-    let standing = if File.Exists file then Some(ResultsFile.readStored file) else None
+    let standing = if File.Exists file then Some(ResultsFile.load file) else None
 
     for old in Option.toList standing do
-        if old.Results.Accepted.IsNone then
+        if old.Accepted.IsNone then
             Input.refuse
                 $"{file}: these are a run's results, not a baseline, and will not be replaced. Choose another folder with --out."
 
     standing
 
 /// Returns the baseline that was replaced. Unless told otherwise, its format is kept: programs may be reading it.
-let accept (path: string) (reason: string) (wantsCompact: bool option) (accepted: Stored) : Stored option =
+let accept
+    (path: string)
+    (reason: string)
+    (wantsCompact: bool option)
+    (accepted: Judged.Results)
+    : Judged.Results option =
     use folder = new OutputFolder(path)
     let standing = standingIn path
 
     let text =
         if defaultArg wantsCompact (standing |> Option.forall _.IsCompact) then
-            let anchored = Anchor.onto (standing |> Option.map _.Results) accepted.Results
-            CompactWriter.write reason { accepted with Results = anchored }
+            let anchored = Anchor.onto standing accepted
+            CompactWriter.write reason anchored
         elif accepted.IsCompact then
             Input.refuse "A compact baseline holds too little to be stored in full. Accept the folder of a run."
         else
-            ResultsFile.writeIndented
-                { accepted with Results = Baseline.accept reason (Machine.now ()) accepted.Results }
+            Json.writeIndented (Baseline.accept reason (Machine.now ()) accepted)
 
     folder.Rewrite([ ResultsFile.name ], [ ResultsFile.name, text ])
     standing

@@ -15,8 +15,8 @@ type Renderer =
         /// The files that are written whatever the results.
         StandardNames: string list
         /// The name and the text of every file.
-        Files: Results -> (string * string) list
-        TerminalText: Results -> string
+        Files: Judged.Results -> (string * string) list
+        TerminalText: Judged.Results -> string
     }
 
 /// The seed given; or that of the run being resumed; or a fresh one, which shards take from the date so as to agree.
@@ -38,41 +38,36 @@ let seedFor (options: SessionOptions) (title: string) (given: uint64 option) : u
         else
             uint64 (Random.Shared.NextInt64 1_000_000_000_000L))
 
-/// In a stored identity, the fingerprint of a script's studies follows this.
-let private fingerprintMark = '+'
+let private identityOf (script: ScriptRecipe option) (plan: Plan) =
+    { Plan.identity plan with Script = script |> Option.map _.CodeHash }
 
-let private fingerprintSuffix (script: ScriptRecipe option) =
-    script
-    |> Option.map (fun recipe -> $"{fingerprintMark}{recipe.Fingerprint}")
-    |> Option.defaultValue ""
-
-let private exitCode (options: SessionOptions) (results: Results) =
+let private exitCode (options: SessionOptions) (results: Judged.Results) =
     // A shard has no verdict of its own, but has done its part unless a run failed.
     if options.Shard.IsSome && results.Verdict = Verdict.Inconclusive then
         Exit.passed
     else
         Exit.ofVerdict results.Verdict
 
-let private show (renderer: Renderer) (path: string) (results: Results) =
+let private show (renderer: Renderer) (path: string) (results: Judged.Results) =
     Console.Out.WriteLine(renderer.TerminalText results)
     Console.Out.WriteLine(Text.oneLine $"Report: {Path.Combine(path, renderer.PageName)}")
     SuiteRuns.rerunAdvice path results |> Option.iter Console.Out.WriteLine
 
 /// Results with hashes of the script and the solvers that they came from, by which a comparison names a cause.
-let private sourced (script: ScriptRecipe option) (plan: Plan) (results: Results) : Stored =
+let private sourced (script: ScriptRecipe option) (plan: Plan) (results: Judged.Results) : Judged.Results =
     let sources: SourceHash list =
         [ for recipe in Option.toList script do
               if recipe.TextHash <> "" then
-                  {| Kind = "script"
-                     Name = string (Path.GetFileName recipe.Path)
-                     Hash = recipe.TextHash |}
+                  { Kind = SourceKind.Script
+                    Name = string (Path.GetFileName recipe.Path)
+                    Hash = recipe.TextHash }
           for solver in plan.Studies |> List.collect _.Jobs |> List.choose _.Solver do
               if solver.IsCommand then
-                  {| Kind = "solver"
-                     Name = solver.Name
-                     Hash = Text.sha256 (defaultArg solver.Identity "") |} ]
+                  { Kind = SourceKind.Solver
+                    Name = solver.Name
+                    Hash = Text.sha256 (defaultArg solver.Identity "") } ]
 
-    { Stored.Of results with Sources = List.distinct sources }
+    { results with Sources = List.distinct sources }
 
 /// Stages the rendered files and those of the jobs, and moves them all into place.
 let private publish
@@ -80,14 +75,14 @@ let private publish
     (folder: OutputFolder)
     (finished: Map<int, JobResult>)
     (staged: (string * string) list)
-    (stored: Stored, texts: (string * string) list)
+    (stored: Judged.Results, texts: (string * string) list)
     =
     let outputs =
         [ for index, result in Map.toList finished do
               for output in Option.toList (Result.toOption result) -> index, output ]
 
     let written =
-        [ for name, text in renderer.Files stored.Results @ texts do
+        [ for name, text in renderer.Files stored @ texts do
               Storage.writeText (folder.Stage name) text
               name, folder.Stage name ]
 
@@ -100,10 +95,10 @@ let private publish
 /// Holds the folder while the work runs. After an error, the folder's earlier results are put back.
 let private within
     (folder: OutputFolder)
-    (begun: Results)
+    (begun: Judged.Results)
     (names: string list)
     (keepJobs: bool)
-    (work: unit -> Results)
+    (work: unit -> Judged.Results)
     =
     folder.Begin(begun, names, keepJobs)
 
@@ -119,7 +114,7 @@ let private compute
     (script: ScriptRecipe option)
     (plan: Plan)
     (folder: OutputFolder)
-    (begun: Results)
+    (begun: Judged.Results)
     (slots: Slot list, cancellation: CancellationToken)
     =
     let clock = Stopwatch.StartNew()
@@ -134,7 +129,7 @@ let private compute
 
             FixedWorkload.around (fun () -> Scheduler.run options.Threads contextOf cancellation slots))
 
-    let timed = { begun with Results.Provenance.Seconds = clock.Elapsed.TotalSeconds }
+    let timed = { begun with Provenance = { begun.Provenance with Seconds = clock.Elapsed.TotalSeconds } }
 
     match options.Shard with
     | None ->
@@ -148,31 +143,33 @@ let private compute
         Shards.write
             staged
             { Shard = shard
-              Identity = Plan.identity plan + fingerprintSuffix script
+              Identity = identityOf script plan
               Recipe = script |> Option.map ScriptRecipe.write |> Option.defaultValue plan.Recipe
               Command = plan.Command
+              Invocation = plan.Invocation
               Finished = finished }
 
-        publish renderer folder finished [ Shards.fileName, staged ] (Stored.Of(Plan.part finished timed), [])
+        publish renderer folder finished [ Shards.fileName, staged ] (Plan.part finished timed, [])
 
 /// The results to resume from, if there are any. Those of another case or build are refused.
-let private resumable (path: string) (begun: Results) =
-    let withoutFingerprint (results: Results) = results.Provenance.Identity.Split(fingerprintMark).[0]
+let private resumable (path: string) (begun: Judged.Results) =
 
     OutputFolder.Peek path
     |> Option.map (fun earlier ->
-        match Plan.difference (withoutFingerprint earlier) (withoutFingerprint begun) with
+        match
+            Plan.difference { earlier.Facts.Identity with Script = None } { begun.Facts.Identity with Script = None }
+        with
         | Some what ->
             Input.refuse $"{path}: cannot resume: the run there is of {what}. Leave out --resume to start afresh."
         | None -> earlier)
 
-/// A script can depend on more than its fingerprint shows, so its verdict is never repeated. A changed fingerprint
+/// A script can depend on more than its hash shows, so its verdict is never repeated. A changed hash
 /// is no error: a script that reads the clock has a new one every time.
-let private holdsForScript (path: string) (begun: Results) (earlier: Results) =
+let private holdsForScript (path: string) (begun: Judged.Results) (earlier: Judged.Results) =
     if not (OutputFolder.IsInterrupted path) then
         Exit.note $"{path} holds a finished run; starting afresh, since a script's verdict is always computed."
         false
-    elif earlier.Provenance.Identity <> begun.Provenance.Identity then
+    elif earlier.Facts.Identity <> begun.Facts.Identity then
         Exit.note
             $"{path} holds an interrupted run; starting afresh, since code or data that the script uses has changed."
 
@@ -190,15 +187,7 @@ let private execute
     if options.Resume then Plan.checkResumable plan
 
     let path = Folders.choose options plan.Title
-    let fresh = Plan.unfinished options.Threads plan
-
-    let identity =
-        [ fresh.Provenance.Identity
-          for shard in Option.toList options.Shard do
-              $"-{shard.Index}/{shard.Count}"
-          fingerprintSuffix script ]
-
-    let begun = { fresh with Results.Provenance.Identity = String.concat "" identity }
+    let begun = Plan.unfinished options.Threads { identityOf script plan with Shard = options.Shard } plan
     let names = if options.Shard.IsSome then [ Shards.fileName ] else attached
     use folder = new OutputFolder(path)
     let isInterrupted = OutputFolder.IsInterrupted path
@@ -247,10 +236,11 @@ let private join
     (renderer: Renderer)
     (script: ScriptRecipe option)
     (options: SessionOptions)
-    (plan: Plan)
-    (finished: Map<int, JobResult>)
+    (remade: Plan)
+    (shards: ShardRecord)
     =
-    let path, begun = Folders.choose options plan.Title, Plan.unfinished options.Threads plan
+    let plan, finished = { remade with Command = shards.Command; Invocation = shards.Invocation }, shards.Finished
+    let path, begun = Folders.choose options plan.Title, Plan.unfinished options.Threads (Plan.identity plan) plan
     use folder = new OutputFolder(path)
 
     let results =
@@ -262,8 +252,8 @@ let private join
     Exit.ofVerdict results.Verdict
 
 /// Concludes a plan from the jobs of its shards.
-let merge (renderer: Renderer) (options: SessionOptions) (plan: Plan) (finished: Map<int, JobResult>) : int =
-    join renderer None options plan finished
+let merge (renderer: Renderer) (options: SessionOptions) (plan: Plan) (shards: ShardRecord) : int =
+    join renderer None options plan shards
 
 /// The same for a script, which must have made again the very studies that its shards ran.
 let mergeScript
@@ -273,10 +263,10 @@ let mergeScript
     (plan: Plan)
     (shards: ShardRecord)
     : int =
-    if shards.Identity.Split(fingerprintMark).[0] <> Plan.identity plan then
+    if { shards.Identity with Script = None } <> Plan.identity plan then
         Input.refuse "The shards are of another script, or its text, title or cases have changed since they ran."
 
-    if shards.Identity <> Plan.identity plan + fingerprintSuffix (Some script) then
+    if shards.Identity.Script <> Some script.CodeHash then
         Input.refuse "The shards do not match the script: code or data that it uses has changed since they ran."
 
-    join renderer (Some script) options { plan with Command = shards.Command } shards.Finished
+    join renderer (Some script) options plan shards

@@ -49,7 +49,7 @@ type Sandbox() =
     member _.Path(name: string) = Path.Combine(root, name)
     member this.Read(name: string) = File.ReadAllText(this.Path name)
     member this.Has(name: string) = Path.Exists(this.Path name)
-    member this.Results(name: string) = ResultsFile.read (this.Path name)
+    member this.Results(name: string) = ResultsFile.load (this.Path name)
 
     member this.Write(name: string, text: string) =
         Storage.writeText (this.Path name) text
@@ -104,9 +104,35 @@ let small = FaultStudy.probes.Head
 
 let stepperOf (fault: Fault) = Variant.implementation fault.Name fault.Variant.Value
 
-let checkOf id (run: RunResult) = run.Checks |> List.find (fun check -> check.Id = id)
+let checkOf id (run: Judged.Run) = run.Checks |> List.find (fun check -> check.Id = id)
 
-let resultsOf studies = Testing.results "A test" studies
+let resultsOf studies = Views.toResults (Testing.results "A test" studies)
+
+/// Single runs, with the facts behind their results.
+module Ran =
+    let check checks case = Views.toRun (Run.check checks case)
+    let checkWith solver checks case = Views.toRun (Run.checkWith solver checks case)
+
+    let measure solver checks probe case =
+        let run, measured = Run.measure solver checks probe case
+        Views.toRun run, measured
+
+let remarks (isMeant: Remark -> bool) (run: Judged.Run) =
+    holds
+        $"Another remark was expected than: {run.Summary} {run.Notes}"
+        (List.exists isMeant (run.Facts.Summary @ run.Facts.Notes))
+
+let faultsNamed (run: Judged.Run) =
+    [ for note in run.Facts.Notes do
+          match note with
+          | Remark.KnownFault faults -> yield! faults |> List.map _.Name
+          | _ -> () ]
+
+let begun (plan: Plan) = Plan.unfinished 1 (Plan.identity plan) plan
+
+/// The results as if they had been asked for in another way.
+let invoked (change: Invocation -> Invocation) (results: Judged.Results) =
+    { results with Facts = { results.Facts with Invocation = change results.Invocation } }
 
 /// The trajectory that a solver leaves of a case.
 let written (box: Sandbox) (solver: Solver) (case: Case) =
@@ -125,9 +151,9 @@ let written (box: Sandbox) (solver: Solver) (case: Case) =
 
 let studyOf study = (resultsOf [ study ]).Studies.Head
 
-let passes (study: StudyResult) = Expect.equal study.Verdict Verdict.Pass study.Reason
+let passes (study: Judged.Study) = Expect.equal study.Verdict Verdict.Pass study.Reason
 
-let firstColumn (study: StudyResult) = study.Tables.Head.Columns.Head
+let firstColumn (study: Judged.Study) = study.Tables.Head.Columns.Head
 
 /// A column of errors at levels that count like N.
 let errorColumn name floor expectation (points: (float * float) list) =
@@ -136,10 +162,10 @@ let errorColumn name floor expectation (points: (float * float) list) =
     |> Quantity.withRoundOff floor
     |> Quantity.demanding expectation
 
-let timeless (run: RunResult) = Json.write { run with Seconds = 0.0 }
+let timeless (run: Judged.Run) = Json.write { run with Seconds = 0.0 }
 
 /// Every number of the results that does not depend on the clock or the machine.
-let numbers (results: Results) =
+let numbers (results: Judged.Results) =
     List.map timeless results.Runs
     @ List.map Json.write results.Studies
     @ [ Verdict.name results.Verdict ]

@@ -34,6 +34,13 @@ let attribute (path: string) (file: NativeFile) (name: string) : (float * float)
                 Hdf5Numbers.ofAttribute path what found
             |> oneNumber path what found.Type))
 
+/// A root attribute that holds one string. Anything else of that name is the writer's own affair.
+let text (file: NativeFile) (name: string) : string option =
+    try
+        Some(file.Attribute(name).Read<string>())
+    with error when not (error :? OutOfMemoryException) ->
+        None
+
 /// netCDF and its kin record in attributes that they have packed or rounded the values.
 let private checkUnpacked (path: string) (name: string) (dataset: NativeDataset) =
     for found in dataset.Attributes() do

@@ -75,7 +75,6 @@ let numbered (split: string -> string * string) (names: string list) : string li
               Seq.initInfinite (fun k -> $"{stem} [{k + 2}]{ending}")
               |> Seq.find (fun other -> not (given.Contains other) && taken.Add other) ]
 
-let unnumbered (name: string) : string = Regex.Replace(name, @" \[\d+\]\z", "")
 
 let sha256 (text: string) : string =
     Convert.ToHexStringLower(Security.Cryptography.SHA256.HashData(Text.Encoding.UTF8.GetBytes text))

@@ -22,20 +22,20 @@ let private curve (plots: RunPlots) (name: string) =
     plots.Quantities |> List.tryFind (fun series -> series.Name = name && series.X.Length > 1)
 
 /// Where the run broke off, the rest of its time is shaded and flagged.
-let private overTime (run: RunResult) (title: string) (plot: Lines) =
+let private overTime (run: Judged.Run) (title: string) (plot: Lines) =
     let content =
-        if Outcome.IsComplete run then
+        if run.IsComplete then
             plot
         else
             { plot with
                 Shaded = Some(run.Time, run.Case.End)
                 Flags =
                     (plot.Flags |> List.filter (fun flag -> flag.At <> run.Time))
-                    @ [ { At = run.Time; Text = run.Outcome } ] }
+                    @ [ { At = run.Time; Text = Json.word run.Outcome } ] }
 
     { Title = title; Content = Lines content }
 
-let private quantity (run: RunResult) (title: string) (label: string) (series: Series) =
+let private quantity (run: Judged.Run) (title: string) (label: string) (series: Series) =
     let y = if run.Verdict = Verdict.Pass then linear label else Axes.forBlowUp label series.Y
     overTime run title (Axes.plotting (linear "t") y [ series ])
 
@@ -46,17 +46,17 @@ let private shares (y: float seq -> Axis) (lines: Series list) =
     let plot = Axes.plotting (linear "t") (y (limit :: lines |> Seq.collect _.Y)) lines
     { plot with Curves = plot.Curves @ [ Role.Guide, limit ] }
 
-let private usageOf (plots: RunPlots) (check: CheckResult) =
+let private usageOf (plots: RunPlots) (check: Judged.Check) =
     curve plots (CurveNames.usedBy check.Id)
     |> Option.map (fun series -> { series with Name = check.Id })
 
-let private roomOf (check: CheckResult) = if check.Used |> Option.exists _.IsOfTolerance then "tolerance" else "bound"
+let private roomOf (check: Judged.Check) = if check.Used |> Option.exists _.IsOfTolerance then "tolerance" else "bound"
 
 /// Results that did not store the usage have the margin.
-let private failure (run: RunResult) (plots: RunPlots) (check: CheckResult) =
+let private failure (run: Judged.Run) (plots: RunPlots) (check: Judged.Check) =
     let flagged (plot: Lines) =
         match Explanation.brokenClause check with
-        | Some clause when Outcome.IsComplete run || clause.Time < run.Time ->
+        | Some clause when run.IsComplete || clause.Time < run.Time ->
             { plot with Flags = [ { At = clause.Time; Text = $"step {clause.Step}" } ] }
         | _ -> plot
 
@@ -79,7 +79,7 @@ let private failure (run: RunResult) (plots: RunPlots) (check: CheckResult) =
     | _ -> None
 
 /// The nodes that the kernel's checks name are modes and offsets, not places.
-let private placeOfFailure (run: RunResult) =
+let private placeOfFailure (run: Judged.Run) =
     Explanation.failedChecks run
     |> List.tryHead
     |> Option.filter (fun check ->
@@ -91,7 +91,7 @@ let private placeOfFailure (run: RunResult) =
 let private difference (plus: float) (minus: float) =
     if abs plus + abs minus > 1e-4 then Math.Round(plus - minus, 10) else plus - minus
 
-let private densities (run: RunResult) (name: string) (snapshots: Snapshot list) =
+let private densities (run: Judged.Run) (name: string) (snapshots: Snapshot list) =
     let signed (snapshot: Snapshot) =
         { snapshot.Plus with
             Name = "d⁺ − d⁻"
@@ -136,9 +136,9 @@ let private densities (run: RunResult) (name: string) (snapshots: Snapshot list)
         |> Option.bind (fun clause -> snapshots |> List.tryFindIndex (fun snapshot -> snapshot.Time = clause.Time))
         |> Option.defaultValue (snapshots.Length - 1) }
 
-let private stressStrain (run: RunResult) (plots: RunPlots) =
+let private stressStrain (run: Judged.Run) (plots: RunPlots) =
     match curve plots CurveNames.strain, curve plots CurveNames.stress with
-    | Some strain, Some stress when Array.forall Double.IsFinite strain.Y && Outcome.IsComplete run ->
+    | Some strain, Some stress when Array.forall Double.IsFinite strain.Y && run.IsComplete ->
         let line: Series = { Name = "stress"; X = strain.Y; Y = stress.Y }
 
         Some
@@ -146,7 +146,7 @@ let private stressStrain (run: RunResult) (plots: RunPlots) =
               Content = Lines(Axes.plotting (linear "plastic strain γ") (linear "applied stress a") [ line ]) }
     | _ -> None
 
-let private usage (run: RunResult) (plots: RunPlots) =
+let private usage (run: Judged.Run) (plots: RunPlots) =
     let tightest (isOfTolerance: bool) =
         run.Checks
         |> List.filter (fun check ->
@@ -161,7 +161,7 @@ let private usage (run: RunResult) (plots: RunPlots) =
             "equations", "What the equations are off by", Axes.logarithmic "share of the tolerance", tightest true ] do
           if not lines.IsEmpty then name, overTime run title (shares y lines) ]
 
-let private quantities (run: RunResult) (plots: RunPlots) =
+let private quantities (run: Judged.Run) (plots: RunPlots) =
     [ for name, title, label in
           [ CurveNames.strain, "Plastic strain γ = ⟨δ⟩(0) − ⟨δ⟩(t)", "γ"
             "entropy", "Entropy Σ±⟨d ln d⟩", "entropy"
@@ -177,7 +177,7 @@ let private quantities (run: RunResult) (plots: RunPlots) =
 let private none = { Densities = None; Lead = []; Usage = []; Quantities = [] }
 
 /// Of a run within a study, only its failure is drawn.
-let create (results: Results) (index: int) (run: RunResult) : RunCharts =
+let create (results: Judged.Results) (index: int) (run: Judged.Run) : RunCharts =
     let prefix = if results.Runs.Length = 1 then "run" else $"run-{index + 1}"
     let named = List.map (fun (name: string, chart: Chart) -> $"{prefix}-{name}", chart)
 

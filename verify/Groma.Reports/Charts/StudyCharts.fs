@@ -6,14 +6,14 @@ open Groma.Verification
 open Groma.Reports.Chart
 
 /// The numbers keep equal titles apart.
-let private stem (index: int) (study: StudyResult) = $"""{(index + 1).ToString "00"}-{Text.slug study.Name}"""
+let private stem (index: int) (study: Judged.Study) = $"""{(index + 1).ToString "00"}-{Text.slug study.Name}"""
 
 /// The file name of a table and of its chart, without the extension.
-let tableName (studyIndex: int) (study: StudyResult) (tableIndex: int) : string =
+let tableName (studyIndex: int) (study: Judged.Study) (tableIndex: int) : string =
     $"{stem studyIndex study}-{tableIndex + 1}"
 
 /// A value does not tend to zero, so its distance from Richardson's value is drawn.
-let private pointsOf (table: ConvergenceTable) (column: Column) : Series =
+let private pointsOf (table: Judged.Table) (column: Judged.Column) : Series =
     let skipped = if column.Values.Length > 1 && Double.IsNaN column.Values.[0] then 1 else 0
 
     match column.Estimate.Extrapolated with
@@ -27,7 +27,7 @@ let private pointsOf (table: ConvergenceTable) (column: Column) : Series =
           Y = Array.skip skipped column.Values }
 
 /// A table on logarithmic axes, with a line of each expected slope just below the data.
-let convergence (table: ConvergenceTable) : Chart =
+let convergence (table: Judged.Table) : Chart =
     let lines = List.map (pointsOf table) table.Columns
     let expected = table.Columns |> List.choose _.Expected |> List.distinct
 
@@ -93,11 +93,11 @@ let ofPanels (row: Panels) : Chart =
     { Title = row.Title
       Content = Fields { XLabel = row.XLabel; YLabel = row.YLabel; Panels = panels } }
 
-let tables (index: int) (study: StudyResult) : (string * Chart) list =
+let tables (index: int) (study: Judged.Study) : (string * Chart) list =
     study.Tables |> List.mapi (fun k table -> tableName index study k, convergence table)
 
-let figures (index: int) (study: StudyResult) : (string * Chart) list =
+let figures (index: int) (study: Judged.Study) : (string * Chart) list =
     study.Figures |> List.mapi (fun k figure -> $"{stem index study}-chart-{k + 1}", ofFigure figure)
 
-let maps (index: int) (study: StudyResult) : (string * Chart) list =
+let maps (index: int) (study: Judged.Study) : (string * Chart) list =
     study.Panels |> List.mapi (fun k row -> $"{stem index study}-map-{k + 1}", ofPanels row)

@@ -4,11 +4,11 @@ module internal Groma.Reports.Cells
 open System
 open Groma.Verification
 
-let header (table: ConvergenceTable) : string list =
+let header (table: Judged.Table) : string list =
     table.Parameter :: (table.Columns |> List.collect (fun column -> [ column.Name; "order" ]))
 
 /// Orders end at the finest level above round-off, so they are aligned from there.
-let private orderAt (column: Column) (level: int) =
+let private orderAt (column: Judged.Column) (level: int) =
     let orders = column.Estimate.Orders
     let index = level - (column.Values.Length - column.Estimate.LeftOut - orders.Length)
 
@@ -18,43 +18,47 @@ let private orderAt (column: Column) (level: int) =
         None
 
 /// The coarsest level has no difference; any other missing value is not finite, and says so.
-let private valueAt (format: float -> string) (column: Column) (level: int) =
+let private valueAt (format: float -> string) (column: Judged.Column) (level: int) =
     if level = 0 && Double.IsNaN column.Values.[0] && column.Estimate.Behaviour <> Behaviour.Invalid then
         ""
     else
         format column.Values.[level]
 
-let rows (value: float -> string) (order: float -> string) (table: ConvergenceTable) : string list list =
+let rows (value: float -> string) (order: float -> string) (table: Judged.Table) : string list list =
     [ for level, size in Array.indexed table.Levels ->
           Text.digits 10 size
           :: (table.Columns
               |> List.collect (fun column ->
                   [ valueAt value column level; orderAt column level |> Option.map order |> Option.defaultValue "" ])) ]
 
-let rounded (table: ConvergenceTable) : string list list = rows (Text.scientific 5) Text.order table
+let rounded (table: Judged.Table) : string list list = rows (Text.scientific 5) Text.order table
 
 /// A number that sums up a whole column, where the column has it.
 [<NoEquality; NoComparison>]
-type Summary = { Label: string; Of: Column -> float option; Rounded: float -> string; IsOrder: bool }
+type Summary =
+    { Label: string
+      Of: Judged.Column -> float option
+      Rounded: float -> string
+      IsOrder: bool }
 
 let private percent (fraction: float) = $"{Text.digits 4 (100.0 * fraction)}%%"
 
 /// Those that some column of the table has.
-let summaries (table: ConvergenceTable) : Summary list =
-    let apparent (pick: float * float -> float) = Apparent.ofColumn table >> Option.map pick
+let summaries (table: Judged.Table) : Summary list =
+    let apparent (pick: Judged.Apparent -> float) (column: Judged.Column) = Option.map pick column.Facts.Apparent
 
     [ { Label = "extrapolated"
         Of = _.Estimate.Extrapolated
         Rounded = Text.scientific 7
         IsOrder = false }
       { Label = "GCI"; Of = _.Estimate.Gci; Rounded = percent; IsOrder = false }
-      { Label = "apparent order"; Of = apparent fst; Rounded = Text.order; IsOrder = true }
-      { Label = "apparent GCI"; Of = apparent snd; Rounded = percent; IsOrder = false } ]
+      { Label = "apparent order"; Of = apparent _.Order; Rounded = Text.order; IsOrder = true }
+      { Label = "apparent GCI"; Of = apparent _.Gci; Rounded = percent; IsOrder = false } ]
     |> List.filter (fun summary -> List.exists (summary.Of >> Option.isSome) table.Columns)
 
 /// The summaries as labelled rows, to go under the rounded ones.
-let foot (table: ConvergenceTable) : string list list =
-    let cells (summary: Summary) (column: Column) =
+let foot (table: Judged.Table) : string list list =
+    let cells (summary: Summary) (column: Judged.Column) =
         let text = summary.Of column |> Option.map summary.Rounded |> Option.defaultValue ""
         if summary.IsOrder then [ ""; text ] else [ text; "" ]
 

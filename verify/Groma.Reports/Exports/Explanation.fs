@@ -13,44 +13,26 @@ type Explanation =
         Details: string list
     }
 
-let private firstSentence (text: string) =
-    let endsSentence (at: int) = text.[at] = '.' && text.[at + 1] = ' ' && not (Char.IsLower text.[at + 2])
+let private ofRemarks (remarks: Remark list) =
+    let said (words: Remark -> string) = remarks |> List.map words |> List.filter ((<>) "")
 
-    match Seq.tryFind endsSentence (seq { 0 .. text.Length - 3 }) with
-    | Some at -> text.Substring(0, at + 1), text.Substring(at + 2)
-    | None -> text, ""
-
-/// A solver's last words come before the remedy, and could hold the mark too.
-let private splitRemedy (text: string) =
-    match text.LastIndexOf(Remedy.mark, StringComparison.Ordinal) with
-    | -1 -> text, ""
-    | at -> text.Substring(0, at).TrimEnd(), text.Substring(at + Remedy.mark.Length)
-
-let private ofText (summary: string) (notes: string list) =
-    let said, remedies = List.unzip (List.map splitRemedy (summary :: notes))
-    let cause, rest = firstSentence said.Head
-
-    { Cause = cause
+    { Cause = defaultArg (List.tryHead (said Words.statement)) ""
       Evidence = None
-      Remedies = List.filter ((<>) "") remedies
-      Details = List.filter ((<>) "") (rest :: said.Tail) }
+      Remedies = said Words.remedy
+      Details = (said Words.statement).[1..] }
 
 /// The failed checks, earliest first. Where the solver is accused, those that accuse it come before the rest.
-let failedChecks (run: RunResult) : CheckResult list =
-    let isExcused (check: CheckResult) =
-        run.Diagnosis <> Diagnosis.LeftHypotheses.Name
-        && run.LeftHypothesesAt.IsSome
-        && (check.Id = Catalogue.courant.Id || check.Reason |> Option.exists _.Contains("does not accuse"))
+let failedChecks (run: Judged.Run) : Judged.Check list =
 
     run.Checks
     |> List.filter (fun check -> check.Verdict = Verdict.Fail)
-    |> List.sortBy (fun check -> isExcused check, check.FirstViolation)
+    |> List.sortBy (fun check -> check.Facts.IsExcused, check.FirstViolation)
 
 /// Whether the solver broke before its first step, so that there is nothing of its own to show.
-let gaveNothing (run: RunResult) : bool = run.Steps = 0 && not (Outcome.IsComplete run) && (failedChecks run).IsEmpty
+let gaveNothing (run: Judged.Run) : bool = run.Steps = 0 && not run.IsComplete && (failedChecks run).IsEmpty
 
 /// Results that did not store the first violation have the worst.
-let brokenClause (check: CheckResult) : ClauseResult option =
+let brokenClause (check: Judged.Check) : ClauseResult option =
     check.FirstBroken
     |> Option.orElse (check.Clauses |> List.tryFind (fun clause -> not (clause.Margin >= 0.0)))
 
@@ -70,14 +52,14 @@ let numbers (clause: ClauseResult) : string =
 let placeOf (clause: ClauseResult) : string =
     Problems.place (Some clause.Step) (Some clause.Time) clause.Species clause.Node
 
-let private usualRemedy (run: RunResult) (check: CheckResult) =
+let private usualRemedy (run: Judged.Run) (check: Judged.Check) =
     let step = defaultArg check.FirstViolation 0
 
-    if run.Diagnosis = Diagnosis.CheckFailed.Name then
+    if run.Diagnosis = Diagnosis.CheckFailed then
         "Either the check's claim is false here, or its tolerance leaves out round-off, which Observation.NodeTolerance gives."
     elif run.LeftHypothesesAt = Some 0 then
         "Make both initial densities nonnegative: the slope of ρ in x1 must stay above −L."
-    elif run.Diagnosis = Diagnosis.LeftHypotheses.Name then
+    elif run.Diagnosis = Diagnosis.LeftHypotheses then
         "Take shorter steps."
     elif check.Id = CaseChecks.initialData.Id then
         "Compare the solver's first frame with the case's data: the smoothing, the nodes i/N, and the index order [j, i]."
@@ -90,8 +72,8 @@ let private usualRemedy (run: RunResult) (check: CheckResult) =
     else
         $"Look at what the solver does in step {step}: no check had found fault with it before."
 
-let ofRun (run: RunResult) : Explanation =
-    let stated = ofText run.Summary run.Notes
+let ofRun (run: Judged.Run) : Explanation =
+    let stated = ofRemarks (run.Facts.Summary @ run.Facts.Notes)
 
     match failedChecks run with
     | [] when gaveNothing run ->
@@ -106,7 +88,7 @@ let ofRun (run: RunResult) : Explanation =
                 |> Option.map (fun clause -> $"“{clause.Name}” broke at {placeOf clause}: {numbers clause}.")
             Remedies = if stated.Remedies.IsEmpty then [ usualRemedy run first ] else stated.Remedies }
 
-let private remedyFor (column: Column) =
+let private remedyFor (column: Judged.Column) =
     let estimate = column.Estimate
 
     match estimate.Behaviour, column.Expected, List.rev (List.ofArray estimate.Orders) with
@@ -120,41 +102,39 @@ let private remedyFor (column: Column) =
     | Behaviour.Oscillatory, _, _ -> [ "Add finer levels, or measure a norm, in which errors cannot cancel." ]
     | _ -> []
 
-let runsOf (results: Results) (study: StudyResult) : (int * RunResult) list =
+let runsOf (results: Judged.Results) (study: Judged.Study) : (int * Judged.Run) list =
     List.indexed results.Runs |> List.filter (fun (_, run) -> run.Study = Some study.Name)
 
 /// The run, with its index, whose failure is the study's.
-let culprit (results: Results) (study: StudyResult) : (int * RunResult) option =
+let culprit (results: Judged.Results) (study: Judged.Study) : (int * Judged.Run) option =
     runsOf results study
     |> List.tryFind (fun (_, run) -> study.Verdict <> Verdict.Pass && run.Verdict = study.Verdict)
 
 /// The study without what would only repeat its cause: tables when no run gave anything, and its run's summary in a finding.
-let pruned (results: Results) (study: StudyResult) : StudyResult =
+let pruned (results: Judged.Results) (study: Judged.Study) : Judged.Study =
     match culprit results study with
     | None -> study
-    | Some(_, run) ->
-        let news (finding: Finding) =
-            if finding.Detail.StartsWith(run.Summary, StringComparison.Ordinal) then
-                { finding with Detail = finding.Detail.Substring(run.Summary.Length).TrimStart() }
-            else
-                finding
+    | Some _ ->
+        let news (finding: Judged.Finding) = { finding with Detail = defaultArg finding.Facts.OwnDetail finding.Detail }
 
         { study with
             Tables = if runsOf results study |> List.forall (snd >> gaveNothing) then [] else study.Tables
             Findings = List.map news study.Findings }
 
-let ofStudy (results: Results) (study: StudyResult) : Explanation =
+/// The column whose reason is that of a study which did not pass.
+let decidingColumn (results: Judged.Results) (study: Judged.Study) : Judged.Column option =
+    study.Columns
+    |> List.tryFind (fun column -> column.Verdict = study.Verdict)
+    |> Option.filter (fun _ -> study.Verdict <> Verdict.Pass && (culprit results study).IsNone)
+
+let ofStudy (results: Judged.Results) (study: Judged.Study) : Explanation =
     match culprit results study with
     | Some(_, run) -> ofRun run
     | None ->
-        let stated = ofText study.Reason []
-
-        let column =
-            study.Tables
-            |> List.collect _.Columns
-            |> List.tryFind (fun column -> column.Verdict = study.Verdict)
-
-        { stated with Remedies = stated.Remedies @ List.collect remedyFor (Option.toList column) }
+        { Cause = study.Reason
+          Evidence = None
+          Remedies = List.collect remedyFor (Option.toList (decidingColumn results study))
+          Details = [] }
 
 /// A plain run or a study that did not pass.
 type Problem =
@@ -170,7 +150,7 @@ type Problem =
     }
 
 /// Failures first. A run within a study is covered by the study.
-let problems (results: Results) : Problem list =
+let problems (results: Judged.Results) : Problem list =
     let problem name anchor verdict reason explanation =
         { Name = name
           Anchor = anchor

@@ -37,8 +37,8 @@ let private suite (name: string, seconds: float, cases: (string * Verdict * stri
                 | Verdict.NotApplicable -> [ element "skipped" [ "message", message ] [] ]
                 | _ -> [ element "failure" [ "type", Verdict.name verdict; "message", message ] [] ] ]
 
-let render (results: Results) : string =
-    let describe (check: CheckResult) =
+let render (results: Judged.Results) : string =
+    let describe (check: Judged.Check) =
         $"""{defaultArg check.Reason ""} {if check.Frames > 0 then $"Margin {Problems.margin check} at {Problems.placeOf check}." else ""}"""
             .Trim()
 

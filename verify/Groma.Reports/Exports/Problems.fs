@@ -16,16 +16,16 @@ let place (step: int option) (time: float option) (species: string option) (node
     |> List.choose id
     |> Text.list
 
-let placeOf (check: CheckResult) : string = place check.Step check.Time check.Species check.Node
+let placeOf (check: Judged.Check) : string = place check.Step check.Time check.Species check.Node
 
 /// The word for a check that decides nothing.
-let unjudged (check: CheckResult) : string =
-    match check.Source = CheckNames.waived, check.FirstViolation with
+let unjudged (check: Judged.Check) : string =
+    match check.Facts.Standing.IsWaived, check.FirstViolation with
     | false, _ -> "not applicable"
     | true, None -> "waived"
     | true, Some _ -> "waived, broke"
 
-let margin (check: CheckResult) : string = if check.Frames = 0 then "" else Text.digits 3 check.Margin
+let margin (check: Judged.Check) : string = if check.Frames = 0 then "" else Text.digits 3 check.Margin
 
 /// A share of a bound: "0.42%", "97%", or "3e5×" once it is exceeded.
 let share (used: float) : string =
@@ -36,24 +36,20 @@ let share (used: float) : string =
     else "not finite"
 
 /// "97% of its bound".
-let usage (check: CheckResult) : string =
+let usage (check: Judged.Check) : string =
     match check.Used with
     | Some used when System.Double.IsFinite used.Share ->
         $"""{share used.Share}{if used.Share < 10.0 then " of" else ""} its {if used.IsOfTolerance then "tolerance" else "bound"}"""
     | _ -> ""
 
-let order (study: StudyResult) : string = study.Order |> Option.map Text.order |> Option.defaultValue ""
+let order (study: Judged.Study) : string = study.Order |> Option.map Text.order |> Option.defaultValue ""
 
-let expectation (column: Column) : string =
+let expectation (column: Judged.Column) : string =
     match column with
     | { Expected = Some order; Window = Some window } -> $"{Text.exact order} ± {Text.exact window}"
     | { Expected = None; Window = Some _ } -> "exact"
     | { Verdict = Verdict.NotApplicable } -> "observed"
     | _ -> "converges"
 
-let expectedOrder (study: StudyResult) : string =
-    study.Tables
-    |> List.collect _.Columns
-    |> List.tryHead
-    |> Option.map expectation
-    |> Option.defaultValue ""
+let expectedOrder (study: Judged.Study) : string =
+    study.Columns |> List.tryHead |> Option.map expectation |> Option.defaultValue ""

@@ -3,7 +3,7 @@ module internal Groma.Reports.Summary
 
 open Groma.Verification
 
-let render (results: Results) : string =
+let render (results: Judged.Results) : string =
     let text, from = Tables.markdownText, results.Provenance
 
     [ $"# {(Verdict.name results.Verdict).ToUpperInvariant()}: {text results.Title}\n"

@@ -10,7 +10,7 @@ open CsvHelper
 open Groma.Verification
 
 /// Programs take each row of the CSV for a level, so a summary is a further column, filled at the level that it is of.
-let private summaryColumns (table: ConvergenceTable) =
+let private summaryColumns (table: Judged.Table) =
     [ for column in table.Columns do
           let finest =
               table.Levels.Length
@@ -26,8 +26,7 @@ let private summaryColumns (table: ConvergenceTable) =
 let internal inert (name: string) : string =
     if name.TrimStart().IndexOfAny [| '='; '+'; '-'; '@' |] = 0 then "'" + name else name
 
-/// With every digit.
-let csv (table: ConvergenceTable) : string =
+let private asCsv (table: Judged.Table) =
     use text = new StringWriter()
     use writer = new CsvWriter(text, Configuration.CsvConfiguration(CultureInfo.InvariantCulture, NewLine = "\n"))
 
@@ -59,12 +58,10 @@ let internal markdownTable (header: string list) (alignment: string) (rows: stri
     + line [ for _ in header -> alignment ]
     + String.Join("", [ for row in rows -> line (List.map markdownText row) ])
 
-/// A pipe table.
-let markdown (table: ConvergenceTable) : string =
+let private asMarkdown (table: Judged.Table) =
     markdownTable (Cells.header table) "---:" (Cells.rounded table @ Cells.foot table)
 
-/// A tabular environment that needs no package.
-let latex (table: ConvergenceTable) : string =
+let private asLatex (table: Judged.Table) =
     let line (cells: string list) = String.Join(" & ", cells) + @" \\"
 
     let number (cell: string) = if Regex.IsMatch(cell, @"^-?\d") then Latex.number cell else cell
@@ -84,5 +81,14 @@ let latex (table: ConvergenceTable) : string =
     |> String.concat "\n"
 
 /// Name, file extension and writer.
-let internal formats: (string * string * (ConvergenceTable -> string)) list =
-    [ "CSV", "csv", csv; "Markdown", "md", markdown; "LaTeX", "tex", latex ]
+let internal formats: (string * string * (Judged.Table -> string)) list =
+    [ "CSV", "csv", asCsv; "Markdown", "md", asMarkdown; "LaTeX", "tex", asLatex ]
+
+/// With every digit.
+let csv (table: ConvergenceTable) : string = asCsv (Views.toTable table)
+
+/// A pipe table.
+let markdown (table: ConvergenceTable) : string = asMarkdown (Views.toTable table)
+
+/// A tabular environment that needs no package.
+let latex (table: ConvergenceTable) : string = asLatex (Views.toTable table)

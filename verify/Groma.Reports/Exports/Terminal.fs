@@ -13,7 +13,7 @@ let aligned (rows: string list list) : string list =
            + String.Join("  ", List.map2 (fun (cell: string) (width: int) -> cell.PadRight width) row widths))
               .TrimEnd() ]
 
-let table (table: ConvergenceTable) : string list =
+let table (table: Judged.Table) : string list =
     [ yield! aligned (Cells.header table :: Cells.rounded table)
       ""
       for column in table.Columns do
@@ -22,11 +22,11 @@ let table (table: ConvergenceTable) : string list =
           Text.oneLine $"  {column.Name}{verdict}: {column.Reason} {Cells.extras column.Estimate}"
           |> _.TrimEnd() ]
 
-let private checks (run: RunResult) =
-    let verdict (check: CheckResult) =
-        if check.Source = CheckNames.waived then Problems.unjudged check else Verdict.name check.Verdict
+let private checks (run: Judged.Run) =
+    let verdict (check: Judged.Check) =
+        if check.Facts.Standing.IsWaived then Problems.unjudged check else Verdict.name check.Verdict
 
-    let place (check: CheckResult) =
+    let place (check: Judged.Check) =
         match Explanation.brokenClause check with
         | Some clause -> Explanation.placeOf clause
         | None -> ""
@@ -38,7 +38,7 @@ let private checks (run: RunResult) =
     :: [ for check in run.Checks -> [ check.Id; verdict check; Problems.usage check; place check ] ]
     |> aligned
 
-let private details (study: StudyResult) =
+let private details (study: Judged.Study) =
     [ yield! List.collect table study.Tables
       if not study.Faults.IsEmpty then
           yield!
@@ -50,17 +50,13 @@ let private details (study: StudyResult) =
 
           Text.oneLine $"  [{verdict}] {finding.Claim}: {Text.digits 6 finding.Value} ({finding.Detail})" ]
 
-let private isOfColumn (study: StudyResult) =
-    study.Tables
-    |> List.collect _.Columns
-    |> List.exists (fun column -> study.Reason = $"{column.Name}: {column.Reason}")
 
-let private inFull (run: RunResult) =
+let private inFull (run: Judged.Run) =
     (if run.Checks.IsEmpty || Explanation.gaveNothing run then [] else checks run)
     @ List.map Text.oneLine run.Notes
 
 /// One run and up to three studies are shown in full; of more, a line each.
-let render (results: Results) : string =
+let render (results: Judged.Results) : string =
     let runs = results.Runs |> List.filter _.Study.IsNone
     let studies = List.map (Explanation.pruned results) results.Studies
 
@@ -71,7 +67,7 @@ let render (results: Results) : string =
           yield! details study
 
           // A column's reason stands under its table.
-          if study.Verdict <> Verdict.Pass && not (isOfColumn study) then
+          if study.Verdict <> Verdict.Pass && (Explanation.decidingColumn results study).IsNone then
               Text.oneLine study.Reason
       | _ ->
           if results.Studies.Length <= 3 then

@@ -5,8 +5,8 @@ open Giraffe.ViewEngine
 open Groma.Verification
 
 /// Each check in the run where its verdict is worst, and among those where the given number is least.
-let worstBy (room: CheckResult -> float) (runs: RunResult list) : (CheckResult * RunResult) list =
-    let severity (check: CheckResult, _) =
+let worstBy (room: Judged.Check -> float) (runs: Judged.Run list) : (Judged.Check * Judged.Run) list =
+    let severity (check: Judged.Check, _) =
         List.findIndex ((=) check.Verdict) [ Verdict.Fail; Verdict.Inconclusive; Verdict.Pass; Verdict.NotApplicable ],
         (if System.Double.IsNaN(room check) then -infinity else room check)
 
@@ -15,8 +15,8 @@ let worstBy (room: CheckResult -> float) (runs: RunResult list) : (CheckResult *
     |> List.groupBy (fst >> _.Id)
     |> List.map (snd >> List.minBy severity)
 
-let allRuns (runs: RunResult list) : XmlNode list =
-    let room (check: CheckResult) = check.Used |> Option.fold (fun _ used -> -used.Share) check.Margin
+let allRuns (runs: Judged.Run list) : XmlNode list =
+    let room (check: Judged.Check) = check.Used |> Option.fold (fun _ used -> -used.Share) check.Margin
 
     [ Html.section "runs" $"""The checks over {if runs.Length = 1 then "its run" else $"all {runs.Length} runs"}"""
       yield! ChecksView.overview [ for check, run in worstBy room runs -> check, Baseline.runName run ]
@@ -33,7 +33,7 @@ let allRuns (runs: RunResult list) : XmlNode list =
       |> List.singleton
       |> Html.folded false "Every run" ]
 
-let traceability (results: Results) : XmlNode list =
+let traceability (results: Judged.Results) : XmlNode list =
     let faultsWereRun = results.Studies |> List.exists (fun study -> not study.Faults.IsEmpty)
 
     let tested =

@@ -45,4 +45,5 @@ let changes (showsAll: bool) (digest: Digest.Digest) : XmlNode list =
           Html.remark $"""Also changed: {String.concat "; " (rest |> List.map _.Heading)}.""" ]
 
 /// When results were begun, to the second.
-let date (results: Results) : string = (results.Provenance.Started.Replace('T', ' ').PadRight 19).Substring(0, 19)
+let date (results: Judged.Results) : string =
+    (results.Provenance.Started.Replace('T', ' ').PadRight 19).Substring(0, 19)

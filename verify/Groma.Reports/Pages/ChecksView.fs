@@ -5,13 +5,13 @@ open Giraffe.ViewEngine
 open Groma.Verification
 
 /// A check, and the run that it is of, if a page has several.
-type Entry = CheckResult * string
+type Entry = Judged.Check * string
 
 let private within (run: string) (place: string) = if run = "" || place = "" then place else $"{run}: {place}"
 
-let private statement (check: CheckResult) = Html.annotated (str check.Statement) check.Source
+let private statement (check: Judged.Check) = Html.annotated (str check.Statement) check.Source
 
-let private failureTable (checks: CheckResult list) =
+let private failureTable (checks: Judged.Check list) =
     [ for check in checks ->
           [ Html.mono check.Id
             statement check
@@ -22,7 +22,7 @@ let private failureTable (checks: CheckResult list) =
     |> Html.grid "wide" [ "Check"; "Statement and source"; "Where it broke" ]
 
 /// The first failure is the cause, and is told before this.
-let failures (run: RunResult) : XmlNode list =
+let failures (run: Judged.Run) : XmlNode list =
     match Explanation.failedChecks run with
     | [] -> []
     | first :: others ->
@@ -34,7 +34,7 @@ let failures (run: RunResult) : XmlNode list =
           if not others.IsEmpty then
               Html.folded true $"""{Text.count others.Length "other check"} failed too""" [ failureTable others ] ]
 
-let private bar (check: CheckResult, run: string) (used: Usage) =
+let private bar (check: Judged.Check, run: string) (used: Judged.Used) =
     let width = Text.exact (round (1000.0 * min 1.0 used.Share) / 10.0)
     let from = if run = "" then "" else $", in {run}"
 
@@ -44,7 +44,7 @@ let private bar (check: CheckResult, run: string) (used: Usage) =
           span [ _class "bar" ] [ span [ _style $"width:{width}%%" ] [] ]
           Html.number (Problems.share used.Share) ]
 
-let private bars (label: string) (entries: (Entry * Usage) list) =
+let private bars (label: string) (entries: (Entry * Judged.Used) list) =
     [ if not entries.IsEmpty then
           Html.remark label
           Html.group "uses" [ for entry, used in entries |> List.sortByDescending (snd >> _.Share) -> bar entry used ] ]
@@ -65,7 +65,7 @@ let private everyCheck (entries: Entry list) =
                     (within run (Problems.placeOf check)) ] ]
     |> Html.grid "wide" [ "Check"; "Statement and source"; "Verdict"; "Used at most"; "Least room left" ]
 
-let clauseTable (run: RunResult) : XmlNode =
+let clauseTable (run: Judged.Run) : XmlNode =
     [ for check in run.Checks do
           for clause in check.Clauses ->
               [ Html.mono check.Id
@@ -83,7 +83,7 @@ let overview (entries: Entry list) : XmlNode list =
               for used in Option.toList check.Used -> (check, run), used ]
         |> List.partition (snd >> _.IsOfTolerance)
 
-    let word (check: CheckResult) =
+    let word (check: Judged.Check) =
         match check.Verdict with
         | Verdict.Pass -> if check.Used.IsSome then None else Some "held"
         | Verdict.Fail -> Some "failed"
@@ -93,7 +93,7 @@ let overview (entries: Entry list) : XmlNode list =
     let others =
         [ for word, own in entries |> List.map fst |> List.groupBy word do
               for word in Option.toList word ->
-                  $"""{System.Char.ToUpperInvariant word.[0]}{word.Substring 1}: {Text.list (List.map (fun (check: CheckResult) -> check.Id) own)}.""" ]
+                  $"""{System.Char.ToUpperInvariant word.[0]}{word.Substring 1}: {Text.list (List.map (fun (check: Judged.Check) -> check.Id) own)}.""" ]
 
     [ yield! bars "How much of each bound was used. A sharp bound comes near 100%; above that a check fails." ofBound
       yield! bars "How much of its round-off tolerance each equation used." ofTolerance

@@ -7,7 +7,7 @@ open Groma.Verification
 /// By this a page is known to be a comparison, which another may replace.
 let pageTitle = "Groma: comparison"
 
-let private side (name: string) (path: string, results: Results) =
+let private side (name: string) (path: string, results: Judged.Results) =
     [ Html.heading $"{name}: {path}"
       Html.facts (
           [ "Results", $"{results.Title}: {results.Summary}"
@@ -20,7 +20,12 @@ let private side (name: string) (path: string, results: Results) =
       ) ]
 
 /// Each side is a path and its results.
-let render (old: string * Results) (next: string * Results) (slowdown: string option) (digest: Digest.Digest) : string =
+let render
+    (old: string * Judged.Results)
+    (next: string * Judged.Results)
+    (slowdown: string option)
+    (digest: Digest.Digest)
+    : string =
     let verdict = Verdict.ofBool (digest.Count = 0)
 
     [ header
@@ -38,7 +43,7 @@ let render (old: string * Results) (next: string * Results) (slowdown: string op
       yield! side "New" next ]
     |> Html.page pageTitle false
 
-let ofBaseline (results: Results) : string =
+let ofBaseline (results: Judged.Results) : string =
     [ header
           [ _class (Verdict.name results.Verdict) ]
           [ Html.badge results.Verdict

@@ -6,16 +6,17 @@ open Groma.Verification
 open Groma.Reports.Explanation
 
 /// The command that runs one study of a suite alone.
-let private rerun (results: Results) (problem: Problem) =
-    let command = results.Provenance.Command
+let private rerun (results: Judged.Results) (problem: Problem) =
+    let names =
+        [ for study in results.Studies -> study.Name ]
+        @ [ for _, run in Charts.featuredRuns results -> run.Name ]
 
-    [ if command.StartsWith "groma verify " && results.Studies.Length > 1 && not (command.Contains "--only") then
-          p
-              []
-              [ str "To run it alone: "
-                Html.mono $"""{command} {Text.commandLine [ "--only"; problem.Name ]}""" ] ]
+    let only = Text.commandLine [ "--only"; SuiteRuns.textFor names problem.Name ]
 
-let causeAndRemedy (results: Results) (problem: Problem) : XmlNode list =
+    [ if results.Invocation.Caller.IsSuite && results.Studies.Length > 1 && not results.Invocation.IsPart then
+          p [] [ str "To run it alone: "; Html.mono $"{results.Provenance.Command} {only}" ] ]
+
+let causeAndRemedy (results: Judged.Results) (problem: Problem) : XmlNode list =
     match problem.SameAs with
     | Some(name, anchor) -> [ p [ _class "cause" ] [ str "The same as for "; Html.linkTo anchor name; str "." ] ]
     | None ->
@@ -24,7 +25,7 @@ let causeAndRemedy (results: Results) (problem: Problem) : XmlNode list =
         [ p [ _class "cause" ] [ str told.Cause ]
           yield! List.map Html.paragraph (Option.toList told.Evidence)
           if not told.Remedies.IsEmpty then
-              p [ _class "remedy" ] [ strong [] [ str Remedy.mark ]; str (String.concat " " told.Remedies) ]
+              p [ _class "remedy" ] [ strong [] [ str Words.remedyMark ]; str (String.concat " " told.Remedies) ]
           yield! rerun results problem ]
 
 let details (problem: Problem) : XmlNode list =

@@ -6,52 +6,47 @@ open Giraffe.ViewEngine
 open Groma.Verification
 
 /// A plain run or a study, by its name under its heading.
-type Entry = { Anchor: string; Name: string; Verdict: Verdict; Column: Column option }
+type Entry = { Anchor: string; Name: string; Verdict: Verdict; Column: Judged.Column option }
 
 let private others = "Other studies"
 
-let private theoremOf (study: StudyResult) =
-    study.Source.Split ", " |> Array.tryFind _.StartsWith("Theorem ", StringComparison.Ordinal)
+let private theoremOf (study: Judged.Study) = study.Facts.Cites |> List.tryFind _.IsTheorem |> Option.map _.Name
 
-/// The theorem that a study names first; or the words before its colon, if other such studies start with them too.
-let private groupOf (studies: StudyResult list) (study: StudyResult) =
-    let family = study.Name.Split(": ").[0]
+/// The theorem that a study cites first; or its family, if another such study has the same.
+let private groupOf (studies: Judged.Study list) (study: Judged.Study) =
+    let headings =
+        studies
+        |> List.filter (theoremOf >> Option.isNone)
+        |> List.choose _.Facts.Family
+        |> List.countBy _.Heading
+        |> Map
 
-    let isKin (other: StudyResult) =
-        (theoremOf other).IsNone && other.Name.StartsWith($"{family}: ", StringComparison.Ordinal)
+    match theoremOf study, study.Facts.Family with
+    | Some theorem, _ -> theorem
+    | None, Some family when headings.[family.Heading] > 1 -> family.Heading
+    | _ -> others
 
-    match theoremOf study with
-    | Some theorem -> theorem
-    | None when List.length (List.filter isKin studies) > 1 -> family
-    | None -> others
-
-let private shortName (group: string) (name: string) =
-    if name.StartsWith($"{group}: ", StringComparison.Ordinal) && name.Length > group.Length + 2 then
-        let rest = name.Substring(group.Length + 2)
-
-        if Char.IsAsciiLetterLower rest.[0] then
-            $"{Char.ToUpperInvariant rest.[0]}{rest.Substring 1}"
-        else
-            rest
-    else
-        name
+let private shortName (group: string) (study: Judged.Study) =
+    match study.Facts.Family with
+    | Some family when family.Heading = group ->
+        family.Name
+        |> String.mapi (fun k c -> if k = 0 && Char.IsAsciiLetterLower c then Char.ToUpperInvariant c else c)
+    | _ -> study.Name
 
 /// The order that decides: that of a column which did not pass, or else of the first.
-let private decisive (study: StudyResult) =
-    let columns = study.Tables |> List.collect _.Columns
-
-    columns
+let private decisive (study: Judged.Study) =
+    study.Columns
     |> List.tryFind (fun column -> column.Verdict = Verdict.Fail && column.Estimate.Order.IsSome)
-    |> Option.orElse (List.tryHead columns)
+    |> Option.orElse (List.tryHead study.Columns)
 
 /// The entries under each heading. Groups with orders come first.
-let groups (results: Results) : (string * Entry list) list =
+let groups (results: Judged.Results) : (string * Entry list) list =
     [ for index, study in List.indexed results.Studies do
           let group = groupOf results.Studies study
 
           group,
           { Anchor = Problems.studyAnchor index
-            Name = shortName group study.Name
+            Name = shortName group study
             Verdict = study.Verdict
             Column = decisive study }
       for index, run in Charts.featuredRuns results do
@@ -65,7 +60,7 @@ let groups (results: Results) : (string * Entry list) list =
     |> List.sortBy (fun (group, entries) -> group = others, entries |> List.forall _.Column.IsNone)
 
 /// The window is the middle third of the strip. Coarser orders are rings, and what lies beyond stops at the edge.
-let private strip (column: Column) =
+let private strip (column: Judged.Column) =
     match column.Expected, column.Window, column.Estimate.Order with
     | Some expected, Some window, Some order when window > 0.0 ->
         let dot (kind: string) (value: float) =
@@ -91,7 +86,7 @@ let private row (entry: Entry) =
               span [ _class "quiet number" ] [ str (Problems.expectation column) ]
           | None -> () ]
 
-let render (results: Results) : XmlNode list =
+let render (results: Judged.Results) : XmlNode list =
     let hasOrders = results.Studies |> List.exists _.Order.IsSome
 
     let subject (group: string) =

@@ -6,29 +6,28 @@ open Giraffe.ViewEngine
 open Groma.Verification
 
 /// A subfolder's results, or why they cannot be read.
-type Entry = { Folder: string; Results: Result<Stored, string> }
+type Entry = { Folder: string; Results: Result<Judged.Results, string> }
 
 type private Step =
     {
         Folder: string
-        Stored: Stored
+        Results: Judged.Results
         /// Against the finished run before, if there is one and this one is finished.
         Digest: Digest.Digest option
         Slowdown: string option
     }
 
-    member this.Results: Results = this.Stored.Results
     member this.HasChanged: bool = this.Digest |> Option.exists (fun digest -> digest.Count > 0)
 
-let private stepsOf (runs: (string * Stored) list) =
-    let step (earlier: Stored list) (folder: string, stored: Stored) =
-        let before = if stored.Results.Complete then List.tryHead earlier else None
+let private stepsOf (runs: (string * Judged.Results) list) =
+    let step (earlier: Judged.Results list) (folder: string, stored: Judged.Results) =
+        let before = if stored.Complete then List.tryHead earlier else None
 
         { Folder = folder
-          Stored = stored
+          Results = stored
           Digest = before |> Option.map (fun old -> Digest.create old stored)
           Slowdown = Slowdown.flag (Slowdown.timing earlier stored) },
-        (if stored.Results.Complete then stored :: earlier else earlier)
+        (if stored.Complete then stored :: earlier else earlier)
 
     fst (List.mapFold step [] runs)
 
@@ -80,7 +79,7 @@ let private changeCell (step: Step) =
           yield! ChangeView.slowdown step.Slowdown ]
 
 let private runTable (steps: Step list) =
-    let duration (results: Results) =
+    let duration (results: Judged.Results) =
         if not results.Complete then "unfinished"
         elif results.Provenance.Seconds > 0.0 then $"{Text.digits 3 results.Provenance.Seconds} s"
         else ""
@@ -92,10 +91,10 @@ let private runTable (steps: Step list) =
     |> Html.grid "wide" [ "Started (UTC)"; "Verdict"; "Changed since the run before" ]
 
 /// A chart for each measure that two runs or more have, under a heading if there is any.
-let private trends (heading: string) (steps: Step list) (measure: Stored -> (string * float) list) =
+let private trends (heading: string) (steps: Step list) (measure: Judged.Results -> (string * float) list) =
     let points =
         [ for index, step in List.indexed steps do
-              for name, value in measure step.Stored -> name, float (index + 1), value ]
+              for name, value in measure step.Results -> name, float (index + 1), value ]
 
     let charts =
         [ for name, own in points |> List.groupBy (fun (name, _, _) -> name) do
@@ -106,8 +105,8 @@ let private trends (heading: string) (steps: Step list) (measure: Stored -> (str
 
     if charts.IsEmpty then [] else [ Html.heading heading; Html.group "multiples" charts ]
 
-let private speeds (stored: Stored) =
-    let runs = stored.Results.Runs
+let private speeds (stored: Judged.Results) =
+    let runs = stored.Runs
     let seconds = runs |> List.sumBy _.Seconds
 
     [ for cost in Option.toList (Slowdown.cost stored) do
@@ -116,12 +115,12 @@ let private speeds (stored: Stored) =
           let nodeSteps = runs |> List.sumBy (fun run -> float run.Steps * pown (float run.Case.N) 2)
           "10⁶ node-steps a second", nodeSteps / seconds / 1e6 ]
 
-let private orders (stored: Stored) =
-    [ for study in stored.Results.Studies do
+let private orders (stored: Judged.Results) =
+    [ for study in stored.Studies do
           if not study.Tables.IsEmpty then study.Name, defaultArg study.Order nan ]
 
-let private margins (stored: Stored) =
-    [ for check, _ in ReportPage.worstChecks stored.Results.Runs do
+let private margins (stored: Judged.Results) =
+    [ for check, _ in ReportPage.worstChecks stored.Runs do
           // The margin of finite is the distance to overflow, which tells a reader nothing.
           if check.Frames > 0 && check.Id <> CheckNames.finite then check.Id, check.Margin ]
 
@@ -175,10 +174,10 @@ let render (entries: Entry list) : string =
     let groups =
         [ for entry in entries do
               for stored in Option.toList (Result.toOption entry.Results) -> entry.Folder, stored ]
-        |> List.sortByDescending (snd >> _.Results.Provenance.Started)
-        |> List.groupBy (snd >> _.Results.Title)
+        |> List.sortByDescending (snd >> _.Provenance.Started)
+        |> List.groupBy (snd >> _.Title)
         |> List.map (fun (title, runs) -> title, stepsOf (List.rev runs))
-        |> List.sortBy (fun (_, steps) -> SuiteRuns.isPart (List.last steps).Results)
+        |> List.sortBy (fun (_, steps) -> (List.last steps).Results.Invocation.IsPart)
 
     [ opening groups
       for entry in entries do

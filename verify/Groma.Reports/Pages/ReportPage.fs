@@ -18,9 +18,9 @@ type private Part =
     }
 
 /// Each check at its least margin over all runs.
-let worstChecks (runs: RunResult list) : (CheckResult * RunResult) list = Appendix.worstBy _.Margin runs
+let worstChecks (runs: Judged.Run list) : (Judged.Check * Judged.Run) list = Appendix.worstBy _.Margin runs
 
-let private partsOf (results: Results) (problems: Explanation.Problem list) =
+let private partsOf (results: Judged.Results) (problems: Explanation.Problem list) =
     let part (anchor: string) (name: string) (verdict: Verdict) (description: string) render =
         let problem = problems |> List.tryFind (fun problem -> problem.Anchor = anchor)
 
@@ -38,7 +38,7 @@ let private partsOf (results: Results) (problems: Explanation.Problem list) =
           part (Problems.studyAnchor index) study.Name study.Verdict study.Description (fun problem ->
               StudyView.render results problem index (Explanation.pruned results study)) ]
 
-let private banner (results: Results) (content: XmlNode list) =
+let private banner (results: Judged.Results) (content: XmlNode list) =
     header
         [ _class (Verdict.name results.Verdict) ]
         [ Html.badge results.Verdict
@@ -47,14 +47,14 @@ let private banner (results: Results) (content: XmlNode list) =
           for accepted in Option.toList results.Accepted do
               Html.remark $"Accepted as a baseline on {accepted.Date}: {accepted.Reason}" ]
 
-let private section (results: Results) (part: Part) =
+let private section (results: Judged.Results) (part: Part) =
     [ h2 [ _id part.Anchor ] [ Html.badge part.Verdict; str $" {part.Name}" ]
       match part.Problem with
       | Some problem -> yield! FailureView.causeAndRemedy results problem
       | None -> if part.Description <> "" then Html.paragraph part.Description
       yield! part.Body ]
 
-let private appendices (results: Results) =
+let private appendices (results: Judged.Results) =
     [ if
           results.Runs
           |> List.exists (fun run -> not run.Checks.IsEmpty && (results.Runs.Length > 1 || run.Study.IsSome))
@@ -64,7 +64,7 @@ let private appendices (results: Results) =
           "traceability", "Traceability", Appendix.traceability results
       "provenance", "Provenance", Appendix.provenance results.Provenance ]
 
-let private contents (results: Results) (ending: (string * string * XmlNode list) list) =
+let private contents (results: Judged.Results) (ending: (string * string * XmlNode list) list) =
     nav
         [ _class "contents" ]
         [ details
@@ -85,7 +85,7 @@ let private contents (results: Results) (ending: (string * string * XmlNode list
                           Html.linkTo anchor name ] ] ]
 
 /// The page of one run or study: its cause stands in the banner.
-let private single (results: Results) (part: Part) =
+let private single (results: Judged.Results) (part: Part) =
     let opening =
         match part.Problem with
         | Some problem -> FailureView.causeAndRemedy results problem
@@ -97,7 +97,7 @@ let private single (results: Results) (part: Part) =
     [ banner results opening; div [ _id part.Anchor ] part.Body ]
 
 /// The first failure comes before the glance; then the other failures, then what passed.
-let private several (results: Results) (problems: Explanation.Problem list) (parts: Part list) =
+let private several (results: Judged.Results) (problems: Explanation.Problem list) (parts: Part list) =
     let listed = Glance.groups results |> List.collect snd |> List.map _.Anchor
     // A run with a study or two that vouch for its solver is the subject of its page.
     let subject = if results.Studies.Length <= 2 then Charts.featuredRuns results else []
@@ -116,7 +116,7 @@ let private several (results: Results) (problems: Explanation.Problem list) (par
       if results.Studies.Length > 1 then yield! Glance.render results
       yield! List.collect (section results) rest ]
 
-let render (results: Results) : string =
+let render (results: Judged.Results) : string =
     let problems = Explanation.problems results
     let parts, ending = partsOf results problems, appendices results
 

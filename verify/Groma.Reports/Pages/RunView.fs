@@ -16,13 +16,13 @@ let describeData (case: ResolvedCase) : string =
     let rule = case.Quadrature |> Option.map (fun q -> $" (Q = {q})") |> Option.defaultValue ""
     $"""a = {case.Stress}; ρ⁺ = {case.Plus}; ρ⁻ = {case.Minus}; smoothing: {case.Smoothing}{rule}{if case.Forced then "; with forcing" else ""}"""
 
-let private facts (run: RunResult) =
+let private facts (run: Judged.Run) =
     [ "Case", describeCase run.Case
       "Data", describeData run.Case
       "Solver", run.Solver
       "Reached",
       $"step {Text.whole run.Steps}, t = {Text.number run.Time}, in {Text.digits 2 run.Seconds} s; largest Courant number {Text.digits 3 run.MaxCourant}"
-      if System.Double.IsFinite run.MeanIterations && not (Promises.areOfAnother run) then
+      if System.Double.IsFinite run.MeanIterations && not run.IsOfAnotherScheme then
           "Fixed point",
           $"{Text.digits 3 run.MeanIterations} iterations a step; largest residual {Text.digits 2 run.MaxResidual}"
       if run.Case.N > 64 && run.Plots.IsSome then
@@ -36,7 +36,12 @@ let private facts (run: RunResult) =
     |> Html.facts
 
 /// The picture first. The page gives the verdict and the cause before this.
-let render (results: Results) (problem: Explanation.Problem option) (index: int) (run: RunResult) : XmlNode list =
+let render
+    (results: Judged.Results)
+    (problem: Explanation.Problem option)
+    (index: int)
+    (run: Judged.Run)
+    : XmlNode list =
     let charts = RunCharts.create results index run
     let passed = run.Checks |> List.filter (fun check -> check.Verdict = Verdict.Pass) |> List.length
 

@@ -5,15 +5,15 @@ open System
 open Giraffe.ViewEngine
 open Groma.Verification
 
-let private exports (name: string) (table: ConvergenceTable) =
+let private exports (name: string) (table: Judged.Table) =
     [ for format, extension, write in Tables.formats ->
           let content = Convert.ToBase64String(Text.Encoding.UTF8.GetBytes(write table))
           a [ _href $"data:text/plain;charset=utf-8;base64,{content}"; _download $"{name}.{extension}" ] [ str format ] ]
     |> Html.group "exports"
 
 /// A reason that was told as the cause is not told again.
-let private convergence (study: StudyResult) (table: ConvergenceTable) (name: string, chart: Chart.Chart) =
-    let isCause (column: Column) = study.Verdict <> Verdict.Pass && study.Reason = $"{column.Name}: {column.Reason}"
+let private convergence (cause: Judged.Column option) (table: Judged.Table) (name: string, chart: Chart.Chart) =
+    let isCause (column: Judged.Column) = cause |> Option.exists (LanguagePrimitives.PhysicalEquality column)
 
     [ Html.group
           "beside"
@@ -33,7 +33,7 @@ let private convergence (study: StudyResult) (table: ConvergenceTable) (name: st
                   (Cells.extras column.Estimate) ] ]
       |> Html.grid "wide" [ "Quantity"; "Verdict"; "On the finest levels" ] ]
 
-let private findings (all: Finding list) =
+let private findings (all: Judged.Finding list) =
     [ for finding in all ->
           [ str finding.Claim
             Html.badgeOr "observed" finding.Verdict
@@ -72,15 +72,12 @@ let private faultMatrix (checks: string list) (faults: FaultResult list) =
                              ([ td [] [ str "Faults caught" ]; td [] [] ]
                               @ [ for id in checks -> mark (string (caughtCount id)) ]) ]) ] ]
 
-/// Whether a figure draws every table's result as a line of its own, and so says more than any one of them.
-let private comparesTables (study: StudyResult) =
+/// Whether a figure has a line for each table, and so says more than any one of them.
+let private comparesTables (study: Judged.Study) =
     study.Tables.Length > 1
-    && study.Figures
-       |> List.exists (fun figure ->
-           study.Tables
-           |> List.forall (fun table -> figure.Lines |> List.exists (fun line -> table.Title.Contains line.Name)))
+    && study.Figures |> List.exists (fun figure -> figure.Lines.Length = study.Tables.Length)
 
-let private culprit (results: Results) (study: StudyResult) (problem: Explanation.Problem) =
+let private culprit (results: Judged.Results) (study: Judged.Study) (problem: Explanation.Problem) =
     let drawn = Charts.drawnCulprits results |> List.filter (fun (_, run) -> run.Study = Some study.Name)
 
     [ for index, run in drawn do
@@ -90,7 +87,12 @@ let private culprit (results: Results) (study: StudyResult) (problem: Explanatio
           yield! ChecksView.failures run ]
 
 /// The picture first. The page gives the verdict and the cause before this.
-let render (results: Results) (problem: Explanation.Problem option) (index: int) (study: StudyResult) : XmlNode list =
+let render
+    (results: Judged.Results)
+    (problem: Explanation.Problem option)
+    (index: int)
+    (study: Judged.Study)
+    : XmlNode list =
     let runs = Explanation.runsOf results study |> List.map snd
     let passed = runs |> List.filter (fun run -> run.Verdict = Verdict.Pass)
     let figures = ChartView.grid "pairs" (StudyCharts.figures index study)
@@ -104,7 +106,13 @@ let render (results: Results) (problem: Explanation.Problem option) (index: int)
     [ yield! List.collect (culprit results study) (Option.toList problem)
       if problem.IsSome && study.Description <> "" then Html.remark study.Description
       if leadsWithFigures then yield! figures @ maps
-      yield! List.concat (List.map2 (convergence study) study.Tables (StudyCharts.tables index study))
+      yield!
+          List.concat (
+              List.map2
+                  (convergence (Explanation.decidingColumn results study))
+                  study.Tables
+                  (StudyCharts.tables index study)
+          )
       if not study.Findings.IsEmpty then findings study.Findings
       if not study.Faults.IsEmpty then
           let matrix = faultMatrix (runs |> List.collect _.Checks |> List.map _.Id |> List.distinct) study.Faults

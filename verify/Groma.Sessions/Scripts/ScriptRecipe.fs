@@ -4,7 +4,6 @@ open System.IO
 open Groma.Verification
 
 /// How a script was started, and what it made. A shard carries it, so that the merge can start the script again.
-/// It is an anonymous record because the serialiser cannot see the fields of an internal one.
 type internal ScriptRecipe =
     {| Title: string
        Path: string
@@ -12,7 +11,7 @@ type internal ScriptRecipe =
        WorkingFolder: string
        OwnArguments: string list
        Seed: uint64 option
-       Fingerprint: string |}
+       CodeHash: string |}
 
 module internal ScriptRecipe =
     /// Empty if there is no such file, as when a compiled program calls Script.

@@ -103,14 +103,17 @@ let execute
            WorkingFolder = Environment.CurrentDirectory
            OwnArguments = ownArguments request.Script (List.ofArray (Environment.GetCommandLineArgs()))
            Seed = seed
-           Fingerprint = ScriptHash.compute Bytecode.isScript folders studies |}
+           CodeHash = ScriptHash.compute Bytecode.isScript folders studies |}
 
     let seedWords = seed |> Option.map (fun seed -> [ "--seed"; string seed ]) |> Option.defaultValue []
+
+    let words = [ "groma"; "script"; request.Script ] @ recipe.OwnArguments
 
     let plan: Plan =
         { Title = request.Title
           Studies = studies
-          Command = Text.commandLine ([ "groma"; "script"; request.Script ] @ recipe.OwnArguments @ seedWords)
+          Command = Text.commandLine (words @ seedWords)
+          Invocation = { Caller = Caller.Script; Request = Text.commandLine words; Seed = seed; IsPart = false }
           Recipe = [ "script"; recipe.TextHash; Json.write (Array.ofList cases) ] }
 
     match request.Shards with

@@ -45,18 +45,17 @@ let private explained
     =
     let residual = judgement.CheckResults |> List.tryFind (fun check -> check.Id = Catalogue.residual.Id)
     let failed = judgement.CheckResults |> List.filter (fun check -> check.Verdict = Verdict.Fail)
-    let isAboutCase (check: CheckResult) = check.Id = CaseChecks.clock.Id || check.Id = CaseChecks.initialData.Id
+    let isAboutCase (check: Judged.Check) = check.Id = CaseChecks.clock.Id || check.Id = CaseChecks.initialData.Id
 
     let misread =
-        let hinted (summary: string) = Option.map (fun hint -> summary, [ hint ])
+        let hinted (cause: Remark) = Option.map (fun hint -> [ cause ], [ hint ])
 
         match residual with
         | Some check when check.Verdict = Verdict.Fail || check.Verdict = Verdict.Inconclusive ->
             Hints.layout context request file
-            |> hinted "The frames are not the scheme's as they were read, but they are in another layout."
+            |> hinted Remark.OtherLayout
             |> Option.orElseWith (fun () ->
-                Hints.scheme context request file
-                |> hinted $"The frames are not those of {request.Scheme.Name}, but of another scheme.")
+                Hints.scheme context request file |> hinted (Remark.OtherScheme request.Scheme.Name))
         | _ -> None
 
     match misread, residual with
@@ -64,23 +63,14 @@ let private explained
     | None, Some check when check.Verdict = Verdict.Fail && Double.IsFinite check.Margin ->
         judgement.Summary, [ Hints.cause context request file brief check ]
     | _ when not failed.IsEmpty && List.forall isAboutCase failed ->
-        let broken =
-            [ for check in failed do
-                  for clause in check.Clauses do
-                      if not (clause.Margin >= 0.0) then
-                          $"'{clause.Name}' is off by {Text.digits 2 clause.Value} at step {clause.Step}" ]
-
-        $"The frames are not those of the given case or stress: {Text.list broken}. Either that or the solver is at fault.",
+        [ Remark.OtherCase(failed |> List.collect _.Clauses |> List.filter (fun clause -> not (clause.Margin >= 0.0))) ],
         []
-    | _ when judgement.Verdict = Verdict.Pass && request.BoundsOnly ->
-        $"{judgement.Summary} Only the bounds were asked for, so nothing shows that the scheme produced these frames.",
-        []
+    | _ when judgement.Verdict = Verdict.Pass && request.BoundsOnly -> judgement.Summary @ [ Remark.OnlyBounds ], []
     | _ when judgement.Verdict = Verdict.Pass && replayed > 0 ->
-        let stress = if file.Clock.IsNone then ", with a(t) linear between frames" else ""
-        $"""{judgement.Summary} The {Text.count replayed "step"} between frames were replayed, and agree{stress}.""", []
+        judgement.Summary @ [ Remark.Replayed(replayed, file.Clock.IsNone) ], []
     | _ -> judgement.Summary, []
 
-let run (context: Context) (request: AuditRequest) : RunResult =
+let run (context: Context) (request: AuditRequest) : Judged.Run =
     use trajectory = Trajectory.read request.Path
     let file = AuditedFile.describe request trajectory
     let source, replay = AuditedFile.source context request file
@@ -102,8 +92,7 @@ let run (context: Context) (request: AuditRequest) : RunResult =
             Notes =
                 [ yield! hints
                   yield! judgement.Notes
-                  if Precision.isSingle source.Brief.Precision then
-                      "The file holds float32, so the tolerances are those of single precision. In short steps they can hide a mistake of the size dt², such as an explicit stress." ] }
+                  if Precision.isSingle source.Brief.Precision then Remark.SinglePrecision ] }
 
     Runner.judgeSource
         context

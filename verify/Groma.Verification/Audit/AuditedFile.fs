@@ -143,7 +143,7 @@ module internal AuditedFile =
             context.Progress(time / Array.last trajectory.Times)
 
         let isKnownFault (tolerance: float) (before: Frame) (after: Frame) =
-            request.Scheme.IsOfPaper && not (KnownFaults.matching brief tolerance before after).IsEmpty
+            not (KnownFaults.matching request.Scheme brief tolerance before after).IsEmpty
 
         let gaps: Gaps = { AreStepsEqual = areStepsEqual file; IsKnownFault = isKnownFault; Reached = reached }
         let replay = if request.BoundsOnly then None else Promises.replay request.Scheme brief team gaps

@@ -9,7 +9,11 @@ let private affordable = 5e5
 let canTry (before: Frame) (after: Frame) : bool =
     before.N <= 256 && float (after.Step - before.Step) * float before.N * float before.N <= affordable
 
-let matching (brief: Brief) (tolerance: float) (before: Frame) (after: Frame) : Fault list =
+let ofScheme (scheme: Scheme) : Fault list =
+    Faults.all
+    |> List.filter (fun fault -> fault.Variant.IsSome && fault.Solver.Scheme.Name = scheme.Name)
+
+let matching (scheme: Scheme) (brief: Brief) (tolerance: float) (before: Frame) (after: Frame) : Fault list =
     let steps = after.Step - before.Step
     let dt = (after.Time - before.Time) / float steps
     let none = InitialField.FromNodes [||]
@@ -25,6 +29,6 @@ let matching (brief: Brief) (tolerance: float) (before: Frame) (after: Frame) : 
         max (Floats.distance plus after.Plus) (Floats.distance minus after.Minus) <= tolerance
 
     if canTry before after then
-        Faults.all |> List.filter (_.Variant >> Option.exists reproduces)
+        ofScheme scheme |> List.filter (_.Variant >> Option.exists reproduces)
     else
         []

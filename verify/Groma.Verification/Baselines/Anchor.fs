@@ -19,14 +19,14 @@ let private isAsTight (old: float) (next: float) = old <= 2.0 * next
 let private anchored (name: 'T -> string) (anchor: 'T -> 'T -> 'T) (olds: 'T list) (news: 'T list) =
     [ for next, old in Changes.pairs name news olds -> old |> Option.fold (fun next old -> anchor old next) next ]
 
-let private run (old: RunResult) (next: RunResult) =
+let private run (old: Judged.Run) (next: Judged.Run) =
     let held =
         if (Changes.ofSolution old next).IsEmpty && isAsTight old.Uncertainty next.Uncertainty then
             { next with Fingerprint = old.Fingerprint; Uncertainty = old.Uncertainty }
         else
             next
 
-    let check (before: CheckResult) (after: CheckResult) =
+    let check (before: Judged.Check) (after: Judged.Check) =
         let holds =
             before.Verdict = after.Verdict
             && (Changes.ofCheck held before after).IsEmpty
@@ -35,10 +35,10 @@ let private run (old: RunResult) (next: RunResult) =
         if holds then before else after
 
     { held with
-        Checks = anchored (fun (one: CheckResult) -> one.Id) check old.Checks next.Checks }
+        Checks = anchored (fun (one: Judged.Check) -> one.Id) check old.Checks next.Checks }
 
-let private table (old: ConvergenceTable) (next: ConvergenceTable) =
-    let column (before: Column) (after: Column) =
+let private table (old: Judged.Table) (next: Judged.Table) =
+    let column (before: Judged.Column) (after: Judged.Column) =
         if (Changes.ofColumn old before after).IsEmpty && isAsTight before.Floor after.Floor then
             before
         else
@@ -46,13 +46,13 @@ let private table (old: ConvergenceTable) (next: ConvergenceTable) =
 
     if old.Levels = next.Levels then
         { next with
-            Columns = anchored (fun (one: Column) -> one.Name) column old.Columns next.Columns }
+            Columns = anchored (fun (one: Judged.Column) -> one.Name) column old.Columns next.Columns }
     else
         next
 
-let private study (held: Results) (old: StudyResult) (next: StudyResult) =
-    let finding (before: Finding) (after: Finding) =
-        let allowed = Allowance.ofFinding (Changes.runsOf held next) before
+let private study (held: Judged.Results) (old: Judged.Study) (next: Judged.Study) =
+    let finding (before: Judged.Finding) (after: Judged.Finding) =
+        let allowed = Allowance.ofFinding (held.RunsOf next) before
 
         if (Changes.ofFinding allowed before after).IsEmpty then
             { after with Value = before.Value }
@@ -61,15 +61,15 @@ let private study (held: Results) (old: StudyResult) (next: StudyResult) =
 
     let fresh =
         { next with
-            Tables = anchored (fun (one: ConvergenceTable) -> one.Title) table old.Tables next.Tables
-            Findings = anchored (fun (one: Finding) -> one.Claim) finding old.Findings next.Findings }
+            Tables = anchored (fun (one: Judged.Table) -> one.Title) table old.Tables next.Tables
+            Findings = anchored (fun (one: Judged.Finding) -> one.Claim) finding old.Findings next.Findings }
 
     let kept = { fresh with Order = old.Order }
     if (Changes.ofStudyOrder kept next).IsEmpty then kept else fresh
 
 /// The results to store as a compact baseline, given the one that they replace.
-let onto (standing: Results option) (results: Results) : Results =
-    let short (source: Results) =
+let onto (standing: Judged.Results option) (results: Judged.Results) : Judged.Results =
+    let short (source: Judged.Results) =
         [ for one in source.Runs ->
               { one with
                   Uncertainty = shortened one.Uncertainty
@@ -79,6 +79,6 @@ let onto (standing: Results option) (results: Results) : Results =
     | None -> { results with Runs = short results }
     | Some old ->
         // A compact baseline is short already, and cutting a double's digits again could lower them.
-        let oldRuns = if old.Format = CompactReader.format then old.Runs else short old
+        let oldRuns = if old.IsCompact then old.Runs else short old
         let held = { results with Runs = anchored Changes.runKey run oldRuns (short results) }
         { held with Studies = anchored Changes.studyKey (study held) old.Studies results.Studies }

@@ -2,7 +2,7 @@
 module internal Groma.Verification.Baseline
 
 /// The results without what only the report draws.
-let accept (reason: string) (date: string) (results: Results) : Results =
+let accept (reason: string) (date: string) (results: Judged.Results) : Judged.Results =
     { results with
         Accepted = Some { Reason = reason; Date = date }
         Runs =
@@ -13,11 +13,11 @@ let accept (reason: string) (date: string) (results: Results) : Results =
         Studies = [ for study in results.Studies -> { study with Figures = []; Panels = [] } ]
         Files = [ ResultsFile.name ] }
 
-let runName (run: RunResult) : string =
+let runName (run: Judged.Run) : string =
     run.Study |> Option.map (fun study -> $"{study} / {run.Name}") |> Option.defaultValue run.Name
 
 /// The studies that a text of --only chooses, with their runs. A run that has no study goes by its own name.
-let only (text: string) (results: Results) : Results =
+let only (text: string) (results: Judged.Results) : Judged.Results =
     let matches = SuiteRuns.chooses text
     let runs = results.Runs |> List.filter (Changes.ownerOf >> matches)
     let studies = results.Studies |> List.filter (fun study -> matches study.Name)
@@ -25,4 +25,5 @@ let only (text: string) (results: Results) : Results =
     { results with Runs = runs; Studies = studies; Verdict = verdict; Summary = summary }
 
 /// Everything that changed by more than round-off, one sentence each.
-let changes (before: Results) (after: Results) : string list = Changes.between before after |> List.map _.Sentence
+let changes (before: Judged.Results) (after: Judged.Results) : string list =
+    Changes.between before after |> List.map _.Sentence

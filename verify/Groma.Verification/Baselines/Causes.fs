@@ -26,7 +26,7 @@ type Cause =
         | Weight.Aside -> "Also differs"
 
 /// By the keys of a case file, where it has one.
-let private inputs (run: RunResult) =
+let private inputs (run: Judged.Run) =
     let case = run.Case
 
     [ "model.L", Text.exact case.L
@@ -44,7 +44,7 @@ let private inputs (run: RunResult) =
       "the solver", run.Solver ]
 
 /// The key, the run, and the two values of each input that differs.
-let private changedInputs (before: Results) (after: Results) =
+let private changedInputs (before: Judged.Results) (after: Judged.Results) =
     let pairs =
         match before.Runs, after.Runs with
         // A lone run may have been renamed.
@@ -56,57 +56,56 @@ let private changedInputs (before: Results) (after: Results) =
               for (key, was), (_, is) in List.zip (inputs old) (inputs next) do
                   if was <> is then key, old, $"{was} → {is}" ]
 
-let private describe (runCount: int) (key: string, found: (string * RunResult * string) list) =
+let private describe (runCount: int) (key: string, found: (string * Judged.Run * string) list) =
     let values = found |> List.map (fun (_, _, values) -> values) |> List.distinct
     let others = if values.Length > 1 then $""", and {Text.count (values.Length - 1) "other change"}""" else ""
     let reach = if found.Length < runCount then $" (in {found.Length} of {runCount} runs)" else ""
     $"{key}: {values.Head}{others}{reach}"
 
-let shortCommit (results: Results) : string =
+let shortCommit (results: Judged.Results) : string =
     results.Provenance.Commit.Substring(0, min 10 results.Provenance.Commit.Length)
 
-let private buildOf (results: Results) = results.Provenance.Identity.Split('-').[0]
+let private buildOf (results: Judged.Results) = results.Facts.Identity.Build
 
-let private build (before: Results) (after: Results) =
+let private build (before: Judged.Results) (after: Judged.Results) =
     [ if before.Provenance.Commit <> after.Provenance.Commit then
           $"the build of Groma: commit {shortCommit before} → {shortCommit after}"
       elif buildOf before <> buildOf after then
           $"the build of Groma: {buildOf before} → {buildOf after}, both at commit {shortCommit after}" ]
 
 /// Only what both sides recorded can be said to differ.
-let private sources (before: Stored) (after: Stored) =
-    let key (source: SourceHash) = if source.Kind = "script" then source.Kind else source.Name
+let private sources (before: Judged.Results) (after: Judged.Results) =
+    let key (source: SourceHash) = if source.Kind.IsScript then "" else source.Name
 
     [ for old, next in Changes.pairs key before.Sources after.Sources do
           match next with
-          | Some next when next.Hash <> old.Hash && next.Kind = "script" ->
+          | Some next when next.Hash <> old.Hash && next.Kind.IsScript ->
               $"the text of the script {next.Name}".TrimEnd() + " has changed"
           | Some next when next.Hash <> old.Hash -> $"the command or the files of the solver {next.Name} have changed"
           | _ -> () ]
 
 /// The hashes of the work and of a script's code also move with the build and the options, so they tell only when
 /// those are the same.
-let private hashedInputs (before: Results) (after: Results) =
-    let old, next = before.Provenance, after.Provenance
+let private hashedInputs (before: Judged.Results) (after: Judged.Results) =
 
-    [ if old.Identity <> next.Identity && buildOf before = buildOf after && old.Command = next.Command then
-          if next.Identity.Contains '+' then
+    [ if
+          before.Facts.Identity <> after.Facts.Identity
+          && buildOf before = buildOf after
+          && before.Invocation = after.Invocation
+      then
+          if after.Facts.Identity.Script.IsSome then
               "code or data that the script uses has changed"
           else
               "a file that the command reads has changed" ]
 
 /// A case's name is in the names of its studies, so another name leaves them without partners.
-let private title (before: Results) (after: Results) =
-    [ if before.Title <> after.Title && not (SuiteRuns.isPart before || SuiteRuns.isPart after) then
+let private title (before: Judged.Results) (after: Judged.Results) =
+    [ if before.Title <> after.Title && not (before.Invocation.IsPart || after.Invocation.IsPart) then
           $"the title: {before.Title} → {after.Title}" ]
 
-let private command (before: Results) (after: Results) =
-    let plain (results: Results) =
-        let text = Seeds.withoutSeed results.Provenance.Command
-        if SuiteRuns.isPart results then text.Split(" --only ").[0] else text
-
-    [ if plain before <> plain after then
-          $"the command: {plain before} → {plain after}" ]
+let private command (before: Judged.Results) (after: Judged.Results) =
+    [ if before.Invocation.Request <> after.Invocation.Request then
+          $"the command: {before.Invocation.Request} → {after.Invocation.Request}" ]
 
 let private machine (before: Provenance) (after: Provenance) =
     [ for name, old, next in
@@ -114,16 +113,15 @@ let private machine (before: Provenance) (after: Provenance) =
           if old <> next then $"the {name}: {old} → {next}" ]
 
 /// The causes of some changes, the surest first.
-let find (old: Stored) (next: Stored) (changes: Change list) : Cause list =
-    let before, after = old.Results, next.Results
+let find (before: Judged.Results) (after: Judged.Results) (changes: Change list) : Cause list =
     let weighted (weight: Weight) (texts: string list) = [ for text in texts -> { Weight = weight; Difference = text } ]
     let changed = changes |> List.map _.Owner |> Set
-    let isTelling (_, run: RunResult, _) = changed.Contains(Changes.ownerOf run)
+    let isTelling (_, run: Judged.Run, _) = changed.Contains(Changes.ownerOf run)
     let telling, idle = changedInputs before after |> List.partition isTelling
     let described found = found |> List.groupBy (fun (key, _, _) -> key) |> List.map (describe before.Runs.Length)
 
     let present = Set((after.Studies |> List.map _.Name) @ List.map Changes.ownerOf after.Runs)
-    let leftOut = if SuiteRuns.isPart after then changed.Remove "" - present else Set.empty
+    let leftOut = if after.Invocation.IsPart then changed.Remove "" - present else Set.empty
     let explained = leftOut + Set [ for _, run, _ in telling -> Changes.ownerOf run ]
 
     // Unfinished results explain whatever is missing from them.
@@ -132,7 +130,7 @@ let find (old: Stored) (next: Stored) (changes: Change list) : Cause list =
     let seeded, unseeded = unexplained |> List.partition (Seeds.mayExplain before after)
 
     let own =
-        match sources old next with
+        match sources before after with
         | [] when telling.IsEmpty && (title before after).IsEmpty -> hashedInputs before after
         | found -> found
 
@@ -152,7 +150,7 @@ let find (old: Stored) (next: Stored) (changes: Change list) : Cause list =
                   [ $"the new results are of a part of the suite ({after.Provenance.Command}); compare that part with --only" ]
       yield! weighted Weight.Likely likely
       if not seeded.IsEmpty then
-          let seeds = Seeds.ofResults >> Text.list
+          let seeds = Seeds.ofResults >> List.map string >> Text.list
           yield! weighted Weight.Likely [ $"the seed: {seeds before} → {seeds after}" ]
       if likely.IsEmpty && not unseeded.IsEmpty then
           let scope = if explained.IsEmpty && seeded.IsEmpty then "" else $"for {Text.excerpt unseeded.Head}, "

@@ -7,7 +7,8 @@ open System
 type internal Aspect =
     | Unfinished
     | Verdict
-    | Missing
+    | Gone
+    | Levels
     | Case
     | Solution
     | Order
@@ -26,14 +27,24 @@ type internal Shift =
         let ratio = abs (this.Before - this.After) / this.Allowed
         if Double.IsNaN ratio then infinity else ratio
 
+/// One of the things that a change lies in.
+[<RequireQualifiedAccess>]
+type internal Place =
+    {
+        Kind: string
+        Name: string
+        /// Its name under the heading of its owner; none for the owner itself.
+        Local: string option
+    }
+
 /// One difference between two results that round-off does not explain.
 [<RequireQualifiedAccess>]
 type internal Change =
     {
         /// The study, or the run that has none; empty for the results as a whole.
         Owner: string
-        /// The kind and name of each thing that it lies in, outermost first.
-        Path: (string * string) list
+        /// Outermost first.
+        Path: Place list
         Aspect: Aspect
         /// What happened to the last of those.
         Text: string
@@ -42,8 +53,6 @@ type internal Change =
     }
 
     member this.Sentence: string =
-        match [ for kind, name in this.Path -> $"{kind} '{name}'" ] with
-        | path when this.Text = Change.Gone -> String.Join(": ", path) + " " + this.Text
+        match [ for place in this.Path -> $"{place.Kind} '{place.Name}'" ] with
+        | path when this.Aspect.IsGone -> String.Join(": ", path) + " " + this.Text
         | path -> String.Join(": ", path @ [ this.Text ])
-
-    static member Gone: string = "has gone missing"

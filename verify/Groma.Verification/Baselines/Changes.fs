@@ -50,15 +50,16 @@ let pairs (name: 'T -> string) (items: 'T list) (others: 'T list) : ('T * 'T opt
           | _ -> item, None ]
 
 /// An item that is new is no regression; one that is gone is.
-let private within (kind: string, name: string) (compare: 'T -> Change list) (next: 'T option) =
-    [ for found in next |> Option.map compare |> Option.defaultValue [ change Aspect.Missing Change.Gone ] ->
-          { found with Path = (kind, name) :: found.Path } ]
+let private within (place: Place) (compare: 'T -> Change list) (next: 'T option) =
+    [ for found in next |> Option.map compare |> Option.defaultValue [ change Aspect.Gone "has gone missing" ] ->
+          { found with Path = place :: found.Path } ]
 
 let private paired (kind: string) (name: 'T -> string) (compare: 'T -> 'T -> Change list) before after =
     pairs name before after
-    |> List.collect (fun (old, next) -> within (kind, name old) (compare old) next)
+    |> List.collect (fun (old, next) ->
+        within { Kind = kind; Name = name old; Local = Some(name old) } (compare old) next)
 
-let ofCheck (run: RunResult) (old: CheckResult) (next: CheckResult) : Change list =
+let ofCheck (run: Judged.Run) (old: Judged.Check) (next: Judged.Check) : Change list =
     // A check that has come to apply, and passes, is as good as a new one.
     [ if (old.Verdict, next.Verdict) <> (Verdict.NotApplicable, Verdict.Pass) then
           yield! verdictChange old.Verdict next.Verdict
@@ -66,7 +67,7 @@ let ofCheck (run: RunResult) (old: CheckResult) (next: CheckResult) : Change lis
           let names = "the margin", $"the margin of {old.Id}"
           yield! drift Aspect.Margin names (Allowance.ofMargin run old) old.Margin next.Margin ]
 
-let ofSolution (before: RunResult) (after: RunResult) : Change list =
+let ofSolution (before: Judged.Run) (after: Judged.Run) : Change list =
     if before.Fingerprint.Length <> after.Fingerprint.Length then
         [ change Aspect.Solution "the solution's fingerprint has another length" ]
     else
@@ -76,14 +77,14 @@ let ofSolution (before: RunResult) (after: RunResult) : Change list =
               yield!
                   drift Aspect.Solution ("the solution", name) (Allowance.ofSolution before) (sign * old) (sign * next) ]
 
-let private ofRun (before: RunResult) (after: RunResult) =
+let private ofRun (before: Judged.Run) (after: Judged.Run) =
     [ yield! verdictChange before.Verdict after.Verdict
       if Json.write before.Case <> Json.write after.Case then
           change Aspect.Case "its case has changed"
       yield! ofSolution before after
-      yield! paired "check" (fun (check: CheckResult) -> check.Id) (ofCheck before) before.Checks after.Checks ]
+      yield! paired "check" (fun (check: Judged.Check) -> check.Id) (ofCheck before) before.Checks after.Checks ]
 
-let ofColumn (table: ConvergenceTable) (old: Column) (next: Column) : Change list =
+let ofColumn (table: Judged.Table) (old: Judged.Column) (next: Judged.Column) : Change list =
     [ yield! verdictChange old.Verdict next.Verdict
       yield! orderDrift $"the order of {old.Name}" (Allowance.ofOrder table old) old.Estimate.Order next.Estimate.Order
       for k, (level, a, b) in Seq.indexed (Seq.zip3 table.Levels old.Values next.Values) do
@@ -92,61 +93,62 @@ let ofColumn (table: ConvergenceTable) (old: Column) (next: Column) : Change lis
               let place = $"at {table.Parameter} = {level}"
               yield! drift Aspect.Value ($"the value {place}", $"{old.Name} {place}") (Allowance.ofValue old) a b ]
 
-let private ofTable (before: ConvergenceTable) (after: ConvergenceTable) =
+let private ofTable (before: Judged.Table) (after: Judged.Table) =
     if before.Levels <> after.Levels then
-        let levels (table: ConvergenceTable) = Text.list (Array.map Text.exact table.Levels)
-        [ change Aspect.Missing $"its levels have changed from {levels before} to {levels after}" ]
+        let levels (table: Judged.Table) = Text.list (Array.map Text.exact table.Levels)
+        [ change Aspect.Levels $"its levels have changed from {levels before} to {levels after}" ]
     else
-        paired "column" (fun (column: Column) -> column.Name) (ofColumn before) before.Columns after.Columns
+        paired "column" (fun (column: Judged.Column) -> column.Name) (ofColumn before) before.Columns after.Columns
 
-let ofFinding (allowed: float) (old: Finding) (next: Finding) : Change list =
+let ofFinding (allowed: float) (old: Judged.Finding) (next: Judged.Finding) : Change list =
     verdictChange old.Verdict next.Verdict
     @ drift Aspect.Finding ("the value", old.Claim) allowed old.Value next.Value
 
-let ofStudyOrder (before: StudyResult) (after: StudyResult) : Change list =
+let ofStudyOrder (before: Judged.Study) (after: Judged.Study) : Change list =
     orderDrift "the study's order" (Allowance.ofStudyOrder before) before.Order after.Order
 
-let private ofStudy (allowed: Finding -> float) (before: StudyResult) (after: StudyResult) =
+let private ofStudy (allowed: Judged.Finding -> float) (before: Judged.Study) (after: Judged.Study) =
     let ofFault (old: FaultResult) (next: FaultResult) =
         [ if next.CaughtBy.IsEmpty && not old.CaughtBy.IsEmpty then
               change Aspect.Verdict "it is no longer caught" ]
 
-    let ofClaim (old: Finding) = ofFinding (allowed old) old
+    let ofClaim (old: Judged.Finding) = ofFinding (allowed old) old
 
     verdictChange before.Verdict after.Verdict
     @ ofStudyOrder before after
-    @ paired "table" (fun (table: ConvergenceTable) -> table.Title) ofTable before.Tables after.Tables
-    @ paired "finding" (fun (finding: Finding) -> finding.Claim) ofClaim before.Findings after.Findings
+    @ paired "table" (fun (table: Judged.Table) -> table.Title) ofTable before.Tables after.Tables
+    @ paired "finding" (fun (finding: Judged.Finding) -> finding.Claim) ofClaim before.Findings after.Findings
     @ paired "fault" (fun (fault: FaultResult) -> fault.Name) ofFault before.Faults after.Faults
 
-/// Older results do not number studies of one name.
-let studyKey (study: StudyResult) : string = Text.unnumbered study.Name
+let studyKey (study: Judged.Study) : string = Recovered.unnumbered study.Name
 
-let runKey (run: RunResult) : string =
-    run.Study |> Option.fold (fun name study -> $"{Text.unnumbered study} / {name}") run.Name
+let runKey (run: Judged.Run) : string =
+    run.Study |> Option.fold (fun name study -> $"{Recovered.unnumbered study} / {name}") run.Name
 
-let ownerOf (run: RunResult) : string = defaultArg run.Study run.Name
+let ownerOf (run: Judged.Run) : string = defaultArg run.Study run.Name
 
-let runsOf (results: Results) (study: StudyResult) : RunResult list =
-    results.Runs |> List.filter (fun run -> run.Study = Some study.Name)
+let private placeOfStudy (study: Judged.Study) : Place = { Kind = "study"; Name = studyKey study; Local = None }
+
+let private placeOfRun (run: Judged.Run) : Place =
+    { Kind = "run"; Name = runKey run; Local = run.Study |> Option.map (fun _ -> run.Name) }
 
 /// What is new is no change, but one that does not pass explains why the whole no longer does.
-let private newFailures (before: Results) (after: Results) =
+let private newFailures (before: Judged.Results) (after: Judged.Results) =
     let unpaired (key: 'T -> string) (news: 'T list) (olds: 'T list) =
         [ for item, old in pairs key news olds do
               if Option.isNone old then item ]
 
     [ for study in unpaired studyKey after.Studies before.Studies do
-          study.Name, ("study", studyKey study), study.Verdict
+          study.Name, placeOfStudy study, study.Verdict
       for run in unpaired runKey after.Runs before.Runs do
-          ownerOf run, ("run", runKey run), run.Verdict ]
+          ownerOf run, placeOfRun run, run.Verdict ]
     |> List.filter (fun (_, _, verdict) -> before.Verdict = Verdict.Pass && verdict <> Verdict.Pass)
     |> List.map (fun (owner, place, verdict) ->
         { change Aspect.Verdict $"it is new, and its verdict is {Verdict.name verdict}" with
             Owner = owner
             Path = [ place ] })
 
-let between (before: Results) (after: Results) : Change list =
+let between (before: Judged.Results) (after: Judged.Results) : Change list =
     let owned (owner: string) (changes: Change list) = [ for found in changes -> { found with Owner = owner } ]
 
     [ for side, results in [ "old", before; "new", after ] do
@@ -162,8 +164,8 @@ let between (before: Results) (after: Results) : Change list =
               if Seeds.mayExplain before after old.Name then
                   fun _ -> infinity
               else
-                  Allowance.ofFinding (runsOf before old)
+                  Allowance.ofFinding (before.RunsOf old)
 
-          yield! within ("study", studyKey old) (ofStudy allowed old) next |> owned old.Name
+          yield! within (placeOfStudy old) (ofStudy allowed old) next |> owned old.Name
       for old, next in pairs runKey before.Runs after.Runs do
-          yield! within ("run", runKey old) (ofRun old) next |> owned (ownerOf old) ]
+          yield! within (placeOfRun old) (ofRun old) next |> owned (ownerOf old) ]

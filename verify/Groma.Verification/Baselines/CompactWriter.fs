@@ -33,9 +33,9 @@ let private solution (fingerprint: float[]) =
     else
         [ [ "fingerprint" => fingerprint ] ]
 
-let private run (run: RunResult) =
+let private run (run: Judged.Run) =
     // Checks of one id are paired by their order, so those stay in it.
-    let isIdle (check: CheckResult) =
+    let isIdle (check: Judged.Check) =
         check.Verdict = Verdict.NotApplicable
         && (run.Checks |> List.filter (fun other -> other.Id = check.Id)).Length = 1
 
@@ -62,8 +62,8 @@ let private run (run: RunResult) =
           yield! solution run.Fingerprint
           Text.list [ "notApplicable" => [ for check in idle -> check.Id ]; checks.Head ] :: checks.Tail ]
 
-let private table (table: ConvergenceTable) =
-    let column (column: Column) =
+let private table (table: Judged.Table) =
+    let column (column: Judged.Column) =
         [ braced
               [ "name" => column.Name
                 "verdict" => column.Verdict
@@ -75,22 +75,30 @@ let private table (table: ConvergenceTable) =
         [ "title" => table.Title; "parameter" => table.Parameter; "levels" => table.Levels ]
         [ listed "columns" (List.map column table.Columns) ]
 
-let private study (study: StudyResult) =
-    let finding (one: Finding) =
-        [ braced [ "claim" => one.Claim; "value" => one.Value; "verdict" => one.Verdict; "detail" => one.Detail ] ]
+let private study (study: Judged.Study) =
+    let finding (one: Judged.Finding) =
+        [ braced
+              [ "claim" => one.Claim
+                "value" => one.Value
+                "verdict" => one.Verdict
+                "detail" => one.Detail
+                "kind" => one.Facts.Kind ] ]
 
     let fault (one: FaultResult) = [ braced [ "name" => one.Name; "caughtBy" => one.CaughtBy ] ]
 
     block
-        [ "name" => study.Name; "verdict" => study.Verdict; "order" => study.Order ]
+        [ "name" => study.Name
+          "verdict" => study.Verdict
+          "order" => study.Order
+          "isSeeded" => study.Facts.IsSeeded ]
         [ for name, items in
               [ "tables", List.map table study.Tables
                 "findings", List.map finding study.Findings
                 "faults", List.map fault study.Faults ] do
               if not items.IsEmpty then listed name items ]
 
-let write (reason: string) (stored: Stored) : string =
-    let results, origin = stored.Results, stored.Results.Provenance
+let write (reason: string) (results: Judged.Results) : string =
+    let origin = results.Provenance
 
     let provenance =
         block
@@ -99,14 +107,15 @@ let write (reason: string) (stored: Stored) : string =
               [ Text.list [ "runtime" => origin.Runtime; "processor" => origin.Processor ] ] ]
 
     block
-        [ "format" => CompactReader.format
+        [ "format" => Judged.compactFormat
           "title" => results.Title
           "verdict" => results.Verdict
           "complete" => results.Complete ]
         [ [ "summary" => results.Summary ]
           [ "accepted" => {| Reason = reason |} ]
           $"\"provenance\": {provenance.Head}" :: provenance.Tail
-          listed "sources" [ for source in stored.Sources -> [ Json.write source ] ]
+          [ "facts" => results.Facts ]
+          listed "sources" [ for source in results.Sources -> [ Json.write source ] ]
           listed "studies" (List.map study results.Studies)
           listed "runs" (List.map run results.Runs) ]
     |> List.map (fun line -> line + "\n")

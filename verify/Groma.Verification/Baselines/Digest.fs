@@ -59,19 +59,17 @@ let private amount (drift: Shift) =
     if Double.IsFinite drift.Excess then $"{Text.digits 2 drift.Excess} × allowed" else "never allowed"
 
 let private row (change: Change) : Row =
-    let prefix = Text.unnumbered change.Owner + " / "
-
     // The heading names the owner already.
-    let path =
-        match change.Path with
-        | ("run", name) :: rest when name.StartsWith(prefix, StringComparison.Ordinal) ->
-            ("run", name.Substring prefix.Length) :: rest
-        | [ _ ] when change.Text = Change.Gone -> change.Path
-        | _ -> List.skip 1 change.Path
+    let local =
+        [ for place in change.Path do
+              for name in Option.toList place.Local -> { place with Name = name } ]
+
+    let path = if local.IsEmpty && change.Aspect.IsGone then change.Path else local
 
     match change.Drift, path with
     | None, _ -> { What = { change with Path = path }.Sentence; Amount = None }
-    | Some(name, drift), (("run" | "table"), place) :: _ -> { What = $"{name} ({place})"; Amount = Some(amount drift) }
+    | Some(name, drift), place :: _ when place.Kind <> "finding" && place.Kind <> "check" ->
+        { What = $"{name} ({place.Name})"; Amount = Some(amount drift) }
     | Some(name, drift), _ -> { What = name; Amount = Some(amount drift) }
 
 let private tally (changes: Change list) =
@@ -83,7 +81,8 @@ let private tally (changes: Change list) =
           | Aspect.Case -> $"the case changed{inRuns}"
           | Aspect.Solution -> $"the solution drifted{inRuns}"
           | Aspect.Unfinished
-          | Aspect.Missing -> $"{own.Length} missing"
+          | Aspect.Levels
+          | Aspect.Gone -> $"{own.Length} missing"
           | Aspect.Verdict -> Text.count own.Length "verdict"
           | Aspect.Order -> Text.count own.Length "order"
           | Aspect.Value -> Text.count own.Length "table value"
@@ -93,7 +92,7 @@ let private tally (changes: Change list) =
 
 /// The largest of each kind in turn, and no quantity twice, so that fifty margins cannot crowd out one order.
 let private leading (count: int) (ranked: Change list) =
-    let isOwnerGone (change: Change) = change.Text = Change.Gone && fst (List.last change.Path) = "study"
+    let isOwnerGone (change: Change) = change.Aspect.IsGone && (List.last change.Path).Local.IsNone
 
     match List.tryFind isOwnerGone ranked with
     | Some gone -> [ gone ]
@@ -105,7 +104,7 @@ let private leading (count: int) (ranked: Change list) =
             // A study's order is also that of its first column.
             | Some(_, drift) when change.Aspect = Aspect.Order -> $"{drift.Before} {drift.After}"
             | Some(name, _) -> name
-            | None -> $"{List.last change.Path} {change.Text}")
+            | None -> $"{(List.last change.Path).Name} {change.Text}")
         |> List.groupBy _.Aspect
         |> List.collect (snd >> List.indexed)
         |> List.sortBy fst
@@ -113,8 +112,8 @@ let private leading (count: int) (ranked: Change list) =
         |> List.map snd
         |> List.sortBy rank
 
-let create (before: Stored) (after: Stored) : Digest =
-    let changes = Changes.between before.Results after.Results
+let create (before: Judged.Results) (after: Judged.Results) : Digest =
+    let changes = Changes.between before after
     let overall, owned = changes |> List.partition _.Path.IsEmpty
 
     // Among studies with changes that are no drifts, the one with the largest drift leads.
@@ -134,7 +133,7 @@ let create (before: Stored) (after: Stored) : Digest =
                 Leading = List.map row (leading rowsEach ranked)
                 Rows = List.map row ranked } ]
       Count = changes.Length
-      Scope = $"""{Text.count before.Results.Runs.Length "run"} and {studies before.Results.Studies.Length}""" }
+      Scope = $"""{Text.count before.Runs.Length "run"} and {studies before.Studies.Length}""" }
 
 let conclusion (digest: Digest) : string =
     if digest.Count = 0 then

@@ -25,33 +25,31 @@ type Timing =
         Mostly: string
     }
 
-let private paceOf (stored: Stored) =
+let private paceOf (stored: Judged.Results) =
     stored.Pace
     |> Option.filter (fun pace ->
-        stored.Results.Complete
+        stored.Complete
         && [ pace.SecondsBefore; pace.SecondsAfter; pace.Cores ]
            |> List.forall (fun x -> Double.IsFinite x && x > 0.0))
 
-let private secondsOf (runs: RunResult list) = runs |> List.sumBy _.Seconds
+let private secondsOf (runs: Judged.Run list) = runs |> List.sumBy _.Seconds
 
 /// The time of all runs, as a multiple of the fixed workload's.
-let cost (stored: Stored) : float option =
+let cost (stored: Judged.Results) : float option =
     paceOf stored
-    |> Option.filter (fun _ -> not stored.Results.Runs.IsEmpty)
-    |> Option.map (fun pace -> 2.0 * secondsOf stored.Results.Runs / (pace.SecondsBefore + pace.SecondsAfter))
+    |> Option.filter (fun _ -> not stored.Runs.IsEmpty)
+    |> Option.map (fun pace -> 2.0 * secondsOf stored.Runs / (pace.SecondsBefore + pace.SecondsAfter))
 
-let private sharedRuns (before: Results) (after: Results) =
-    let work (run: RunResult) = run.Case, run.Solver, run.Steps, run.Checks.IsEmpty
+let private sharedRuns (before: Judged.Results) (after: Judged.Results) =
+    let work (run: Judged.Run) = run.Case, run.Solver, run.Steps, run.Checks.IsEmpty
 
     [ for old, next in Changes.pairs Changes.runKey before.Runs after.Runs do
           match next with
           | Some next when work old = work next -> old, next
           | _ -> () ]
 
-let private between (before: Stored) (after: Stored) =
-    let old, next = before.Results, after.Results
-
-    match paceOf before, paceOf after with
+let private between (old: Judged.Results) (next: Judged.Results) =
+    match paceOf old, paceOf next with
     | Some oldPace, Some newPace when
         old.Provenance.Processor = next.Provenance.Processor
         && old.Provenance.Threads = next.Provenance.Threads
@@ -60,7 +58,7 @@ let private between (before: Stored) (after: Stored) =
         let shared = sharedRuns old next
         let oldSeconds, newSeconds = secondsOf (List.map fst shared), secondsOf (List.map snd shared)
 
-        let isEnough (seconds: float) (all: Results) =
+        let isEnough (seconds: float) (all: Judged.Results) =
             seconds >= max shortestSeconds (leastSharedTime * secondsOf all.Runs)
 
         // Every doubt about the machine counts against a flag.
@@ -68,7 +66,7 @@ let private between (before: Stored) (after: Stored) =
             min oldPace.SecondsBefore oldPace.SecondsAfter / max newPace.SecondsBefore newPace.SecondsAfter
             * min 1.0 (newPace.Cores / oldPace.Cores)
 
-        let lost (_, runs: (RunResult * RunResult) list) =
+        let lost (_, runs: (Judged.Run * Judged.Run) list) =
             runs |> List.sumBy (fun (a, b) -> scale * b.Seconds - a.Seconds)
 
         if isEnough oldSeconds old && isEnough newSeconds next then
@@ -80,7 +78,7 @@ let private between (before: Stored) (after: Stored) =
     | _ -> None
 
 /// The median against the last comparable ones of earlier results, which are given latest first.
-let timing (earlier: Stored list) (stored: Stored) : Timing option =
+let timing (earlier: Judged.Results list) (stored: Judged.Results) : Timing option =
     match earlier |> Seq.choose (fun old -> between old stored) |> Seq.truncate memory |> List.ofSeq with
     | [] -> None
     | timings -> Some (List.sortBy _.Factor timings).[(timings.Length - 1) / 2]

@@ -6,7 +6,7 @@ open Expecto
 
 /// The probes that catch every known fault of a scheme that Groma knows.
 let private probes (solver: Solver) =
-    [ for probe in (if solver.Scheme.IsOfPaper then FaultStudy.probes else ThirdOrderFaults.probes) ->
+    [ for probe in solver.Scheme.Probes ->
           Study.ofRun solver Catalogue.all { probe with Name = $"{solver.Name}: {probe.Name}" } ]
 
 let private transport = Transport.steady
@@ -25,7 +25,8 @@ let suite (seed: uint64) (solver: Solver) : Study list =
         Levels.refine Parameter.N transportLevels transport.Case
         |> Work.sweep solver (Probe.nodalErrors transport.Truth)
         |> Work.map (TrueSolution.errorTable solver.Scheme "Errors against the exact solution")
-        |> Study.define $"{solver.Name}: {transport.Case.Name}"
+        |> Study.define transport.Case.Name
+        |> Study.within solver.Name
         |> Study.describe "Data that do not depend on x2 feel no stress, so the exact solution is a shift."
         |> known solver seed
     else

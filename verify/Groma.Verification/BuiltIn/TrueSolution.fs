@@ -91,7 +91,8 @@ let study (solver: Solver) : Study =
                 [ errorTable solver.Scheme "Errors against the spectral solution" (Levels.map fst measured)
                   sameLimit (Levels.map snd measured) truth ]
     }
-    |> Study.define $"{solver.Name}: Convergence to the true solution"
+    |> Study.define "Convergence to the true solution"
+    |> Study.within solver.Name
     |> Study.testing (if solver.Scheme.IsOfPaper then "Theorem 2" else "")
     |> Study.describe
         "Smooth data that the internal stress drives, against the spectral solution. The errors are those of nodal values and cell means at the end."

@@ -1,62 +1,18 @@
 /// What accuracy costs. The seconds are only drawn, so that they decide no verdict and no baseline holds them.
 module internal Groma.Verification.WorkPrecision
 
-open System.Diagnostics
-open Groma.Solver
-
-let private timed (action: unit -> unit) =
-    let clock = Stopwatch.StartNew()
-    action ()
-    clock.Elapsed.TotalSeconds
-
-/// The time loop of Groma's own solver, on one thread.
-let private ofSimulation (job: JobContext) (method: StepMethod) (case: Case) =
-    let problem = Model.problem case
-
-    let stepping =
-        match Model.stepCount case, case.Output with
-        | Some steps, _ -> TimeStepping.Uniform(case.End, steps)
-        | None, Output.Times times -> TimeStepping.Auto(case.End, Array.ofList times)
-        | None, Output.Every _ -> TimeStepping.Auto case.End
-
-    fun () ->
-        use simulation = new Simulation(problem, case.N, stepping, SolverOptions(Method = method))
-
-        let seconds =
-            timed (fun () ->
-                while not simulation.IsFinished && simulation.Advance().Status = StepStatus.Solved do
-                    job.Cancellation.ThrowIfCancellationRequested())
-
-        if simulation.IsFinished then seconds else nan
-
-/// A run with no checks still has its frames measured, but under an unknown scheme its steps are not retaken.
-let private unchecked (solver: Solver) (case: Case) =
-    let unknown = Scheme.withCourantLimit solver.Scheme.CourantLimit Scheme.other
-    fst (Run.measure (Solver.following unknown solver) [] Probe.result case)
-
-/// One call, from writing the question to the end of the process.
-let private ofCommand (solver: Solver) (case: Case) =
-    let first = State.initial case
-    let steps = Model.stepCount case |> Option.defaultWith (fun () -> (unchecked solver case).Case.Steps.Value)
-
-    let asked =
-        { case with
-            Plus = Field.Nodes first.Plus
-            Minus = Field.Nodes first.Minus
-            Steps = Steps.Count steps }
-
-    fun () -> timed (fun () -> Run.together solver [ asked ] ignore)
-
 /// The best of up to five tries, since the first pays for compiling. A second in all is enough.
 let private seconds (job: JobContext) (solver: Solver) (case: Case) =
-    let once =
-        match solver.Scheme.Method with
-        | Some method when solver.IsBuiltIn -> ofSimulation job method case
-        | _ when solver.IsCommand -> ofCommand solver case
-        | _ -> fun () -> (unchecked solver case).Seconds
+    let first = State.initial case
+    let smoothed = { case with Plus = Field.Nodes first.Plus; Minus = Field.Nodes first.Minus }
 
     let rec best (tries: float list) =
-        if tries.Length < 5 && List.sum tries < 1.0 then best (once () :: tries) else List.min tries
+        job.Cancellation.ThrowIfCancellationRequested()
+
+        if tries.Length < 5 && List.sum tries < 1.0 then
+            best (Run.seconds solver smoothed :: tries)
+        else
+            List.min tries
 
     best []
 
@@ -78,12 +34,11 @@ let private point (probe: Probe<Errors>) (name: string, solver: Solver) (level: 
                 (fun job -> seconds job solver case)
 
         // A run that broke off has no time worth drawing.
-        let isComplete = run.Outcome = "completed"
 
         return
             { Errors = errors
               NodeSteps = nodes * float run.Steps
-              Seconds = if isComplete then seconds else nan }
+              Seconds = if run.IsComplete then seconds else nan }
     }
 
 let private evidence (curves: (string * Levels<Point>) list) =
@@ -124,6 +79,7 @@ let study (truth: Truth) (solvers: (Solver * int list) list) (case: Case) : Stud
           |> Work.map (fun points -> name, points) ]
     |> Work.all
     |> Work.map evidence
-    |> Study.define $"{case.Name}: work and precision"
+    |> Study.define "work and precision"
+    |> Study.within case.Name
     |> Study.describe
         $"The errors of checked runs at t = {Text.exact case.End} must fall with each solver. The seconds come from separate runs with no checks, and decide nothing."

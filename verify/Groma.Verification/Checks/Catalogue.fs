@@ -45,5 +45,4 @@ let internal bounds: Check list =
 
 /// A user's check is none of ours, even under one of our names.
 let internal includes (check: Check) : bool =
-    check.Source <> Check.userSource
-    && SchemeChecks.guard :: all |> List.exists (fun own -> own.Id = check.Id)
+    all |> List.exists (fun own -> own.Id = check.Id && obj.ReferenceEquals(own.Fold, check.Fold))

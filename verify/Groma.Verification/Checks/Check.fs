@@ -118,13 +118,12 @@ type Check =
 /// Defining checks.
 [<RequireQualifiedAccess>]
 module Check =
-    let internal userSource = "user-defined"
 
     /// A check with no memory. It runs under forcing too, and assumes a stable run.
     let create (id: string) (statement: string) (compare: Observation -> Comparison list) : Check =
         { Id = id
           Statement = statement
-          Source = userSource
+          Source = "user-defined"
           Hypotheses = [ Hypothesis.Stable ]
           Memory = [||]
           Fold = fun memory seen -> memory, compare seen }

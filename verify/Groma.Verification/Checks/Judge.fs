@@ -23,9 +23,9 @@ type internal Totals =
 [<NoEquality; NoComparison>]
 type internal Terms =
     {
-        Checks: Check list
-        /// Why a check decides nothing. It is watched all the same.
-        Waiver: Check -> string option
+        Checks: (Check * Standing) list
+        /// By id, why a waived check decides nothing.
+        Waivers: Map<string, string>
         Limit: CourantLimit
         Equation: Brief -> WorkerTeam -> IEquation
         /// Whether the promises alone are judged, so that none may go unseen.
@@ -55,9 +55,9 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
           "courant", courants ]
 
     let tallies =
-        [| for check in terms.Checks do
+        [| for check, standing in terms.Checks do
                if brief.Forcing.IsNone || not (List.contains Hypothesis.Unforced check.Hypotheses) then
-                   Tally check |]
+                   Tally(check, standing) |]
 
     let mutable effects = Sensitivity.nothing
     let mutable hasSkipped = false

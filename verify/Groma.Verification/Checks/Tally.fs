@@ -53,7 +53,7 @@ type private Moment(first: ClauseResult, isIdentity: bool) =
 
 /// The running record of one check: its memory, each clause's worst moment, and its margin over time.
 [<Sealed>]
-type internal Tally(check: Check) =
+type internal Tally(check: Check, standing: Standing) =
     let moments = ResizeArray<Moment>()
     let margins, usage = BoundedCurve(), UsageRecord()
     let mutable memory = Array.copy check.Memory
@@ -82,6 +82,7 @@ type internal Tally(check: Check) =
         moments.[index].Note(seen.Frame, comparison)
 
     member _.Check: Check = check
+    member _.Standing: Standing = standing
     member _.Frames: int = frames
     member _.FirstViolation: int option = firstViolation
     member _.FirstBroken: ClauseResult option = firstBroken

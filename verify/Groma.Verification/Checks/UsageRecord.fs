@@ -31,9 +31,13 @@ type internal UsageRecord() =
         inFrame.[0] <- -1.0
         inFrame.[1] <- -1.0
 
-    member _.Most: Usage option =
+    member _.Most: Judged.Used option =
         let kind = telling most
-        if most.[kind] < 0.0 then None else Some(Usage(most.[kind], clauses.[kind], (kind = 1)))
+
+        if most.[kind] < 0.0 then
+            None
+        else
+            Some { Share = most.[kind]; Clause = clauses.[kind]; IsOfTolerance = kind = 1 }
 
     member _.ToSeries(name: string) : Series =
         let negated = curve.ToSeries name

@@ -6,7 +6,7 @@ open System
 open MathNet.Numerics
 open MathNet.Numerics.Distributions
 
-let private undefined (behaviour: Behaviour) (note: string option) =
+let internal undefined (behaviour: Behaviour) (note: string option) : Estimate =
     { Behaviour = behaviour
       Order = None
       Orders = [||]
@@ -138,6 +138,11 @@ let internal ofDifferences (floor: float) (h: float[]) (differences: float[]) : 
     | None when h.Length < 3 -> tooFew 3
     | None -> classify floor differences orders fitted
 
+/// Celik's figures, if the values oscillate. They and the mesh sizes run from coarse to fine.
+let internal apparent (h: float[]) (values: float[]) (estimate: Estimate) : Judged.Apparent option =
+    let usable = Array.take (h.Length - estimate.LeftOut)
+    if estimate.Behaviour.IsOscillatory then Apparent.ofValues (usable h) (usable values) else None
+
 /// Orders, Richardson's extrapolation and the grid convergence index from (h, value) pairs in any order.
 /// The finest differences at or below the floor are left out.
 let ofValues (floor: float) (levels: (float * float) list) : Estimate =
@@ -154,12 +159,9 @@ let ofValues (floor: float) (levels: (float * float) list) : Estimate =
             Extrapolated = finite (values.[fine] + correction)
             Gci = finite (1.25 * abs (correction / values.[fine])) }
     | None, ({ Behaviour = Behaviour.Exact } as estimate) -> { estimate with Extrapolated = Some(Array.last values) }
-    | None, ({ Behaviour = Behaviour.Oscillatory } as estimate) ->
-        let usable = h.Length - estimate.LeftOut
-
-        match Apparent.ofValues (Array.take usable h) (Array.take usable values) with
-        | Some apparent ->
-            let notes = Option.toList estimate.Note @ [ Apparent.sentence apparent ]
-            { estimate with Note = Some(String.concat " " notes) }
+    | None, estimate ->
+        match apparent h values estimate with
+        | Some found ->
+            { estimate with
+                Note = Some(String.concat " " (Option.toList estimate.Note @ [ Apparent.sentence found ])) }
         | None -> estimate
-    | None, estimate -> estimate

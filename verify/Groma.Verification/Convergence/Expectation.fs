@@ -33,7 +33,7 @@ module internal Columns =
 
     let private judge (expectation: Expectation) (floor: float) (h: float[]) (sizes: float[]) (estimate: Estimate) =
         let note = defaultArg estimate.Note ""
-        let behaviour = Json.behaviourName estimate.Behaviour
+        let behaviour = Json.word estimate.Behaviour
 
         match estimate.Behaviour, estimate.Order, expectation with
         | _ when estimate.TooFewLevels -> Verdict.Inconclusive, note
@@ -68,7 +68,7 @@ module internal Columns =
         (name: string)
         (expectation: Expectation)
         (numbers: float[])
-        : Column =
+        : Judged.Column =
         let sizes, estimate =
             match measure with
             | Measure.Errors -> numbers, Estimator.ofErrors floor (List.ofArray (Array.zip h numbers))
@@ -91,4 +91,5 @@ module internal Columns =
           Expected = expected
           Window = window
           Verdict = verdict
-          Reason = reason.Trim() }
+          Reason = reason.Trim()
+          Facts = { Apparent = if measure.IsValues then Estimator.apparent h numbers estimate else None } }

@@ -21,9 +21,9 @@ type Request =
 
 type Analysis =
     {
-        Tables: ConvergenceTable list
+        Tables: Judged.Table list
         /// The same with h in place of a count over the whole mesh, so that the slope in a plot is the order.
-        Plotted: ConvergenceTable list
+        Plotted: Judged.Table list
         /// Which column was taken for what, and what was left out.
         Notes: string list
     }
@@ -110,7 +110,7 @@ let private ofTable (request: Request) (title: string) (found: TableText.Found) 
 
     let name = resolution.Column.Name
 
-    let table =
+    let table: Judged.Table =
         { Title = title
           Parameter = if resolution.Scale = TableNames.Scale.Level then $"N=2^{name}" else name
           Levels = coarseToFine resolution.Levels

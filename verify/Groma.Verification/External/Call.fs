@@ -152,18 +152,14 @@ type internal Call
 
     member _.Reply(index: int) : Reply = replies.[index]
 
-    /// A sentence with the end of what the solver printed, or that it printed nothing.
-    member _.LastWords: string = LastWords.sentence errors printed
+    member _.LastWords: Remark = Remark.LastWords(LastWords.excerpt errors printed)
 
-    /// Keeps the folder. The sentence names it, and ends in the command line that repeats this one problem.
-    member _.Keep(index: int) : string =
+    /// Keeps the folder, with a command line that repeats this one problem.
+    member _.Keep(index: int) : Remark =
         if Directory.Exists folder.Path then
-            let again = folder.Keep(index, errors, printed)
-
-            Text.oneLine
-                $"{Remedy.mark}Run it by hand. Its files are kept in {folder.Path}. To repeat this problem: {again}"
+            Remark.FilesKept(folder.Path, folder.Keep(index, errors, printed))
         else
-            "Its files cannot be kept, since their folder was removed."
+            Remark.FilesRemoved
 
     interface IDisposable with
         member _.Dispose() =

@@ -30,9 +30,10 @@ let private shortened (line: string) =
         // Encoding replaces half of a surrogate pair.
         Text.Encoding.UTF8.GetString(Text.Encoding.UTF8.GetBytes cut)
 
-let sentence (errors: string) (output: string) : string =
+/// Empty if it printed nothing.
+let excerpt (errors: string) (output: string) : string =
     match List.tryFind (List.isEmpty >> not) [ linesOf errors; linesOf output ] with
-    | None -> "It printed nothing."
+    | None -> ""
     | Some lines ->
         let earlier, last = List.splitAt (max 0 (lines.Length - lineCount)) lines
 
@@ -41,4 +42,4 @@ let sentence (errors: string) (output: string) : string =
             | Some line when not (List.exists isHeadline last) -> [ line; "..." ]
             | _ -> []
 
-        "Its last words: \"" + String.Join(" | ", List.map shortened (message @ last)) + "\"."
+        String.Join(" | ", List.map shortened (message @ last))

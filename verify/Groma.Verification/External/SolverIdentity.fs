@@ -53,7 +53,7 @@ let private isSkipped (folder: DirectoryInfo) =
     folder.Name.StartsWith '.'
     || List.contains folder.Name [ "__pycache__"; "node_modules" ]
     || List.exists holds [ "pyvenv.cfg"; "conda-meta"; ".groma" ]
-    || List.forall holds [ ResultsFile.name; "index.html" ]
+    || List.forall holds [ Judged.fileName; "index.html" ]
 
 /// The sources in and below a folder, nearest first, each by its relative name; and whether those are all.
 let private sourcesBelow (root: string) =

@@ -15,6 +15,12 @@ module internal Input =
 
     let refuseKey (key: string) (cause: string) : 'T = raise (InputException(Some key, $"{key}: {cause}"))
 
+    let positive (what: string) (value: float) : float =
+        if value > 0.0 && Double.IsFinite value then
+            value
+        else
+            refuse $"{what} must be positive and finite, but is {Text.exact value}."
+
     /// The message of bad input, be it a value or a file.
     let (|Refused|_|) (error: exn) : string option =
         if error :? InputException || error :? BadFileException then Some error.Message else None

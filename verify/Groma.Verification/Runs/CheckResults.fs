@@ -22,13 +22,18 @@ let private whyNotApplicable (judge: Judge) (check: Check) =
 let accusesSolver (judge: Judge) (tally: Tally) : bool =
     match tally.FirstViolation, judge.Totals.LeftHypothesesAt with
     | None, _ -> false
-    | _ when (judge.Terms.Waiver tally.Check).IsSome -> false
+    | _ when tally.Standing.IsWaived -> false
     | Some _, None -> true
     | Some step, Some left ->
         let overflowed = tally.Worst |> Option.exists (fun worst -> Double.IsNaN worst.Margin && worst.Step = step)
         step < left || not (List.contains Hypothesis.Stable tally.Check.Hypotheses || overflowed)
 
-let isGuard (check: Check) : bool = check.Id = SchemeChecks.guard.Id && Catalogue.includes check
+let private isOurs (id: string) (check: Check, standing: Standing) = check.Id = id && not standing.IsOwn
+
+let hasGuard (judge: Judge) : bool = List.exists (isOurs CheckNames.guard) judge.Terms.Checks
+
+let private isExcused (judge: Judge) (tally: Tally) =
+    tally.FirstViolation.IsSome && not tally.Standing.IsWaived && not (accusesSolver judge tally)
 
 let private needsSteps (check: Check) = List.contains Hypothesis.ConsecutiveFrames check.Hypotheses
 
@@ -38,21 +43,26 @@ let private watched (tally: Tally option) =
     | Some None -> " It held here."
     | None -> ""
 
-let private verdictOf (judge: Judge) (endedEarly: bool) (doubt: string option) (check: Check) (tally: Tally option) =
+let private verdictOf
+    (judge: Judge)
+    (endedEarly: bool)
+    (doubt: string option)
+    (check: Check, standing: Standing)
+    (tally: Tally option)
+    =
     let isViolated = tally |> Option.exists _.FirstViolation.IsSome
 
     match tally with
-    | _ when (judge.Terms.Waiver check).IsSome ->
-        Verdict.NotApplicable, Some $"Waived. {(judge.Terms.Waiver check).Value}{watched tally}"
+    | _ when standing.IsWaived -> Verdict.NotApplicable, Some $"Waived. {judge.Terms.Waivers.[check.Id]}{watched tally}"
     | _ when doubt.IsSome && check.Id = Catalogue.residual.Id && not isViolated -> Verdict.Inconclusive, doubt
-    | Some tally when tally.Frames = 0 && isGuard check ->
+    | Some tally when tally.Frames = 0 && isOurs CheckNames.guard (check, standing) ->
         Verdict.NotApplicable, Some "The guard acted in no step that was seen."
     | Some _ when judge.Terms.HasNoResidual && needsSteps check && not isViolated && not judge.HasSeenEveryStep ->
         Verdict.Inconclusive,
         Some "It needs every step, and the frames skip some. Store them all, or leave it out of the promises."
     | Some tally when tally.Frames > 0 ->
         match tally.FirstViolation, judge.Totals.LeftHypothesesAt with
-        | Some step, Some left when check.Id <> Catalogue.courant.Id && not (accusesSolver judge tally) ->
+        | Some step, Some left when check.Id <> Catalogue.courant.Id && isExcused judge tally ->
             Verdict.Fail,
             Some
                 $"First violated at step {step}. The run left the hypotheses at step {left}, so this does not accuse the solver."
@@ -66,35 +76,31 @@ let private verdictOf (judge: Judge) (endedEarly: bool) (doubt: string option) (
         | None -> Verdict.Inconclusive, Some "It compared nothing."
 
 /// How far a value is from overflow is no share of a bound.
-let hasRoom (check: Check) : bool = not (check.Id = CheckNames.finite && Catalogue.includes check)
-
-let private withUsage (tally: Tally option) (result: CheckResult) =
-    for tally in Option.toList tally do
-        result.Used <- tally.Usage.Most |> Option.filter (fun _ -> hasRoom tally.Check)
-        result.FirstBroken <- tally.FirstBroken
-
-    result
+let hasRoom (tally: Tally) : bool = not (isOurs CheckNames.finite (tally.Check, tally.Standing))
 
 /// The doubt is why the residual shows too little even where it holds.
-let ofJudge (endedEarly: bool) (doubt: string option) (judge: Judge) : CheckResult list =
-    [ for check in judge.Terms.Checks do
+let ofJudge (endedEarly: bool) (doubt: string option) (judge: Judge) : Judged.Check list =
+    [ for check, standing in judge.Terms.Checks do
           let tally = judge.Tallies |> Array.tryFind (fun tally -> obj.ReferenceEquals(tally.Check, check))
-          let verdict, reason = verdictOf judge endedEarly doubt check tally
+          let verdict, reason = verdictOf judge endedEarly doubt (check, standing) tally
           let worst = tally |> Option.bind _.Worst
           let figure (pick: ClauseResult -> float) = worst |> Option.map pick |> Option.defaultValue nan
 
-          { Id = check.Id
-            Statement = check.Statement
-            Source = check.Source
-            Verdict = verdict
-            Reason = reason
-            Margin = figure _.Margin
-            Tolerance = figure _.Tolerance
-            Step = worst |> Option.map _.Step
-            Time = worst |> Option.map _.Time
-            Species = worst |> Option.bind _.Species
-            Node = worst |> Option.bind _.Node
-            FirstViolation = tally |> Option.bind _.FirstViolation
-            Frames = tally |> Option.map _.Frames |> Option.defaultValue 0
-            Clauses = tally |> Option.map _.Clauses |> Option.defaultValue [] }
-          |> withUsage tally ]
+          ({ Id = check.Id
+             Statement = check.Statement
+             Source = Words.source check.Source standing
+             Verdict = verdict
+             Reason = reason
+             Margin = figure _.Margin
+             Tolerance = figure _.Tolerance
+             Step = worst |> Option.map _.Step
+             Time = worst |> Option.map _.Time
+             Species = worst |> Option.bind _.Species
+             Node = worst |> Option.bind _.Node
+             FirstViolation = tally |> Option.bind _.FirstViolation
+             Frames = tally |> Option.map _.Frames |> Option.defaultValue 0
+             Clauses = tally |> Option.map _.Clauses |> Option.defaultValue []
+             Used = tally |> Option.filter hasRoom |> Option.bind _.Usage.Most
+             FirstBroken = tally |> Option.bind _.FirstBroken
+             Facts = { Standing = standing; IsExcused = Option.exists (isExcused judge) tally } }
+          : Judged.Check) ]

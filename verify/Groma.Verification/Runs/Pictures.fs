@@ -53,7 +53,7 @@ let symbol (brief: Brief) : (unit -> float[]) option * (unit -> Grid option) =
 
 /// Whether a frame is one of the first three in which some check failed for the first time.
 let private showsFailure (judge: Judge) (frame: Frame) =
-    let decides (tally: Tally) = (judge.Terms.Waiver tally.Check).IsNone
+    let decides (tally: Tally) = not tally.Standing.IsWaived
     let isNew (tally: Tally) = tally.FirstViolation.IsSome && tally.FirstViolation.Value = frame.Step && decides tally
 
     Array.exists isNew judge.Tallies

@@ -39,7 +39,7 @@ let plots (judge: Judge option) (ending: Ending) (snapshots: Snapshot list) (sym
         [ yield! judge |> Option.map _.Quantities |> Option.defaultValue []
           yield! ending.Timeline.Curves
           for tally in tallies do
-              if CheckResults.hasRoom tally.Check then
+              if CheckResults.hasRoom tally then
                   tally.Usage.ToSeries(CurveNames.usedBy tally.Check.Id) ]
       Snapshots = snapshots
       Symbol = symbol }
@@ -52,16 +52,16 @@ let create
     (ending: Ending)
     (judgement: Judgement)
     (drawn: RunPlots option)
-    : RunResult =
+    : Judged.Run =
     let total (pick: Totals -> 'T) (otherwise: 'T) =
         judge |> Option.map (_.Totals >> pick) |> Option.defaultValue otherwise
 
     { Name = case.Name
       Verdict = judgement.Verdict
-      Diagnosis = judgement.Diagnosis.Name
-      Outcome = judgement.Outcome.Name
-      Summary = judgement.Summary
-      Notes = judgement.Notes
+      Diagnosis = judgement.Diagnosis
+      Outcome = judgement.Outcome
+      Summary = Words.ofRemarks judgement.Summary
+      Notes = List.map Words.ofRemark judgement.Notes
       Study = None
       Solver = source.Name
       Case = case
@@ -74,7 +74,11 @@ let create
       MeanIterations = if source.ReportStress.IsSome then ending.Iterations / float ending.Last.Step else nan
       MaxResidual = ending.MaxResidual
       LeftHypothesesAt = total _.LeftHypothesesAt None
-      SufficientSteps = judgement.SufficientSteps
+      SufficientSteps =
+        judgement.Summary
+        |> List.tryPick (function
+            | Remark.StepsSuffice(steps, _) -> Some steps
+            | _ -> None)
       Seconds = ending.Seconds
       Fingerprint = Array.collect (fingerprintOf ending.Last.N) [| ending.Last.Plus; ending.Last.Minus |]
       Uncertainty =
@@ -82,4 +86,10 @@ let create
         | Some judge -> judge.Totals.Uncertainty
         | None -> Tolerances.ofUncheckedRun source.Brief ending.Last
       Checks = judgement.CheckResults
-      Plots = drawn }
+      Plots = drawn
+      GuardedSteps =
+        judgement.CheckResults
+        |> List.tryFind (fun check -> check.Id = CheckNames.guard && check.Facts.Standing.IsPromised)
+        |> Option.filter (fun _ -> total _.StepsSeen 0 = ending.Last.Step)
+        |> Option.map _.Frames
+      Facts = { Scheme = Some source.Scheme.Name; Summary = judgement.Summary; Notes = judgement.Notes } }

@@ -37,7 +37,7 @@ module internal Runner =
         (case: ResolvedCase)
         (pictureTimes: float list)
         (source: FrameSource)
-        : RunResult * Frame =
+        : Judged.Run * Frame =
         let symbol, symbolPicture = Pictures.symbol source.Brief
 
         let judge =
@@ -104,24 +104,23 @@ module internal Runner =
 
     /// A newcomer's scheme may simply be another.
     let private offerOther (scheme: Scheme) (judgement: Judgement) =
-        let isMissed (check: CheckResult) = check.Id = Catalogue.residual.Id && check.Verdict = Verdict.Fail
+        let isMissed (check: Judged.Check) = check.Id = Catalogue.residual.Id && check.Verdict = Verdict.Fail
 
-        if judgement.Outcome.IsCompleted && List.exists isMissed judgement.CheckResults then
-            { judgement with
-                Summary =
-                    $"{judgement.Summary} Its steps are not those of {scheme.Name}. {Remedy.mark}Look for the mistake in the first step that failed; if the solver follows another scheme, pass --scheme other." }
-        else
-            judgement
+        [ if judgement.Outcome.IsCompleted && List.exists isMissed judgement.CheckResults then
+              Remark.NotOfScheme scheme.Name ]
 
     /// Runs a case, and returns its result and last frame.
-    let run (context: Context) (request: RunRequest) (prepared: Prepared) : RunResult * Frame =
+    let run (context: Context) (request: RunRequest) (prepared: Prepared) : Judged.Run * Frame =
         let advise =
             match request.Solver.Engine with
-            | Engine.Own method -> StepAdvice.add context (method, request.Solver.Scheme.Limit) prepared
+            | Engine.Own method -> StepAdvice.remarks context (method, request.Solver.Scheme.Limit) prepared
             | Engine.Command _ -> offerOther request.Solver.Scheme
-            | Engine.Stepper _ -> id
+            | Engine.Stepper _ -> fun _ -> []
 
-        let advised = { request with Explain = advise >> request.Explain }
+        let explain (judgement: Judgement) =
+            request.Explain { judgement with Summary = judgement.Summary @ advise judgement }
+
+        let advised = { request with Explain = explain }
 
         match request.Solver.RestartEvery with
         | Some every -> runInStages every context advised prepared

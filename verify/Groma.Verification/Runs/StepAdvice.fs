@@ -36,30 +36,20 @@ let private sufficientSteps
 
     let rec search (steps: float) =
         if steps * float case.N * float case.N > affordable || steps > float Limits.steps then
-            steps, None
+            Remark.StepsNeeded steps
         else
             match trial context (method, limit) prepared (int steps) with
-            | courant when courant <= limit.Bound -> steps, Some courant
+            | courant when courant <= limit.Bound -> Remark.StepsSuffice(int steps, courant)
             | courant -> search (ceil (steps * 1.1 * min (courant / limit.Largest) 4.0))
 
     search (ceil (1.05 * max (float given) (case.End * float case.N * prepared.Clock.Largest / limit.Largest)))
 
-let add
+let remarks
     (context: Context)
     (stepping: StepMethod * CourantLimit)
     (prepared: Prepared)
     (judgement: Judgement)
-    : Judgement =
+    : Remark list =
     match judgement.Diagnosis, prepared.Resolved.Steps with
-    | Diagnosis.LeftHypotheses, Some given ->
-        match sufficientSteps context stepping prepared given with
-        | steps, Some courant ->
-            { judgement with
-                SufficientSteps = Some(int steps)
-                Summary =
-                    $"{judgement.Summary} {Remedy.mark}{int steps} steps would do (tried: C ≤ {Text.digits 3 courant}), or steps = \"auto\"." }
-        | steps, None ->
-            { judgement with
-                Summary =
-                    $"{judgement.Summary} {Remedy.mark}It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"." }
-    | _ -> judgement
+    | Diagnosis.LeftHypotheses, Some given -> [ sufficientSteps context stepping prepared given ]
+    | _ -> []

@@ -8,15 +8,15 @@ open System
 type Concluded =
     {
         Study: Study
-        OwnRuns: RunResult list
-        Result: StudyResult option
+        OwnRuns: Judged.Run list
+        Result: Judged.Study option
         /// Text files for the output folder: name and content.
         Texts: (string * string) list
     }
 
 let crashText (error: exn) : string = $"""{error.GetType().Name}: {error.Message.ReplaceLineEndings " "}"""
 
-let private resultOf (study: Study) (evidence: Evidence) (verdict: Verdict, reason: string) : StudyResult =
+let private resultOf (study: Study) (evidence: Evidence) (verdict: Verdict, reason: string) : Judged.Study =
     { Name = study.Name
       Verdict = verdict
       Reason = reason
@@ -27,9 +27,10 @@ let private resultOf (study: Study) (evidence: Evidence) (verdict: Verdict, reas
       Findings = evidence.Claims
       Figures = evidence.Charts
       Panels = evidence.Maps
-      Faults = evidence.WrongSolvers }
+      Faults = evidence.WrongSolvers
+      Facts = { Cites = study.Cites; Family = study.Family; IsSeeded = not study.Seeds.IsEmpty } }
 
-let private judged (runs: RunResult list) (failures: string list) (evidence: Evidence) =
+let private judged (runs: Judged.Run list) (failures: string list) (evidence: Evidence) =
     let claims =
         [ for column in evidence.Convergence |> List.collect _.Columns ->
               column.Verdict, $"{column.Name}: {column.Reason}"
@@ -59,7 +60,7 @@ let ofStudy (study: Study) (finished: JobResult list) : Concluded =
             | _ -> None)
 
     // A solver that was never asked leaves NaN in the measurements, which is not its failure.
-    let isUnasked (run: RunResult) = run.Verdict = Verdict.Inconclusive && not (Outcome.IsComplete run)
+    let isUnasked (run: Judged.Run) = run.Verdict = Verdict.Inconclusive && not run.IsComplete
 
     let evidence, failures =
         match crashes, study.Conclude with
@@ -90,7 +91,7 @@ let ofStudy (study: Study) (finished: JobResult list) : Concluded =
       Texts = evidence.Texts }
 
 /// The verdict on everything, and a sentence on it.
-let overall (runs: RunResult list) (studies: StudyResult list) : Verdict * string =
+let overall (runs: Judged.Run list) (studies: Judged.Study list) : Verdict * string =
     let verdicts = (runs |> List.map _.Verdict) @ (studies |> List.map _.Verdict)
     let verdict = Verdict.combine verdicts
 

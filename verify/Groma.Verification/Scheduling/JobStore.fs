@@ -13,7 +13,7 @@ let write (writer: BinaryWriter) (output: JobOutput) : unit =
         writer.Write bytes)
 
 let read (reader: BinaryReader) : JobOutput =
-    let runs = Json.read<RunResult[]> "a stored job" (reader.ReadString())
+    let runs = Json.read<Judged.Run[]> "a stored job" (reader.ReadString())
     let failure, attached = Codec.read<string option * string list> reader
 
     { Runs = List.ofArray runs

@@ -7,7 +7,7 @@ open System.Reflection
 open System.Runtime.InteropServices
 open System.Runtime.Intrinsics
 
-let private assemblies = [ typeof<Results>.Assembly; typeof<Groma.Solver.Problem>.Assembly ]
+let private assemblies = [ typeof<Judged.Results>.Assembly; typeof<Groma.Solver.Problem>.Assembly ]
 
 /// The SDK appends the commit to the version, after a plus sign.
 let private versionParts () =

@@ -35,10 +35,10 @@ type internal OutputFolder(path: string) =
             Input.refuse $"{path}: another run is using this folder. Wait for it, or choose another with --out."
 
     /// A stored list is not trusted to stay inside the folder.
-    let listed (results: Results) =
+    let listed (results: Judged.Results) =
         results.Files |> List.filter (fun name -> not (Path.IsPathRooted name || name.Contains ".."))
 
-    let tryRead (file: string) = if File.Exists file then Some(ResultsFile.read file) else None
+    let tryRead (file: string) = if File.Exists file then Some(ResultsFile.load file) else None
 
     let move (source: string) (target: string) =
         if File.Exists source then
@@ -60,10 +60,10 @@ type internal OutputFolder(path: string) =
     let stage (name: string) = Path.Combine(staged, name)
 
     /// The results of the run under way or interrupted there, or else the finished ones.
-    static member Peek(path: string) : Results option =
+    static member Peek(path: string) : Judged.Results option =
         [ Path.Combine(path, workName, ResultsFile.name); Path.Combine(path, ResultsFile.name) ]
         |> List.tryFind File.Exists
-        |> Option.map ResultsFile.read
+        |> Option.map ResultsFile.load
 
     static member IsInterrupted(path: string) : bool = File.Exists(Path.Combine(path, workName, ResultsFile.name))
 
@@ -73,7 +73,7 @@ type internal OutputFolder(path: string) =
     member _.Stage(name: string) : string = stage name
 
     /// Marks the folder as unfinished and sets its earlier results aside. The names are those that the run will write.
-    member _.Begin(unfinished: Results, names: string list, keepJobs: bool) : unit =
+    member _.Begin(unfinished: Judged.Results, names: string list, keepJobs: bool) : unit =
         let interrupted = tryRead manifest
 
         let standing =
@@ -111,12 +111,12 @@ type internal OutputFolder(path: string) =
         Directory.GetFiles(work, "*.partial") |> Array.iter File.Delete
 
     /// Moves files into place, results.json last, and clears the work away. Each is a name and where it lies now.
-    member this.Publish(stored: Stored, files: (string * string) list) : Results =
+    member this.Publish(results: Judged.Results, files: (string * string) list) : Judged.Results =
         let names = List.map fst files
-        let final = { stored.Results with Files = ResultsFile.name :: names }
+        let final = { results with Files = ResultsFile.name :: names }
         refuseForeign [] names
-        Storage.writeText (stage ResultsFile.name) (ResultsFile.write { stored with Results = final })
-        Storage.writeText manifest (Json.write { ResultsFile.read manifest with Files = final.Files })
+        Storage.writeText (stage ResultsFile.name) (Json.write final)
+        Storage.writeText manifest (Json.write { ResultsFile.load manifest with Files = final.Files })
 
         for name, source in files do
             move source (Path.Combine(path, name))

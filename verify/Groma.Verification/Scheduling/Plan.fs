@@ -11,6 +11,7 @@ type internal Plan =
         Studies: Study list
         /// The command that reproduces it.
         Command: string
+        Invocation: Invocation
         /// Everything that the studies were made from. Equal recipes on one build give equal results.
         Recipe: string list
     }
@@ -22,14 +23,16 @@ module internal Plan =
     let validate (studies: Study list) : ResolvedCase list =
         studies |> List.collect _.Jobs |> List.collect (fun job -> Job.withinMemory job job.Cases)
 
-    /// The build's hash and the work's, joined by a hyphen.
-    let identity (plan: Plan) : string =
+    let identity (plan: Plan) : Identity =
         let parts =
             plan.Title :: plan.Recipe
             @ [ for job in jobs plan -> job.Name ]
             @ (jobs plan |> List.choose _.Solver |> List.choose _.Identity)
 
-        $"{Machine.build ()}-{(Text.sha256 (Json.write (Array.ofList parts))).Substring(0, 16)}"
+        { Build = Machine.build ()
+          Work = (Text.sha256 (Json.write parts)).Substring(0, 16)
+          Shard = None
+          Script = None }
 
     /// Refuses to reuse the work of a command of which a changed version could go unnoticed.
     let checkResumable (plan: Plan) : unit =
@@ -41,14 +44,14 @@ module internal Plan =
             | _ -> ()
 
     /// What differs between two identities, if anything.
-    let difference (before: string) (after: string) : string option =
-        if before = after then None
-        elif before.Split('-').[0] <> after.Split('-').[0] then Some "another build of Groma"
+    let difference (before: Identity) (after: Identity) : string option =
+        if before.Build <> after.Build then Some "another build of Groma"
+        elif before = after then None
         else Some "another case or command, or another version of the solver"
 
     /// Results that say only that the plan has begun. They are no pass.
-    let unfinished (threads: int) (plan: Plan) : Results =
-        { Format = ResultsFile.format
+    let unfinished (threads: int) (identity: Identity) (plan: Plan) : Judged.Results =
+        { Format = Judged.format
           Verdict = Verdict.Inconclusive
           Title = plan.Title
           Summary = "This run has not finished. If it was stopped, the same command with --resume continues it."
@@ -63,16 +66,19 @@ module internal Plan =
               Started = Machine.now ()
               Seconds = 0.0
               Command = plan.Command
-              Identity = identity plan
+              Identity = identity.Text
               Seeds = plan.Studies |> List.collect _.Seeds
               Cases = [] }
           Runs = []
           Studies = []
           Traceability = []
           Accepted = None
-          Files = [] }
+          Files = []
+          Sources = []
+          Pace = None
+          Facts = { Invocation = plan.Invocation; Identity = identity } }
 
-    let private withRuns (runs: RunResult list) (results: Results) =
+    let private withRuns (runs: Judged.Run list) (results: Judged.Results) =
         { results with
             Runs = runs
             Provenance = { results.Provenance with Cases = runs |> List.map _.Case } }
@@ -89,10 +95,20 @@ module internal Plan =
             |> Map
 
         studies
-        |> List.mapi (fun index study -> { study with Name = defaultArg (names.TryFind index) study.Name })
+        |> List.mapi (fun index study ->
+            let name = defaultArg (names.TryFind index) study.Name
+            let number = name.Substring study.Name.Length
+
+            { study with
+                Name = name
+                Family = study.Family |> Option.map (fun family -> { family with Name = family.Name + number }) })
 
     /// The finished results from the result of every job, and the text files that the studies add.
-    let conclude (plan: Plan) (finished: Map<int, JobResult>) (begun: Results) : Results * (string * string) list =
+    let conclude
+        (plan: Plan)
+        (finished: Map<int, JobResult>)
+        (begun: Judged.Results)
+        : Judged.Results * (string * string) list =
         let concludeFrom (first: int) (study: Study) =
             Conclusion.ofStudy study [ for k in 0 .. study.Jobs.Length - 1 -> finished.[first + k] ],
             first + study.Jobs.Length
@@ -106,7 +122,7 @@ module internal Plan =
             let extension = string (Path.GetExtension name)
             name.Substring(0, name.Length - extension.Length), extension
 
-        let isPart, traces = SuiteRuns.isPart begun, Traceability.ofResults concluded
+        let isPart, traces = plan.Invocation.IsPart, Traceability.ofResults concluded
 
         { withRuns runs begun with
             Verdict = verdict
@@ -117,7 +133,7 @@ module internal Plan =
         List.zip (Text.numbered beforeExtension names) texts
 
     /// The results of some of the jobs. They can fail, but never pass.
-    let part (finished: Map<int, JobResult>) (begun: Results) : Results =
+    let part (finished: Map<int, JobResult>) (begun: Judged.Results) : Judged.Results =
         let runs = finished.Values |> Seq.choose Result.toOption |> Seq.collect _.Runs |> List.ofSeq
 
         let hasFailed (output: JobOutput) =

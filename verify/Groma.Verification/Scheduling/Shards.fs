@@ -2,16 +2,15 @@ namespace Groma.Verification
 
 open System.IO
 
-/// Part Index of Count, from 1.
-type internal Shard = { Index: int; Count: int }
 
 /// What a finished shard hands to the merge.
 [<NoEquality; NoComparison>]
 type internal ShardRecord =
     { Shard: Shard
-      Identity: string
+      Identity: Identity
       Recipe: string list
       Command: string
+      Invocation: Invocation
       Finished: Map<int, JobResult> }
 
 module internal Shards =
@@ -32,7 +31,10 @@ module internal Shards =
             writer.Write record.Shard.Index
             writer.Write record.Shard.Count
 
-            Storage.writeList<string> writer writer.Write (record.Identity :: record.Command :: record.Recipe)
+            Storage.writeList<string>
+                writer
+                writer.Write
+                [ record.Identity.Build; Json.write { record with Finished = Map.empty } ]
 
             Map.toList record.Finished
             |> Storage.writeList writer (fun (index: int, result) ->
@@ -50,19 +52,17 @@ module internal Shards =
             Input.refuse $"{folder}: this is not a finished shard: it has no {fileName}."
 
         Storage.readRecord path (fun reader ->
-            let shard = { Index = reader.ReadInt32(); Count = reader.ReadInt32() }
+            // Every build starts its shards in this way, so that another can tell whose they are.
+            reader.ReadInt64() |> ignore
             let texts = Storage.readList reader reader.ReadString
 
-            if texts.Head.Split('-').[0] <> Machine.build () then
+            if texts.Head <> Machine.build () then
                 Input.refuse $"{folder}: the shard was run by another build of Groma than this one."
 
             let result () = if reader.ReadBoolean() then Ok(JobStore.read reader) else Error(reader.ReadString())
 
-            { Shard = shard
-              Identity = texts.[0]
-              Command = texts.[1]
-              Recipe = List.skip 2 texts
-              Finished = Map(Storage.readList reader (fun () -> reader.ReadInt32(), result ())) })
+            { Json.read<ShardRecord> path texts.[1] with
+                Finished = Map(Storage.readList reader (fun () -> reader.ReadInt32(), result ())) })
 
     /// All shards as one. Missing, duplicate and mismatched ones are refused.
     let gather (folders: string list) : ShardRecord =

@@ -6,12 +6,14 @@ open System
 open Expecto
 
 let private conclude (threads: int) (title: string) (studies: Study list) =
-    let plan: Plan = { Title = title; Studies = studies; Command = ""; Recipe = [] }
-    let outcomes = Scheduler.run threads (fun _ -> Context.Plain) (Cancellation.current ()) (Scheduler.slots studies)
-    Plan.conclude plan outcomes (Plan.unfinished threads plan)
+    let invocation: Invocation = { Caller = Caller.Library; Request = ""; Seed = None; IsPart = false }
+    let plan: Plan = { Title = title; Studies = studies; Command = ""; Invocation = invocation; Recipe = [] }
+    let finished = Scheduler.run threads (fun _ -> Context.Plain) (Cancellation.current ()) (Scheduler.slots studies)
+    Plan.conclude plan finished (Plan.unfinished threads (Plan.identity plan) plan)
 
 /// Runs studies on all cores, and returns what results.json would hold.
-let results (title: string) (studies: Study list) : Results = fst (conclude Environment.ProcessorCount title studies)
+let results (title: string) (studies: Study list) : Results =
+    Views.ofResults (fst (conclude Environment.ProcessorCount title studies))
 
 /// A study as a test, which fails unless the study passes. A failure carries the text of the study's files.
 let test (study: Study) : Test =

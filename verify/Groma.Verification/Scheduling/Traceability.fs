@@ -1,44 +1,49 @@
-/// Each statement of the paper, with the checks and studies that name it as their source.
+/// Each statement of the paper, with the checks and studies that test it.
 module internal Groma.Verification.Traceability
 
-open System.Text.RegularExpressions
 
 let private functionalAnalysis =
     Some "A quoted result on function spaces; a mesh has finitely many values, so no run could contradict it."
 
-/// Name, subject, and why it cannot be tested, or what its test leaves out.
-let statements: (string * string * string option) list =
-    [ "Theorem 1",
+/// Each with the ids of its checks, its subject, and why it cannot be tested, or what its test leaves out.
+let statements: (Citation * string list * string * string option) list =
+    [ Citation.Theorem 1,
+      [ "symbol"; "monotonicity"; "oscillation"; "sup-bound"; "entropy"; "entropy-step" ],
       "The scheme is well posed, monotone and bounded, and dissipates entropy",
       Some "Uniqueness shows only in that independent iterations agree."
-      "Theorem 2",
+      Citation.Theorem 2,
+      [],
       "Convergence as the mesh is refined at fixed M",
       Some "The theorem gives subsequences and no rate; the orders are observed."
-      "Theorem 3", "Convergence as M grows", Some "Weak convergence is tried on a few test functions."
-      "Lemma 1", "The kernel is at most M²", None
-      "Lemma 2", "A monotone row oscillates by at most 2L", None
-      "Lemma 3", "The velocity is bounded", None
-      "Lemma 4", "A convexity inequality for x ln x", Some "Tested through the entropy step that it proves."
-      "Lemma 5", "The kernel's gradient is bounded", None
-      "Lemma 6", "Fourier coefficients of the reconstruction", None
-      "Lemma 7", "Trudinger's embedding", functionalAnalysis
-      "Lemma 8", "The weak-* topology of L log L", functionalAnalysis
-      "Lemma 9", "Simon's compactness lemma", functionalAnalysis
-      "Proposition 1", "Row means are bounded in L², uniformly in M", None
-      "Proposition 2", "Both gradients are bounded at fixed M", None
-      "Proposition 3",
+      Citation.Theorem 3, [], "Convergence as M grows", Some "Weak convergence is tried on a few test functions."
+      Citation.Lemma 1, [ "kernel-bound" ], "The kernel is at most M²", None
+      Citation.Lemma 2, [ "oscillation" ], "A monotone row oscillates by at most 2L", None
+      Citation.Lemma 3, [ "velocity-bound" ], "The velocity is bounded", None
+      Citation.Lemma 4,
+      [ "entropy-step" ],
+      "A convexity inequality for x ln x",
+      Some "Tested through the entropy step that it proves."
+      Citation.Lemma 5, [ "kernel-gradient" ], "The kernel's gradient is bounded", None
+      Citation.Lemma 6, [], "Fourier coefficients of the reconstruction", None
+      Citation.Lemma 7, [], "Trudinger's embedding", functionalAnalysis
+      Citation.Lemma 8, [], "The weak-* topology of L log L", functionalAnalysis
+      Citation.Lemma 9, [], "Simon's compactness lemma", functionalAnalysis
+      Citation.Proposition 1, [ "row-mean" ], "Row means are bounded in L², uniformly in M", None
+      Citation.Proposition 2, [ "density-growth"; "x2-gradient" ], "Both gradients are bounded at fixed M", None
+      Citation.Proposition 3,
+      [],
       "A subsequence converges uniformly",
       Some "Compactness cannot be observed; the whole sequence is seen to converge."
-      "Proposition 4", "The stress is bounded in L²(H¹), uniformly in M", None
-      "Corollary 1", "ρ is bounded in L², uniformly in M", None
-      "Corollary 2",
+      Citation.Proposition 4, [ "stress-h1" ], "The stress is bounded in L²(H¹), uniformly in M", None
+      Citation.Corollary 1, [ "l2-bound" ], "ρ is bounded in L², uniformly in M", None
+      Citation.Corollary 2,
+      [ "density-growth"; "x2-gradient" ],
       "The reconstruction is Lipschitz at fixed M",
       Some "Its constant is not stated; the steps of its proof are checked." ]
 
-let cites (statement: string) (source: string) : bool = Regex.IsMatch(source, $@"\b{statement}\b")
 
 /// A run speaks for a statement only if its frames are the scheme's, and against it only within its hypotheses.
-let private evidenceOf (run: RunResult) (check: CheckResult) =
+let private evidenceOf (run: Judged.Run) (check: Judged.Check) =
     let isScheme =
         run.Checks
         |> List.exists (fun other -> other.Id = Catalogue.residual.Id && other.Verdict = Verdict.Pass)
@@ -49,7 +54,7 @@ let private evidenceOf (run: RunResult) (check: CheckResult) =
     | verdict, _, _ -> verdict
 
 /// A study that crashed, or whose runs failed, has not tested its statement; the runs' checks say what broke.
-let private evidenceOfStudy (study: Study) (runs: RunResult list) (result: StudyResult) =
+let private evidenceOfStudy (study: Study) (runs: Judged.Run list) (result: Judged.Study) =
     let hasClaims = not (result.Tables.IsEmpty && result.Findings.IsEmpty)
     let isTested = study.CanRefute && hasClaims && runs |> List.forall (fun run -> run.Verdict = Verdict.Pass)
     if result.Verdict = Verdict.Fail && not isTested then Verdict.Inconclusive else result.Verdict
@@ -57,28 +62,26 @@ let private evidenceOfStudy (study: Study) (runs: RunResult list) (result: Study
 /// The claims of a study with a run of another scheme say nothing about the paper's. Its other runs' checks still do.
 let private isOfPaper (one: Conclusion.Concluded) =
     one.Study.Jobs |> List.choose _.Solver |> List.forall _.Scheme.IsOfPaper
-    && not (List.exists Promises.areOfAnother one.OwnRuns)
+    && not (one.OwnRuns |> List.exists _.IsOfAnotherScheme)
 
-let ofResults (all: Conclusion.Concluded list) : Trace list =
-    let concluded = List.filter isOfPaper all
-    let runs, studies = all |> List.collect _.OwnRuns, concluded |> List.choose _.Result
+let ofResults (concluded: Conclusion.Concluded list) : Trace list =
+    let ofPaper = List.filter isOfPaper concluded
+    let runs, studies = concluded |> List.collect _.OwnRuns, ofPaper |> List.choose _.Result
 
-    [ for statement, subject, remark in statements do
-          let checks = Catalogue.all |> List.filter (fun check -> cites statement check.Source) |> List.map _.Id
-
+    [ for statement, checks, subject, remark in statements do
           let verdicts =
               [ for run in runs do
                     for check in run.Checks do
-                        if List.contains check.Id checks && cites statement check.Source then
+                        if List.contains check.Id checks && check.Facts.Standing.IsOfPaper then
                             evidenceOf run check
-                for { Study = study; OwnRuns = own; Result = result } in concluded do
-                    if cites statement study.Source then
+                for { Study = study; OwnRuns = own; Result = result } in ofPaper do
+                    if List.contains statement study.Cites then
                         yield! Option.toList result |> List.map (evidenceOfStudy study own) ]
 
-          { Statement = statement
+          { Statement = statement.Name
             Subject = subject
             Checks = checks
-            Studies = studies |> List.filter (fun study -> cites statement study.Source) |> List.map _.Name
+            Studies = studies |> List.filter (fun study -> List.contains statement study.Facts.Cites) |> List.map _.Name
             Faults =
               [ for fault in studies |> List.collect _.Faults do
                     if List.exists (fun id -> List.contains id checks) fault.CaughtBy then
@@ -91,10 +94,10 @@ let ofResults (all: Conclusion.Concluded list) : Trace list =
             Remark = remark } ]
 
 /// For part of a suite: only the checks that judged one of its runs, unless the wrong solvers tried them.
-let narrowedTo (runs: RunResult list) (trace: Trace) : Trace =
+let narrowedTo (runs: Judged.Run list) (trace: Trace) : Trace =
     let judged =
         set
-            [ for check in List.collect (fun (run: RunResult) -> run.Checks) runs do
+            [ for check in List.collect (fun (run: Judged.Run) -> run.Checks) runs do
                   if check.Verdict <> Verdict.NotApplicable then check.Id ]
 
     if trace.Faults.IsEmpty then

@@ -3,11 +3,6 @@ module internal Groma.Verification.Promises
 
 open Groma.Solver
 
-let private promised, waived = CheckNames.promised, CheckNames.waived
-
-/// Whether a run was held to another scheme than the paper's.
-let areOfAnother (run: RunResult) : bool =
-    run.Checks |> List.exists (fun check -> check.Source = promised || check.Source = waived)
 
 /// An unknown step may take a(t) from either end. Its C comes from the stress that it started with, since a step
 /// that blows up would otherwise excuse itself.
@@ -31,22 +26,20 @@ let private unknownStep (brief: Brief) (_: WorkerTeam) =
 
 /// The catalogue's checks among the given ones take the scheme's form. A user's own stay as they are.
 let private inFormOf (scheme: Scheme) (check: Check) =
-    let promise (id: string) =
-        [ for own in scheme.Promised do
-              if own.Id = id then { own with Source = promised } ]
+    let promise (id: string) = scheme.Promised |> List.filter (fun own -> own.Id = id)
 
     match promise check.Id with
-    | _ when scheme.IsOfPaper || not (Catalogue.includes check) -> [ check ]
-    | [] when check.Id = Catalogue.courant.Id -> [ { SchemeChecks.courant scheme.Limit with Source = waived } ]
-    | [] -> [ { check with Source = waived } ]
-    | own when check.Id = Catalogue.residual.Id -> own @ promise SchemeChecks.guard.Id
-    | own -> own
+    | _ when not (Catalogue.includes check) -> [ check, Standing.Own ]
+    | _ when scheme.IsOfPaper -> [ check, Standing.OfPaper ]
+    | [] when check.Id = Catalogue.courant.Id -> [ SchemeChecks.courant scheme.Limit, Standing.Waived ]
+    | [] -> [ check, Standing.Waived ]
+    | own ->
+        let guard = if check.Id = Catalogue.residual.Id then promise CheckNames.guard else []
+        [ for one in own @ guard -> one, Standing.Promised ]
 
 let terms (scheme: Scheme) (checks: Check list) : Terms =
-    let reasons = Map scheme.Waived
-
     { Checks = List.collect (inFormOf scheme) checks
-      Waiver = fun check -> if check.Source = waived then reasons.TryFind check.Id else None
+      Waivers = Map scheme.Waived
       Limit = scheme.Limit
       Equation = scheme.Known |> Option.map _.Equation |> Option.defaultValue unknownStep
       HasNoResidual = not scheme.IsKnown }

@@ -65,15 +65,9 @@ let private ofReply
         if answer.Steps.Length > steps then
             source
         else
-            let others =
-                if solver.Scheme.IsKnown then
-                    "the steps between them were replayed"
-                else
-                    "nothing is known of the others"
 
             { FrameSource.crossing (Promises.replay solver.Scheme brief WorkerTeam.Solo gaps) source with
-                Notes =
-                    [ $"The solver wrote {Text.whole answer.Steps.Length} of its {Text.whole (steps + 1)} frames; {others}." ] }
+                Notes = [ Remark.FramesLeftOut(answer.Steps.Length, steps + 1, solver.Scheme.IsKnown) ] }
 
     let source =
         match reply with
@@ -101,14 +95,16 @@ let private ofReply
 /// Calls the command, unless a call with many cases has answered this one already.
 let create
     (solver: Solver)
-    (command: SolverCommand, answered: (Call * int) option)
+    (command: SolverCommand, answered: Answered option)
     (prepared: Prepared, handed: Prepared)
     (cancellation: CancellationToken, progress: float -> unit)
     : FrameSource =
     let asked = question handed
 
     let call, index =
-        answered |> Option.defaultWith (fun () -> Call.Make(command, [ asked ], cancellation, progress), 0)
+        match answered with
+        | Some earlier -> earlier.Call, earlier.Index
+        | None -> Call.Make(command, [ asked ], cancellation, progress), 0
 
     let source = ofReply solver prepared asked cancellation (call.Reply index)
 

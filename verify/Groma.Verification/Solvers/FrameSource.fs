@@ -41,10 +41,10 @@ type internal FrameSource =
         /// Why its frames show too little of the scheme, given what their consecutive steps did.
         Doubt: Effects -> string option
         /// What a reader should know about it.
-        Notes: string list
+        Notes: Remark list
         Breakdown: unit -> Breakdown option
-        /// Sentences for a run that did not reach its end.
-        LastWords: unit -> string list
+        /// What to add about a run that did not reach its end.
+        LastWords: unit -> Remark list
         /// By the solver's own count, the steps in which its guard acted.
         Guarded: unit -> int option
         /// Threads for the judge, which are the solver's own if it has any.

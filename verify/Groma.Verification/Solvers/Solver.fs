@@ -3,12 +3,15 @@ namespace Groma.Verification
 open System
 open Groma.Solver
 
+/// A case that a call with many has answered already, and its place in that call.
+[<NoEquality; NoComparison>]
+type internal Answered = { Call: Call; Index: int; Prepared: Prepared }
+
 [<RequireQualifiedAccess; NoEquality; NoComparison>]
 type internal Engine =
     | Own of StepMethod
     | Stepper of Implementation
-    /// With the call that has answered a case already, and its place in that call.
-    | Command of SolverCommand * answered: (Case -> (Call * int) option)
+    | Command of SolverCommand * answered: (Case -> Answered option)
 
 /// Who computes the frames of a run. Make one with the functions of the Solver module.
 [<NoEquality; NoComparison>]
@@ -73,6 +76,11 @@ type Solver =
     member internal this.Precision(l: float) : Precision =
         Precision.declared l (if this.Claimed.IsKnown then this.Tolerance else Precision.fixedPoint)
 
+    member internal this.Answered(case: Case) : Answered option =
+        match this.Engine with
+        | Engine.Command(_, answered) -> answered case
+        | _ -> None
+
     /// What tells this version of a command from another.
     member internal this.Identity: string option =
         match this.Engine with
@@ -110,28 +118,24 @@ module Solver =
     let command (text: string) : Solver =
         { builtIn with Engine = Engine.Command(SolverCommand.parse text, fun _ -> None) }
 
-    let private requirePositive (what: string) (value: float) =
-        if not (value > 0.0 && Double.IsFinite value) then
-            Input.refuse $"The {what} must be positive and finite, but is {Text.exact value}."
 
     /// Declares how closely another solver solves its fixed point: in the stress, times max(1, L). The default is 1e-12,
     /// which a scheme that Groma does not know is always held to.
     let withTolerance (tolerance: float) (solver: Solver) : Solver =
-        requirePositive "tolerance" tolerance
 
         if solver.IsBuiltIn then
             Input.refuse "Groma's own solver is held to the harness's tolerance, and declares none."
 
-        { solver with Tolerance = tolerance }
+        { solver with Tolerance = Input.positive "The tolerance" tolerance }
 
     /// A command counts as hung after so many seconds in which it writes no output.
     let withTimeout (seconds: float) (solver: Solver) : Solver =
-        requirePositive "timeout" seconds
 
         match solver.Engine with
         | Engine.Command(command, answered) ->
             { solver with
-                Engine = Engine.Command({ command with Patience = Some seconds }, answered) }
+                Engine =
+                    Engine.Command({ command with Patience = Some(Input.positive "The timeout" seconds) }, answered) }
         | _ -> Input.refuse $"Only a command takes a timeout, not {Text.excerpt solver.Name}."
 
     /// Is handed a changed case but judged by the true one: a wrong solver, to see whether checks notice.

@@ -34,7 +34,7 @@ let private ofSimulation
       Notes = []
       Breakdown = fun () -> None
       LastWords = fun () -> []
-      Guarded = fun () -> if options.Method = StepMethod.ThirdOrder then Some simulation.GuardedSteps else None
+      Guarded = fun () -> if solver.Scheme.HasGuard then Some simulation.GuardedSteps else None
       Team = simulation.Team
       Close = simulation.Dispose }
 

@@ -71,6 +71,11 @@ let private shapeOf (kind: Type) : (Type list * ((Type -> Coder) -> Coder)) opti
     | _ when kind = typeof<Complex> -> via (fun (z: Complex) -> z.Real, z.Imaginary) Complex
     | _ when kind = typeof<State> -> via (fun (state: State) -> state.Parts) State
     | _ when kind = typeof<Frame> -> via (fun (f: Frame) -> f.Step, f.Time, f.AppliedStress, f.N, f.Plus, f.Minus) Frame
+    // A view goes as the model behind it, which knows more.
+    | _ when kind = typeof<RunResult> -> via Views.toRun Views.ofRun
+    | _ when kind = typeof<Results> -> via Views.toResults Views.ofResults
+    | _ when kind = typeof<CheckResult> -> via Views.toCheck Views.ofCheck
+    | _ when kind = typeof<Usage> -> via (fun (used: Usage) -> used.Share, used.Clause, used.IsOfTolerance) Usage
     | _ when kind.IsEnum ->
         through typeof<int64> (Convert.ToInt64 >> box) (fun value -> Enum.ToObject(kind, unbox<int64> value))
     | _ when kind.IsSZArray -> sequence (nonNull (kind.GetElementType())) each box

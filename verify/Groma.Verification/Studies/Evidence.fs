@@ -8,11 +8,11 @@ open System.Text.RegularExpressions
 type Evidence =
     internal
         {
-            Convergence: ConvergenceTable list
-            Claims: Finding list
+            Convergence: Judged.Table list
+            Claims: Judged.Finding list
             Charts: Figure list
             Maps: Panels list
-            ExtraRuns: RunResult list
+            ExtraRuns: Judged.Run list
             WrongSolvers: FaultResult list
             /// Text files for the output folder: name and content.
             Texts: (string * string) list
@@ -62,7 +62,7 @@ module Evidence =
         let isVoid = not (Double.IsFinite claim.Value) && claim.Verdict <> Verdict.Inconclusive
 
         { empty with
-            Claims = [ if isVoid then { claim with Verdict = Verdict.Fail } else claim ] }
+            Claims = [ Views.toFinding (if isVoid then { claim with Verdict = Verdict.Fail } else claim) ] }
 
     let private judged (claim: string) (value: float) (room: float) (detail: string) =
         finding
@@ -99,7 +99,7 @@ module Evidence =
     let private undecided (why: string) (evidence: Evidence) =
         let isJudged (verdict: Verdict) = verdict = Verdict.Pass || verdict = Verdict.Fail
 
-        let column (one: Column) =
+        let column (one: Judged.Column) =
             if isJudged one.Verdict then
                 { one with Verdict = Verdict.Inconclusive; Reason = $"{one.Reason} {why}" }
             else
@@ -208,7 +208,12 @@ module Evidence =
     let heatmaps (title: string) (grids: Grid list) : Evidence = panels title "x1" "x2" grids
 
     /// A run that a computation made by itself. It counts like the study's other runs.
-    let run (result: RunResult) : Evidence = { empty with ExtraRuns = [ result ] }
+    let run (result: RunResult) : Evidence = { empty with ExtraRuns = [ Views.toRun result ] }
+
+    /// Such a run, and a claim that it decides. The claim's detail comes after the run's summary.
+    let decidedBy (result: RunResult) (claim: Finding) : Evidence =
+        let stated = (finding { claim with Detail = $"{result.Summary} {claim.Detail}" }).Claims.Head
+        { run result with Claims = [ { stated with Facts.OwnDetail = Some claim.Detail } ] }
 
     /// Wrong solvers, drawn as a matrix against the checks of the study's runs.
     let faults (results: FaultResult list) : Evidence = { empty with WrongSolvers = results }

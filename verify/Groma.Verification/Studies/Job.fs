@@ -6,7 +6,7 @@ open Groma.Solver
 [<NoEquality; NoComparison>]
 type internal JobOutput =
     {
-        Runs: RunResult list
+        Runs: Judged.Run list
         /// What its probes measured, or what it computed, encoded.
         Values: byte[] list
         /// A failure that it found outside its runs.
@@ -47,10 +47,10 @@ module internal Job =
     let private leastBytes = 2e8
 
     /// Above the peaks measured on checked runs: the transforms and their tables grow with the share of modes in the
-    /// kernel. The third-order scheme has its stages and the paper's step, in the solver and again in the judge.
+    /// kernel.
     let bytes (scheme: Scheme) (n: int) (m: int) : float =
-        let copies = if scheme.Method = Some StepMethod.ThirdOrder then 2.0 else 1.0
-        leastBytes + copies * float n * float n * (170.0 + 170.0 * min 1.0 (2.0 * float m / float n))
+        leastBytes
+        + scheme.Expense.Memory * float n * float n * (170.0 + 170.0 * min 1.0 (2.0 * float m / float n))
 
     /// Running out of memory says nothing about a solver, so it is refused like bad input, with the need.
     let withinMemory (job: Job) (action: unit -> 'T) : 'T =
@@ -77,8 +77,8 @@ module internal Job =
         let prepare () = if case.N <= 512 then kept.Value else Prepared.ofOutline outline
         // Setting up costs about as much as this many node-steps, most of it in smoothing the data.
         let setUp = if case.Smoothing = Smoothing.Sampled then 1e5 else 1e7
-        // Three stages, and an interpreted language, beside a checked step of the paper's scheme.
-        let weight = (if solver.Scheme.IsOfPaper then 1.0 else 3.0) * (if solver.IsCommand then 20.0 else 1.0)
+        // A command is taken to be in an interpreted language.
+        let weight = solver.Scheme.Expense.Time * (if solver.IsCommand then 20.0 else 1.0)
         // A manufactured solution's forcing takes dozens of its values at each node.
         let forcing = if case.Forcing.IsSome then 40.0 else 1.0
         let stepping = weight * forcing * outline.ExpectedSteps * float case.N * float case.N

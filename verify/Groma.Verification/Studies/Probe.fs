@@ -13,7 +13,7 @@ type internal Gauge =
 
 /// A probe on one case: gauges to start, and how to read what they stored.
 [<NoEquality; NoComparison>]
-type internal Mounted<'T> = { Gauges: (Prepared -> Gauge) list; Read: RunResult -> byte[] list -> 'T }
+type internal Mounted<'T> = { Gauges: (Prepared -> Gauge) list; Read: Judged.Run -> byte[] list -> 'T }
 
 /// What to measure on a run. Make one with the functions of the Probe module.
 [<Sealed>]
@@ -101,7 +101,7 @@ module Probe =
     let forCase (choose: Case -> Probe<'T>) : Probe<'T> = Probe(fun case -> (choose case).Mount case)
 
     /// The run's own result: its verdict, steps, Courant number and round-off.
-    let result: Probe<RunResult> = Probe(fun _ -> { Gauges = []; Read = fun run _ -> run })
+    let result: Probe<RunResult> = Probe(fun _ -> { Gauges = []; Read = fun run _ -> Views.ofRun run })
 
     /// Measures at ascending times. Between two steps, the state is linear in t.
     let atTimes (times: float list) (measure: State -> 'T) : Probe<'T list> =

@@ -63,7 +63,7 @@ module Quantity =
             Input.refuse
                 $"An order needs positive levels that only rise or only fall, but {levels.Parameter} takes {Text.list (List.map Text.exact values)}."
 
-    let internal column (quantity: Quantity) : Column =
+    let internal column (quantity: Quantity) : Judged.Column =
         let numbers, floor = Array.ofList quantity.Numbers, quantity.RoundOff
 
         let column =

@@ -13,7 +13,7 @@ let internal gauged
     (request: RunRequest)
     (probe: Mounted<'T>)
     (prepared: Prepared)
-    : RunResult * byte[] list =
+    : Judged.Run * byte[] list =
     let gauges = probe.Gauges |> List.map (fun start -> start prepared)
 
     let result, _ =
@@ -21,14 +21,18 @@ let internal gauged
 
     try
         result, [ for gauge in gauges -> gauge.Finish() ]
-    with _ when not (Outcome.IsComplete result) ->
+    with _ when not result.IsComplete ->
         // A probe may choke on the NaN of a run that broke off. That run's failure is the news.
         result, []
 
 /// Runs a case under the given checks, and measures on it. With no checks, the run does not pass.
 let measure (solver: Solver) (checks: Check list) (probe: Probe<'T>) (case: Case) : RunResult * 'T =
     let case = suited solver case
-    let prepared, mounted = Prepared.ofCase case, probe.Mount case
+    let mounted = probe.Mount case
+
+    let prepared =
+        solver.Answered case |> Option.map _.Prepared |> Option.defaultWith (fun () -> Prepared.ofCase case)
+
     let context = { Context.Plain with Cancellation = Cancellation.current () }
 
     let result, stored =
@@ -37,21 +41,37 @@ let measure (solver: Solver) (checks: Check list) (probe: Probe<'T>) (case: Case
     if stored.Length < mounted.Gauges.Length then
         failwith $"The probe cannot measure a run that broke off: {result.Summary}"
 
-    result, mounted.Read result stored
+    Views.ofRun result, mounted.Read result stored
 
 /// Lets a command solve many cases in one call. The action gets a solver that has the answers to these very values,
 /// which need equal steps. Any other solver is passed on as it is.
 let together (solver: Solver) (cases: Case list) (action: Solver -> 'T) : 'T =
     match solver.Engine, cases |> List.filter (fun case -> case.Steps <> Steps.Auto) with
     | Engine.Command(command, _), (_ :: _ as asked) ->
-        let question = suited solver >> Prepared.ofCase >> Sources.handedTo solver >> CommandSource.question
-        use call = Call.Make(command, List.map question asked, Cancellation.current (), ignore)
-        let place (case: Case) = asked |> List.tryFindIndex (LanguagePrimitives.PhysicalEquality case)
+        let prepared = asked |> List.map (suited solver >> Prepared.ofCase)
+        let questions = prepared |> List.map (Sources.handedTo solver >> CommandSource.question)
+        use call = Call.Make(command, questions, Cancellation.current (), ignore)
 
-        action
-            { solver with
-                Engine = Engine.Command(command, place >> Option.map (fun index -> call, index)) }
+        let answered (case: Case) =
+            asked
+            |> List.tryFindIndex (LanguagePrimitives.PhysicalEquality case)
+            |> Option.map (fun index -> { Call = call; Index = index; Prepared = prepared.[index] })
+
+        action { solver with Engine = Engine.Command(command, answered) }
     | _ -> action solver
+
+/// The seconds that a solver takes for the steps of a case, on one thread and with no judge; NaN if it breaks off.
+/// Those of a command run from writing its IN to the end of its process.
+let seconds (solver: Solver) (case: Case) : float =
+    let prepared, cancellation = Prepared.ofCase (suited solver case), Cancellation.current ()
+    let clock = System.Diagnostics.Stopwatch.StartNew()
+    use source = Sources.create 1 (cancellation, ignore) solver prepared
+    if solver.IsCommand then clock.Stop() else clock.Restart()
+
+    while not (source.IsFinished()) && source.Advance().Status = Groma.Solver.StepStatus.Solved do
+        cancellation.ThrowIfCancellationRequested()
+
+    if source.IsFinished() then clock.Elapsed.TotalSeconds else nan
 
 /// Runs a case with Groma's solver under the given checks. With none, the run does not pass.
 let check (checks: Check list) (case: Case) : RunResult = fst (measure Solver.builtIn checks Probe.result case)

@@ -8,6 +8,8 @@ type Study =
             Name: string
             Description: string
             Source: string
+            Cites: Citation list
+            Family: Family option
             /// Whether its failure counts against the statements that it cites.
             CanRefute: bool
             Seeds: uint64 list
@@ -23,6 +25,8 @@ module Study =
         { Name = job.Name
           Description = ""
           Source = ""
+          Cites = []
+          Family = None
           CanRefute = true
           Seeds = []
           Jobs = [ job ]
@@ -33,19 +37,31 @@ module Study =
         { Name = name
           Description = ""
           Source = ""
+          Cites = []
+          Family = Recovered.family name
           CanRefute = true
           Seeds = []
           Jobs = work.Jobs
           Conclude = Some work.Read }
 
+    /// Puts it under a heading, which it shares with others in the report. Its name becomes "heading: name".
+    let within (heading: string) (study: Study) : Study =
+        { study with
+            Name = $"{heading}: {study.Name}"
+            Family = Some { Family.Heading = heading; Name = study.Name } }
+
     /// A sentence or two for the report: what is done, and what is expected.
     let describe (description: string) (study: Study) : Study = { study with Description = description }
 
     /// The statements of the paper that it tests, such as "Theorem 2, Proposition 3", for the traceability table.
-    let testing (statements: string) (study: Study) : Study = { study with Source = statements; CanRefute = true }
+    let testing (statements: string) (study: Study) : Study =
+        { study with
+            Source = statements
+            Cites = Recovered.citations statements
+            CanRefute = true }
 
     /// The same for a study that can fail for other reasons too: only its pass counts for the statements.
-    let supporting (statements: string) (study: Study) : Study = { study with Source = statements; CanRefute = false }
+    let supporting (statements: string) (study: Study) : Study = { testing statements study with CanRefute = false }
 
     /// Records the seeds of its random choices with the results.
     let withSeeds (seeds: uint64 list) (study: Study) : Study = { study with Seeds = seeds }
@@ -80,7 +96,10 @@ module Study =
                     Recorders = [ writer.Recorder ]
                     IsFeatured = true
                     Keep = fun timeline -> Storage.writeAtomically $"{scratch}.{seriesName}" timeline.WriteCsv
-                    Explain = fun judgement -> { judgement with Notes = judgement.Notes @ writer.Notes } }
+                    Explain =
+                        fun judgement ->
+                            { judgement with
+                                Notes = judgement.Notes @ [ for note in writer.Notes -> Remark.Said(note, "") ] } }
 
             let result, last = Runner.run context request prepared
             Storage.writeAtomically $"{scratch}.{name}" (fun file -> writer.Finish(last, file))

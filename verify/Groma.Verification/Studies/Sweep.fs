@@ -34,7 +34,11 @@ module Sweep =
         (expectation: Expectation)
         (states: Levels<State>)
         =
-        let difference = if scheme.IsOfPaper then State.difference else State.smoothDifference
+        let difference =
+            if scheme.Known |> Option.exists _.IsPiecewiseLinear then
+                State.difference
+            else
+                State.smoothDifference
 
         let norm (name: string) (ofBoth: float[] -> float[] -> float) =
             states

@@ -67,15 +67,15 @@ module Truth =
         | Spectral given -> Some(defaultArg given (withPoints (max 63 (3 * outline.Case.M ||| 1))))
         | Diagonal(_, given) -> Some(defaultArg given (withPoints 129))
 
-    let private dataOf (case: Case) (species: Species) =
-        InitialData.functionOf case species
-        |> Option.defaultWith (fun () ->
+    let private refuseNodes (case: Case) (species: Species) =
+        if (InitialData.fieldOf case species).IsNodes then
             Input.refuseKey
                 (InitialData.key case species)
-                "a computed reference needs a formula or a function, not nodal values.")
+                "a computed reference needs a formula or a function, not nodal values."
 
     let private diagonalData (case: Case) (species: Species) =
-        let f, key = dataOf case species, InitialData.key case species
+        refuseNodes case species
+        let f, key = (InitialData.functionOf case species).Value, InitialData.key case species
         let along (s: float) = f.Invoke(s - floor s, 0.0)
 
         let gaps =
@@ -98,7 +98,7 @@ module Truth =
         | Spectral _, resolution ->
             let points = resolution.Value.Points
 
-            List.iter (dataOf case >> ignore) [ Species.Plus; Species.Minus ]
+            List.iter (refuseNodes case) [ Species.Plus; Species.Minus ]
 
             if points < 2 * case.M - 1 then
                 Input.refuse

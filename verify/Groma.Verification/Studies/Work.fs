@@ -104,11 +104,9 @@ module Work =
     let computeLong (name: string) (cost: float) (compute: JobContext -> 'T) : Work<'T> =
         Codec.require<'T>(Text.excerpt name)
 
-        if not (cost > 0.0 && System.Double.IsFinite cost) then
-            Input.refuse $"The cost of {Text.excerpt name} must be positive and finite, but is {Text.exact cost}."
 
         let job =
-            Job.computing name cost (fun context ->
+            Job.computing name (Input.positive $"The cost of {Text.excerpt name}" cost) (fun context ->
                 let own = JobContext context
                 let value = compute own
                 { JobOutput.Empty with Values = [ Codec.encode value ]; Failure = own.Failure })

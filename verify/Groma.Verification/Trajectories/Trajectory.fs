@@ -155,7 +155,13 @@ module internal Trajectory =
           Applied = applied
           Steps = numbers
           HasUnequalSteps = isFlagged TrajectoryWriter.UnequalSteps
-          Scheme = if isFlagged TrajectoryWriter.ThirdOrder then Scheme.thirdOrder else Scheme.imexUpwind
+          Scheme =
+            (if isFlagged Recovered.schemeFlag then
+                 Some Recovered.flaggedScheme
+             else
+                 Hdf5.text file TrajectoryWriter.Scheme)
+            |> Option.bind Scheme.tryKnown
+            |> Option.defaultValue Scheme.imexUpwind
           FieldEpsilon = max plus.Epsilon minus.Epsilon
           TimeEpsilon = List.max [ lEpsilon; Hdf5Numbers.epsilonOf t.Type; Hdf5Numbers.epsilonOf a.Type ]
           Frame =

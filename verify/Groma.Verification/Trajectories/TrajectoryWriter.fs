@@ -51,7 +51,7 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
     static member UnequalSteps: string = "unequal_steps"
 
     /// The attribute that tells an audit which of the known schemes to expect.
-    static member ThirdOrder: string = "third_order"
+    static member Scheme: string = "scheme"
 
     /// Refuses a case that would store too much, before anything is allocated.
     static member CheckSize(outline: Outline) : unit =
@@ -119,8 +119,10 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
         if prepared.Resolved.Steps.IsNone then
             file.Attributes.[TrajectoryWriter.UnequalSteps] <- 1
 
-        if scheme.Method = Some StepMethod.ThirdOrder then
-            file.Attributes.[TrajectoryWriter.ThirdOrder] <- 1
+        file.Attributes.[TrajectoryWriter.Scheme] <- scheme.Name
+
+        if scheme.Name = Recovered.flaggedScheme then
+            file.Attributes.[Recovered.schemeFlag] <- 1
 
         for name, dataset in fields do
             file.[name] <- dataset

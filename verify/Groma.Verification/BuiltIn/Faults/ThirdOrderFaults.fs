@@ -4,43 +4,10 @@ module internal Groma.Verification.ThirdOrderFaults
 open System
 open Groma.Solver
 
-/// Steps so long that a(t) turns within them, which makes the stages gain entropy.
-let guarded: Case =
-    { Cases.blank with
-        Name = "The guard in every step"
-        M = 5
-        N = 12
-        Stress = Stress.Formula "0.02*cos(3*t)"
-        Plus = Field.Formula "0.08*sin(2*pi*(x1 + x2))"
-        Minus = Field.Formula "0.08*sin(2*pi*(x1 + x2))"
-        Smoothing = Smoothing.Sampled
-        End = 10.0
-        Steps = Steps.Count 10 }
+let probes: Case list = Scheme.thirdOrder.Probes
 
-/// Small problems between which every part of the scheme matters. They have no forcing, so any solver can take them.
-let probes: Case list =
-    [ { FaultStudy.probes.Head with Steps = Steps.Count 16 }
-      { Cases.blank with
-          Name = "Sharp walls, at which both clamps act"
-          L = 2.5
-          M = 9
-          N = 15
-          Stress = Stress.Formula "3*cos(12*t)"
-          Plus = Field.Formula "L*(0.5 - frac(x1 + x2 + 0.01))"
-          Minus = Field.Formula "0.8*L*(0.5 - frac(x1 - 2*x2 + 0.3))"
-          Smoothing = Smoothing.Sampled
-          End = 0.2
-          Steps = Steps.Count 22 }
-      { FaultStudy.probes.[2] with End = 3.0; Steps = Steps.Count 12 }
-      guarded
-      { guarded with
-          Name = "The guard while the dissipation rises and falls"
-          L = 0.5
-          Stress = Stress.Formula "0.025*cos(2.6*t)"
-          Plus = Field.Formula "0.05*sin(2*pi*(x1 + x2))"
-          Minus = Field.Formula "0.045*sin(2*pi*(x1 + x2) + 0.1)"
-          End = 16.0
-          Steps = Steps.Count 16 } ]
+/// The probe on which the guard acts in every step.
+let guarded: Case = probes.[3]
 
 /// The source is too weak to keep the stages from gaining entropy, so a guard that is left on acts.
 let private forced =

@@ -1,7 +1,28 @@
 namespace Groma.Verification
 
-/// The run is there if it failed a check.
-type internal Counterexample = { Case: Case; Complaint: string; Run: RunResult option }
+[<RequireQualifiedAccess>]
+type internal Complaint =
+    /// Its run failed a check.
+    | Failed of RunResult
+    /// The run of its image under a symmetry did.
+    | ImageFailed of symmetry: string * RunResult
+    | Other of string
+
+type internal Counterexample =
+    { Case: Case
+      Cause: Complaint }
+
+    member this.Run: RunResult option =
+        match this.Cause with
+        | Complaint.Failed run
+        | Complaint.ImageFailed(_, run) -> Some run
+        | Complaint.Other _ -> None
+
+    member this.Complaint: string =
+        match this.Cause with
+        | Complaint.Failed run -> run.Summary
+        | Complaint.ImageFailed(symmetry, run) -> $"Under {symmetry}: {run.Summary}"
+        | Complaint.Other text -> text
 
 /// Shrinking and reporting generated problems. A command is slow to start, so it gets many in one call.
 module internal Counterexamples =
@@ -21,8 +42,7 @@ module internal Counterexamples =
         with error when not (error :? System.OutOfMemoryException || error :? System.OperationCanceledException) ->
             Error
                 { Case = case
-                  Complaint = $"It threw {error.GetType().Name}: {error.Message}"
-                  Run = None }
+                  Cause = Complaint.Other $"It threw {error.GetType().Name}: {error.Message}" }
 
     /// A sentence on how to see a failure again, and its case file.
     let filed (solver: Solver) (name: string) (seed: uint64) (failure: Counterexample) : string * Evidence =
@@ -42,11 +62,16 @@ module internal Counterexamples =
     let refuting (solver: Solver) (owner: string) (seed: uint64) (passed: int) (failure: Counterexample) : Evidence =
         let sentence, file = filed solver $"{owner}seed {seed}" seed failure
 
+        let claim: Finding =
+            { Claim = $"Seed {seed} finds no counterexample"
+              Value = float passed
+              Verdict = Verdict.Fail
+              Detail = sentence }
+
         Evidence.all
-            [ Evidence.finding
-                  { Claim = $"Seed {seed} finds no counterexample"
-                    Value = float passed
-                    Verdict = Verdict.Fail
-                    Detail = $"{failure.Complaint} {sentence}" }
-              file
-              yield! Option.toList failure.Run |> List.map Evidence.run ]
+            [ match failure.Cause with
+              | Complaint.Failed run -> Evidence.decidedBy run claim
+              | _ ->
+                  Evidence.finding { claim with Detail = $"{failure.Complaint} {sentence}" }
+                  yield! Option.toList failure.Run |> List.map Evidence.run
+              file ]

@@ -37,27 +37,26 @@ let private pose (scheme: Scheme) (symmetries: Symmetry list) (draw: Draw) =
 let private attempt (solver: Solver) (posed: Posed) =
     let case = posed.Case
     let result, last = Run.measure solver Catalogue.all (Probe.atEnd id) case
-    let complaining = Option.map (fun complaint -> Broke { Case = case; Complaint = complaint; Run = None })
+    let complaining = Option.map (fun complaint -> Broke { Case = case; Cause = Complaint.Other complaint })
 
     // The nodal tolerances say nothing of a guard's θ, so a guarded run is left to its residual.
-    let isComparable = solver.Scheme.IsOfPaper || result.GuardedSteps = Some 0
+    let isComparable = not solver.Scheme.HasGuard || result.GuardedSteps = Some 0
 
     // Two solutions, each within the summed nodal tolerances of exact.
     let literal () =
-        let step = if solver.Scheme.IsOfPaper then Literal.step else Literal.stages
-        let reference = Literal.solveBy step (Model.problem case) case.N case.End result.Steps
-
-        disagreement
-            "It differs from the literal scheme"
-            (2.0 * result.Uncertainty)
-            last
-            (reference.Plus, reference.Minus)
+        solver.Scheme.SolveLiterally(Model.problem case, case.N, case.End, result.Steps)
+        |> Option.bind (fun reference ->
+            disagreement
+                "It differs from the literal scheme"
+                (2.0 * result.Uncertainty)
+                last
+                (reference.Plus, reference.Minus))
         |> complaining
 
     let symmetric (symmetry: Symmetry, image: Case) =
         match Run.measure solver [] (Probe.atEnd id) image with
         | other, _ when other.Verdict = Verdict.Fail ->
-            Some(Broke { Case = case; Complaint = $"Under {symmetry.Name}: {other.Summary}"; Run = Some other })
+            Some(Broke { Case = case; Cause = Complaint.ImageFailed(symmetry.Name, other) })
         | other, _ when other.Steps < result.Steps -> Some Undecided
         | other, reached ->
             symmetry.Fields case.N case.L (last.Plus, last.Minus)
@@ -68,7 +67,7 @@ let private attempt (solver: Solver) (posed: Posed) =
             |> complaining
 
     if result.Verdict = Verdict.Fail then
-        Broke { Case = case; Complaint = result.Summary; Run = Some result }
+        Broke { Case = case; Cause = Complaint.Failed result }
     elif result.Steps = 0 then
         Undecided
     else
@@ -103,10 +102,9 @@ let private firstFailure
 
 /// Tries so many problems, and returns how many passed and the shrunk failure.
 let search (context: JobContext) (solver: Solver) (seed: uint64) (count: int) : Search =
-    // Groma's own damps its fixed point, and so gets through far stiffer steps than another solver need.
     let scheme =
         if solver.IsBuiltIn then
-            Scheme.withStiffness (if solver.Scheme.IsOfPaper then 8.0 else 1.0) solver.Scheme
+            Scheme.withStiffness solver.Scheme.OwnStiffness solver.Scheme
         else
             solver.Scheme
 
@@ -139,7 +137,8 @@ let private batch = 2500
 /// For a scheme that Groma knows. Batch k takes the seed plus k, so a batch can be run again by itself.
 let study (solver: Solver) (seed: uint64) (count: int) : Study =
     let batches = [ for k in 0 .. (count - 1) / batch -> seed + uint64 k, min batch (count - k * batch) ]
-    let owner = if solver.IsBuiltIn && solver.Scheme.IsOfPaper then "" else $"{solver.Name}: "
+    let isDefault = solver.IsBuiltIn && solver.Name = Solver.builtIn.Name
+    let owner = if isDefault then "" else $"{solver.Name}: "
 
     let searching (seed: uint64, count: int) =
         Work.computeLong $"seed {seed}" (1.2e6 * float count * (if solver.IsCommand then 10.0 else 1.0)) (fun job ->
@@ -166,7 +165,8 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
             [ yield! searches |> List.choose _.Refutation
               Evidence.atLeast "Problems that passed" (float passed) (float (count - undecided))
               if undecided > 0 then Evidence.provided fewUndecided Evidence.empty ])
-    |> Study.define $"{owner}Properties of generated problems"
+    |> Study.define "Properties of generated problems"
+    |> (if isDefault then id else Study.within solver.Name)
     |> Study.supporting (if solver.Scheme.IsOfPaper then "Theorem 1" else "")
     |> Study.withSeeds (List.map fst batches)
     |> Study.describe

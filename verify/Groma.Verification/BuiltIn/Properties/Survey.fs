@@ -82,7 +82,7 @@ let private broken (solver: Solver) (seed: uint64) (id: string) (count: int, tot
     let promising = Solver.following (Scheme.promising [ id ] solver.Scheme) solver
 
     let sentence, file =
-        Counterexamples.filed promising $"breaks {id}" seed { Case = trial.Case; Complaint = complaint; Run = None }
+        Counterexamples.filed promising $"breaks {id}" seed { Case = trial.Case; Cause = Complaint.Other complaint }
 
     Evidence.all
         [ Evidence.finding
@@ -123,7 +123,7 @@ let private survey (solver: Solver) (seed: uint64) (count: int) (job: JobContext
 
     match trials |> List.tryFind (_.Run >> isUnsound) with
     | Some trial ->
-        let failure (one: Trial) = { Case = one.Case; Complaint = one.Run.Summary; Run = Some one.Run }
+        let failure (one: Trial) = { Case = one.Case; Cause = Complaint.Failed one.Run }
 
         let least =
             if Counterexamples.canShrink solver (failure trial) then
@@ -168,7 +168,8 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
     Work.computeLong $"seed {seed}" (1e6 * float count) (survey solver seed count)
     |> Work.zip (Work.all (longerRuns solver))
     |> Work.map snd
-    |> Study.define $"{solver.Name}: Invariants on generated problems"
+    |> Study.define "Invariants on generated problems"
+    |> Study.within solver.Name
     |> Study.withSeeds [ seed ]
     |> Study.describe
         $"Random admissible problems with C ≤ {Text.exact solver.Scheme.CourantLimit} and dt·max(d)/2 ≤ {Text.exact solver.Scheme.Stiffness}, walls and empty cells included, and three longer runs. Only a broken promise fails. An invariant that held on them all is not thereby proved."

@@ -25,7 +25,10 @@ let successive () : Study =
 let private errorTable = Evidence.errors "Errors against the spectral solution" KnownSolutions.firstOrder
 
 let private ofTheorem (name: string) (description: string) (work: Work<Evidence>) =
-    Study.define name work |> Study.testing "Theorem 2, Proposition 3" |> Study.describe description
+    Study.define name work
+    |> Study.within "Theorem 2"
+    |> Study.testing "Theorem 2, Proposition 3"
+    |> Study.describe description
 
 let private againstSpectral (cases: Levels<Case>) =
     Work.sweep Solver.builtIn (Probe.errors Truth.spectral) cases |> Work.map errorTable
@@ -34,7 +37,7 @@ let spaceAndTime (scale: Scale) : Study =
     Levels.refine Parameter.N (scale.Levels([ 32; 50; 80; 128; 200; 320 ], [ 512; 1024; 2048 ])) shortExperiment
     |> againstSpectral
     |> ofTheorem
-        "Theorem 2: space and time together"
+        "space and time together"
         "The second experiment with M = 8 and 2N steps, on meshes that are not nested. The theorem states no rate; the scheme's consistency suggests order 1."
 
 let theoremSteps (scale: Scale) : Study =
@@ -46,7 +49,7 @@ let theoremSteps (scale: Scale) : Study =
         { shortExperiment with M = m; Steps = Steps.Theorem }
     |> againstSpectral
     |> ofTheorem
-        "Theorem 2: the theorem's own step sizes"
+        "the theorem's own step sizes"
         $"The same with M = {m}, and the fewest steps that meet the conditions of Theorem 1. Order 1 is expected."
 
 let spaceAlone (scale: Scale) : Study =
@@ -77,14 +80,15 @@ let spaceAlone (scale: Scale) : Study =
                       0.05 ]
     }
     |> ofTheorem
-        "Theorem 2: space alone"
+        "space alone"
         $"Every mesh takes the same {Text.whole steps} short steps, so that the time error cannot mask the order in dx. Order 1 is expected."
 
 let timeAlone (scale: Scale) : Study =
     let sweep =
         Sweep.over Parameter.Steps (scale.Levels([ 64; 128; 256; 512 ], [ 1024; 2048 ])) { shortExperiment with N = 64 }
 
-    Sweep.toStudy (Sweep.expecting 1.0 0.1 { sweep with Name = "Theorem 2: time alone" })
+    Sweep.toStudy (Sweep.expecting 1.0 0.1 { sweep with Name = "time alone" })
+    |> Study.within "Theorem 2"
     |> Study.testing "Theorem 2"
     |> Study.describe
         "All runs share one mesh, so the space error cancels in their differences. Order 1 in dt is expected."

@@ -42,7 +42,8 @@ let secondExperiment (scale: Scale) : Study =
                       (gap coarser states.Finest)
                       (List.min [ for coarse, fine in List.pairwise states.Items -> gap coarse fine ]) ]
     }
-    |> Study.define "Theorem 3: the second experiment"
+    |> Study.define "the second experiment"
+    |> Study.within "Theorem 3"
     |> Study.testing "Theorem 3"
     |> Study.describe
         $"Differences of successive M at t = 0.5, with N = {n}. The theorem states no rate, so only convergence is demanded."
@@ -157,7 +158,8 @@ let diagonal (scale: Scale) : Study =
                       (smallest value / 100.0)
                   UniformBounds.evidence false case (Levels.map (List.map _.Norms) errors) ]
     }
-    |> Study.define "Theorem 3: against the true limit"
+    |> Study.define "against the true limit"
+    |> Study.within "Theorem 3"
     |> Study.testing "Theorem 3"
     |> Study.describe (
         $"Data that depend on x1 + x2 alone give a one-dimensional system that is solved spectrally with M = ∞. Here N = {n}. "
@@ -196,7 +198,8 @@ let errorMap (scale: Scale) : Study =
                   "Errors against the limit along M = N"
                   [ rows |> Quantity.error "max norm" _.Diagonal |> Quantity.demanding KnownSolutions.firstOrder ]
               Evidence.panels "log₁₀ of the error (M > N is outside the scheme)" "log₂ M" "log₂ N" [ map ] ])
-    |> Study.define "Theorems 2 and 3 together: the (N, M) error map"
+    |> Study.define "the (N, M) error map"
+    |> Study.within "Theorems 2 and 3 together"
     |> Study.testing "Theorem 2, Theorem 3"
     |> Study.describe
         "The largest nodal error against the same limit, for each N and M. It should behave like 1/N + 1/M, so order 1 is expected along M = N."

@@ -72,7 +72,8 @@ let private uniformBounds (scale: Scale) =
     Levels.refine Parameter.M orders case
     |> Work.sweep Solver.builtIn (Probe.atTimes (UniformBounds.times case) UniformBounds.measure)
     |> Work.map (UniformBounds.evidence true case)
-    |> Study.define "An unbounded density: bounds uniform in M"
+    |> Study.define "bounds uniform in M"
+    |> Study.within "An unbounded density"
     |> Study.testing "Theorem 3, Corollary 1, Proposition 4"
     |> Study.describe "The largest density grows without bound with M, but these three norms must not."
 

@@ -7,7 +7,7 @@ open Groma.Solver
 let thirdOrder = Expectation.Order(3.0, 0.15)
 
 let define (name: string) (description: string) (work: Work<Evidence>) : Study =
-    Study.define $"Third order: {name}" work |> Study.describe description
+    Study.define name work |> Study.within "Third order" |> Study.describe description
 
 /// Smooth data whose densities stay far from zero, in 2N steps.
 let waves: Case =

@@ -1,0 +1,136 @@
+/// The schemes as printed, with the Cesàro sum and a direct convolution. O(N⁴) an iteration, so for small meshes.
+module internal Groma.Verification.Literal
+
+open System
+open Groma.Solver
+
+/// σ_M at the nodes, as the mean of the M² rectangular partial sums.
+let private cesaroKernel (n: int) (m: int) =
+    Floats.onNodes n (fun i j ->
+        let cosines = Array.init n (fun k -> Double.CosPi(2.0 * float k / float n))
+        let mutable total = 0.0
+
+        for n1 in 0 .. m - 1 do
+            for n2 in 0 .. m - 1 do
+                let mutable partial = 0.0
+
+                for m1 in -n1 .. n1 do
+                    for m2 in -n2 .. n2 do
+                        partial <- partial + Fejer.kernelCoefficient m1 m2 * cosines.[Floats.wrap n (m1 * i + m2 * j)]
+
+                total <- total + partial
+
+        total / float (m * m))
+
+let private kernels = Collections.Concurrent.ConcurrentDictionary<int * int, float[]>()
+
+let kernel (n: int) (m: int) : float[] = kernels.GetOrAdd((n, m), fun _ -> cesaroKernel n m)
+
+let stress (n: int) (m: int) (plus: float[]) (minus: float[]) : float[] =
+    let sigma, delta = kernel n m, Floats.subtract plus minus
+
+    Floats.onNodes n (fun i j ->
+        let mutable sum = 0.0
+
+        for r in 0 .. n - 1 do
+            let row = (j - r + n) % n * n
+
+            for l in 0 .. n - 1 do
+                sum <- sum + sigma.[r * n + l] * delta.[row + (if l > i then i - l + n else i - l)]
+
+        sum / float (n * n))
+
+/// One step of the paper's scheme, iterated until round-off stops the progress. If it does not converge, the result is NaN.
+let step (problem: Problem) (before: Frame) (time: float) : Frame =
+    let n, l, dt = before.N, problem.L, time - before.Time
+    let a = problem.AppliedStress.Invoke time
+    let dPlus, dMinus = Floats.density n l before.Plus, Floats.density n l before.Minus
+
+    let source (pick: Forcing -> Func<float, float, float, float>) =
+        match problem.Forcing with
+        | null -> Array.zeroCreate (n * n)
+        | forcing -> Floats.onMesh n (fun x1 x2 -> (pick forcing).Invoke(time, x1, x2))
+
+    let plusSource, minusSource = source _.Plus, source _.Minus
+
+    let update (sign: float) (rho: float[]) (d: float[]) (f: float[]) (v: float[]) =
+        Floats.onNodes n (fun i j ->
+            let node = j * n + i
+            let lambda = sign * (a + v.[node])
+
+            rho.[node]
+            + dt * (max lambda 0.0 * d.[node] - max -lambda 0.0 * d.[j * n + (i + n - 1) % n] + f.[node]))
+
+    // Damping changes the path to the fixed point, not the fixed point, and lets stiff steps converge.
+    let damping = 1.0 / (1.0 + dt * (Floats.maxAbs dPlus + Floats.maxAbs dMinus) / 8.0)
+
+    let rec iterate (count: int) (lastGap: float) (v: float[]) =
+        let plus, minus = update -1.0 before.Plus dPlus plusSource v, update 1.0 before.Minus dMinus minusSource v
+        let image = stress n problem.M plus minus
+        let gap = Floats.distance image v
+        let roundOff = Floats.epsilon * (Floats.maxAbs plus + Floats.maxAbs minus + l)
+
+        if gap <= roundOff || (gap >= lastGap && gap <= 32.0 * roundOff) then
+            Frame(before.Step + 1, time, a, n, plus, minus)
+        elif count = 5000 then
+            Frame(before.Step + 1, time, a, n, Array.create (n * n) nan, Array.create (n * n) nan)
+        else
+            iterate (count + 1) gap (Array.map2 (fun old next -> old + damping * (next - old)) v image)
+
+    iterate 1 infinity (stress n problem.M before.Plus before.Minus)
+
+/// One step of the third-order scheme, with no forcing and no guard.
+let stages (problem: Problem) (before: Frame) (time: float) : Frame =
+    let n, dt, a = before.N, time - before.Time, problem.AppliedStress
+
+    let face (far: float) (up: float) (down: float) =
+        Math.Clamp((5.0 * up + 2.0 * down - far) / 6.0, 0.0, 2.0 * max up 0.0)
+
+    let euler (t: float) (fields: float[] list) =
+        let v = stress n problem.M fields.[0] fields.[1]
+
+        [ for rho, sign in List.zip fields [ -1.0; 1.0 ] ->
+              let densities = Floats.density n problem.L rho
+
+              Floats.onNodes n (fun i j ->
+                  let d (offset: int) = densities.[j * n + Floats.wrap n (i + offset)]
+                  let lambda = sign * (a.Invoke t + v.[j * n + i])
+
+                  rho.[j * n + i]
+                  + dt * lambda * (if lambda > 0.0 then face (d 1) (d 0) (d -1) else face (d -2) (d -1) (d 0))) ]
+
+    let old = [ before.Plus; before.Minus ]
+    let mix (combine: float -> float -> float) = List.map2 (Array.map2 combine) old
+
+    let next =
+        euler before.Time old
+        |> euler time
+        |> mix (fun kept moved -> (3.0 * kept + moved) / 4.0)
+        |> euler (before.Time + dt / 2.0)
+        |> mix (fun kept moved -> (kept + 2.0 * moved) / 3.0)
+
+    Frame(before.Step + 1, time, a.Invoke time, n, next.[0], next.[1])
+
+/// The last frame after so many equal steps.
+let solveBy
+    (step: Problem -> Frame -> float -> Frame)
+    (problem: Problem)
+    (n: int)
+    (endTime: float)
+    (steps: int)
+    : Frame =
+    let first =
+        Frame(
+            0,
+            0.0,
+            problem.AppliedStress.Invoke 0.0,
+            n,
+            problem.Plus.OnMesh(n, problem.M),
+            problem.Minus.OnMesh(n, problem.M)
+        )
+
+    [ 1..steps ]
+    |> List.fold (fun frame k -> step problem frame (endTime * (float k / float steps))) first
+
+/// The same by the paper's scheme.
+let solve (problem: Problem) (n: int) (endTime: float) (steps: int) : Frame = solveBy step problem n endTime steps

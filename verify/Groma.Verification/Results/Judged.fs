@@ -1,0 +1,159 @@
+/// Groma's own model of results, as results.json holds it. It can grow: a new fact is a field in one of the Facts.
+/// The other fields are those that users see, and are described on their records in Released/.
+module internal Groma.Verification.Judged
+
+open System.Text.Json.Serialization
+
+type Used = { Share: float; Clause: string; IsOfTolerance: bool }
+
+type CheckFacts =
+    {
+        Standing: Standing
+        /// It failed only once the run had left the hypotheses, and so does not accuse the solver.
+        IsExcused: bool
+    }
+
+type Check =
+    { Id: string
+      Statement: string
+      Source: string
+      Verdict: Verdict
+      Reason: string option
+      Margin: float
+      Tolerance: float
+      Step: int option
+      Time: float option
+      Species: string option
+      Node: int list option
+      FirstViolation: int option
+      Frames: int
+      Clauses: ClauseResult list
+      [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+      Used: Used option
+      [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+      FirstBroken: ClauseResult option
+      [<Added>]
+      Facts: CheckFacts }
+
+/// What the summary and the notes were made from. The first of the summary is the cause.
+type RunFacts = { Scheme: string option; Summary: Remark list; Notes: Remark list }
+
+type Run =
+    { Name: string
+      Verdict: Verdict
+      Diagnosis: Diagnosis
+      Outcome: Outcome
+      Summary: string
+      Notes: string list
+      Study: string option
+      Solver: string
+      Case: ResolvedCase
+      Steps: int
+      StepsChecked: int
+      Time: float
+      StressCadence: int
+      FixedPointTolerance: float
+      MaxCourant: float
+      MeanIterations: float
+      MaxResidual: float
+      LeftHypothesesAt: int option
+      SufficientSteps: int option
+      Seconds: float
+      Fingerprint: float[]
+      Uncertainty: float
+      Checks: Check list
+      Plots: RunPlots option
+      GuardedSteps: int option
+      [<Added>]
+      Facts: RunFacts }
+
+    member this.IsComplete: bool = this.Outcome.IsCompleted
+
+    member this.IsOfAnotherScheme: bool =
+        this.Checks
+        |> List.exists (fun check -> check.Facts.Standing.IsPromised || check.Facts.Standing.IsWaived)
+
+/// Celik's order and GCI of values that oscillate.
+type Apparent = { Order: float; Gci: float }
+
+type ColumnFacts = { Apparent: Apparent option }
+
+type Column =
+    { Name: string
+      Values: float[]
+      Floor: float
+      Estimate: Estimate
+      Expected: float option
+      Window: float option
+      Verdict: Verdict
+      Reason: string
+      [<Added>]
+      Facts: ColumnFacts }
+
+type Table = { Title: string; Parameter: string; Levels: float[]; Columns: Column list }
+
+type FindingFacts =
+    {
+        Kind: FindingKind
+        /// If the detail opens with the summary of a run, the rest of it.
+        OwnDetail: string option
+    }
+
+type Finding =
+    { Claim: string
+      Value: float
+      Verdict: Verdict
+      Detail: string
+      [<Added>]
+      Facts: FindingFacts }
+
+type StudyFacts = { Cites: Citation list; Family: Family option; IsSeeded: bool }
+
+type Study =
+    { Name: string
+      Verdict: Verdict
+      Reason: string
+      Order: float option
+      Description: string
+      Source: string
+      Tables: Table list
+      Findings: Finding list
+      Figures: Figure list
+      Panels: Panels list
+      Faults: FaultResult list
+      [<Added>]
+      Facts: StudyFacts }
+
+    member this.Columns: Column list = this.Tables |> List.collect _.Columns
+
+type ResultsFacts = { Invocation: Invocation; Identity: Identity }
+
+let fileName = "results.json"
+
+/// The format of results, and that of a compact baseline, which holds only what is compared.
+let format, compactFormat = 1, 2
+
+type Results =
+    {
+        Format: int
+        Verdict: Verdict
+        Title: string
+        Summary: string
+        Complete: bool
+        Provenance: Provenance
+        Runs: Run list
+        Studies: Study list
+        Traceability: Trace list
+        Accepted: Acceptance option
+        Files: string list
+        [<Added>]
+        Sources: SourceHash list
+        /// None unless all the work was timed in one go.
+        Pace: Pace option
+        [<Added>]
+        Facts: ResultsFacts
+    }
+
+    member this.IsCompact: bool = this.Format = compactFormat
+    member this.Invocation: Invocation = this.Facts.Invocation
+    member this.RunsOf(study: Study) : Run list = this.Runs |> List.filter (fun run -> run.Study = Some study.Name)

@@ -1,0 +1,58 @@
+namespace Groma.Verification
+
+/// A check, and the step at which it first failed.
+type internal Breach = { Check: string; Step: int }
+
+/// How far the known wrong solvers were tried on frames that are not the scheme's.
+[<RequireQualifiedAccess>]
+type internal FaultSearch =
+    | NoneMatches
+    | TooLarge
+    | NoneForScheme
+
+/// One thing that there is to say about a run. Words makes the sentence, and the remedy if there is one.
+/// results.json stores the names of the cases and of their fields, so those must stay.
+[<RequireQualifiedAccess>]
+type internal Remark =
+    // What the checks showed.
+    | Passed of checks: int * waived: int * inapplicable: int * steps: int * frames: int
+    | OnlyPromisesShown
+    | SolverWrong of breaches: Breach list
+    | PromisesBroken of breaches: Breach list
+    | OwnCheckFailed of breaches: Breach list
+    | UnpromisedBroke of breaches: Breach list
+    | Undecided of check: string * reason: string
+    | NothingApplied
+    | NothingAsked
+    | GuardActed of count: int * steps: int
+    // Leaving the hypotheses.
+    | StartsOutside of isOfPaper: bool
+    | LeftHypotheses of isOfPaper: bool * step: int * limit: float * isStrict: bool * peak: float
+    | Excused of breaches: Breach list
+    | StepsSuffice of steps: int * courant: float
+    | StepsNeeded of steps: float
+    // Ending early.
+    | Diverged of step: int * time: float
+    | NotFinite of step: int
+    | Unsolved of step: int * time: float * iterations: int * residual: float
+    // A solver that is a command.
+    | SolverBroke of cause: string
+    | LastWords of printed: string
+    | FilesKept of folder: string * command: string
+    | FilesRemoved
+    | FramesLeftOut of written: int * frames: int * wereReplayed: bool
+    | NotOfScheme of scheme: string
+    // An audited file.
+    | OtherLayout
+    | LayoutPasses of swapAxes: bool * removeRamp: bool
+    | OtherScheme of claimed: string
+    | SchemePasses of scheme: string
+    | TolerancePasses of tolerance: float
+    | KnownFault of faults: FaultResult list
+    | NoKnownCause of search: FaultSearch * skipsSteps: bool
+    | OtherCase of clauses: ClauseResult list
+    | OnlyBounds
+    | Replayed of steps: int * isStressLinear: bool
+    | SinglePrecision
+    /// Words that came as words: from a checkpoint, an older file, or a user's own record.
+    | Said of text: string * remedy: string

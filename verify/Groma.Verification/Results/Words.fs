@@ -1,0 +1,131 @@
+/// Sentences about a run, from its facts. Nothing reads them back.
+module internal Groma.Verification.Words
+
+open System
+
+let remedyMark = "What to do: "
+
+let private listed (breaches: Breach list) = Text.list [ for one in breaches -> $"{one.Check} (step {one.Step})" ]
+
+let private firstFew (breaches: Breach list) =
+    if breaches.Length > 5 then
+        $"{listed (List.take 4 breaches)} and {breaches.Length - 4} more"
+    else
+        listed breaches
+
+let private whose (isOfPaper: bool) = if isOfPaper then "theorems'" else "scheme's"
+
+let private layout (swapAxes: bool) (removeRamp: bool) =
+    match swapAxes, removeRamp with
+    | true, false -> "with the axes swapped: the file seems to hold [frame, i, j]. Accept that with --swap-axes"
+    | false, true ->
+        "with the ramp L·x1 removed: the file seems to hold ρ, not its periodic part. Accept that with --remove-ramp"
+    | true, true -> "with the axes swapped and the ramp L·x1 removed. Accept that with --swap-axes --remove-ramp"
+    | false, false -> "when the file is read as it is. Leave out --swap-axes and --remove-ramp"
+
+/// What happened; empty for a remark that is only a remedy.
+let statement (remark: Remark) : string =
+    match remark with
+    | Remark.Passed(checks, waived, inapplicable, steps, frames) ->
+        let skipped (number: int) (why: string) = if number > 0 then $"; {number} {why}" else ""
+        let extent = if steps > 0 then Text.count steps "step" else Text.count frames "frame"
+        let others = skipped waived "waived" + skipped inapplicable "did not apply"
+        $"""{Text.count checks "check"} passed over {extent}{others}."""
+    | Remark.OnlyPromisesShown ->
+        "With no residual, this run shows that the promises were kept, not that the model was solved."
+    | Remark.SolverWrong failed ->
+        $"The solver is wrong: these failed although their hypotheses held: {firstFew failed}."
+    | Remark.PromisesBroken failed -> $"The scheme breaks its promises within its hypotheses: {firstFew failed}."
+    | Remark.OwnCheckFailed failed -> $"A user-defined check failed: {firstFew failed}."
+    | Remark.UnpromisedBroke failed -> $"Of the invariants that are not promised, these broke: {listed failed}."
+    | Remark.Undecided(check, reason) -> $"The check {check} is inconclusive. {reason}"
+    | Remark.NothingApplied -> "No check applied, so nothing was shown."
+    | Remark.NothingAsked -> "Nothing was checked, as asked."
+    | Remark.GuardActed(count, steps) ->
+        $"""The entropy guard acted in {Text.whole count} of {Text.count steps "step"}."""
+    | Remark.StartsOutside isOfPaper ->
+        $"The run starts outside the {whose isOfPaper} hypotheses: an initial density is negative."
+    | Remark.LeftHypotheses(isOfPaper, step, limit, isStrict, peak) ->
+        let passed = $"""{if isStrict then "reached" else "exceeded"} {Text.exact limit}"""
+        let rise = if Double.IsFinite peak then $" (it rose to {Text.digits 3 peak})" else ""
+        $"The run left the {whose isOfPaper} hypotheses at step {step}, where its Courant number {passed}{rise}."
+    | Remark.Excused failed -> $"What failed from then on is no evidence against the solver: {firstFew failed}."
+    | Remark.Diverged(step, time) -> $"It diverged: step {step} (t = {Text.number time}) could not be solved."
+    | Remark.NotFinite step -> $"It diverged: step {step} is not finite."
+    | Remark.Unsolved(step, time, iterations, residual) ->
+        $"Step {step} (t = {Text.number time}) was not solved: after {iterations} iterations the stress still moved by {Text.digits 2 residual}."
+    | Remark.LastWords "" -> "It printed nothing."
+    | Remark.LastWords printed -> $"Its last words: \"{printed}\"."
+    | Remark.FilesRemoved -> "Its files cannot be kept, since their folder was removed."
+    | Remark.FramesLeftOut(written, frames, wereReplayed) ->
+        let others = if wereReplayed then "the steps between them were replayed" else "nothing is known of the others"
+        $"The solver wrote {Text.whole written} of its {Text.whole frames} frames; {others}."
+    | Remark.NotOfScheme scheme -> $"Its steps are not those of {scheme}."
+    | Remark.OtherLayout -> "The frames are not the scheme's as they were read, but they are in another layout."
+    | Remark.OtherScheme claimed -> $"The frames are not those of {claimed}, but of another scheme."
+    | Remark.NoKnownCause(search, _) ->
+        match search with
+        | FaultSearch.NoneMatches -> "No other layout passes, and no known fault matches."
+        | FaultSearch.TooLarge -> "No other layout passes, and known faults are not tried at this size."
+        | FaultSearch.NoneForScheme -> "No other layout passes, and known faults are those of the paper's scheme."
+    | Remark.OtherCase clauses ->
+        let broken = [ for one in clauses -> $"'{one.Name}' is off by {Text.digits 2 one.Value} at step {one.Step}" ]
+        $"The frames are not those of the given case or stress: {Text.list broken}. Either that or the solver is at fault."
+    | Remark.OnlyBounds -> "Only the bounds were asked for, so nothing shows that the scheme produced these frames."
+    | Remark.Replayed(steps, isStressLinear) ->
+        let stress = if isStressLinear then ", with a(t) linear between frames" else ""
+        $"""The {Text.count steps "step"} between frames were replayed, and agree{stress}."""
+    | Remark.SinglePrecision ->
+        "The file holds float32, so the tolerances are those of single precision. In short steps they can hide a mistake of the size dt², such as an explicit stress."
+    | Remark.SolverBroke text
+    | Remark.Said(text, _) -> text
+    | Remark.StepsSuffice _
+    | Remark.StepsNeeded _
+    | Remark.FilesKept _
+    | Remark.LayoutPasses _
+    | Remark.SchemePasses _
+    | Remark.TolerancePasses _
+    | Remark.KnownFault _ -> ""
+
+/// What to do about it; empty for most.
+let remedy (remark: Remark) : string =
+    match remark with
+    | Remark.StepsSuffice(steps, courant) ->
+        $"{steps} steps would do (tried: C ≤ {Text.digits 3 courant}), or steps = \"auto\"."
+    | Remark.StepsNeeded steps ->
+        $"It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"."
+    | Remark.Unsolved _ -> "Take shorter steps, or steps = \"auto\": they converge faster."
+    | Remark.FilesKept(folder, command) ->
+        Text.oneLine $"Run it by hand. Its files are kept in {folder}. To repeat this problem: {command}"
+    | Remark.NotOfScheme _ ->
+        "Look for the mistake in the first step that failed; if the solver follows another scheme, pass --scheme other."
+    | Remark.LayoutPasses(swapAxes, removeRamp) -> $"The residual passes {layout swapAxes removeRamp}."
+    | Remark.SchemePasses scheme -> $"The residual passes with --scheme {scheme}."
+    | Remark.TolerancePasses tolerance ->
+        $"The residual would pass if the fixed point was stopped at {Text.exact tolerance}. If it was, say so with --tolerance."
+    | Remark.KnownFault faults ->
+        let names = String.Join(" or ", [ for fault in faults -> $"'{fault.Name}' ({fault.Description.TrimEnd '.'})" ])
+        $"Look for a known mistake. The first and the worst failing steps match the known fault {names}."
+    | Remark.NoKnownCause(_, skipsSteps) ->
+        (if skipsSteps then
+             "The skipped steps were taken to be equal, as the times of the frames are."
+         else
+             "If the frames skip steps, the file needs a dataset 'step'.")
+        + " For a scheme of your own, use --scheme other."
+    | Remark.Said(_, remedy) -> remedy
+    | _ -> ""
+
+let private joined (texts: string list) = texts |> List.filter ((<>) "") |> String.concat " "
+
+let ofRemark (remark: Remark) : string =
+    joined [ statement remark; (if remedy remark = "" then "" else remedyMark + remedy remark) ]
+
+let ofRemarks (remarks: Remark list) : string = joined (List.map ofRemark remarks)
+
+/// Where a check comes from. Another scheme's cite no theorem.
+let source (cited: string) (standing: Standing) : string =
+    match standing with
+    | Standing.Promised -> "promised by the scheme"
+    | Standing.Waived -> "waived by the scheme"
+    | Standing.OfPaper
+    | Standing.Own -> cited

@@ -1,0 +1,91 @@
+/// The schemes that Groma knows, and describing others.
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Groma.Verification.Scheme
+
+open Groma.Verification.SchemeParts
+
+/// The paper's IMEX upwind scheme, and the default.
+let imexUpwind: Scheme = UpwindScheme.scheme
+
+/// Reconstructed densities in three explicit stages, with a guard on the entropy.
+let thirdOrder: Scheme = ThirdOrderScheme.scheme
+
+/// The ids of the paper's invariants: the checks that a scheme of one's own may promise.
+let invariants: string list =
+    Catalogue.all
+    |> List.map _.Id
+    |> List.except [ for check in Catalogue.courant :: Catalogue.residual :: basics -> check.Id ]
+
+let private keeping (ids: string list) (scheme: Scheme) =
+    let reason (id: string) = (Map scheme.Waived).TryFind id |> Option.defaultValue "It is not promised."
+
+    let promised, waived =
+        Catalogue.all
+        |> List.partition (fun check ->
+            List.contains check.Id ids || List.exists (fun (basic: Check) -> basic.Id = check.Id) basics)
+
+    { scheme with
+        Promised = promised
+        Waived = [ for check in waived -> check.Id, reason check.Id ] }
+
+/// A scheme that Groma does not know. It promises monotonicity, the 2L bound and the entropy bound, for C ≤ 1/2.
+let other: Scheme =
+    { Title = "other"
+      Rate = None
+      Limit = half
+      StiffnessLimit = 1.0
+      Promised = []
+      Waived =
+        [ Catalogue.residual.Id, "The scheme's step is not known."
+          Catalogue.courant.Id, "Beyond its Courant limit, a broken promise does not accuse the scheme." ]
+      Expense = {| Time = 3.0; Memory = 1.0 |}
+      Known = None }
+    |> keeping [ PointwiseChecks.monotonicity.Id; PointwiseChecks.oscillation.Id; IntegralChecks.entropy.Id ]
+
+/// Those that --scheme names.
+let all: Scheme list = [ imexUpwind; thirdOrder; other ]
+
+let internal tryKnown (name: string) : Scheme option =
+    all |> List.tryFind (fun scheme -> scheme.IsKnown && scheme.Name = name)
+
+let private own (what: string) (scheme: Scheme) =
+    if scheme.IsKnown then
+        Input.refuse $"The scheme {scheme.Name} has {what} already; only the scheme 'other' can be given any."
+
+    scheme
+
+
+let private checkInvariant (id: string) =
+    if not (List.contains id invariants) then
+        Input.refuse $"{Text.excerpt id} is none of the invariants that a scheme can promise: {Text.list invariants}."
+
+/// A scheme of your own under another name.
+let named (name: string) (scheme: Scheme) : Scheme =
+    if (tryKnown name).IsSome then
+        Input.refuse $"The name {name} is taken by a scheme that Groma knows."
+
+    { own "a name" scheme with Title = name }
+
+/// Claims an order of convergence.
+let ofOrder (order: float) (scheme: Scheme) : Scheme = { scheme with Rate = Some(Input.positive "An order" order) }
+
+/// A scheme of your own that promises exactly these invariants.
+let promising (ids: string list) (scheme: Scheme) : Scheme =
+    List.iter checkInvariant ids
+    keeping ids (own "its promises" scheme)
+
+/// A scheme of your own that does not promise an invariant, for a reason that the report gives.
+let waiving (id: string) (reason: string) (scheme: Scheme) : Scheme =
+    checkInvariant id
+
+    { own "its promises" scheme with Waived = scheme.Waived @ [ id, reason ] }
+    |> keeping (List.except [ id ] scheme.Promises)
+
+/// A scheme of your own whose promises hold up to this Courant number.
+let withCourantLimit (limit: float) (scheme: Scheme) : Scheme =
+    { own "a Courant limit" scheme with
+        Limit = { half with Largest = Input.positive "A Courant limit" limit } }
+
+/// Generated problems keep dt·max(d)/2 at or below this.
+let withStiffness (limit: float) (scheme: Scheme) : Scheme =
+    { scheme with StiffnessLimit = Input.positive "A stiffness" limit }
