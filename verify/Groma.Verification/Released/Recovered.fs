@@ -16,7 +16,9 @@ let standing (source: string) : Standing =
     | _ -> Standing.OfPaper
 
 let check (stored: Judged.Check) : Judged.Check =
-    let isExcused = stored.Reason |> Option.exists _.Contains("does not accuse")
+    let isExcused =
+        stored.Verdict = Verdict.Fail
+        && (stored.Id = Catalogue.courant.Id || stored.Reason |> Option.exists _.Contains("does not accuse"))
 
     { stored with
         Facts = stored.Facts |> orElse (fun () -> { Standing = standing stored.Source; IsExcused = isExcused }) }

@@ -9,7 +9,7 @@ type Used = { Share: float; Clause: string; IsOfTolerance: bool }
 type CheckFacts =
     {
         Standing: Standing
-        /// It failed only once the run had left the hypotheses, and so does not accuse the solver.
+        /// It failed as the run left the hypotheses, or later, and so does not accuse the solver.
         IsExcused: bool
     }
 

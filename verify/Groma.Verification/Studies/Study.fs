@@ -45,7 +45,11 @@ module Study =
           Conclude = Some work.Read }
 
     /// Puts it under a heading, which it shares with others in the report. Its name becomes "heading: name".
+    /// A single run stays among the single runs.
     let within (heading: string) (study: Study) : Study =
+        if System.String.IsNullOrWhiteSpace heading then
+            Input.refuse $"The heading of {Text.excerpt study.Name} is empty."
+
         { study with
             Name = $"{heading}: {study.Name}"
             Family = Some { Family.Heading = heading; Name = study.Name } }

@@ -160,7 +160,7 @@ module internal Trajectory =
                  Some Recovered.flaggedScheme
              else
                  Hdf5.text file TrajectoryWriter.Scheme)
-            |> Option.bind Scheme.tryKnown
+            |> Option.bind (fun name -> Scheme.tryKnown (name.Trim().ToLowerInvariant()))
             |> Option.defaultValue Scheme.imexUpwind
           FieldEpsilon = max plus.Epsilon minus.Epsilon
           TimeEpsilon = List.max [ lEpsilon; Hdf5Numbers.epsilonOf t.Type; Hdf5Numbers.epsilonOf a.Type ]
