@@ -153,7 +153,7 @@ let tests =
                           [ Study.ofCase Catalogue.all { Cases.firstExperiment with Steps = Steps.Count 200 } ]
               ))
               (fun page ->
-                  Expect.stringContains (text page ".note") "diverged" "The details"
+                  Expect.equal (count page ".note:has-text('diverged')") 1 "The details"
                   Expect.isGreaterThan (count page ".plot .annotation:has-text('diverged')") 6 "Marked charts")
 
           onPage

@@ -21,6 +21,8 @@ let private asJson (tables: Judged.Table list) =
                     "orders", box estimate.Orders
                     "extrapolated", box (orNull estimate.Extrapolated)
                     "gci", box (orNull estimate.Gci)
+                    "uncertainty", box (orNull column.Facts.Uncertainty)
+                    "asymptotic", box column.Facts.IsAsymptotic
                     "apparentOrder", box (orNull (apparent |> Option.map _.Order))
                     "apparentGci", box (orNull (apparent |> Option.map _.Gci))
                     "fittedOrder", box (orNull estimate.FittedOrder)
@@ -61,7 +63,7 @@ let private report (folder: string) (words: string list) (path: string) (analysi
     Console.SetOut Console.Error
 
     try
-        Session.run renderer options [] plan
+        Session.run renderer options [] { plan with Invocation = { plan.Invocation with Caller = Caller.Table } }
     finally
         Console.SetOut standardOutput
 
@@ -86,7 +88,16 @@ let command: Command * string =
     let floor = Options.text "--floor" "F" "Errors or differences at or below this are round-off."
     let format = Options.text "--format" "text|json|csv|markdown|latex" "How to print the result."
     let out = Options.text "--out" "DIR" "Also write a report with the plot to this folder."
-    let deciding = [ dimension; resolution; columns; table; RunCommands.expect; RunCommands.within; floor ]
+
+    let deciding =
+        [ dimension
+          resolution
+          columns
+          table
+          RunCommands.expect
+          RunCommands.atLeast
+          RunCommands.within
+          floor ]
 
     let formats =
         [ "text", asText; "json", asJson ]

@@ -5,7 +5,8 @@ open Groma.Verification
 
 let create (title: string) (words: string list) (recipe: string list) (studies: Study list) : Plan =
     { Title = title
-      Studies = studies
+      Studies = Study.withCompanions studies
+      OtherSolvers = []
       Command = Text.commandLine ("groma" :: words)
       Invocation =
         { Caller = Caller.Command
@@ -115,9 +116,10 @@ let readSweep (text: string) : SweepRecipe =
 let private sweepOptions (recipe: SweepRecipe) =
     [ for parameter, levels in recipe.Axes do
           yield! [ nameIn parameters parameter; String.concat "," (List.map string levels) ]
-      match recipe.Expectation with
-      | exact when exact = Expectation.exact -> yield! [ "--expect"; "exact" ]
-      | Expectation.Order(order, window) -> yield! [ "--expect"; Text.exact order; "--within"; Text.exact window ]
+      match Demand.Of recipe.Expectation with
+      | Demand.Exact -> yield! [ "--expect"; "exact" ]
+      | Demand.Order(order, window) -> yield! [ "--expect"; Text.exact order; "--within"; Text.exact window ]
+      | Demand.AtLeast(order, slack) -> yield! [ "--at-least"; Text.exact order; "--within"; Text.exact slack ]
       | _ -> ()
       yield! SolverChoice.words recipe.Solver ]
 
@@ -134,11 +136,7 @@ let sweep (source: string) (recipe: SweepRecipe) : Plan =
     let solver = SolverChoice.toSolver recipe.Solver
     let study = sweepStudy solver recipe
 
-    create
-        study.Name
-        ("sweep" :: source :: sweepOptions recipe)
-        [ "sweep"; writeSweep recipe ]
-        (study :: SolverChoice.vouching solver)
+    create study.Name ("sweep" :: source :: sweepOptions recipe) [ "sweep"; writeSweep recipe ] [ study ]
 
 let ofShards (record: ShardRecord) : Plan =
     match record.Recipe with

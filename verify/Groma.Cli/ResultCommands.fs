@@ -98,6 +98,7 @@ let accept: Command * string =
                 if wantsCompact.IsNone && not replaced.IsCompact then
                     say "It keeps the full format. With --format compact it is short enough to review."
 
+            Option.iter say (Baseline.ofUnchecked source results)
             say $"Accepted {source} as {Path.Combine(target, ResultsFile.name)}."
             Exit.passed
         | results ->

@@ -41,10 +41,7 @@ let run: Command * string =
         let flags = (if chosen.IsNone then [ "--checks"; "none" ] else []) @ SolverChoice.words choice
 
         withCase parsed (fun path case ->
-            let studies =
-                Study.withTrajectory solver chosen case
-                :: (if chosen.IsSome then SolverChoice.vouching solver else [])
-
+            let studies = [ Study.withTrajectory solver chosen case ]
             Plan.validate studies |> ignore
 
             runPlan
@@ -55,11 +52,17 @@ let run: Command * string =
 let expect =
     Options.text "--expect" "P|exact" "The order that the finest levels must show; or that all errors are round-off."
 
+let atLeast = Options.text "--at-least" "P" "The least order that they must show; any higher one will do."
+
 let within = Options.text "--within" "W" "How far from P the order may be. The default is 0.1."
 
 let expected (parsed: ParseResult) : Expectation option =
     match Options.value parsed expect, Options.positive parsed within with
-    | None, Some _ -> Input.refuse "--within needs --expect."
+    | Some _, _ when (Options.value parsed atLeast).IsSome -> Input.refuse "Give either --expect or --at-least."
+    | None, slack when (Options.value parsed atLeast).IsSome ->
+        Options.positive parsed atLeast
+        |> Option.map (fun order -> Expectation.atLeastWithin order (defaultArg slack 0.1))
+    | None, Some _ -> Input.refuse "--within needs --expect or --at-least."
     | Some word, window when word.Equals("exact", StringComparison.OrdinalIgnoreCase) ->
         if window.IsSome then
             Input.refuse "--within has no use with --expect exact."
@@ -87,6 +90,7 @@ let sweep: Command * string =
     let accepted: Option list =
         [ yield! Seq.cast (List.map snd axes)
           expect
+          atLeast
           within
           yield! SolverChoice.options
           Options.shard

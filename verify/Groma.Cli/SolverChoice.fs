@@ -22,7 +22,7 @@ module internal SolverChoice =
     let scheme =
         Options.text "--scheme" "NAME" "imex-upwind (the paper's, and the default), third-order, or other for your own."
 
-    let order = Options.text "--order" "P" "The order at which --scheme other must converge. By default, any."
+    let order = Options.text "--order" "P" "The least order at which --scheme other must converge. By default, any."
 
     let promise =
         Options.text
@@ -127,6 +127,3 @@ module internal SolverChoice =
             Input.refuse "--tolerance and --timeout need --solver COMMAND."
         | None -> Solver.builtIn
         |> Solver.following claimed
-
-    /// With no residual, only convergence shows that a solver solves the model at all.
-    let vouching (chosen: Solver) : Study list = [ if not chosen.Scheme.IsKnown then Conformance.convergence chosen ]

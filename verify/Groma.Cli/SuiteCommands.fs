@@ -37,7 +37,11 @@ let faults: Command * string =
         runPlan
             (Options.session parsed)
             []
-            (Recipes.create "Wrong solvers" [ "faults" ] [ "faults" ] [ Studies.faults (); Studies.thirdOrderFaults () ])
+            (Recipes.create
+                "Wrong solvers"
+                [ "faults" ]
+                [ "faults" ]
+                [ Studies.faults (); Studies.thirdOrderFaults (); Studies.otherSchemeFaults () ])
 
 let properties: Command * string =
     let cases = Options.text "--cases" "COUNT" "How many problems to generate. The default is 2000."
@@ -57,7 +61,6 @@ let properties: Command * string =
 
         let words = [ "properties"; "--cases"; string count ], seed, SolverChoice.words choice
 
-        runPlan
-            options
-            []
-            (Recipes.seeded title words [ Studies.propertiesOf (SolverChoice.toSolver choice) seed count ])
+        let solver = SolverChoice.toSolver choice
+        let plan = Recipes.seeded title words [ Studies.propertiesOf solver seed count ]
+        runPlan options [] { plan with OtherSolvers = [ solver ] }

@@ -61,7 +61,7 @@ let private sourced (script: ScriptRecipe option) (plan: Plan) (results: Judged.
                   { Kind = SourceKind.Script
                     Name = string (Path.GetFileName recipe.Path)
                     Hash = recipe.TextHash }
-          for solver in plan.Studies |> List.collect _.Jobs |> List.choose _.Solver do
+          for solver in Plan.solvers plan do
               if solver.IsCommand then
                   { Kind = SourceKind.Solver
                     Name = solver.Name
@@ -163,11 +163,15 @@ let private resumable (path: string) (begun: Judged.Results) =
             Input.refuse $"{path}: cannot resume: the run there is of {what}. Leave out --resume to start afresh."
         | None -> earlier)
 
-/// A script can depend on more than its hash shows, so its verdict is never repeated. A changed hash
-/// is no error: a script that reads the clock has a new one every time.
-let private holdsForScript (path: string) (begun: Judged.Results) (earlier: Judged.Results) =
-    if not (OutputFolder.IsInterrupted path) then
-        Exit.note $"{path} holds a finished run; starting afresh, since a script's verdict is always computed."
+/// A script or another solver can depend on more than its hash shows, so its verdict is never repeated. A script's
+/// changed hash is no error: one that reads the clock has a new one every time.
+let private isReusable (path: string) (plan: Plan) (begun: Judged.Results) (earlier: Judged.Results) =
+    let isOursAlone = begun.Facts.Identity.Script.IsNone && not (Plan.solvers plan |> List.exists _.IsCommand)
+
+    if not (isOursAlone || OutputFolder.IsInterrupted path) then
+        Exit.note
+            $"{path} holds a finished run; starting afresh, since the verdict on a script or another solver is always computed."
+
         false
     elif earlier.Facts.Identity <> begun.Facts.Identity then
         Exit.note
@@ -194,7 +198,7 @@ let private execute
 
     let earlier =
         (if options.Resume then resumable path begun else None)
-        |> Option.filter (fun earlier -> script.IsNone || holdsForScript path begun earlier)
+        |> Option.filter (isReusable path plan begun)
 
     if isInterrupted && not options.Resume then
         Exit.note $"{path} holds an interrupted run; starting afresh, since --resume was not given."

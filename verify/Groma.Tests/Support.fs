@@ -155,6 +155,9 @@ let passes (study: Judged.Study) = Expect.equal study.Verdict Verdict.Pass study
 
 let firstColumn (study: Judged.Study) = study.Tables.Head.Columns.Head
 
+let columnOf measure h floor name expectation numbers =
+    Columns.create name expectation (Sequence.Of(measure, h, floor, numbers))
+
 /// A column of errors at levels that count like N.
 let errorColumn name floor expectation (points: (float * float) list) =
     Levels.ofList "N" points

@@ -85,3 +85,37 @@ let countRows (cells: string[]) : bool =
         cells |> Seq.indexed |> Seq.forall (fun (k, cell) -> number cell = Some(float (first + k))))
 
 let isWhole (cell: string) : bool = number cell |> Option.exists Double.IsInteger
+
+let private decimal = Regex @"^[-+]?(\d*)(?:[.,](\d*))?(?:[eEdD]?([-+]?\d{1,3}))?$"
+
+/// How far printing can have moved each number of a column. Trailing zeros may have been dropped, so each is taken to
+/// have as many digits, or as many decimals, as the longest. Whole numbers and fractions are exact.
+let rounding (cells: string[]) : float[] =
+    // The powers of ten of the first and the last digit.
+    let places (cell: string) =
+        match decimal.Match(timesTen.Replace(bare cell, "e")) with
+        | found when found.Success && number cell |> Option.exists (fun value -> value <> 0.0) ->
+            let whole, decimals, exponent = found.Groups.[1].Value, found.Groups.[2].Value, found.Groups.[3]
+            let last = (if exponent.Success then int exponent.Value else 0) - decimals.Length
+            Some(last + (whole + decimals).TrimStart('0').Length - 1, last, decimals <> "" || exponent.Success)
+        | _ -> None
+
+    let all = Array.map places cells
+
+    match Array.choose id all with
+    | printed when printed |> Array.exists (fun (_, _, isRounded) -> isRounded) ->
+        let finest = Array.min [| for _, last, _ in printed -> last |]
+        let longest = Array.max [| for first, last, _ in printed -> first - last |]
+        // With exponents, the small numbers' decimals say nothing of the large ones'.
+        let isFixed =
+            cells
+            |> Array.forall (fun cell -> not (decimal.Match(timesTen.Replace(bare cell, "e")).Groups.[3].Success))
+
+        all
+        |> Array.map (
+            Option.fold
+                (fun _ (first, _, _) ->
+                    0.5 * 10.0 ** float (if isFixed then min finest (first - longest) else first - longest))
+                0.0
+        )
+    | _ -> Array.zeroCreate cells.Length

@@ -99,14 +99,14 @@ let private isRateSymbol = keyIs @"[rpkq]\d?|ord|conv|factor|(mathcal)?o(\(.*\))
 
 let couldNameRate (name: string) : bool = mentionsRate name || isRateSymbol name
 
-let private derived = pattern @"\b(extrapolated|richardson|gci|apparent order)\b"
+let private derived = pattern @"\b(extrapolated|richardson|gci|uncertainty|apparent order)\b"
 
 /// Names of what is worked out from several levels, as in Groma's own CSV.
 let isDerived (name: string) : bool = derived.IsMatch name
 
 let private summary =
     pattern
-        @"^\W{0,3}(overall|mean|average|avg|median|total|orders?|rates?|eoc|slope|(best.|linear )?fit(ted)?|least.squares|richardson|extrap\w*|gci\w*|celik|apparent|observed|estimated|expected|theor\w+|optimal|convergence|exact|reference|limit|elapsed|infty)\b|^\$?∞"
+        @"^\W{0,3}(overall|mean|average|avg|median|total|orders?|rates?|eoc|slope|(best.|linear )?fit(ted)?|least.squares|richardson|extrap\w*|gci\w*|uncertainty|celik|apparent|observed|estimated|expected|theor\w+|optimal|convergence|exact|reference|limit|elapsed|infty)\b|^\$?∞"
 
 /// Whether a row with this label sums the table up. The list is closed, so that a damaged row is not on it.
 let isSummary (label: string) : bool = summary.IsMatch label && not (reportsFailure label) && not (isValue label)

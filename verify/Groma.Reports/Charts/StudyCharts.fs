@@ -96,8 +96,27 @@ let ofPanels (row: Panels) : Chart =
 let tables (index: int) (study: Judged.Study) : (string * Chart) list =
     study.Tables |> List.mapi (fun k table -> tableName index study k, convergence table)
 
+/// A value on each level, with the error bar of the finest.
+let private withBar (table: Judged.Table) (column: Judged.Column) (bar: float) =
+    let level, value = Array.last table.Levels, Array.last column.Values
+
+    let lines: Series list =
+        [ { Name = column.Name; X = table.Levels; Y = column.Values }
+          { Name = $"uncertainty ± {Text.digits 3 bar}"
+            X = [| level; level |]
+            Y = [| value - bar; value + bar |] } ]
+
+    { Title = $"{column.Name}, with its error bar"
+      Content = Lines(Axes.plotting (Axes.atLevels table.Parameter table.Levels) (linear "") lines) }
+
 let figures (index: int) (study: Judged.Study) : (string * Chart) list =
-    study.Figures |> List.mapi (fun k figure -> $"{stem index study}-chart-{k + 1}", ofFigure figure)
+    let bars =
+        [ for table in study.Tables do
+              for column in table.Columns do
+                  yield! Option.toList column.Facts.Uncertainty |> List.map (withBar table column) ]
+
+    (study.Figures |> List.mapi (fun k figure -> $"{stem index study}-chart-{k + 1}", ofFigure figure))
+    @ (bars |> List.mapi (fun k chart -> $"{stem index study}-bar-{k + 1}", chart))
 
 let maps (index: int) (study: Judged.Study) : (string * Chart) list =
     study.Panels |> List.mapi (fun k row -> $"{stem index study}-map-{k + 1}", ofPanels row)

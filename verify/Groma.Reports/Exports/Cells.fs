@@ -24,24 +24,41 @@ let private valueAt (format: float -> string) (column: Judged.Column) (level: in
     else
         format column.Values.[level]
 
-let rows (value: float -> string) (order: float -> string) (table: Judged.Table) : string list list =
+let rows (value: Judged.Column -> float -> string) (order: float -> string) (table: Judged.Table) : string list list =
     [ for level, size in Array.indexed table.Levels ->
           Text.digits 10 size
           :: (table.Columns
               |> List.collect (fun column ->
-                  [ valueAt value column level; orderAt column level |> Option.map order |> Option.defaultValue "" ])) ]
+                  [ valueAt (value column) column level
+                    orderAt column level |> Option.map order |> Option.defaultValue "" ])) ]
 
-let rounded (table: Judged.Table) : string list list = rows (Text.scientific 5) Text.order table
+/// At least so many digits, and enough to show two of the smallest difference between levels that is not round-off.
+let private digitsFor (least: int) (column: Judged.Column) =
+    let needed =
+        [ for a, b in Array.pairwise column.Values do
+              if abs (a - b) > column.Floor && Double.IsFinite(a - b) then
+                  2 + int (floor (log10 (max (abs a) (abs b))) - floor (log10 (abs (a - b)))) ]
+
+    min 17 (List.max (least :: needed))
+
+let rounded (least: int) (table: Judged.Table) : string list list =
+    rows (digitsFor least >> Text.scientific) Text.order table
 
 /// A number that sums up a whole column, where the column has it.
 [<NoEquality; NoComparison>]
 type Summary =
     { Label: string
       Of: Judged.Column -> float option
-      Rounded: float -> string
+      Rounded: Judged.Column -> float -> string
       IsOrder: bool }
 
-let private percent (fraction: float) = $"{Text.digits 4 (100.0 * fraction)}%%"
+let private percent (_: Judged.Column) (fraction: float) = $"{Text.digits 4 (100.0 * fraction)}%%"
+
+let uncertainty: Summary =
+    { Label = "uncertainty"
+      Of = _.Facts.Uncertainty
+      Rounded = (fun _ -> Text.scientific 3)
+      IsOrder = false }
 
 /// Those that some column of the table has.
 let summaries (table: Judged.Table) : Summary list =
@@ -49,28 +66,36 @@ let summaries (table: Judged.Table) : Summary list =
 
     [ { Label = "extrapolated"
         Of = _.Estimate.Extrapolated
-        Rounded = Text.scientific 7
+        Rounded = digitsFor 7 >> Text.scientific
         IsOrder = false }
       { Label = "GCI"; Of = _.Estimate.Gci; Rounded = percent; IsOrder = false }
-      { Label = "apparent order"; Of = apparent _.Order; Rounded = Text.order; IsOrder = true }
-      { Label = "apparent GCI"; Of = apparent _.Gci; Rounded = percent; IsOrder = false } ]
+      { Label = "apparent order"
+        Of = apparent _.Order
+        Rounded = (fun _ -> Text.order)
+        IsOrder = true }
+      { Label = "apparent GCI"; Of = apparent _.Gci; Rounded = percent; IsOrder = false }
+      uncertainty ]
     |> List.filter (fun summary -> List.exists (summary.Of >> Option.isSome) table.Columns)
 
 /// The summaries as labelled rows, to go under the rounded ones.
 let foot (table: Judged.Table) : string list list =
     let cells (summary: Summary) (column: Judged.Column) =
-        let text = summary.Of column |> Option.map summary.Rounded |> Option.defaultValue ""
+        let text = summary.Of column |> Option.map (summary.Rounded column) |> Option.defaultValue ""
         if summary.IsOrder then [ ""; text ] else [ text; "" ]
 
     [ for summary in summaries table -> summary.Label :: List.collect (cells summary) table.Columns ]
 
 /// What the estimator adds to the order, as a phrase.
-let extras (estimate: Estimate) : string =
+let extras (column: Judged.Column) : string =
+    let estimate = column.Estimate
+
     [ match estimate.FittedOrder, estimate.Confidence with
       | Some fitted, Some halfWidth -> $"least squares {Text.order fitted} ± {Text.digits 2 halfWidth} (95%%)"
       | _ -> ()
       for value in Option.toList estimate.Extrapolated do
-          $"extrapolated {Text.digits 7 value}"
+          $"extrapolated {Text.digits (digitsFor 7 column) value}"
       for gci in Option.toList estimate.Gci do
-          $"GCI {percent gci}" ]
+          $"GCI {percent column gci}"
+      for bar in Option.toList column.Facts.Uncertainty do
+          $"uncertainty ± {Text.digits 3 bar}" ]
     |> Text.list

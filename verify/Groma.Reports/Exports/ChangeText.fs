@@ -24,7 +24,8 @@ let lines (showsAll: bool) (digest: Digest.Digest) : string list =
           $"{group.Heading}: {group.Tally}"
           yield! List.map line (if showsAll then group.Rows else group.Leading)
       if hidden > 0 then
-          $"""And changes in {hidden} more {if hidden = 1 then "study" else "studies"}.""" ]
+          $"""And changes in {hidden} more {if hidden = 1 then "study" else "studies"}."""
+      yield! digest.Unjudged ]
 
 let verdict (showsAll: bool) (digest: Digest.Digest) : string =
     let isCut =

@@ -91,10 +91,14 @@ let ofRun (run: Judged.Run) : Explanation =
 let private remedyFor (column: Judged.Column) =
     let estimate = column.Estimate
 
-    match estimate.Behaviour, column.Expected, List.rev (List.ofArray estimate.Orders) with
+    match estimate.Behaviour, column.Expected, column.Facts.Doubt with
+    | _ when column.Facts.Role.Cause.IsSome -> Option.toList column.Facts.Role.Remedy
     | _ when estimate.TooFewLevels -> [ "Add a finer level." ]
-    | Behaviour.Monotone, Some expected, last :: before :: _ when abs (last - expected) < 0.9 * abs (before - expected) ->
-        [ $"The orders still move towards {Text.exact expected}, so finer levels may reach it. Add one; do not widen the window." ]
+    | _, _, Some(Doubt.Approaching | Doubt.Unsettled) -> [ "Add a finer level; do not widen the window." ]
+    | _, _, Some(Doubt.TooFewDigits _) -> [ "Print more digits." ]
+    | _, _, Some(Doubt.Plateau _) -> []
+    | _, _, Some Doubt.LevelsOff ->
+        [ "Add a finer level. If the order falls further, the solver and the reference solve different problems, or the norm is too strong for the data." ]
     | Behaviour.Monotone, Some expected, _ when column.Verdict = Verdict.Fail ->
         [ $"These levels show no approach to order {Text.exact expected}. Look for a term of another order, for data too rough for it, or for an error that is not being refined." ]
     | Behaviour.Divergent, _, _ ->
@@ -124,6 +128,7 @@ let pruned (results: Judged.Results) (study: Judged.Study) : Judged.Study =
 /// The column whose reason is that of a study which did not pass.
 let decidingColumn (results: Judged.Results) (study: Judged.Study) : Judged.Column option =
     study.Columns
+    |> List.sortBy _.Facts.Role.IsPremise
     |> List.tryFind (fun column -> column.Verdict = study.Verdict)
     |> Option.filter (fun _ -> study.Verdict <> Verdict.Pass && (culprit results study).IsNone)
 
@@ -131,10 +136,21 @@ let ofStudy (results: Judged.Results) (study: Judged.Study) : Explanation =
     match culprit results study with
     | Some(_, run) -> ofRun run
     | None ->
+        let ofFinding () =
+            study.Findings
+            |> List.sortBy _.Facts.Role.IsPremise
+            |> List.tryFind (fun finding -> finding.Verdict = study.Verdict)
+            |> Option.bind _.Facts.Role.Remedy
+
         { Cause = study.Reason
           Evidence = None
-          Remedies = List.collect remedyFor (Option.toList (decidingColumn results study))
+          Remedies = decidingColumn results study |> Option.fold (fun _ -> remedyFor) (Option.toList (ofFinding ()))
           Details = [] }
+
+/// The reason with its remedy. A run's summary holds its own.
+let reasonOf (results: Judged.Results) (study: Judged.Study) : string =
+    let remedies = if (culprit results study).IsSome then [] else (ofStudy results study).Remedies
+    Words.ofRemark (Remark.Said(study.Reason, String.concat " " remedies))
 
 /// A plain run or a study that did not pass.
 type Problem =
@@ -166,7 +182,12 @@ let problems (results: Judged.Results) : Problem list =
                   problem run.Name (Problems.runAnchor index) run.Verdict reason (ofRun run)
           for index, study in List.indexed results.Studies do
               if study.Verdict <> Verdict.Pass then
-                  problem study.Name (Problems.studyAnchor index) study.Verdict study.Reason (ofStudy results study) ]
+                  problem
+                      study.Name
+                      (Problems.studyAnchor index)
+                      study.Verdict
+                      (reasonOf results study)
+                      (ofStudy results study) ]
         |> List.sortBy (fun one -> one.Verdict <> Verdict.Fail)
 
     // Remedies may differ in the folder that they name.

@@ -113,8 +113,11 @@ let label (plain: string) : string =
 
 /// A number as Text prints it, such as 1.5e-3 or 4%, as mathematics.
 let number (printed: string) : string =
-    match printed.Replace("%", @"\%").Split 'e' with
-    | [| "1"; exponent |] -> "$10^{" + exponent + "}$"
-    | [| "-1"; exponent |] -> "$-10^{" + exponent + "}$"
-    | [| mantissa; exponent |] -> "$" + mantissa + @" \times 10^{" + exponent + "}$"
-    | parts -> "$" + String.Join('e', parts) + "$"
+    let maths =
+        match printed.TrimEnd('%').Split 'e' with
+        | [| "1"; exponent |] -> "10^{" + exponent + "}"
+        | [| "-1"; exponent |] -> "-10^{" + exponent + "}"
+        | [| mantissa; exponent |] -> mantissa + @" \times 10^{" + exponent + "}"
+        | parts -> String.Join('e', parts)
+
+    "$" + maths + (if printed.EndsWith '%' then @"\%$" else "$")

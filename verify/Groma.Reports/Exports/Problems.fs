@@ -46,6 +46,7 @@ let order (study: Judged.Study) : string = study.Order |> Option.map Text.order 
 
 let expectation (column: Judged.Column) : string =
     match column with
+    | { Expected = Some order } when column.Facts.IsLowerBound -> $"≥ {Text.exact order}"
     | { Expected = Some order; Window = Some window } -> $"{Text.exact order} ± {Text.exact window}"
     | { Expected = None; Window = Some _ } -> "exact"
     | { Verdict = Verdict.NotApplicable } -> "observed"

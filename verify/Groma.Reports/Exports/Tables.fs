@@ -19,8 +19,12 @@ let private summaryColumns (table: Judged.Table) =
 
           for summary in Cells.summaries table do
               for value in Option.toList (summary.Of column) ->
-                  $"{column.Name} {summary.Label}",
-                  (fun (level: int) -> if level = finest then Text.exact value else "") ]
+                  // Programs may count on the places of the earlier columns.
+                  LanguagePrimitives.PhysicalEquality summary Cells.uncertainty,
+                  ($"{column.Name} {summary.Label}",
+                   (fun (level: int) -> if level = finest then Text.exact value else "")) ]
+    |> List.sortBy fst
+    |> List.map snd
 
 /// A spreadsheet would run a name that starts like a formula.
 let internal inert (name: string) : string =
@@ -39,7 +43,7 @@ let private asCsv (table: Judged.Table) =
     let names, cells = List.unzip (summaryColumns table)
 
     let rows =
-        Cells.rows value Text.exact table
+        Cells.rows (fun _ -> value) Text.exact table
         |> List.mapi (fun level row -> row @ [ for cell in cells -> cell level ])
 
     for row in List.map inert (header @ names) :: rows do
@@ -59,7 +63,7 @@ let internal markdownTable (header: string list) (alignment: string) (rows: stri
     + String.Join("", [ for row in rows -> line (List.map markdownText row) ])
 
 let private asMarkdown (table: Judged.Table) =
-    markdownTable (Cells.header table) "---:" (Cells.rounded table @ Cells.foot table)
+    markdownTable (Cells.header table) "---:" (Cells.rounded 5 table @ Cells.foot table)
 
 let private asLatex (table: Judged.Table) =
     let line (cells: string list) = String.Join(" & ", cells) + @" \\"
@@ -72,7 +76,7 @@ let private asLatex (table: Judged.Table) =
       @"\hline"
       line (List.map Latex.text header)
       @"\hline"
-      yield! ruled (Cells.rounded table)
+      yield! ruled (Cells.rounded 5 table)
       match Cells.foot table with
       | [] -> ()
       | foot -> yield! ruled foot

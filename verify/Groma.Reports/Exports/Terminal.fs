@@ -14,13 +14,12 @@ let aligned (rows: string list list) : string list =
               .TrimEnd() ]
 
 let table (table: Judged.Table) : string list =
-    [ yield! aligned (Cells.header table :: Cells.rounded table)
+    [ yield! aligned (Cells.header table :: Cells.rounded 5 table)
       ""
       for column in table.Columns do
           let verdict = if column.Verdict = Verdict.NotApplicable then "" else $" [{Verdict.name column.Verdict}]"
 
-          Text.oneLine $"  {column.Name}{verdict}: {column.Reason} {Cells.extras column.Estimate}"
-          |> _.TrimEnd() ]
+          Text.oneLine $"  {column.Name}{verdict}: {column.Reason} {Cells.extras column}" |> _.TrimEnd() ]
 
 let private checks (run: Judged.Run) =
     let verdict (check: Judged.Check) =
@@ -66,9 +65,13 @@ let render (results: Judged.Results) : string =
       | [], [ study ] ->
           yield! details study
 
+          match Explanation.decidingColumn results study with
+          | _ when study.Verdict = Verdict.Pass -> ()
           // A column's reason stands under its table.
-          if study.Verdict <> Verdict.Pass && (Explanation.decidingColumn results study).IsNone then
-              Text.oneLine study.Reason
+          | Some column when column.Facts.Role.Cause.IsNone ->
+              for remedy in (Explanation.ofStudy results study).Remedies do
+                  Words.remedyMark + remedy
+          | _ -> Text.oneLine (Explanation.reasonOf results study)
       | _ ->
           if results.Studies.Length <= 3 then
               for name, lines in

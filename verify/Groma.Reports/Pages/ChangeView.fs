@@ -8,11 +8,13 @@ open Groma.Verification
 let private longestList = 200
 
 let causes (digest: Digest.Digest) : XmlNode list =
-    [ for cause in digest.Causes ->
+    [ for cause in digest.Causes do
           if cause.Weight = Causes.Weight.Aside then
               Html.remark (ChangeText.ofCause cause)
           else
-              p [] [ strong [] [ str $"{cause.Label}: " ]; str cause.Difference ] ]
+              p [] [ strong [] [ str $"{cause.Label}: " ]; str cause.Difference ]
+      for text in digest.Unjudged do
+          p [ _class "note" ] [ str text ] ]
 
 let slowdown (flag: string option) : XmlNode list =
     [ for text in Option.toList flag -> p [ _class "note" ] [ str (ChangeText.ofSlowdown text) ] ]

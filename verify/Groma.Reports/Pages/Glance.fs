@@ -62,7 +62,7 @@ let groups (results: Judged.Results) : (string * Entry list) list =
 /// The window is the middle third of the strip. Coarser orders are rings, and what lies beyond stops at the edge.
 let private strip (column: Judged.Column) =
     match column.Expected, column.Window, column.Estimate.Order with
-    | Some expected, Some window, Some order when window > 0.0 ->
+    | Some expected, Some window, Some order when window > 0.0 && not column.Facts.IsLowerBound ->
         let dot (kind: string) (value: float) =
             let place = Math.Clamp(50.0 + 100.0 * (value - expected) / (6.0 * window), 0.0, 100.0)
             span [ _class kind; _style $"left:{Text.exact (round place)}%%" ] []

@@ -13,24 +13,21 @@ let private exports (name: string) (table: Judged.Table) =
 
 /// A reason that was told as the cause is not told again.
 let private convergence (cause: Judged.Column option) (table: Judged.Table) (name: string, chart: Chart.Chart) =
-    let isCause (column: Judged.Column) = cause |> Option.exists (LanguagePrimitives.PhysicalEquality column)
+    let isCause (column: Judged.Column) =
+        column.Facts.Role.Cause.IsNone
+        && cause |> Option.exists (LanguagePrimitives.PhysicalEquality column)
 
     [ Html.group
           "beside"
           [ ChartView.render (name, chart)
             div
                 []
-                [ Html.grid
-                      "numbers"
-                      (Cells.header table)
-                      (Cells.rows (Text.scientific 4) Text.order table |> List.map (List.map str))
+                [ Html.grid "numbers" (Cells.header table) (Cells.rounded 4 table |> List.map (List.map str))
                   exports name table ] ]
       [ for column in table.Columns ->
             [ str column.Name
               Html.badgeOr "observed" column.Verdict
-              Html.annotated
-                  (str (if isCause column then "As above." else column.Reason))
-                  (Cells.extras column.Estimate) ] ]
+              Html.annotated (str (if isCause column then "As above." else column.Reason)) (Cells.extras column) ] ]
       |> Html.grid "wide" [ "Quantity"; "Verdict"; "On the finest levels" ] ]
 
 let private findings (all: Judged.Finding list) =
@@ -115,7 +112,8 @@ let render
           )
       if not study.Findings.IsEmpty then findings study.Findings
       if not study.Faults.IsEmpty then
-          let matrix = faultMatrix (runs |> List.collect _.Checks |> List.map _.Id |> List.distinct) study.Faults
+          let ids = (runs |> List.collect _.Checks |> List.map _.Id) @ (study.Faults |> List.collect _.CaughtBy)
+          let matrix = faultMatrix (List.distinct ids) study.Faults
 
           if results.Studies.Length > 2 && problem.IsNone then
               Html.folded true $"""Which check catches which of {Text.count study.Faults.Length "fault"}""" [ matrix ]

@@ -111,7 +111,8 @@ let execute
 
     let plan: Plan =
         { Title = request.Title
-          Studies = studies
+          Studies = Study.withCompanions studies
+          OtherSolvers = []
           Command = Text.commandLine (words @ seedWords)
           Invocation = { Caller = Caller.Script; Request = Text.commandLine words; Seed = seed; IsPart = false }
           Recipe = [ "script"; recipe.TextHash; Json.write (Array.ofList cases) ] }

@@ -144,6 +144,48 @@ let tests =
               mentions "gone missing" (compare 1 part [ "--only"; "sweep" ])
               mentions "no study or run" (compare 2 part [ "--only"; "nothing" ]))
 
+          test "findings that moved unjudged are listed, and a stated kind decides" {
+              let digest kind =
+                  let results factor =
+                      [ for name, value in [ "Time to yield (s)", 0.37; "Slip in metres", 5e-11 ] ->
+                            Evidence.observed name (factor * value) ]
+                      |> Evidence.all
+                      |> kind
+                      |> fun evidence -> Work.compute "" ignore |> Work.map (fun () -> evidence) |> Study.define "A"
+                      |> fun study -> resultsOf [ study ]
+
+                  let digest = Digest.create (compacted (results 1.0)) (results 5.0)
+                  digest.Count, digest.MovedUnjudged
+
+              equal [ 0, 2; 2, 0; 0, 0 ] (List.map digest [ id; Evidence.asResults; Evidence.asTimings ])
+          }
+
+          test "two single runs are paired whatever their names, and one with no checks is said to be so" {
+              let run name l = resultsOf [ Study.ofCase Catalogue.all { small with Name = name; L = l } ]
+              equal [] (Baseline.changes (run "a" 1.0) (run "b" 1.0))
+
+              Expect.contains
+                  (Changes.between (run "a" 1.0) (run "b" 1.1) |> List.map _.Aspect)
+                  Aspect.Solution
+                  "A drift"
+
+              let unchecked = onRun (fun run -> { run with Checks = [] }) (run "a" 1.0)
+
+              mentions
+                  "Nothing was checked"
+                  (List.exactlyOne (Digest.create (compacted unchecked) (run "a" 1.0)).Unjudged)
+          }
+
+          inSandbox "two tables that differ by round-off compare equal, under any file names" (fun box ->
+              for name, shift in [ "a", 0.0; "b", 3e-15; "c", 1e-9 ] do
+                  let rows = [ for n in [ 10.0; 20.0; 40.0 ] -> $"{n},{Text.exact (0.01 / n / n + shift)}" ]
+                  let table = box.Write($"{name}.csv", String.concat "\n" ("N,e" :: rows))
+                  groma box 0 [ "order"; table; "--errors"; "--at-least"; "1.5"; "--out"; name ] |> ignore
+
+              equal
+                  [ true; false ]
+                  [ for other in [ "b"; "c" ] -> (Baseline.changes (box.Results "a") (box.Results other)).IsEmpty ])
+
           test "a failure elsewhere does not reach the chosen study" {
               let failed =
                   { onStudy (fun study -> { study with Verdict = Verdict.Fail }) accepted.Value with

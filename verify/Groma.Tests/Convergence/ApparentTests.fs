@@ -17,7 +17,7 @@ let private tableOf
       Parameter = "N"
       Levels = Array.ofList levels
       Columns =
-        [ for name, values in columns -> Columns.create measure h 1e-14 name Expectation.Converges (Array.ofList values) ] }
+        [ for name, values in columns -> columnOf measure h 1e-14 name Expectation.Converges (Array.ofList values) ] }
 
 /// Table 1 of Celik et al. (2008), second and third column.
 let private celik =

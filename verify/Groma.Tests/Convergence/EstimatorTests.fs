@@ -8,7 +8,7 @@ let private halving (values: float list) = values |> List.mapi (fun k value -> 0
 let private errors = halving >> Estimator.ofErrors 1e-14
 
 let private column measure expectation (numbers: float list) =
-    Columns.create measure [| for h, _ in halving numbers -> h |] 1e-14 "" expectation (Array.ofList numbers)
+    columnOf measure [| for h, _ in halving numbers -> h |] 1e-14 "" expectation (Array.ofList numbers)
 
 let private ofErrors = column Measure.Errors KnownSolutions.firstOrder
 

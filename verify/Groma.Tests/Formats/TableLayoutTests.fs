@@ -140,7 +140,7 @@ let tests =
           }
 
           test "an error that stalls or is not finite is judged, whatever its name" {
-              let text = "h,e,p,growth rate\n0.2,0.04,0.3,NaN\n0.1,0.01,0.3,0.7\n"
+              let text = "h,e,p,growth rate\n0.2,0.0400,0.300,NaN\n0.1,0.0100,0.300,0.7\n"
 
               let table =
                   (read (fun request -> { request with Expectation = Expectation.Order(2.0, 0.1) }) text).Tables.Head

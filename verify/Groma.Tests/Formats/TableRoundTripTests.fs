@@ -20,7 +20,7 @@ let private randomTable (random: Random) : Judged.Table =
         let size, order = 10.0 ** float (random.Next(-3, 4)), 0.5 + 3.0 * random.NextDouble()
 
         [| for step in h -> float (Text.scientific 5 (size * step ** order * (1.0 + 0.1 * random.NextDouble()))) |]
-        |> Columns.create Measure.Errors h 0.0 name Expectation.Observed
+        |> columnOf Measure.Errors h 0.0 name Expectation.Observed
 
     { Title = "Random"
       Parameter = parameter
@@ -97,8 +97,7 @@ let tests =
                       [ "N", Measure.Values, [| 1.5; 1.25; 1.05; 1.02 |]
                         "steps", Measure.Values, [| 1.5; 0.75; 1.05; 0.99 |]
                         "M = N", Measure.Differences, [| 0.2; 0.1; 0.01 |] ] do
-                      let column =
-                          Columns.create measure (Array.map ((/) 1.0) levels) 0.0 "u" Expectation.Observed numbers
+                      let column = columnOf measure (Array.map ((/) 1.0) levels) 0.0 "u" Expectation.Observed numbers
 
                       let table: Judged.Table =
                           { Title = "Ours"; Parameter = parameter; Levels = levels; Columns = [ column ] }

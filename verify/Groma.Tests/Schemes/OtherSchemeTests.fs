@@ -94,14 +94,15 @@ let tests =
 
           test "it must converge to the true solution, at its order" {
               passes (convergence (Scheme.ofOrder 1.0 Scheme.other) explicit)
-              mentions "not within" (convergence (Scheme.ofOrder 2.0 Scheme.other) explicit).Reason
+              equal Verdict.Fail (firstColumn (convergence (Scheme.ofOrder 2.0 Scheme.other) explicit)).Verdict
+              passes (convergence (Scheme.ofOrder 0.5 Scheme.other) explicit)
               equal Verdict.Fail (convergence Scheme.other (scaled 0.5)).Verdict
           }
 
           test "errors that still fall do not hide a stress that is 5% off" {
               let study = convergence Scheme.other (scaled 0.95)
               equal (Verdict.Fail, Verdict.Pass) (study.Verdict, (firstColumn study).Verdict)
-              mentions "extrapolated limit" study.Reason
+              equal Verdict.Fail (finding "extrapolated limit" study).Verdict
           }
 
           test "a scheme too far from its limit to show the stress does not pass" {

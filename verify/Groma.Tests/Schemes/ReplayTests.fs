@@ -17,6 +17,54 @@ let private sparse = { small with Steps = Steps.Count 300; Output = Output.Every
 
 let private fault name = (Faults.all |> List.find (fun fault -> fault.Name = name)).Solver
 
+/// It jumps on step 30, where the rounding of t decides its value.
+let private jumping stress =
+    { small with
+        Stress = Stress.Formula stress
+        End = 1.0
+        Steps = Steps.Count 100
+        Output = Output.Every 20 }
+
+[<Tests>]
+let jumps =
+    testList
+        "right solvers"
+        [ for solver in [ Solver.builtIn; Solver.thirdOrder ] do
+              for stress in [ "sign(t - 0.3)"; "floor(10*t)/4 - 1"; "sign(t - 0.355)" ] do
+                  inSandbox $"{solver.Name} passes its audit when a(t) = {stress} jumps between the frames" (fun box ->
+                      let audited (solver: Solver) =
+                          let request = AuditedFile.request (written box solver (jumping stress))
+
+                          Audit.run
+                              Context.Plain
+                              { request with Scheme = solver.Scheme; Background = Background.Stress stress }
+
+                      let right = audited solver
+                      Expect.equal right.Verdict Verdict.Pass right.Summary
+                      Expect.notEqual (audited Faults.halvedStress.Solver).Verdict Verdict.Pass "A wrong solver")
+
+          test
+              "the exact solution keeps the bounds that hold a(t), as another scheme's, and a solver with too large an a does not" {
+              let request =
+                  { AuditedFile.request (fixture "trajectories/exact-uniform.h5") with
+                      Scheme = Scheme.promising [ "sup-bound"; "row-mean"; "l2-bound"; "energy" ] Scheme.other }
+
+              for background in [ Background.Unknown; Background.Stress "cos(pi*t)" ] do
+                  equal Verdict.Pass (Audit.run Context.Plain { request with Background = background }).Verdict
+
+              let hasty = OtherSchemes.muscl { OtherSchemes.right with AppliedAt = fun a t -> 1.2 * a t }
+
+              let case =
+                  { Cases.blank with
+                      N = 4
+                      M = 2
+                      Stress = Stress.Formula "cos(pi*t)"
+                      Steps = Steps.Count 64 }
+
+              let run, _ = Ran.measure (Solver.following request.Scheme hasty) Catalogue.all Probe.result case
+              equal [ Verdict.Fail; Verdict.Fail ] [ for id in [ "sup-bound"; "row-mean" ] -> (checkOf id run).Verdict ]
+          } ]
+
 [<Tests>]
 let tests =
     testList

@@ -108,6 +108,22 @@ let tests =
               equal (identity "exit 1") (identity "exit 1")
               mentions "version of the solver" (Plan.difference (identity "exit 1") (identity "exit 2")).Value)
 
+          onUnix "a finished run of another solver is computed again on resuming" (fun box ->
+              let answer solver = File.Copy(written box solver everyStep, box.Path "answer.h5", true)
+              box.Write("solver.sh", "cp answer.h5 \"$2\"") |> ignore
+              let case = box.Write("case.toml", CaseFile.write small)
+              let words = [ "run"; case; "--solver"; "sh solver.sh"; "--resume"; "--out"; "out" ]
+              answer Solver.builtIn
+              groma box 0 words |> ignore
+              answer (fault "kernel-sign")
+              mentions "FAIL" (groma box 1 words))
+
+          onUnix "frames that skip unequal steps are replayed in those steps" (fun box ->
+              let stepper = Solver.withUnequalSteps (Solver.ofImplementation (Variant.implementation "" Variant.right))
+              let command = copying box stepper { small with Steps = Steps.Count 30; Output = Output.Every 10 }
+              let verdict solver = (ran solver { small with Steps = Steps.Count 30 }).Verdict
+              equal [ Verdict.Pass; Verdict.Fail ] [ verdict (Solver.withUnequalSteps command); verdict command ])
+
           onUnix "a solver that cannot be hashed whole is not resumed" (fun box ->
               using (File.Create(box.Path "huge.so")) _.SetLength(300L <<< 20)
               box.Write("solver.sh", "") |> ignore

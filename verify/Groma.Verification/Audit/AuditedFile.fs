@@ -145,7 +145,12 @@ module internal AuditedFile =
         let isKnownFault (tolerance: float) (before: Frame) (after: Frame) =
             not (KnownFaults.matching request.Scheme brief tolerance before after).IsEmpty
 
-        let gaps: Gaps = { AreStepsEqual = areStepsEqual file; IsKnownFault = isKnownFault; Reached = reached }
+        let gaps: Gaps =
+            { AreStepsEqual = areStepsEqual file
+              Times = None
+              IsKnownFault = isKnownFault
+              Reached = reached }
+
         let replay = if request.BoundsOnly then None else Promises.replay request.Scheme brief team gaps
 
         let source =

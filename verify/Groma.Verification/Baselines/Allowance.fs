@@ -9,12 +9,25 @@ let ofSolution (run: Judged.Run) : float = 2.0 * run.Uncertainty
 let ofMargin (run: Judged.Run) (check: Judged.Check) : float =
     2.0 * check.Tolerance + 2.0 * float run.Case.N * ofSolution run * max 1.0 (abs check.Margin)
 
+/// A user's table states no round-off. Its numbers get twelve digits; and errors those of a quantity of size 1,
+/// unless they are in small units.
+let withUnknownRoundOff (column: Judged.Column) : Judged.Column =
+    let largest = column.Values |> Array.filter Double.IsFinite |> Floats.maxAbs
+
+    { column with
+        Floor = List.max [ column.Floor; 1e-12 * largest; min 1e-13 (1e-6 * largest) ] }
+
 let ofValue (column: Judged.Column) : float = 2.0 * column.Floor
 
 /// What values that move by the floor can do to an order.
 let ofOrder (table: Judged.Table) (column: Judged.Column) : float =
+    // Values near their limit have their order from their differences.
+    let gaps =
+        [| for a, b in Array.pairwise column.Values do
+               if abs (a - b) < abs b / 10.0 then a - b |]
+
     let smallest =
-        column.Values
+        Array.append column.Values gaps
         |> Array.map abs
         |> Array.filter (fun value -> value > column.Floor)
         |> Array.fold min infinity
@@ -43,7 +56,8 @@ let ofFinding (ownRuns: Judged.Run list) (finding: Judged.Finding) : float =
 
     let size = abs finding.Value
 
-    if finding.Facts.Kind.IsPresumedTiming then
-        infinity
-    else
-        List.fold max 1e-12 nodal + size * (if size < 1e-9 then 9.0 else 1e-6)
+    match finding.Facts.Kind with
+    | FindingKind.Timing
+    | FindingKind.PresumedTiming -> infinity
+    | FindingKind.Result when size < 1e-9 -> 1e-6 * size
+    | _ -> List.fold max 1e-12 nodal + size * (if size < 1e-9 then 9.0 else 1e-6)

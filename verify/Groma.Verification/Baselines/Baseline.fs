@@ -16,6 +16,14 @@ let accept (reason: string) (date: string) (results: Judged.Results) : Judged.Re
 let runName (run: Judged.Run) : string =
     run.Study |> Option.map (fun study -> $"{study} / {run.Name}") |> Option.defaultValue run.Name
 
+/// A sentence on the runs that were held to no check, if there are any.
+let ofUnchecked (side: string) (results: Judged.Results) : string option =
+    match results.Runs |> List.filter _.Checks.IsEmpty with
+    | [] -> None
+    | runs ->
+        let which = if runs.Length = 1 then $"the run {Text.excerpt runs.Head.Name}" else $"{runs.Length} runs"
+        Some $"Nothing was checked in {which} of {side}, so nothing shows that the numbers are right."
+
 /// The studies that a text of --only chooses, with their runs. A run that has no study goes by its own name.
 let only (text: string) (results: Judged.Results) : Judged.Results =
     let matches = SuiteRuns.chooses text

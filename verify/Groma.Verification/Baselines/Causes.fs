@@ -45,13 +45,7 @@ let private inputs (run: Judged.Run) =
 
 /// The key, the run, and the two values of each input that differs.
 let private changedInputs (before: Judged.Results) (after: Judged.Results) =
-    let pairs =
-        match before.Runs, after.Runs with
-        // A lone run may have been renamed.
-        | [ old ], [ next ] -> [ old, Some next ]
-        | olds, news -> Changes.pairs Changes.runKey olds news
-
-    [ for old, partner in pairs do
+    [ for old, partner in Changes.pairs Changes.runKey before.Runs (snd (Changes.aligned before after)).Runs do
           for next in Option.toList partner do
               for (key, was), (_, is) in List.zip (inputs old) (inputs next) do
                   if was <> is then key, old, $"{was} → {is}" ]

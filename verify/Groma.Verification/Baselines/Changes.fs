@@ -79,7 +79,7 @@ let ofSolution (before: Judged.Run) (after: Judged.Run) : Change list =
 
 let private ofRun (before: Judged.Run) (after: Judged.Run) =
     [ yield! verdictChange before.Verdict after.Verdict
-      if Json.write before.Case <> Json.write after.Case then
+      if Json.write before.Case <> Json.write { after.Case with Name = before.Case.Name } then
           change Aspect.Case "its case has changed"
       yield! ofSolution before after
       yield! paired "check" (fun (check: Judged.Check) -> check.Id) (ofCheck before) before.Checks after.Checks ]
@@ -148,7 +148,46 @@ let private newFailures (before: Judged.Results) (after: Judged.Results) =
             Owner = owner
             Path = [ place ] })
 
-let between (before: Judged.Results) (after: Judged.Results) : Change list =
+/// The two sides as they are compared. A single run is paired with a single run whatever their names, and so is
+/// the one study of a user's table, with its tables.
+let aligned (before: Judged.Results) (after: Judged.Results) : Judged.Results * Judged.Results =
+    let plain (results: Judged.Results) = results.Runs |> List.filter _.Study.IsNone
+
+    match plain before, plain after, before.Studies, after.Studies with
+    | _, _, [ old ], [ next ] when before.Invocation.Caller.IsTable && after.Invocation.Caller.IsTable ->
+        let widened =
+            [ for table in old.Tables -> { table with Columns = List.map Allowance.withUnknownRoundOff table.Columns } ]
+
+        let titled (k: int) (table: Judged.Table) =
+            { table with Title = (defaultArg (List.tryItem k old.Tables) table).Title }
+
+        { before with Studies = [ { old with Tables = widened } ] },
+        { after with
+            Studies = [ { next with Name = old.Name; Tables = List.mapi titled next.Tables } ] }
+    | [ old ], [ _ ], _, _ ->
+        before,
+        { after with
+            Runs = [ for run in after.Runs -> if run.Study.IsNone then { run with Name = old.Name } else run ] }
+    | _ -> before, after
+
+/// Findings that moved by more than round-off, and were let pass for their name or their size alone.
+let unjudged (before: Judged.Results) (after: Judged.Results) : (Judged.Study * Judged.Finding * float) list =
+    [ for old, next in pairs studyKey before.Studies after.Studies do
+          let news = next |> Option.fold (fun _ study -> study.Findings) []
+
+          for finding, partner in pairs (fun (one: Judged.Finding) -> one.Claim) old.Findings news do
+              let value, size = (defaultArg partner finding).Value, abs finding.Value
+              let move, kind = abs (value - finding.Value), finding.Facts.Kind
+
+              if
+                  (kind.IsPresumedTiming || kind.IsPlain && size < 1e-9)
+                  && move > 1e-12 + 1e-6 * size
+                  && move <= Allowance.ofFinding (before.RunsOf old) finding
+              then
+                  old, finding, value ]
+
+let between (given: Judged.Results) (other: Judged.Results) : Change list =
+    let before, after = aligned given other
     let owned (owner: string) (changes: Change list) = [ for found in changes -> { found with Owner = owner } ]
 
     [ for side, results in [ "old", before; "new", after ] do

@@ -29,6 +29,9 @@ type Digest =
         /// What changed of the results as a whole.
         Overall: string list
         Groups: Group list
+        /// What was not judged, though one might think so.
+        Unjudged: string list
+        MovedUnjudged: int
         Count: int
         /// What was compared, such as "4 runs and 1 study".
         Scope: string
@@ -122,6 +125,7 @@ let create (before: Judged.Results) (after: Judged.Results) : Digest =
         tier, ranked |> List.tryPick _.Drift |> Option.fold (fun _ (_, drift) -> -drift.Excess) 0.0
 
     let groups = owned |> List.sortBy rank |> List.groupBy _.Owner |> List.sortBy groupRank
+    let moved = Changes.unjudged before after
     let rowsEach = rowBudget / Math.Clamp(groups.Length, 1, leadingGroups)
 
     { Causes = Causes.find before after changes
@@ -132,11 +136,23 @@ let create (before: Judged.Results) (after: Judged.Results) : Digest =
                 Tally = tally ranked
                 Leading = List.map row (leading rowsEach ranked)
                 Rows = List.map row ranked } ]
+      Unjudged =
+        [ for side, results in [ "the old results", before; "the new results", after ] do
+              yield! Option.toList (Baseline.ofUnchecked side results)
+          for study, finding, value in moved do
+              let values, _ = amount { Shift.Before = finding.Value; After = value; Allowed = infinity }
+              let why = if finding.Facts.Kind.IsPlain then "it may be all round-off" else "it is named like a timing"
+              $"Moved, but not judged since {why}: '{finding.Claim}' in '{study.Name}', {values}."
+          if not moved.IsEmpty then
+              "To have such a finding judged, wrap it in Evidence.asResults." ]
+      MovedUnjudged = moved.Length
       Count = changes.Length
       Scope = $"""{Text.count before.Runs.Length "run"} and {studies before.Studies.Length}""" }
 
 let conclusion (digest: Digest) : string =
-    if digest.Count = 0 then
+    if digest.Count = 0 && digest.MovedUnjudged > 0 then
+        $"""no judged number moved beyond round-off in {digest.Scope}; {Text.count digest.MovedUnjudged "finding"} moved unjudged"""
+    elif digest.Count = 0 then
         $"nothing changed beyond round-off in {digest.Scope}"
     else
         Text.count digest.Count "change"

@@ -61,6 +61,18 @@ module Studies =
     /// The same for wrong versions of the third-order scheme.
     let thirdOrderFaults () : Study = ThirdOrderFaults.study ThirdOrderFaults.all
 
+    /// The same for five right schemes that Groma does not know, and wrong versions of three.
+    let otherSchemeFaults () : Study =
+        let wrong = [ OtherSchemes.upwind; OtherSchemes.muscl; OtherSchemes.weno5 ]
+        OtherSchemeFaults.study (wrong @ [ OtherSchemes.spectral; OtherSchemes.semiLagrangian ]) wrong
+
+    /// How often error bars hold the limit on so many generated problems, for a solver whose scheme has an order.
+    let errorBars (solver: Solver) (seed: uint64) (count: int) : Study =
+        if count < 1 || solver.Scheme.Order.IsNone then
+            Study.refuse "A study of error bars needs one problem or more, and a scheme with an order."
+
+        Coverage.study solver seed count
+
     /// Every transform, way of choosing steps, thread count and checkpoint path of Groma's own solver.
     let solverPaths () : Study = SolverPaths.study ()
 
@@ -91,7 +103,12 @@ module Suites =
           Studies.faults ()
           yield! Studies.thirdOrder scale
           Studies.propertiesOf Solver.thirdOrder seed (scale.Pick(100, 5_000))
-          Studies.thirdOrderFaults () ]
+          Studies.thirdOrderFaults ()
+          if scale = Scale.Nightly then
+              Studies.otherSchemeFaults ()
+              // A share of 99% would be missed by chance on some nights, so these problems are always the same.
+              for solver in [ Solver.builtIn; Solver.thirdOrder ] do
+                  Studies.errorBars solver quickSeed 200 ]
 
     /// Everything at a small scale, with a fixed seed.
     let quick () : Study list = create Scale.Quick quickSeed

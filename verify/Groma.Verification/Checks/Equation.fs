@@ -32,6 +32,8 @@ type internal StepReview =
         Courant: Located
         /// None unless a guard acted.
         Blend: Blend option
+        /// Of a step that is not known: how far a(t) within it can be from its value at the end.
+        Swing: float option
     }
 
 /// A scheme's step, as the judge holds the frames of one run against it.

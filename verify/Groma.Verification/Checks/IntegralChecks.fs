@@ -72,7 +72,9 @@ let energy: Check =
             + 2.0 * speed * (seen.Tolerances.Node + seen.Dt * speed * before.Tolerances.Density)
 
         let change = seen.Now.Stress.Energy - before.Measures.Stress.Energy
-        let work = -a * (meanDelta seen.Now - meanDelta before.Measures)
+        // ⟨δ⟩ moves by at most 2L|λ| dt, under an a that is within the swing of the frame's.
+        let unseen = seen.Swing * 2.0 * seen.L * seen.Dt * (seen.Acting _.Stress.Speed.Value + seen.Swing)
+        let work = unseen - a * (meanDelta seen.Now - meanDelta before.Measures)
         [ Comparison.atMost "the energy falls" (change - work) 0.0 tolerance |> Comparison.from -work ]
 
 /// What Proposition 1 and its corollary remember, as indices into their memory.
@@ -95,8 +97,8 @@ let private startRowMeans (seen: Observation) =
        minus.RowMeanNorm |]
 
 let private advanceRowMeans (memory: float[]) (before: Reading) (seen: Observation) =
-    let next, a, tolerances = Array.copy memory, abs seen.Frame.AppliedStress, seen.Tolerances
-    let dissipation = max seen.Now.Stress.Dissipation 0.0
+    let next, a, tolerances = Array.copy memory, abs seen.Frame.AppliedStress + seen.Swing, seen.Tolerances
+    let dissipation = max (seen.Acting _.Stress.Dissipation) 0.0
     let slope (d: float) = sqrt d / 4.0
     let size = max seen.Now.Plus.Magnitude.Value seen.Now.Minus.Magnitude.Value
 

@@ -84,3 +84,12 @@ type Observation
     /// Only of the first frame.
     member internal _.Opening: Opening = opening.Value
     member internal _.Step: StepReview option = position.Step
+
+    /// How far the a that acted in the step can be from the frame's. The paper's step takes the frame's.
+    member internal _.Swing: float = defaultArg (position.Step |> Option.bind _.Swing) 0.0
+
+    /// A measure of the stress that acted in the step: the frame's, or for an unknown step the larger at its two ends.
+    member inline internal this.Acting([<InlineIfLambda>] pick: Measures -> float) : float =
+        match this.Step, this.Before with
+        | Some { Swing = Some _ }, Some reading -> max (pick this.Now) (pick reading.Measures)
+        | _ -> pick this.Now

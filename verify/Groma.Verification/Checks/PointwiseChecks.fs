@@ -52,9 +52,11 @@ let supBound: Check =
 
     Check.cumulative "sup-bound" "Theorem 1" statement start
     <| fun memory before seen ->
-        let applied, slack = max memory.[2] (abs seen.Frame.AppliedStress), memory.[3] + seen.Tolerances.Node
+        let applied, slack =
+            max memory.[2] (abs seen.Frame.AppliedStress + seen.Swing), memory.[3] + seen.Tolerances.Node
+
         let theorem = memory.[0] + seen.L * (internalSpeedBound seen + applied) * (seen.Frame.Time - memory.[1])
-        let gain = seen.L * seen.Dt * seen.Now.Stress.Speed.Value
+        let gain = seen.L * seen.Dt * (seen.Acting _.Stress.Speed.Value + seen.Swing)
         let size (species: Species) = (seen.Now.Of species).Magnitude
 
         [| memory.[0]; memory.[1]; applied; slack |],

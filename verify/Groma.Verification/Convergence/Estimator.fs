@@ -51,7 +51,7 @@ let private fit (h: float[]) (errors: float[]) =
 
 /// The p, of either sign, for which φ = φ₀ + C hᵖ makes the coarser difference so many times the finer.
 /// For p > 0 this is the equation of Celik et al. (2008); their absolute value would hide divergence.
-let private orderOfDifferences (coarse: float) (middle: float) (fine: float) (ratio: float) =
+let internal orderOfDifferences (coarse: float) (middle: float) (fine: float) (ratio: float) : float =
     let a, b = log (coarse / middle), log (middle / fine)
     // ln|eˣ − 1| through tanh, since Math.NET's Expm1 keeps only about eight digits near zero.
     let logAbsExpm1 (x: float) = max x 0.0 + log (2.0 / (1.0 + 1.0 / tanh (abs x / 2.0)))

@@ -3,7 +3,7 @@ namespace Groma.Verification
 /// What a sequence must show, stated before it is computed.
 [<RequireQualifiedAccess>]
 type Expectation =
-    /// The order on the finest levels is within a window of this one.
+    /// The order has settled within a window of this one.
     | Order of order: float * window: float
     /// It converges monotonically, at any rate.
     | Converges
@@ -16,6 +16,37 @@ module Expectation =
     /// Every error or difference is round-off: order ∞.
     let exact: Expectation = Expectation.Order(infinity, 0.0)
 
+    /// The order has settled at this one or above, or short of it by no more than the slack.
+    let atLeastWithin (order: float) (slack: float) : Expectation =
+        Expectation.Order(Input.positive "An order" order, -(Input.positive "The slack of an order" slack))
+
+    /// The same with a slack of 0.1.
+    let atLeast (order: float) : Expectation = atLeastWithin order 0.1
+
+/// An expectation with a case for each kind, which the released union cannot gain.
+[<RequireQualifiedAccess>]
+type internal Demand =
+    | Order of order: float * window: float
+    | AtLeast of order: float * slack: float
+    | Converges
+    | Exact
+    | Observed
+
+    static member Of(expectation: Expectation) : Demand =
+        match expectation with
+        | _ when expectation = Expectation.exact -> Exact
+        | Expectation.Order(order, window) when window < 0.0 -> AtLeast(order, -window)
+        | Expectation.Order(order, window) -> Order(order, window)
+        | Expectation.Converges -> Converges
+        | Expectation.Observed -> Observed
+
+    /// The order that it names, and the room around it.
+    member this.Named: (float * float) option =
+        match this with
+        | Order(order, room)
+        | AtLeast(order, room) -> Some(order, room)
+        | _ -> None
+
 /// What the numbers of a column are.
 [<RequireQualifiedAccess>]
 type internal Measure =
@@ -24,72 +55,45 @@ type internal Measure =
     | Differences
     | Values
 
-/// Judged columns of a convergence table.
-module internal Columns =
-    /// Whether the first size at the floor lies far below where the order before it leads. The arrays end together.
-    let private dropsToFloor (floor: float) (h: float[]) (sizes: float[]) (leftOut: int) (order: float) =
-        let last, level = sizes.Length - 1 - leftOut, h.Length - 1 - leftOut
-        leftOut > 0 && not (abs sizes.[last] * (h.[level + 1] / h.[level]) ** order <= 16.0 * floor)
+/// Numbers on mesh sizes, both from coarse to fine, and what is known about them.
+[<RequireQualifiedAccess>]
+type internal Sequence =
+    {
+        Measure: Measure
+        H: float[]
+        Numbers: float[]
+        /// Errors or differences at or below this are round-off.
+        Floor: float
+        /// How far printing can have moved each number.
+        Rounding: float[]
+        /// The order of the scheme that computed them.
+        SchemeOrder: float option
+        /// Whether numbers at round-off show convergence, as errors of ρ itself do.
+        MayVanish: bool
+    }
 
-    let private judge (expectation: Expectation) (floor: float) (h: float[]) (sizes: float[]) (estimate: Estimate) =
-        let note = defaultArg estimate.Note ""
-        let behaviour = Json.word estimate.Behaviour
-
-        match estimate.Behaviour, estimate.Order, expectation with
-        | _ when estimate.TooFewLevels -> Verdict.Inconclusive, note
-        | Behaviour.Invalid, _, _ -> Verdict.Fail, note
-        | _, _, Expectation.Observed -> Verdict.NotApplicable, $"Observed only: {behaviour}. {note}"
-        | _ when expectation = Expectation.exact ->
-            let holds = estimate.LeftOut = sizes.Length
-            let relation = if holds then "Exact: nothing is" else $"Not exact: {Text.digits 2 (Floats.maxAbs sizes)} is"
-            Verdict.ofBool holds, $"{relation} above the round-off floor ({Text.digits 2 floor})."
-        | Behaviour.Exact, _, Expectation.Converges -> Verdict.Pass, $"Exact to round-off. {note}"
-        | Behaviour.Exact, _, _ ->
-            Verdict.Inconclusive,
-            $"Too few levels lie above round-off to show an order. If it is meant to be exact, expect 'exact'. {note}"
-        | Behaviour.Monotone, Some p, Expectation.Converges ->
-            Verdict.Pass, $"It converges, with order {Text.order p}. {note}"
-        | Behaviour.Monotone, Some p, Expectation.Order _ when dropsToFloor floor h sizes estimate.LeftOut p ->
-            Verdict.Inconclusive,
-            $"After the order {Text.order p} it drops to round-off at once, as if the finest levels had not been measured. {note}"
-        | Behaviour.Monotone, Some p, Expectation.Order(expected, window) ->
-            let holds = abs (p - expected) <= window
-            let relation = if holds then "within" else "not within"
-
-            Verdict.ofBool holds,
-            $"The order {Text.order p} is {relation} {Text.exact window} of {Text.exact expected}. {note}"
-        | _ -> Verdict.Fail, $"The finest levels are {behaviour}. {note}"
-
-    /// The mesh sizes and the numbers run from coarse to fine.
-    let create
-        (measure: Measure)
-        (h: float[])
-        (floor: float)
-        (name: string)
-        (expectation: Expectation)
-        (numbers: float[])
-        : Judged.Column =
-        let sizes, estimate =
-            match measure with
-            | Measure.Errors -> numbers, Estimator.ofErrors floor (List.ofArray (Array.zip h numbers))
-            | Measure.Differences -> numbers, Estimator.ofDifferences floor h numbers
-            | Measure.Values ->
-                numbers |> Array.pairwise |> Array.map (fun (coarse, fine) -> coarse - fine),
-                Estimator.ofValues floor (List.ofArray (Array.zip h numbers))
-
-        let verdict, reason = judge expectation floor h sizes estimate
-
-        let expected, window =
-            match expectation with
-            | Expectation.Order(order, window) -> Option.filter System.Double.IsFinite (Some order), Some window
-            | _ -> None, None
-
-        { Name = name
-          Values = if measure = Measure.Differences then Array.append [| nan |] numbers else numbers
+    static member Of(measure: Measure, h: float[], floor: float, numbers: float[]) : Sequence =
+        { Measure = measure
+          H = h
+          Numbers = numbers
           Floor = floor
-          Estimate = estimate
-          Expected = expected
-          Window = window
-          Verdict = verdict
-          Reason = reason.Trim()
-          Facts = { Apparent = if measure.IsValues then Estimator.apparent h numbers estimate else None } }
+          Rounding = Array.zeroCreate numbers.Length
+          SchemeOrder = None
+          MayVanish = false }
+
+    member private this.Between(numbers: float[], join: float -> float -> float) =
+        if this.Measure.IsValues then
+            Array.pairwise numbers |> Array.map (fun (a, b) -> join a b)
+        else
+            numbers
+
+    /// What should tend to zero: the errors, or the differences.
+    member this.Sizes: float[] = this.Between(this.Numbers, (-))
+
+    member this.SizeRounding: float[] = this.Between(this.Rounding, (+))
+
+    member this.Estimate() : Estimate =
+        match this.Measure with
+        | Measure.Errors -> Estimator.ofErrors this.Floor (List.ofArray (Array.zip this.H this.Numbers))
+        | Measure.Differences -> Estimator.ofDifferences this.Floor this.H this.Numbers
+        | Measure.Values -> Estimator.ofValues this.Floor (List.ofArray (Array.zip this.H this.Numbers))

@@ -106,7 +106,14 @@ let private ofTable (request: Request) (title: string) (found: TableText.Found) 
             request.Floor
             |> Option.defaultWith (fun () -> defaultFloor (List.ofArray (Array.zip h values).[missing..]))
 
-        Columns.create measure (coarseToFine h) floor column.Name request.Expectation (coarseToFine values).[missing..]
+        let sequence =
+            { Sequence.Of(measure, coarseToFine h, floor, (coarseToFine values).[missing..]) with
+                Rounding = (coarseToFine (TableCell.rounding column.Cells)).[missing..] }
+
+        (if request.Floor.IsSome then Columns.create else Columns.allowingPlateau)
+            column.Name
+            request.Expectation
+            sequence
 
     let name = resolution.Column.Name
 

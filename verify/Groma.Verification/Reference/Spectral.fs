@@ -64,8 +64,8 @@ let private initial (prepared: Prepared) (points: int) (species: Species) =
     | Some f, None -> Floats.onMesh points (fun x1 x2 -> f.Invoke(x1, x2))
     | None, _ -> invalidArg (nameof prepared) "A spectral solution needs functions as its data."
 
-/// The solution at ascending times, on its own grid.
-let solve (resolution: Resolution) (times: float[]) (case: Case) : Frame[] =
+/// The solution at ascending times, on its own grid, with a kernel of a given order.
+let solveWith (order: int) (resolution: Resolution) (times: float[]) (case: Case) : Frame[] =
     let p, size = resolution.Points, resolution.Points * resolution.Points
 
     if p % 2 = 0 || p < 2 * case.M - 1 then
@@ -73,7 +73,7 @@ let solve (resolution: Resolution) (times: float[]) (case: Case) : Frame[] =
 
     let prepared = Prepared.ofCase case
     let a = prepared.Problem.AppliedStress
-    let operator = StressOperator(p, 1, case.M - 1, Fejer.coefficient case.M, WorkerTeam.Solo)
+    let operator = StressOperator(p, 1, order - 1, Fejer.coefficient order, WorkerTeam.Solo)
     let differentiate, rows, slopes = derivative p, Matrix(2 * p, p), Matrix(2 * p, p)
     let plus, minus, v = Array.zeroCreate size, Array.zeroCreate size, Array.zeroCreate size
 
@@ -108,6 +108,8 @@ let solve (resolution: Resolution) (times: float[]) (case: Case) : Frame[] =
     |> Array.map2
         (fun time state -> Frame(0, time, a.Invoke time, p, Array.take size state, Array.skip size state))
         times
+
+let solve (resolution: Resolution) (times: float[]) (case: Case) : Frame[] = solveWith case.M resolution times case
 
 /// ∂ρ/∂x1 + L, on the field's own grid.
 let density (points: int) (l: float) (rho: float[]) : float[] =

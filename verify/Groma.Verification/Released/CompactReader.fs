@@ -91,7 +91,9 @@ let private table (source: string) (stored: StoredTable) : Judged.Table =
 
 let private finding (stored: StoredFinding) : Judged.Finding =
     match stored.Kind with
-    | Some kind -> { Mirror.copy stored with Facts = { Kind = kind; OwnDetail = None } }
+    | Some kind ->
+        { Mirror.copy stored with
+            Facts = { Kind = kind; Role = ClaimRole.Plain; OwnDetail = None } }
     | None -> Mirror.copy stored
 
 let private study (source: string) (stored: StoredStudy) : Judged.Study =
@@ -103,7 +105,7 @@ let private study (source: string) (stored: StoredStudy) : Judged.Study =
                 Faults = defaultArg stored.Faults [] |}
 
     match stored.IsSeeded with
-    | Some isSeeded -> { copy with Facts = { Cites = []; Family = None; IsSeeded = isSeeded } }
+    | Some isSeeded -> { copy with Facts = { Cites = []; Family = None; IsSeeded = isSeeded; NotShown = [] } }
     | None -> copy
 
 let read (source: string) (text: string) : Judged.Results =

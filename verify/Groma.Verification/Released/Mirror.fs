@@ -49,7 +49,8 @@ and private plan (source: Type) (target: Type) : objnull -> objnull =
             [| for field in FSharpType.GetRecordFields(target, true) ->
                    match given.TryGetValue field.Name with
                    | true, own ->
-                       (fun (record: obj) -> own.GetValue record) >> copier own.PropertyType field.PropertyType
+                       let convert = copier own.PropertyType field.PropertyType
+                       fun (record: obj) -> convert (own.GetValue record)
                    | _ -> fun _ -> blank field |]
 
         fun value ->

@@ -54,11 +54,16 @@ let private apparent (levels: float[]) (column: Judged.Column) =
     | _ -> None
 
 let table (stored: Judged.Table) : Judged.Table =
+    let facts (column: Judged.Column) () : Judged.ColumnFacts =
+        { Apparent = apparent stored.Levels column
+          IsLowerBound = false
+          Doubt = None
+          Uncertainty = None
+          IsAsymptotic = None
+          Role = ClaimRole.Plain }
+
     { stored with
-        Columns =
-            [ for column in stored.Columns ->
-                  { column with
-                      Facts = column.Facts |> orElse (fun () -> { Apparent = apparent stored.Levels column }) } ] }
+        Columns = [ for column in stored.Columns -> { column with Facts = column.Facts |> orElse (facts column) } ] }
 
 let private timing =
     Regex(
@@ -69,7 +74,8 @@ let private timing =
 /// The runs are those of its study.
 let finding (runs: Judged.Run list) (stored: Judged.Finding) : Judged.Finding =
     let facts () : Judged.FindingFacts =
-        { Kind = if timing.IsMatch stored.Claim then FindingKind.PresumedTiming else FindingKind.Result
+        { Kind = if timing.IsMatch stored.Claim then FindingKind.PresumedTiming else FindingKind.Plain
+          Role = ClaimRole.Plain
           OwnDetail =
             runs
             |> List.tryFind (fun run ->
@@ -99,7 +105,8 @@ let private study (results: Judged.Results) (stored: Judged.Study) =
     let facts () : Judged.StudyFacts =
         { Cites = citations stored.Source
           Family = family stored.Name
-          IsSeeded = stored.Name.Contains("generated problems", StringComparison.OrdinalIgnoreCase) }
+          IsSeeded = stored.Name.Contains("generated problems", StringComparison.OrdinalIgnoreCase)
+          NotShown = [] }
 
     { stored with
         Tables = List.map table stored.Tables
@@ -113,6 +120,7 @@ let private invocation (command: string) : Invocation =
     { Caller =
         if suite.Success then Caller.Suite suite.Groups.[2].Value
         elif command.StartsWith("groma script ", StringComparison.Ordinal) then Caller.Script
+        elif command.StartsWith("groma order ", StringComparison.Ordinal) then Caller.Table
         elif command = "" then Caller.Library
         else Caller.Command
       Request = if suite.Success then suite.Groups.[1].Value else seed.Replace(command, "")

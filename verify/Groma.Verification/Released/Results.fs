@@ -16,6 +16,10 @@ type Column =
         Reason: string
     }
 
+    /// Of values: an absolute error bar on the finest, if one can be given.
+    [<System.Text.Json.Serialization.JsonIgnore>]
+    member this.Uncertainty: float option = Mirror.behind<Judged.Column> this |> Option.bind _.Facts.Uncertainty
+
 /// Quantities against a refined parameter, from coarse to fine.
 type ConvergenceTable =
     {

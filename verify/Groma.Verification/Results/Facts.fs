@@ -57,15 +57,45 @@ type internal Family = { Heading: string; Name: string }
 
 [<RequireQualifiedAccess>]
 type internal FindingKind =
+    /// Its kind is not stated.
+    | Plain
+    /// It is stated to be a result, which comparisons judge however small it is.
     | Result
+    | Timing
     /// Its name sounds like a timing's, so comparisons do not judge its value.
     | PresumedTiming
+
+/// Why the orders of a column decide nothing.
+[<RequireQualifiedAccess>]
+type internal Doubt =
+    | Unsettled
+    /// They are outside the window, but may be heading for it.
+    | Approaching
+    | LevelsOff
+    | TooFewDigits of least: float * most: float
+    /// They are right above this size, and what lies below may be round-off.
+    | Plateau of floor: float
+
+/// The part that a column or a finding plays in its study.
+[<RequireQualifiedAccess>]
+type internal ClaimRole =
+    {
+        /// Other claims rest on it. Its pass shows nothing by itself.
+        IsPremise: bool
+        /// If it does not pass: what that means, and what to do.
+        Cause: string option
+        Remedy: string option
+    }
+
+    static member Plain: ClaimRole = { IsPremise = false; Cause = None; Remedy = None }
 
 /// Who asked for results.
 [<RequireQualifiedAccess>]
 type internal Caller =
     /// groma verify.
     | Suite of name: string
+    /// groma order, on numbers whose round-off is not known.
+    | Table
     /// Any other command.
     | Command
     | Script

@@ -105,7 +105,7 @@ let private revealFields (info: JsonTypeInfo) =
         for field in FSharpType.GetRecordFields(info.Type, true) do
             let property = info.CreateJsonPropertyInfo(field.PropertyType, nameOf field)
             let store = nonNull (info.Type.GetField($"{field.Name}@", BindingFlags.Instance ||| BindingFlags.NonPublic))
-            property.Get <- fun record -> field.GetValue record
+            property.Get <- Func<obj, objnull> field.GetValue
             property.Set <- fun record value -> store.SetValue(record, value)
             property.IsRequired <- not (field.IsDefined typeof<AddedAttribute>)
 

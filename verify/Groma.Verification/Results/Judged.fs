@@ -76,7 +76,18 @@ type Run =
 /// Celik's order and GCI of values that oscillate.
 type Apparent = { Order: float; Gci: float }
 
-type ColumnFacts = { Apparent: Apparent option }
+type ColumnFacts =
+    {
+        Apparent: Apparent option
+        /// Whether any order above the expected one will do.
+        IsLowerBound: bool
+        Doubt: Doubt option
+        /// Of values: an absolute error bar on the finest.
+        Uncertainty: float option
+        /// Of values: whether the finest order is within 10% of the known one, or else of the one before.
+        IsAsymptotic: bool option
+        Role: ClaimRole
+    }
 
 type Column =
     { Name: string
@@ -95,6 +106,7 @@ type Table = { Title: string; Parameter: string; Levels: float[]; Columns: Colum
 type FindingFacts =
     {
         Kind: FindingKind
+        Role: ClaimRole
         /// If the detail opens with the summary of a run, the rest of it.
         OwnDetail: string option
     }
@@ -107,7 +119,14 @@ type Finding =
       [<Added>]
       Facts: FindingFacts }
 
-type StudyFacts = { Cites: Citation list; Family: Family option; IsSeeded: bool }
+type StudyFacts =
+    {
+        Cites: Citation list
+        Family: Family option
+        IsSeeded: bool
+        /// What its pass does not show, though one might think so.
+        NotShown: string list
+    }
 
 type Study =
     { Name: string

@@ -1,4 +1,4 @@
-/// Sentences about a run, from its facts. Nothing reads them back.
+/// Sentences from facts. Nothing reads them back.
 module internal Groma.Verification.Words
 
 open System
@@ -129,3 +129,5 @@ let source (cited: string) (standing: Standing) : string =
     | Standing.Waived -> "waived by the scheme"
     | Standing.OfPaper
     | Standing.Own -> cited
+
+let ofFinding (finding: Judged.Finding) : string = $"{finding.Claim}: {Text.digits 6 finding.Value} ({finding.Detail})."

@@ -57,6 +57,13 @@ let private verdictOf
     | _ when doubt.IsSome && check.Id = Catalogue.residual.Id && not isViolated -> Verdict.Inconclusive, doubt
     | Some tally when tally.Frames = 0 && isOurs CheckNames.guard (check, standing) ->
         Verdict.NotApplicable, Some "The guard acted in no step that was seen."
+    | Some _ when
+        standing.IsOwn
+        && not isViolated
+        && not judge.HasSeenEveryStep
+        && (whyNotApplicable judge check).IsNone
+        ->
+        Verdict.Inconclusive, Some "It could not see the frames that were left out. Store them all."
     | Some _ when judge.Terms.HasNoResidual && needsSteps check && not isViolated && not judge.HasSeenEveryStep ->
         Verdict.Inconclusive,
         Some "It needs every step, and the frames skip some. Store them all, or leave it out of the promises."

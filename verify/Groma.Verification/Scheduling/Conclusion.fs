@@ -28,27 +28,40 @@ let private resultOf (study: Study) (evidence: Evidence) (verdict: Verdict, reas
       Figures = evidence.Charts
       Panels = evidence.Maps
       Faults = evidence.WrongSolvers
-      Facts = { Cites = study.Cites; Family = study.Family; IsSeeded = not study.Seeds.IsEmpty } }
+      Facts =
+        { Cites = study.Cites
+          Family = study.Family
+          IsSeeded = not study.Seeds.IsEmpty
+          NotShown = evidence.Caveats } }
 
 let private judged (runs: Judged.Run list) (failures: string list) (evidence: Evidence) =
-    let claims =
-        [ for column in evidence.Convergence |> List.collect _.Columns ->
-              column.Verdict, $"{column.Name}: {column.Reason}"
-          for finding in evidence.Claims ->
-              finding.Verdict, $"{finding.Claim}: {Text.digits 6 finding.Value} ({finding.Detail})." ]
+    let claim (role: ClaimRole) (verdict: Verdict) (said: string) (otherwise: string) =
+        role.IsPremise, (verdict, (if verdict = Verdict.Pass then said else defaultArg role.Cause otherwise))
+
+    let premises, claims =
+        [ for column in evidence.Convergence |> List.collect _.Columns do
+              let said = $"{column.Name}: {column.Reason}"
+              claim column.Facts.Role column.Verdict said said
+          for finding in evidence.Claims do
+              let said, lead = Words.ofFinding finding, (if finding.Verdict.IsFail then "failed" else "is undecided")
+              claim finding.Facts.Role finding.Verdict said $"This claim {lead}. {said}" ]
+        |> List.partition fst
+        |> fun (premises, claims) -> List.map snd premises, List.map snd claims
 
     let parts =
         [ for run in runs -> run.Verdict, $"Run '{run.Name}': {run.Summary}" ]
         @ claims
+        @ premises
         @ [ for failure in failures -> Verdict.Fail, failure ]
-    // Runs that pass their checks do not stand in for a study's own claim.
+
+    // Neither premises nor runs that pass their checks stand in for a study's own claim.
     let verdict = Verdict.combine (Verdict.combine (List.map fst claims) :: List.map fst parts)
 
     verdict,
     (if verdict = Verdict.Pass then claims else parts)
     |> List.tryFind (fun (part, _) -> part = verdict)
     |> Option.map snd
-    |> Option.defaultValue "The study claims nothing: it needs a table or a finding that can fail."
+    |> Option.defaultValue "The study claims nothing: it needs a table or a finding that can fail, and is no premise."
 
 let ofStudy (study: Study) (finished: JobResult list) : Concluded =
     let outputs = List.choose Result.toOption finished
@@ -112,3 +125,7 @@ let overall (runs: Judged.Run list) (studies: Judged.Study list) : Verdict * str
             @ tally "run" "runs" (runs |> List.map _.Verdict)
         )
         + " passed."
+        + String.concat
+            ""
+            [ for what in List.distinct (List.collect (fun (study: Judged.Study) -> study.Facts.NotShown) studies) ->
+                  $" Not shown: {what}." ]

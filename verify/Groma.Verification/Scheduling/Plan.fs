@@ -9,6 +9,8 @@ type internal Plan =
     {
         Title: string
         Studies: Study list
+        /// Solvers that its jobs call without being runs of them.
+        OtherSolvers: Solver list
         /// The command that reproduces it.
         Command: string
         Invocation: Invocation
@@ -19,6 +21,8 @@ type internal Plan =
 module internal Plan =
     let private jobs (plan: Plan) = plan.Studies |> List.collect _.Jobs
 
+    let solvers (plan: Plan) : Solver list = (jobs plan |> List.choose _.Solver) @ plan.OtherSolvers
+
     /// Refuses a bad case before any job starts.
     let validate (studies: Study list) : ResolvedCase list =
         studies |> List.collect _.Jobs |> List.collect (fun job -> Job.withinMemory job job.Cases)
@@ -27,7 +31,7 @@ module internal Plan =
         let parts =
             plan.Title :: plan.Recipe
             @ [ for job in jobs plan -> job.Name ]
-            @ (jobs plan |> List.choose _.Solver |> List.choose _.Identity)
+            @ List.choose (fun (solver: Solver) -> solver.Identity) (solvers plan)
 
         { Build = Machine.build ()
           Work = (Text.sha256 (Json.write parts)).Substring(0, 16)
@@ -36,7 +40,7 @@ module internal Plan =
 
     /// Refuses to reuse the work of a command of which a changed version could go unnoticed.
     let checkResumable (plan: Plan) : unit =
-        for solver in jobs plan |> List.choose _.Solver do
+        for solver in solvers plan do
             match solver.Engine with
             | Engine.Command(command, _) when not command.IsFullyHashed ->
                 Input.refuse

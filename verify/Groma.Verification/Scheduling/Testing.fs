@@ -7,8 +7,18 @@ open Expecto
 
 let private conclude (threads: int) (title: string) (studies: Study list) =
     let invocation: Invocation = { Caller = Caller.Library; Request = ""; Seed = None; IsPart = false }
-    let plan: Plan = { Title = title; Studies = studies; Command = ""; Invocation = invocation; Recipe = [] }
-    let finished = Scheduler.run threads (fun _ -> Context.Plain) (Cancellation.current ()) (Scheduler.slots studies)
+
+    let plan: Plan =
+        { Title = title
+          Studies = Study.withCompanions studies
+          OtherSolvers = []
+          Command = ""
+          Invocation = invocation
+          Recipe = [] }
+
+    let finished =
+        Scheduler.run threads (fun _ -> Context.Plain) (Cancellation.current ()) (Scheduler.slots plan.Studies)
+
     Plan.conclude plan finished (Plan.unfinished threads (Plan.identity plan) plan)
 
 /// Runs studies on all cores, and returns what results.json would hold.
@@ -23,7 +33,12 @@ let test (study: Study) : Test =
         let results, files = conclude 1 study.Name [ study ]
 
         if results.Verdict <> Verdict.Pass then
-            let reason = List.tryHead results.Studies |> Option.map _.Reason |> Option.defaultValue results.Summary
+            let reason =
+                results.Studies
+                |> List.tryFind (fun one -> one.Verdict <> Verdict.Pass)
+                |> Option.map _.Reason
+                |> Option.defaultValue results.Summary
+
             failtest (String.concat "\n" (reason :: List.map snd files))
 
 /// Studies as a list of tests.

@@ -7,6 +7,23 @@ open Groma.Solver
 /// An unknown step may take a(t) from either end. Its C comes from the stress that it started with, since a step
 /// that blows up would otherwise excuse itself.
 let private unknownStep (brief: Brief) (_: WorkerTeam) =
+    let lastChange = ref 0.0
+
+    // Without a(t), an extreme between two frames is taken to be no further off than a moved in the step before.
+    let swing (previous: Frame) (frame: Frame) =
+        let change, earlier = abs (frame.AppliedStress - previous.AppliedStress), lastChange.Value
+        lastChange.Value <- change
+
+        match brief.Clock with
+        | Some clock ->
+            Floats.largest
+                [ for k in 0..15 ->
+                      abs (
+                          clock.Applied(System.Double.Lerp(previous.Time, frame.Time, float k / 16.0))
+                          - frame.AppliedStress
+                      ) ]
+        | None -> change + earlier
+
     { new IEquation with
         member _.Alongside(_, _) = None
 
@@ -20,7 +37,8 @@ let private unknownStep (brief: Brief) (_: WorkerTeam) =
                   Courant =
                     { now.Measures.Stress.Outflow with
                         Value = (frame.Time - previous.Time) * float brief.N * outflow }
-                  Blend = None })
+                  Blend = None
+                  Swing = Some(swing previous frame) })
 
         member _.Doubt = None }
 

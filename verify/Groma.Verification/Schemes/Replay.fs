@@ -39,6 +39,8 @@ type internal Drift =
 type internal Gaps =
     {
         AreStepsEqual: bool
+        /// The time of every step, where the steps are known and differ in length.
+        Times: float[] option
         /// Whether a known wrong solver goes from one frame to the next, within a tolerance.
         IsKnownFault: float -> Frame -> Frame -> bool
         /// Is told each time that the replay reaches.
@@ -78,11 +80,8 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
               StressRoundOff = stressRoundOff } }
 
     /// The drift at the end, and whether every step was solved.
-    let follow (before: Frame) (after: Frame) =
-        let steps, applied = after.Step - before.Step, Clock.between brief.Clock before after
-
-        let dt, ends =
-            (after.Time - before.Time) / float steps, max (abs before.AppliedStress) (abs after.AppliedStress)
+    let follow (applied: float -> float) (before: Frame) (after: Frame) =
+        let steps, ends = after.Step - before.Step, max (abs before.AppliedStress) (abs after.AppliedStress)
 
         let scale = brief.Clock |> Option.map _.Largest |> Option.defaultValue ends
 
@@ -98,7 +97,15 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
 
         while isSolved && taken < steps do
             taken <- taken + 1
-            let time = Double.Lerp(before.Time, after.Time, float taken / float steps)
+
+            let time, dt =
+                match gaps.Times with
+                | Some times ->
+                    times.[before.Step + taken], times.[before.Step + taken] - times.[before.Step + taken - 1]
+                | None ->
+                    Double.Lerp(before.Time, after.Time, float taken / float steps),
+                    (after.Time - before.Time) / float steps
+
             let a = applied time
             // A solver that adds up its steps takes a at a slightly different time.
             let timeError = float (1 + min taken (steps - taken)) * precision.TimeEpsilon * abs time
@@ -115,6 +122,21 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
 
     let distanceTo (after: Frame) (species: Species) =
         Located.distance WorkerTeam.Solo n (scheme.Value.Of species) (after.Of species)
+
+    let agrees (after: Frame) (drift: Drift, isSolved: bool) =
+        isSolved
+        && max (distanceTo after Species.Plus).Value (distanceTo after Species.Minus).Value <= drift.Summed
+
+    /// Where a(t) jumps on a step, the rounding of t decides which value a solver took. Replays under each reading
+    /// until one agrees; none if a(t) has no such jump.
+    let underJumps (applied: float -> float) (before: Frame) (after: Frame) =
+        let halves = 2 * (after.Step - before.Step)
+        let rounding = float (4 + after.Step) * precision.TimeEpsilon * abs after.Time
+        let reach = min rounding ((after.Time - before.Time) / float halves / 64.0)
+        let times = [ for k in 0..halves -> Double.Lerp(before.Time, after.Time, float k / float halves) ]
+
+        Jumps.readings applied reach times
+        |> Option.map (Seq.map (fun reading -> follow reading before after) >> Seq.tryFind (agrees after))
 
     let undecided (courant: float) (reason: string) =
         if doubt.IsNone then doubt <- Some reason
@@ -172,6 +194,14 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
             // Without a(t) no later gap could fail, and the audit can no longer pass.
             Crossing.Undecided 0.0
         else
-            match follow before after with
-            | drift, true -> decide before after between drift
-            | drift, false -> undecided drift.Courant $"Replayed {between}, a step could not be solved."
+            let applied = Clock.between brief.Clock before after
+            let replay = follow applied before after
+
+            match (if agrees after replay then None else underJumps applied before after), replay with
+            | Some(Some(drift, _)), _
+            | None, (drift, true) -> decide before after between drift
+            | Some None, (drift, _) ->
+                undecided
+                    drift.Courant
+                    $"Replayed {between}, the scheme misses the frame, but a(t) jumps on a step there. Store every step."
+            | None, (drift, false) -> undecided drift.Courant $"Replayed {between}, a step could not be solved."

@@ -13,8 +13,6 @@ type internal KnownStep =
         Literal: Problem -> Frame -> float -> Frame
         Probes: Case list
         OwnStiffness: float
-        /// Whether its solution is taken to be linear between the nodes.
-        IsPiecewiseLinear: bool
     }
 
 /// What a way of stepping promises. Take one from the Scheme module, or describe your own from Scheme.other.

@@ -79,7 +79,7 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
         let courant (chord: Chord option) =
             { now.Measures.Stress.Outflow with Value = dt * float n * outflow found chord }
 
-        let plain = { Defect = Some defect; Courant = courant None; Blend = None }
+        let plain = { Defect = Some defect; Courant = courant None; Blend = None; Swing = None }
 
         match
             if isStages || not isFinite || brief.Forcing.IsSome then
@@ -87,7 +87,8 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
             else
                 asBlend (previous, earlier) frame now tolerance
         with
-        | Some(defect, blend, chord) -> { Defect = Some defect; Courant = courant (Some chord); Blend = Some blend }
+        | Some(defect, blend, chord) ->
+            { Defect = Some defect; Courant = courant (Some chord); Blend = Some blend; Swing = None }
         | None when isFinite && not isStages && brief.Clock.IsNone ->
             doubt.Value <-
                 Some

@@ -78,5 +78,4 @@ let scheme: Scheme =
               Marcher = ThirdOrder.marcher
               Literal = Literal.stages
               Probes = probes
-              OwnStiffness = 1.0
-              IsPiecewiseLinear = false } }
+              OwnStiffness = 1.0 } }

@@ -98,7 +98,8 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
 
                 { Defect = Some(defect previous frame stress, now.Tolerances.Node)
                   Courant = { outflow with Value = (frame.Time - previous.Time) * float n * outflow.Value }
-                  Blend = None })
+                  Blend = None
+                  Swing = None })
 
         member _.Doubt = None }
 

@@ -52,5 +52,4 @@ let scheme: Scheme =
               Literal = Literal.step
               Probes = probes
               // Groma's own damps its fixed point.
-              OwnStiffness = 8.0
-              IsPiecewiseLinear = true } }
+              OwnStiffness = 8.0 } }

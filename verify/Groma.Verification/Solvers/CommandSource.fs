@@ -14,9 +14,9 @@ let withEqualSteps (scheme: Scheme) (case: Case) : Case =
     else
         case
 
-let question (handed: Prepared) : Question =
+let question (solver: Solver) (handed: Prepared) : Question =
     let case, steps, a = handed.Case, handed.Resolved.Steps.Value, handed.Clock.Applied
-    let times = Array.init (steps + 1) (fun k -> case.End * (float k / float steps))
+    let times = Array.init (steps + 1) (fun k -> solver.TimeOf(case, steps, k))
 
     { M = case.M
       L = case.L
@@ -59,6 +59,7 @@ let private ofReply
 
         let gaps: Gaps =
             { AreStepsEqual = true
+              Times = if solver.HasUnequalSteps then Some asked.Times else None
               IsKnownFault = fun _ _ _ -> false
               Reached = fun _ -> cancellation.ThrowIfCancellationRequested() }
 
@@ -99,7 +100,7 @@ let create
     (prepared: Prepared, handed: Prepared)
     (cancellation: CancellationToken, progress: float -> unit)
     : FrameSource =
-    let asked = question handed
+    let asked = question solver handed
 
     let call, index =
         match answered with

@@ -25,6 +25,7 @@ type Solver =
             Misreading: (Case -> Case) option
             FixedThreads: int option
             RestartEvery: int option
+            HasUnequalSteps: bool
         }
 
     /// The name in reports, with the scheme unless that is the paper's.
@@ -64,6 +65,7 @@ type Solver =
         match this.Engine with
         | Engine.Own _ -> Some ofScheme
         | Engine.Stepper _ -> None
+        | Engine.Command _ when this.HasUnequalSteps -> None
         | Engine.Command(command, _) ->
             Some
                 [ yield! "--solver" :: command.Text :: ofScheme
@@ -75,6 +77,11 @@ type Solver =
     /// With no residual, nothing would notice a tolerance wide enough to excuse anything; so then none can be declared.
     member internal this.Precision(l: float) : Precision =
         Precision.declared l (if this.Claimed.IsKnown then this.Tolerance else Precision.fixedPoint)
+
+    /// The time of a step, in a run of so many.
+    member internal this.TimeOf(case: Case, steps: int, step: int) : float =
+        let share = float step / float steps
+        case.End * (if this.HasUnequalSteps then share * (1.0 + share) / 2.0 else share)
 
     member internal this.Answered(case: Case) : Answered option =
         match this.Engine with
@@ -97,7 +104,8 @@ module Solver =
           Tolerance = Precision.fixedPoint
           Misreading = None
           FixedThreads = None
-          RestartEvery = None }
+          RestartEvery = None
+          HasUnequalSteps = false }
 
     /// Holds a solver to a scheme. Groma's own also takes the steps of any scheme that it knows.
     let following (scheme: Scheme) (solver: Solver) : Solver =
@@ -137,6 +145,10 @@ module Solver =
                 Engine =
                     Engine.Command({ command with Patience = Some(Input.positive "The timeout" seconds) }, answered) }
         | _ -> Input.refuse $"Only a command takes a timeout, not {Text.excerpt solver.Name}."
+
+    /// Another solver gets its number of steps in lengths that grow from half the mean to one and a half times it.
+    /// Groma's own takes unequal steps only when they are automatic.
+    let withUnequalSteps (solver: Solver) : Solver = { solver with HasUnequalSteps = not solver.IsBuiltIn }
 
     /// Is handed a changed case but judged by the true one: a wrong solver, to see whether checks notice.
     let misreading (change: Case -> Case) (solver: Solver) : Solver =

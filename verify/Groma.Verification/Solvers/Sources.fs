@@ -50,7 +50,7 @@ let private ofStepper (solver: Solver) (implementation: Implementation) (prepare
 
     let next (before: Frame) =
         let plus, minus = Array.copy before.Plus, Array.copy before.Minus
-        let time = case.End * (float (before.Step + 1) / float steps)
+        let time = solver.TimeOf(case, steps, before.Step + 1)
         stepper.Advance(plus, minus, before.Time, time - before.Time)
         frameAt (before.Step + 1) time plus minus
 
@@ -81,8 +81,16 @@ let create
     (threads: int)
     (cancellation: CancellationToken, progress: float -> unit)
     (solver: Solver)
-    (prepared: Prepared)
+    (given: Prepared)
     : FrameSource =
+    let unequal = given.Clock.Timetable |> Option.map (fun timetable -> { timetable with Count = None })
+
+    let prepared =
+        if solver.HasUnequalSteps then
+            { given with Clock = { given.Clock with Timetable = unequal } }
+        else
+            given
+
     let handed = handedTo solver prepared
 
     match solver.Engine with

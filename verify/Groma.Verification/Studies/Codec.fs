@@ -75,6 +75,7 @@ let private shapeOf (kind: Type) : (Type list * ((Type -> Coder) -> Coder)) opti
     | _ when kind = typeof<RunResult> -> via Views.toRun Views.ofRun
     | _ when kind = typeof<Results> -> via Views.toResults Views.ofResults
     | _ when kind = typeof<CheckResult> -> via Views.toCheck Views.ofCheck
+    | _ when kind = typeof<ConvergenceTable> -> via Views.toTable (Mirror.copy: Judged.Table -> ConvergenceTable)
     | _ when kind = typeof<Usage> -> via (fun (used: Usage) -> used.Share, used.Clause, used.IsOfTolerance) Usage
     | _ when kind.IsEnum ->
         through typeof<int64> (Convert.ToInt64 >> box) (fun value -> Enum.ToObject(kind, unbox<int64> value))

@@ -84,23 +84,17 @@ module internal ErrorNorms =
             OfDensityInL1 = max a.OfDensityInL1 b.OfDensityInL1
             OfDensityInL2 = max a.OfDensityInL2 b.OfDensityInL2 }
 
-    /// A truth's states at some times from 0 on, computed when first needed; and a function that adds what is known of its own error.
-    let prepare (times: float[]) (truth: Truth) (case: Case) : Lazy<TrueState[]> * (State -> Errors -> Errors) =
+    /// A truth's states at some times from 0 on, computed when first needed, and its own error if it is computed.
+    let prepare (times: float[]) (truth: Truth) (case: Case) : Lazy<TrueState[]> * Lazy<float option> =
         let solve = Truth.solver truth case
         let states = lazy (solve times)
+        let gapTo (control: Truth) = Truth.gap (Lattice.Nodes 61) states.Value (Truth.solver control case times)
+        states, lazy (Option.map gapTo (Truth.control case truth))
 
-        let startGap (first: State) =
-            Floats.largest
-                [ for species in both -> Floats.distance (first.Of species) (states.Value.[0].Of(species, first.N)) ]
+    /// Adds what is known of the truth itself, given its first state and the run's.
+    let vouched (ownError: float option) (start: TrueState) (first: State) (errors: Errors) : Errors =
+        let gaps = [ for species in both -> Floats.distance (first.Of species) (start.Of(species, first.N)) ]
 
-        let ownError =
-            lazy
-                (Truth.control case truth
-                 |> Option.map (fun control ->
-                     Truth.gap (Lattice.Nodes 61) states.Value (Truth.solver control case times)))
-
-        states,
-        fun first errors ->
-            { errors with
-                OfReference = ownError.Value
-                AtStart = if truth.IsExact then Some(startGap first) else None }
+        { errors with
+            OfReference = ownError
+            AtStart = if ownError.IsNone then Some(Floats.largest gaps) else None }

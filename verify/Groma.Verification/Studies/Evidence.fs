@@ -14,6 +14,7 @@ type Evidence =
             Maps: Panels list
             ExtraRuns: Judged.Run list
             WrongSolvers: FaultResult list
+            Caveats: string list
             /// Text files for the output folder: name and content.
             Texts: (string * string) list
         }
@@ -29,6 +30,7 @@ module Evidence =
           Maps = []
           ExtraRuns = []
           WrongSolvers = []
+          Caveats = []
           Texts = [] }
 
     /// Several pieces as one.
@@ -39,6 +41,7 @@ module Evidence =
           Maps = List.collect _.Maps pieces
           ExtraRuns = List.collect _.ExtraRuns pieces
           WrongSolvers = List.collect _.WrongSolvers pieces
+          Caveats = List.collect _.Caveats pieces
           Texts = List.collect _.Texts pieces }
 
     /// A convergence table with its plot. Each quantity is a column, and all must be on the same levels.
@@ -96,40 +99,80 @@ module Evidence =
               yield! table.Columns |> List.map _.Verdict
           yield! evidence.Claims |> List.map _.Verdict ]
 
-    let private undecided (why: string) (evidence: Evidence) =
-        let isJudged (verdict: Verdict) = verdict = Verdict.Pass || verdict = Verdict.Fail
-
-        let column (one: Judged.Column) =
-            if isJudged one.Verdict then
-                { one with Verdict = Verdict.Inconclusive; Reason = $"{one.Reason} {why}" }
-            else
-                one
-
+    let private changed
+        (column: Judged.Column -> Judged.Column)
+        (claim: Judged.Finding -> Judged.Finding)
+        (evidence: Evidence)
+        =
         { evidence with
             Convergence =
                 [ for table in evidence.Convergence -> { table with Columns = List.map column table.Columns } ]
-            Claims =
-                [ for claim in evidence.Claims ->
-                      if isJudged claim.Verdict then { claim with Verdict = Verdict.Inconclusive } else claim ] }
+            Claims = List.map claim evidence.Claims }
 
-    /// Evidence that rests on a premise, such as a fine enough reference. If that fails, nothing is shown either way.
+    let private withRoles (change: ClaimRole -> ClaimRole) =
+        changed
+            (fun column -> { column with Facts = { column.Facts with Role = change column.Facts.Role } })
+            (fun claim -> { claim with Facts = { claim.Facts with Role = change claim.Facts.Role } })
+
+    /// What the report leads with if one of these claims does not pass: a sentence on what that means, and one on what to do.
+    let otherwise (cause: string) (remedy: string) (evidence: Evidence) : Evidence =
+        evidence
+        |> withRoles (fun role ->
+            if role.Cause.IsSome then role else { role with Cause = Some cause; Remedy = Some remedy })
+
+    /// Tells findings apart from others of the same wording in one study.
+    let internal about (subject: string) : Evidence -> Evidence =
+        changed id (fun claim -> { claim with Claim = $"{subject}. {claim.Claim}" })
+
+    /// Something that a pass does not show, though one might think so. The verdict line says "Not shown:" and this.
+    let notShown (what: string) : Evidence = { empty with Caveats = [ what ] }
+
+    let private ofKind (kind: FindingKind) =
+        changed id (fun claim -> { claim with Facts = { claim.Facts with Kind = kind } })
+
+    /// States that these findings are timings, whose values `groma compare` ignores.
+    let asTimings (evidence: Evidence) : Evidence = ofKind FindingKind.Timing evidence
+
+    /// States that they are results, whose values it judges whatever their names and however small they are.
+    let asResults (evidence: Evidence) : Evidence = ofKind FindingKind.Result evidence
+
+    /// Evidence that rests on a premise, such as a fine enough reference. If that fails, nothing is shown either way;
+    /// and the premise alone shows nothing.
     let provided (premise: Evidence) (evidence: Evidence) : Evidence =
-        match verdicts premise with
-        | found when List.contains Verdict.Fail found || List.contains Verdict.Inconclusive found ->
-            let unmet =
-                [ for claim in premise.Claims do
-                      if claim.Verdict <> Verdict.Pass then
-                          $"{claim.Claim}: {Text.digits 3 claim.Value} ({claim.Detail})." ]
+        let isMet (verdict: Verdict) = verdict = Verdict.Pass || verdict = Verdict.NotApplicable
+        let undecided (verdict: Verdict) = if verdict = Verdict.NotApplicable then verdict else Verdict.Inconclusive
+        let premised = withRoles (fun role -> { role with IsPremise = true }) premise
 
-            undecided (String.concat " " ("But a premise is not met." :: unmet)) (all [ evidence; premise ])
-        | _ -> all [ evidence; premise ]
+        if List.forall isMet (verdicts premise) then
+            all [ evidence; premised ]
+        else
+            let unmet = premise.Claims |> List.filter (fun claim -> not (isMet claim.Verdict))
+            let why = String.concat " " ("a premise is not met." :: List.map Words.ofFinding unmet)
+
+            let stated =
+                unmet |> List.map _.Facts.Role |> List.tryFind _.Cause.IsSome |> Option.defaultValue ClaimRole.Plain
+
+            all [ evidence; premised ]
+            |> changed
+                (fun one ->
+                    if one.Verdict.IsNotApplicable then
+                        one
+                    else
+                        { one with Verdict = Verdict.Inconclusive; Reason = $"{one.Reason} But {why}" })
+                (fun one -> { one with Verdict = undecided one.Verdict })
+            |> withRoles (fun role ->
+                { role with
+                    Cause = Some(defaultArg stated.Cause $"Nothing is shown, since {why}")
+                    Remedy = stated.Remedy })
 
     /// The table of Probe.errors or Probe.nodalErrors, in which every norm must show the same. It rests on the truth being good enough.
     let errors (title: string) (expectation: Expectation) (levels: Levels<Errors>) : Evidence =
         let finest = levels.Finest
 
         let norm (name: string) (pick: Errors -> float) =
-            Quantity.error name pick levels |> Quantity.demanding expectation
+            { Quantity.error name pick levels with
+                Demand = expectation
+                MayVanish = (Demand.Of expectation).IsAtLeast }
         // A density is a difference quotient.
         let ofDensity name pick = norm name pick |> Quantity.withRoundOff (2.0 * float finest.Mesh * levels.RoundOff)
         let negligible = Double.MaxNumber(finest.Sup / 100.0, levels.RoundOff)

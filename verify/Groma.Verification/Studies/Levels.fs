@@ -14,9 +14,17 @@ type Parameter =
     /// The mesh and the Fejér order together, with M = N.
     | NAndM
 
+/// What is known of the order at which results on some levels converge.
+[<RequireQualifiedAccess>]
+type internal KnownOrder =
+    | Unknown
+    /// The levels refine the mesh or the steps at a fixed M, so it is that of whichever scheme runs them.
+    | OfAnyScheme
+    | OfScheme of float
+
 /// One item for each value of a parameter: cases before they are run, and measurements after.
 [<Sealed>]
-type Levels<'T> internal (parameter: string, points: (float * 'T) list, roundOff: float) =
+type Levels<'T> internal (parameter: string, points: (float * 'T) list, roundOff: float, order: KnownOrder) =
     /// The parameter's name.
     member _.Parameter: string = parameter
     /// Each value of the parameter with its item, from the first level to the finest.
@@ -27,6 +35,8 @@ type Levels<'T> internal (parameter: string, points: (float * 'T) list, roundOff
     member _.Finest: 'T = snd (List.last points)
     /// How far round-off can have moved the difference between two of the runs, in a nodal value of ρ.
     member _.RoundOff: float = roundOff
+
+    member internal _.Order: KnownOrder = order
 
 /// Making levels.
 [<RequireQualifiedAccess>]
@@ -45,11 +55,20 @@ module Levels =
         if values.IsEmpty || List.distinct values <> values || not (List.forall System.Double.IsFinite values) then
             Input.refuse $"A sweep needs levels that all differ, but has: {Text.list (List.map Text.exact values)}."
 
-        Levels(parameter, points, 0.0)
+        Levels(parameter, points, 0.0, KnownOrder.Unknown)
+
+    /// States the order of the scheme that computed the items, for error bars. Work.sweep knows that of its solver.
+    let ofOrder (order: float) (levels: Levels<'T>) : Levels<'T> =
+        Levels(levels.Parameter, levels.Points, levels.RoundOff, KnownOrder.OfScheme(Input.positive "An order" order))
 
     /// Changes each item.
     let map (change: 'T -> 'U) (levels: Levels<'T>) : Levels<'U> =
-        Levels(levels.Parameter, [ for value, item in levels.Points -> value, change item ], levels.RoundOff)
+        Levels(
+            levels.Parameter,
+            [ for value, item in levels.Points -> value, change item ],
+            levels.RoundOff,
+            levels.Order
+        )
 
     /// The value of the parameter and a number from each item, as a curve for Evidence.chart.
     let curve (pick: 'T -> float) (levels: Levels<'T>) : (float * float) list = (map pick levels).Points
@@ -121,6 +140,8 @@ module Levels =
         if parameters = [ Parameter.M ] && case.Steps = Steps.Theorem then
             let most = Steps.Count(levels.Items |> List.choose Model.stepCount |> List.max)
             levels |> map (fun one -> { one with Steps = most })
+        elif parameters |> List.forall (fun parameter -> parameter.IsN || parameter.IsSteps) then
+            Levels(levels.Parameter, levels.Points, 0.0, KnownOrder.OfAnyScheme)
         else
             levels
 

@@ -18,13 +18,14 @@ module Mesh =
     /// The mean of the product of two fields.
     let pairing (a: float[]) (b: float[]) : float = Array.map2 (*) a b |> Array.average
 
-/// Norms of values of equal weight. Each keeps a NaN, which Array.max may drop.
+/// Norms of values of equal weight. Each keeps a NaN, which Array.max may drop, and is NaN for no values.
 [<RequireQualifiedAccess>]
 module Norm =
     let private asArray (values: float seq) =
         match values with
         | :? (float[]) as array -> array
         | _ -> Array.ofSeq values
+        |> fun array -> if array.Length = 0 then [| nan |] else array
 
     /// The largest absolute value.
     let max (values: float seq) : float = Floats.maxAbs (asArray values)

@@ -140,8 +140,10 @@ module Probe =
     let private errorsAt (times: Case -> float[]) (measuring: TrueState -> State -> Errors) (truth: Truth) =
         let prepared =
             Truth.sharing (fun case ->
-                let states, vouch = ErrorNorms.prepare (times case) truth case
-                lazy (Array.map measuring states.Value), vouch)
+                let states, ownError = ErrorNorms.prepare (times case) truth case
+
+                lazy (Array.map measuring states.Value),
+                fun first -> ErrorNorms.vouched ownError.Value states.Value.[0] first)
 
         Probe(fun case ->
             let measures, vouch = prepared case

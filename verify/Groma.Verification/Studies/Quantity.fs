@@ -28,7 +28,7 @@ module Quantity =
           RoundOff = levels.RoundOff
           MayVanish = false }
 
-    /// A value that tends to an unknown limit. Three levels give its order, Richardson's value and the GCI.
+    /// A value that tends to an unknown limit. Three levels give its order, Richardson's value and an error bar.
     let value (name: string) (pick: 'T -> float) (levels: Levels<'T>) : Quantity =
         create Measure.Values name (List.map pick) levels
 
@@ -47,6 +47,9 @@ module Quantity =
     let expecting (order: float) (window: float) (quantity: Quantity) : Quantity =
         demanding (Expectation.Order(order, window)) quantity
 
+    /// Demands this order or a higher one, with a slack of 0.1.
+    let atLeast (order: float) (quantity: Quantity) : Quantity = demanding (Expectation.atLeast order) quantity
+
     /// Only reports it.
     let observed (quantity: Quantity) : Quantity = demanding Expectation.Observed quantity
 
@@ -64,20 +67,13 @@ module Quantity =
                 $"An order needs positive levels that only rise or only fall, but {levels.Parameter} takes {Text.list (List.map Text.exact values)}."
 
     let internal column (quantity: Quantity) : Judged.Column =
-        let numbers, floor = Array.ofList quantity.Numbers, quantity.RoundOff
+        { Sequence.Of(quantity.Measure, meshSizes quantity.Over, quantity.RoundOff, Array.ofList quantity.Numbers) with
+            MayVanish = quantity.MayVanish
+            SchemeOrder =
+                match quantity.Over.Order with
+                | KnownOrder.OfScheme order -> Some order
+                | _ -> None }
+        |> Columns.create quantity.Heading quantity.Demand
 
-        let column =
-            Columns.create quantity.Measure (meshSizes quantity.Over) floor quantity.Heading quantity.Demand numbers
-
-        // It may only be in small units, or not depend on the run at all.
-        if
-            column.Estimate.Behaviour = Behaviour.Exact
-            && quantity.Demand = Expectation.Converges
-            && not quantity.MayVanish
-        then
-            { column with
-                Verdict = Verdict.Inconclusive
-                Reason =
-                    $"It lies at the round-off floor ({Text.digits 2 floor}), which shows no convergence. Demand Expectation.exact, or give its own round-off." }
-        else
-            column
+    /// Of a value: an absolute error bar on that of the finest level, if one can be given.
+    let uncertainty (quantity: Quantity) : float option = (column quantity).Facts.Uncertainty

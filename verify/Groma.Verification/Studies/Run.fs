@@ -49,7 +49,7 @@ let together (solver: Solver) (cases: Case list) (action: Solver -> 'T) : 'T =
     match solver.Engine, cases |> List.filter (fun case -> case.Steps <> Steps.Auto) with
     | Engine.Command(command, _), (_ :: _ as asked) ->
         let prepared = asked |> List.map (suited solver >> Prepared.ofCase)
-        let questions = prepared |> List.map (Sources.handedTo solver >> CommandSource.question)
+        let questions = prepared |> List.map (Sources.handedTo solver >> CommandSource.question solver)
         use call = Call.Make(command, questions, Cancellation.current (), ignore)
 
         let answered (case: Case) =

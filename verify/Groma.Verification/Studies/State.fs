@@ -80,32 +80,13 @@ module State =
                 onMesh prepared.Problem.Minus
             ))
 
-    let private differenceBy (interpolate: float -> float -> float) (species: Species) (coarse: State) (fine: State) =
-        let n, ratio, values = coarse.N, fine.N / coarse.N, fine.Of species
+    /// The finer solution minus the coarser, on the coarser nodes, by polynomials through so many nodes a side.
+    let internal differenceBy (points: int) (species: Species) (coarse: State) (fine: State) : float[] =
+        Floats.subtract (Resampling.onto coarse.N points fine.N (fine.Of species)) (coarse.Of species)
 
-        let onCoarse =
-            if fine.N % n = 0 then
-                Floats.onNodes n (fun i j -> values.[ratio * (j * fine.N + i)])
-            else
-                Floats.onMesh n interpolate
+    /// The finer solution minus the coarser, on the coarser nodes. Between meshes that are not nested, it interpolates
+    /// with order 6.
+    let difference (species: Species) (coarse: State) (fine: State) : float[] = differenceBy 6 species coarse fine
 
-        Floats.subtract onCoarse (coarse.Of species)
-
-    /// The finer solution minus the coarser, on the coarser nodes. Between meshes that are not nested it interpolates
-    /// bilinearly, which caps the order at 2.
-    let difference (species: Species) (coarse: State) (fine: State) : float[] =
-        differenceBy (fun x1 x2 -> fine.ValueAt(species, x1, x2)) species coarse fine
-
-    /// The same by interpolation of order 6, for schemes of high order.
-    let smoothDifference (species: Species) (coarse: State) (fine: State) : float[] =
-        let n, values = fine.N, fine.Of species
-
-        let along (x: float) (valueAt: int -> float) =
-            let first = int (floor (x * float n)) - 2
-            let samples = Array.init 6 (fun k -> valueAt (Floats.wrap n (first + k)))
-
-            MathNet.Numerics.Interpolation.Barycentric
-                .InterpolatePolynomialEquidistant(0.0, 5.0, samples)
-                .Interpolate(x * float n - float first)
-
-        differenceBy (fun x1 x2 -> along x2 (fun j -> along x1 (fun i -> values.[j * n + i]))) species coarse fine
+    /// Another name of difference.
+    let smoothDifference (species: Species) (coarse: State) (fine: State) : float[] = difference species coarse fine

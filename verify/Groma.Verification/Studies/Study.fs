@@ -14,6 +14,8 @@ type Study =
             CanRefute: bool
             Seeds: uint64 list
             Jobs: Job list
+            /// Studies without which its pass would show too little. They run and are reported beside it.
+            Companions: Study list
             /// None for plain runs, which need no conclusion.
             Conclude: (JobOutput list -> Evidence) option
         }
@@ -30,6 +32,7 @@ module Study =
           CanRefute = true
           Seeds = []
           Jobs = [ job ]
+          Companions = []
           Conclude = None }
 
     /// Work whose result is evidence. It passes if all its runs do, and all of one or more claims.
@@ -42,6 +45,7 @@ module Study =
           CanRefute = true
           Seeds = []
           Jobs = work.Jobs
+          Companions = []
           Conclude = Some work.Read }
 
     /// Puts it under a heading, which it shares with others in the report. Its name becomes "heading: name".
@@ -73,10 +77,37 @@ module Study =
     /// Refuses bad input to a study, as Groma does: one line, and exit code 2.
     let refuse (cause: string) : 'T = Input.refuse cause
 
-    /// One run of a solver under the given checks, shown in full in the report.
+    let private ofConvergence (solver: Solver) (further: Work<Evidence> list) =
+        Work.all (TrueSolution.onStandardProblem solver :: further)
+        |> Work.map Evidence.all
+        |> define "Convergence to the true solution"
+        |> within solver.Name
+        |> testing (if solver.Scheme.IsOfPaper then "Theorem 2" else "")
+        |> describe (
+            "Smooth data that the internal stress drives, against the spectral solution. The errors are those of nodal values and cell means at the end."
+            + (if further.IsEmpty then "" else " The given case is refined too, and held against its own.")
+        )
+
+    /// That a solver converges to the spectral solution under internal stress, at its scheme's order if that has one.
+    let againstTrueSolution (solver: Solver) : Study = ofConvergence solver []
+
+    /// With no residual, only convergence shows that a solver solves the model at all, and a given case in particular.
+    let internal vouchedFor (solver: Solver) (case: Case option) (study: Study) : Study =
+        if solver.Scheme.IsKnown then
+            study
+        else
+            { study with
+                Companions =
+                    [ ofConvergence solver [ for one in Option.toList case -> TrueSolution.onCase solver one ] ] }
+
+    let internal withCompanions (studies: Study list) : Study list =
+        studies |> List.collect (fun study -> { study with Companions = [] } :: study.Companions)
+
+    /// One run of a solver under the given checks, shown in full in the report. A scheme that Groma does not know must
+    /// also converge to the true solution, of this case too, in a study beside it.
     let ofRun (solver: Solver) (checks: Check list) (case: Case) : Study =
         let request = { RunRequest.Standard with Checks = Some checks; Solver = solver; IsFeatured = true }
-        ofJob (Work.requested request Probe.result case).Jobs.Head
+        ofJob (Work.requested request Probe.result case).Jobs.Head |> vouchedFor solver (Some case)
 
     /// The same with Groma's solver.
     let ofCase (checks: Check list) (case: Case) : Study = ofRun Solver.builtIn checks case
@@ -109,3 +140,4 @@ module Study =
             Storage.writeAtomically $"{scratch}.{name}" (fun file -> writer.Finish(last, file))
             { JobOutput.Empty with Runs = [ result ]; Attached = [ name; seriesName ] })
         |> ofJob
+        |> if checks.IsSome then vouchedFor solver (Some case) else id

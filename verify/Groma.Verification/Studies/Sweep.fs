@@ -28,55 +28,101 @@ module Sweep =
     let expecting (order: float) (window: float) (sweep: Sweep) : Sweep =
         { sweep with Expectation = Expectation.Order(order, window) }
 
-    let private quantities
-        (scheme: Scheme)
-        (parameters: Parameter list)
-        (expectation: Expectation)
-        (states: Levels<State>)
-        =
-        let difference =
-            if scheme.Known |> Option.exists _.IsPiecewiseLinear then
-                State.difference
-            else
-                State.smoothDifference
+    /// Whether the largest step between neighbouring nodes stays as the mesh is refined.
+    let private hasJumps (starts: Levels<State>) =
+        let largest (state: State) =
+            let n = state.N
 
-        let norm (name: string) (ofBoth: float[] -> float[] -> float) =
-            states
-            |> Quantity.difference name (fun coarse fine ->
-                ofBoth (difference Species.Plus coarse fine) (difference Species.Minus coarse fine))
+            Norm.max
+                [ for rho in [ state.Plus; state.Minus ] do
+                      for di, dj in [ 1, 0; 0, 1 ] ->
+                          Floats.distance rho (Floats.onNodes n (fun i j -> rho.[(j + dj) % n * n + (i + di) % n])) ]
 
-        let maximum = norm "max norm" (fun plus minus -> max (Norm.max plus) (Norm.max minus))
-        let l1 = norm "L¹ norm" (fun plus minus -> Norm.l1 plus + Norm.l1 minus)
+        match List.rev starts.Items with
+        | fine :: coarse :: _ -> largest coarse / largest fine < (float fine.N / float coarse.N) ** 0.25
+        | _ -> false
 
-        let l2Plus, l2Minus =
-            norm "L² norm of ρ⁺" (fun plus _ -> Norm.l2 plus), norm "L² norm of ρ⁻" (fun _ minus -> Norm.l2 minus)
+    /// The judged norms of the differences of both species, and the observed ones.
+    let private norms (parameters: Parameter list) (hasJumps: bool) =
+        let maximum = "max norm", (fun (plus: float[], minus: float[]) -> max (Norm.max plus) (Norm.max minus))
+        let l1 = "L¹ norm", (fun (plus: float[], minus: float[]) -> Norm.l1 plus + Norm.l1 minus)
+        let l2Plus, l2Minus = ("L² norm of ρ⁺", fst >> Norm.l2), ("L² norm of ρ⁻", snd >> Norm.l2)
 
         let refines (parameter: Parameter) =
             List.contains parameter parameters || List.contains Parameter.NAndM parameters
 
-        // As M grows, the Fejér mean of a kink or a jump converges more slowly in the maximum norm, or not at all.
-        let judged, observed =
-            match refines Parameter.N, refines Parameter.M with
-            | false, true -> [ l2Plus; l2Minus ], [ maximum ]
-            | true, true -> [ l1 ], [ l2Plus; maximum ]
-            | _, false -> [ maximum ], [ l1; l2Plus ]
+        // At a jump nothing converges in the maximum norm, and the Fejér mean of a kink only slowly.
+        match refines Parameter.N, refines Parameter.M with
+        | false, true -> [ l2Plus; l2Minus ], [ maximum ]
+        | true, refinesM when refinesM || hasJumps -> [ l1 ], [ l2Plus; maximum ]
+        | _ -> [ maximum ], [ l1; l2Plus ]
 
-        [ for quantity in judged -> { Quantity.demanding expectation quantity with MayVanish = true } ]
-        @ List.map Quantity.observed observed
+    let private evidence (parameters: Parameter list) (expectation: Expectation) (measured: Levels<State list>) =
+        let states, isRough =
+            Levels.map List.last measured,
+            not (List.exists (fun (one: Parameter) -> one.IsM || one.IsNAndM) parameters)
+            && hasJumps (Levels.map List.head measured)
 
-    /// The study of a sweep, with a solver and with further parameters that are refined along with its own.
+        let judged, observed = norms parameters isRough
+        let pairs = List.pairwise states.Items
+
+        let differences (points: int) (coarse: State) (fine: State) =
+            State.differenceBy points Species.Plus coarse fine, State.differenceBy points Species.Minus coarse fine
+
+        /// The share of the finest differences that interpolation of twice the order would change.
+        let interpolated (points: int) =
+            Floats.largest
+                [ 0.0
+                  for coarse, fine in List.skip (max 0 (pairs.Length - 3)) pairs do
+                      if fine.N % coarse.N <> 0 then
+                          let (plus, minus), (plus2, minus2) =
+                              differences points coarse fine, differences (2 * points) coarse fine
+
+                          for _, norm in judged do
+                              let error = norm (Mesh.subtract plus plus2, Mesh.subtract minus minus2)
+                              if not (error <= states.RoundOff) then error / norm (plus, minus) ]
+
+        let points = [ 6; 12 ] |> List.tryFind (fun points -> interpolated points <= 0.01) |> Option.defaultValue 24
+
+        let quantity (name: string, norm: float[] * float[] -> float) =
+            states |> Quantity.difference name (fun coarse fine -> norm (differences points coarse fine))
+
+        let premise =
+            if pairs |> List.forall (fun (coarse, fine) -> fine.N % coarse.N = 0) then
+                Evidence.empty
+            else
+                Evidence.atMost
+                    "The share of a difference that may be our interpolation between the meshes"
+                    (interpolated points)
+                    0.05
+                |> Evidence.otherwise
+                    "The meshes are too coarse to be compared by interpolation."
+                    "Make each N a multiple of the one before."
+
+        Evidence.all
+            [ [ for norm in judged -> { Quantity.demanding expectation (quantity norm) with MayVanish = true } ]
+              @ List.map (quantity >> Quantity.observed) observed
+              |> Evidence.table "Differences of successive solutions"
+              |> Evidence.provided premise
+              if isRough then
+                  Evidence.notShown "convergence in the maximum norm, since the data have jumps" ]
+
+    /// The study of a sweep, with a solver and with further parameters that are refined along with its own. A scheme that
+    /// Groma does not know must also converge to the true solution.
     let toStudyWith (solver: Solver) (further: (Parameter * int list) list) (sweep: Sweep) : Study =
         let axes = (sweep.Parameter, sweep.Levels) :: further
+        let cases, probe = Levels.refineTogether axes sweep.Case, Probe.atTimes [ 0.0; sweep.Case.End ] id
 
-        Levels.refineTogether axes sweep.Case
-        |> Work.each (Work.runChecked sweep.Checks solver (Probe.atEnd id))
-        |> Work.map (
-            quantities solver.Scheme (List.map fst axes) sweep.Expectation
-            >> Evidence.table "Differences of successive solutions"
-        )
+        [ cases
+          |> Work.each (Work.runChecked sweep.Checks solver probe)
+          |> Work.map (evidence (List.map fst axes) sweep.Expectation)
+          if not solver.Scheme.IsKnown then TrueSolution.onCase solver cases.Finest ]
+        |> Work.all
+        |> Work.map Evidence.all
         |> Study.define sweep.Name
         |> Study.describe
             $"Each solution at t = {Text.exact sweep.Case.End} is compared with the one a level coarser, on the coarser nodes."
+        |> Study.vouchedFor solver None
 
     /// The sweep as a study to run.
     let toStudy (sweep: Sweep) : Study = toStudyWith Solver.builtIn [] sweep

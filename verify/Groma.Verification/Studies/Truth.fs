@@ -122,6 +122,19 @@ module Truth =
                 Diagonal.solve resolution.Value order (case.Smoothing <> Smoothing.Sampled) outline data times
                 |> TrueStates.ofFrames case stress
 
+    /// The spectral solution of a case's data with no internal stress: the kernel of order 1 is zero.
+    let internal withoutStress (truth: Truth) (case: Case) (times: float[]) : TrueState[] =
+        let outline = Outline.ofCase case
+        let resolution = resolutionOf truth outline |> Option.orElse (resolutionOf spectral outline)
+
+        Spectral.solveWith 1 resolution.Value times case
+        |> TrueStates.ofFrames case (fun plus _ -> Array.zeroCreate plus.Length)
+
+    /// About how many multiplications a computed solution takes.
+    let internal cost (truth: Truth) (case: Case) : float =
+        resolutionOf truth (Outline.ofCase case)
+        |> Option.fold (fun _ own -> 8.0 * pown (float own.Points) 3 * float own.Steps) 0.0
+
     /// Ascending times within a run. One that is past the end by round-off alone is the end.
     let internal checkedTimes (case: Case) (times: float list) : float[] =
         for t in times do

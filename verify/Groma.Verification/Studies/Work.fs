@@ -63,6 +63,12 @@ module Work =
     let each (make: 'T -> Work<'U>) (levels: Levels<'T>) : Work<Levels<'U>> =
         let work = all (List.map make levels.Items)
 
+        let order =
+            match levels.Order, work.Jobs |> List.choose _.Solver |> List.map _.Scheme.Order with
+            | KnownOrder.OfAnyScheme, (_ :: _ as orders) when List.forall Option.isSome orders ->
+                KnownOrder.OfScheme(Option.get (List.min orders))
+            | known, _ -> known
+
         Work(
             work.Jobs,
             fun outputs ->
@@ -73,7 +79,8 @@ module Work =
                 Levels(
                     levels.Parameter,
                     List.zip (List.map fst levels.Points) (work.Read outputs),
-                    Floats.largest (levels.RoundOff :: ofRuns)
+                    Floats.largest (levels.RoundOff :: ofRuns),
+                    order
                 )
         )
 

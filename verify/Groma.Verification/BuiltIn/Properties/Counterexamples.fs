@@ -73,5 +73,7 @@ module internal Counterexamples =
               | Complaint.Failed run -> Evidence.decidedBy run claim
               | _ ->
                   Evidence.finding { claim with Detail = $"{failure.Complaint} {sentence}" }
+                  |> Evidence.otherwise $"Seed {seed} finds a counterexample. {failure.Complaint}" sentence
+
                   yield! Option.toList failure.Run |> List.map Evidence.run
               file ]

@@ -90,6 +90,9 @@ let private broken (solver: Solver) (seed: uint64) (id: string) (count: int, tot
                 Value = float count
                 Verdict = if isPromised then Verdict.Fail else Verdict.NotApplicable
                 Detail = $"On {count} of {total} problems. {sentence}" }
+          |> Evidence.otherwise
+              $"It breaks {id}, which it promises, on {count} of {total} problems."
+              $"{sentence} If the scheme needs shorter steps, lower --courant; if it need not keep {id}, leave that out of --promise."
           file ]
 
 let private kept (scheme: Scheme) (id: string) (count: int, total: int) =
@@ -112,6 +115,9 @@ let private kept (scheme: Scheme) (id: string) (count: int, total: int) =
             elif isShown then Verdict.Pass
             else Verdict.Inconclusive
           Detail = $"It held throughout {count} of {total} problems{others}" }
+    |> Evidence.otherwise
+        $"Nothing shows that it keeps {id}: it was seen to hold throughout only {count} of {total} problems."
+        "Write every frame, or leave that out of --promise."
 
 let private survey (solver: Solver) (seed: uint64) (count: int) (job: JobContext) =
     // A crash ends the survey, so the first call is short.
@@ -146,23 +152,33 @@ let private survey (solver: Solver) (seed: uint64) (count: int) (job: JobContext
         for id in lost do
             if List.contains id solver.Scheme.Promises then job.Fail $"It breaks {id}."
 
+        let solved = trials |> List.filter isSolved |> List.length
+        let enough = Evidence.atLeast "Problems that it solved to the end" (float solved) (float count / 2.0)
+
         Evidence.all
             [ for id in Scheme.invariants do
                   match least.TryFind id with
                   | Some trial -> broken solver seed id ((breaking id).Length, count) trial
                   | None -> kept solver.Scheme id (trials |> List.filter (held id) |> List.length, count)
-              Evidence.provided
-                  (Evidence.atLeast
-                      "Problems that it solved to the end"
-                      (float (trials |> List.filter isSolved |> List.length))
-                      (float count / 2.0))
-                  Evidence.empty ]
+              // With no promise, this is the only claim.
+              if 2 * solved >= count then enough else Evidence.provided enough Evidence.empty ]
 
-/// Generated problems take a few steps; these take dozens, each short enough for the scheme.
+/// Generated problems take a few steps; these take dozens or thousands, each short enough for the scheme.
 let private longerRuns (solver: Solver) =
     [ for probe in FaultStudy.probes do
           let steps = ceil (float (Model.stepCount probe).Value / min 1.0 solver.Scheme.CourantLimit)
-          Work.run solver Probe.result { probe with Steps = Steps.Count(int steps) } ]
+          Work.run solver Probe.result { probe with Steps = Steps.Count(int steps) }
+      let steps = int (1200.0 / min 0.5 solver.Scheme.CourantLimit)
+
+      Work.run
+          solver
+          Probe.result
+          { FaultStudy.probes.Head with
+              Name = "A long run"
+              N = 7
+              M = 4
+              End = 60.0
+              Steps = Steps.Count steps } ]
 
 let study (solver: Solver) (seed: uint64) (count: int) : Study =
     Work.computeLong $"seed {seed}" (1e6 * float count) (survey solver seed count)
@@ -172,4 +188,4 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
     |> Study.within solver.Name
     |> Study.withSeeds [ seed ]
     |> Study.describe
-        $"Random admissible problems with C ≤ {Text.exact solver.Scheme.CourantLimit} and dt·max(d)/2 ≤ {Text.exact solver.Scheme.Stiffness}, walls and empty cells included, and three longer runs. Only a broken promise fails. An invariant that held on them all is not thereby proved."
+        $"Random admissible problems with C ≤ {Text.exact solver.Scheme.CourantLimit} and dt·max(d)/2 ≤ {Text.exact solver.Scheme.Stiffness}, walls and empty cells included, and four longer runs. Only a broken promise fails. An invariant that held on them all is not thereby proved."

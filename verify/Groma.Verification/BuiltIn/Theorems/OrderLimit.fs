@@ -35,8 +35,9 @@ let secondExperiment (scale: Scale) : Study =
                 [ Evidence.table
                       "Differences of successive solutions"
                       [ Quantity.difference "ρ⁺ in L²" gap states
-                        Quantity.difference "stress in L²" (stressGap Norm.l2) states
-                        Quantity.difference "stress in EXP" (stressGap Norm.exponential) states ]
+                        // The differences of the stress only begin to fall at M = 16.
+                        for name, norm in [ "stress in L²", Norm.l2; "stress in EXP", Norm.exponential ] do
+                            Quantity.difference name (stressGap norm) states |> scale.Pick(Quantity.observed, id) ]
                   Evidence.atMost
                       "The mesh error of ρ⁺ in L², estimated by halving N, is below the smallest difference"
                       (gap coarser states.Finest)

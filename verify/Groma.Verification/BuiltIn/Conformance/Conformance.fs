@@ -6,17 +6,23 @@ open Expecto
 
 /// The probes that catch every known fault of a scheme that Groma knows.
 let private probes (solver: Solver) =
-    [ for probe in solver.Scheme.Probes ->
-          Study.ofRun solver Catalogue.all { probe with Name = $"{solver.Name}: {probe.Name}" } ]
+    let ofCase (solver: Solver) (case: Case) =
+        Study.ofRun solver Catalogue.all { case with Name = $"{solver.Name}: {case.Name}" }
+
+    let first = solver.Scheme.Probes.Head
+
+    [ yield! List.map (ofCase solver) solver.Scheme.Probes
+      ofCase (Solver.withUnequalSteps solver) { first with Name = "Unequal steps"; Steps = Steps.Count 30 }
+      ofCase solver { first with Name = "A long run"; N = 7; M = 4; End = 60.0; Steps = Steps.Count 2500 } ]
 
 let private transport = Transport.steady
 let private transportLevels = [ 32; 64; 128 ]
 
 let private known (solver: Solver) (seed: uint64) (againstExact: Study) =
-    probes solver @ [ Properties.study solver seed 100; againstExact; TrueSolution.study solver ]
+    probes solver @ [ Properties.study solver seed 100; againstExact; Study.againstTrueSolution solver ]
 
 /// That a solver converges to the spectral solution under internal stress, at its scheme's order if that has one.
-let convergence (solver: Solver) : Study = TrueSolution.study solver
+let convergence (solver: Solver) : Study = Study.againstTrueSolution solver
 
 /// The suite for any solver and scheme, with the seed of its generated problems. A scheme that Groma knows is held to
 /// its residual and its order; any other to its promises, and to the true solution.
@@ -24,13 +30,16 @@ let suite (seed: uint64) (solver: Solver) : Study list =
     if solver.Scheme.IsKnown then
         Levels.refine Parameter.N transportLevels transport.Case
         |> Work.sweep solver (Probe.nodalErrors transport.Truth)
-        |> Work.map (TrueSolution.errorTable solver.Scheme "Errors against the exact solution")
+        |> Work.map (
+            Evidence.errors "Errors against the exact solution" (Expectation.Order(solver.Scheme.Order.Value, 0.15))
+        )
         |> Study.define transport.Case.Name
         |> Study.within solver.Name
         |> Study.describe "Data that do not depend on x2 feel no stress, so the exact solution is a shift."
         |> known solver seed
     else
-        [ Survey.study solver seed 200; TrueSolution.study solver ]
+        [ Survey.study solver seed 200; Study.againstTrueSolution solver; Responses.study solver ]
+        @ VariedProblems.studies solver
 
 /// For a stepper of the paper's scheme: checked runs on the probes that catch every known fault, generated problems,
 /// and order 1 against an exact and the spectral solution.

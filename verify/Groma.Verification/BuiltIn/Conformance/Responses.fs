@@ -1,0 +1,121 @@
+/// Problems so simple that any consistent scheme gets them nearly right on a single mesh. So they can go to extremes of
+/// N, M, L, a and the number of steps, at which refining would cost too much.
+module internal Groma.Verification.Responses
+
+open System
+open Groma.Solver
+
+/// Runs, and from their last states the share of its allowance that the solver misses the answer by.
+[<NoEquality; NoComparison>]
+type private Trial = { Cases: Case list; Share: (State * float) list -> float }
+
+/// Uniform densities feel no internal stress, so ρ± = ∓L∫a. Wherever in or beside a step a scheme reads a linear a(t),
+/// it is off by less than two of the longest steps times the change in a.
+let private uniform (n: int) (l: float) (first: float, last: float) (steps: int) : Trial =
+    let time = 0.02 * float steps / float n / max l (max (abs first) (abs last))
+    let exact, longest = l * time * (first + last) / 2.0, 1.5 * time / float steps
+
+    { Cases =
+        [ { Cases.blank with
+              Name =
+                  $"N = {n}, L = {Text.exact l}, a from {Text.exact first} to {Text.exact last}, {Text.whole steps} steps"
+              N = n
+              M = 1
+              L = l
+              Stress = Stress.Formula $"{Text.exact first} + ({Text.exact (last - first)})*t/{Text.exact time}"
+              Smoothing = Smoothing.Sampled
+              End = time
+              Steps = Steps.Count steps } ]
+      Share =
+        List.head
+        >> fun (state, roundOff) ->
+            Norm.max (Array.append (Array.map ((+) exact) state.Plus) (Array.map ((+) -exact) state.Minus))
+            / (2.0 * l * longest * abs (last - first) + 1e-4 * abs exact + 2.0 * roundOff) }
+
+/// In one short step, a small wave decays by dt·L·s. What the scheme does without a stress, at M = 1, is taken off.
+/// A first-order scheme may take the stress from two cells away, which is 4π/N of the wave. But it does so at every M,
+/// so its errors at two M differ only by folding and by terms in dt and the amplitude, which stay below 1% here.
+let private wave (n: int) : Trial =
+    let l, dt, amplitude, orders = 2.0, 0.005, 0.004, [ 2; n / 2; n / 2 + 1; n ]
+    let shape = Mesh.sample n (fun x1 x2 -> Double.SinPi(2.0 * (x1 + x2)))
+
+    let case =
+        { Cases.blank with
+            Name = $"N = {n}, with M = {Text.list (List.map string orders)}"
+            N = n
+            L = l
+            Plus = Field.Nodes(Array.map ((*) amplitude) shape)
+            Smoothing = Smoothing.Sampled
+            End = dt
+            Steps = Steps.Count 1 }
+
+    let share (ends: (State * float) list) (species: Species, sign: float) =
+        let free, roundOff = ends.Head
+        let exact (m: int) = dt * l * Model.coefficient m 1 1 * amplitude
+        let moved (state: State) = 2.0 * sign * Mesh.pairing shape (Mesh.subtract (state.Of species) (free.Of species))
+        let errors, noise = [ for state, _ in ends.Tail -> moved state / exact state.M - 1.0 ], 4.0 * roundOff / exact 2
+
+        Norm.max
+            [ for error in errors do
+                  error / (4.0 * Math.PI / float n + noise)
+                  (error - errors.Head) / (0.01 + 2.0 * noise) ]
+
+    { Cases = [ for m in 1 :: orders -> { case with M = m } ]
+      Share = fun ends -> Norm.max (List.map (share ends) [ Species.Plus, -1.0; Species.Minus, 1.0 ]) }
+
+let private ofUniform =
+    [ for n, l in [ 1, 1.0; 2, 250.0; 5, 0.004; 8, 1.0 ] do
+          for size in [ 1e-3; -3.0; 2000.0 ] do
+              uniform n l (size, size) 7
+              uniform n l (-size / 4.0, size) 200
+      uniform 3 1.0 (0.2, 1.0) 5000 ]
+
+let private ofWaves = List.map wave [ 32; 33; 47; 50; 64; 65; 130; 257 ]
+
+/// The claim on the worst of some trials. The first run that breaks off ends them.
+let private worstOf (solver: Solver) (claim: string, mistake: string) (trials: Trial list) =
+    Work.computeLong claim 5e7 (fun _ ->
+        Run.together solver (List.collect _.Cases trials) (fun solver ->
+            let rec judge (worst: float, name: string) (left: Trial list) =
+                match left with
+                | [] ->
+                    Evidence.atMost $"{claim}, as a share of what is allowed" worst 1.0
+                    |> Evidence.otherwise
+                        $"{claim} is {Text.digits 2 worst} times what any scheme may have, at {name}."
+                        mistake
+                | trial :: rest ->
+                    let ends = trial.Cases |> List.map (Run.measure solver [] (Probe.atEnd id))
+
+                    match ends |> List.map fst |> List.tryFind (fun run -> not run.IsComplete) with
+                    | Some broken -> Evidence.run broken
+                    | None ->
+                        let share = trial.Share [ for run, state in ends -> state, run.Uncertainty ]
+
+                        judge
+                            (if share <= worst || Double.IsNaN worst then
+                                 worst, name
+                             else
+                                 share, trial.Cases.Head.Name)
+                            rest
+
+            judge (0.0, "") trials))
+
+let name = "Extremes of N, M, L and a"
+
+let study (solver: Solver) : Study =
+    [ ofUniform
+      |> worstOf
+          (Solver.withUnequalSteps solver)
+          ("The error of uniform densities under a linear a(t)",
+           "Such densities give ρ± = ∓L∫a. Check that a and L are used as given, and that each step has its own length.")
+      ofWaves
+      |> worstOf
+          solver
+          ("The error in the decay of a small wave",
+           "Check the symbol for that N: its weights, its folding modulo N, and that index 0 is the mean, also for odd N.") ]
+    |> Work.all
+    |> Work.map Evidence.all
+    |> Study.define name
+    |> Study.within solver.Name
+    |> Study.describe
+        "Uniform densities in up to 5,000 unequal steps, with |a| up to 2,000; and one short step of a small wave, with N up to 257 and M up to N."

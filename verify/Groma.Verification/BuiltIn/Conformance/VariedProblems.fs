@@ -1,0 +1,52 @@
+/// Problems that differ in all that a solver can get wrong, each against its spectral solution.
+module internal Groma.Verification.VariedProblems
+
+let private smooth =
+    { Cases.blank with
+        Stress = Stress.Formula "0.04*L*cos(2*t)"
+        Plus = Field.Formula "0.07*L*sin(2*pi*(x1 + x2))"
+        Minus = Field.Formula "0.02*L*cos(2*pi*(x1 - 2*x2)) - 0.05*L*sin(2*pi*(x1 + x2))"
+        Smoothing = Smoothing.Sampled
+        N = 12
+        Steps = Steps.Count 8 }
+
+let private even = [ 12; 24; 48; 96 ]
+
+/// The primitive of a Poisson kernel: the density runs from L/4 to 4L.
+let private peaked (phase: string) = Field.Formula $"L/pi*atan(0.6*sin(2*pi*({phase}))/(1 - 0.6*cos(2*pi*({phase}))))"
+
+/// Each with its name, what is special about it, and its work for a solver.
+let private problems: (string * string * (Solver -> Work<Evidence>)) list =
+    // Smooth problems need far less than the default, and the reference's own error counts in the allowance.
+    let on = TrueSolution.onProblem (Truth.resolved 45 92 Truth.spectral)
+
+    [ "Odd meshes",
+      "N is odd, M = 3 and L = 1/4.",
+      on [ 13; 25; 49; 97 ] { smooth with M = 3; L = 0.25; End = 6.0; N = 13 }
+      "M as large as N",
+      "M = 12 is the coarsest N, L = 5, and the data hold higher modes.",
+      on
+          even
+          { smooth with
+              M = 12
+              L = 5.0
+              End = 0.3
+              Plus = Field.Formula "0.04*L*sin(2*pi*(2*x1 + 3*x2))" }
+      "A strong stress that changes sign",
+      "The applied stress reaches 8L, and turns.",
+      on even { smooth with Stress = Stress.Formula "8*cos(100*t)"; End = 0.025; Steps = Steps.Count 8 }
+      "Peaked densities",
+      "The densities run from L/4 to 4L.",
+      on [ 16; 32; 64; 128 ] { smooth with N = 16; Plus = peaked "x1 + x2"; Minus = peaked "x1 - x2 + 0.3"; End = 0.4 }
+      "Unequal steps",
+      "The last step is three times as long as the first, and the applied stress rises.",
+      Solver.withUnequalSteps >> on even { smooth with Stress = Stress.Formula "0.15*t" }
+      "A long time", "The internal stress has time to relax.", on even { smooth with End = 5.0; Steps = Steps.Count 24 } ]
+
+let names: string list = [ for name, _, _ in problems -> name ]
+
+let studies (solver: Solver) : Study list =
+    [ for name, special, work in problems ->
+          Study.define name (work solver)
+          |> Study.within solver.Name
+          |> Study.describe $"{special} The results on four meshes must tend to the spectral solution." ]

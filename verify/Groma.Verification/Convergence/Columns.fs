@@ -1,0 +1,186 @@
+/// Judged columns of a convergence table.
+module internal Groma.Verification.Columns
+
+open System
+
+/// Whether the first size at the floor lies far below where the order before it leads. The arrays end together.
+let private dropsToFloor (sequence: Sequence) (leftOut: int) (order: float) =
+    let h, sizes = sequence.H, sequence.Sizes
+    let last, level = sizes.Length - 1 - leftOut, h.Length - 1 - leftOut
+
+    leftOut > 0
+    && not (abs sizes.[last] * (h.[level + 1] / h.[level]) ** order <= 16.0 * sequence.Floor)
+
+/// Whether the sizes fall to round-off at an order that a lower bound accepts. Zeros were never measured.
+let private reachesFloor (demand: Demand) (sequence: Sequence) (leftOut: int) =
+    let sizes = sequence.Sizes
+
+    match sizes.Length - leftOut with
+    | 0 -> sequence.MayVanish
+    | _ ->
+        sizes.[1] <> 0.0
+        && Settling.accepts demand (Settling.orderOf sequence 0 1 (abs sizes.[0] / sequence.Floor))
+
+let private orderBefore (estimate: Estimate) = Array.tryItem (estimate.Orders.Length - 2) estimate.Orders
+
+let private doubted (demand: Demand) (estimate: Estimate) (doubt: Doubt) =
+    let shown (order: float) = if Double.IsFinite order then Text.digits 3 order else "undefined"
+
+    let orders =
+        String.Join(" and then ", estimate.Orders |> Array.skip (max 0 (estimate.Orders.Length - 2)) |> Array.map shown)
+
+    match doubt with
+    | Doubt.Unsettled -> $"The order has not settled: it is {orders}."
+    | Doubt.Approaching ->
+        $"The order is {orders}: not yet {Text.exact (fst demand.Named.Value)}, but moving towards it."
+    | Doubt.LevelsOff -> $"It may be levelling off: the order is {orders}."
+    | Doubt.TooFewDigits(least, most) when Double.IsFinite(least + most) ->
+        $"The numbers have too few digits: they allow any order from {shown least} to {shown most}."
+    | Doubt.TooFewDigits(least, _) when Double.IsFinite least ->
+        $"The numbers have too few digits: they allow any order from {shown least} up."
+    | Doubt.TooFewDigits _ -> "The numbers have too few digits: the finest levels differ only by their rounding."
+    | Doubt.Plateau floor ->
+        $"The order is {orders} down to a plateau. If that is round-off, say so with --floor {Text.exact floor}."
+
+let private decided (demand: Demand) (order: float) =
+    let holds, found = Settling.accepts demand order, Text.order order
+
+    Verdict.ofBool holds,
+    match demand with
+    | Demand.Order(expected, window) ->
+        $"""The order {found} is {if holds then "within" else "not within"} {Text.exact window} of {Text.exact expected}."""
+    | Demand.AtLeast(least, slack) when holds ->
+        $"The order {found} is at least {Text.exact least}, to within {Text.exact slack}."
+    | Demand.AtLeast(least, slack) -> $"The order {found} is below {Text.exact least} by more than {Text.exact slack}."
+    | _ -> $"It converges, with order {found}."
+
+let private atRoundOff (demand: Demand) (sequence: Sequence) (leftOut: int) =
+    match demand with
+    | Demand.Converges when sequence.MayVanish -> Verdict.Pass, "Exact to round-off."
+    | Demand.AtLeast _ when reachesFloor demand sequence leftOut ->
+        Verdict.Pass, "It reaches round-off, and so any order."
+    // It may only be in small units, or not depend on the run at all.
+    | Demand.Converges ->
+        Verdict.Inconclusive,
+        "It lies at the round-off floor, which shows no convergence. Demand Expectation.exact, or give its own round-off."
+    | _ ->
+        Verdict.Inconclusive,
+        "Too few levels lie above round-off to show an order. If it is meant to be exact, expect 'exact'."
+
+let private judge (demand: Demand) (sequence: Sequence) (estimate: Estimate) =
+    let behaviour, sizes = Json.word estimate.Behaviour, sequence.Sizes
+    let noting (verdict: Verdict, reason: string) = verdict, $"""{reason} {defaultArg estimate.Note ""}""", None
+
+    match estimate.Behaviour, demand with
+    | _ when estimate.TooFewLevels -> noting (Verdict.Inconclusive, "")
+    | Behaviour.Invalid, _ -> noting (Verdict.Fail, "")
+    | _, Demand.Observed -> noting (Verdict.NotApplicable, $"Observed only: {behaviour}.")
+    | _, Demand.Exact ->
+        let holds = estimate.LeftOut = sizes.Length
+        let relation = if holds then "Exact: nothing is" else $"Not exact: {Text.digits 2 (Floats.maxAbs sizes)} is"
+        Verdict.ofBool holds, $"{relation} above the round-off floor ({Text.digits 2 sequence.Floor}).", None
+    | Behaviour.Exact, _ -> noting (atRoundOff demand sequence estimate.LeftOut)
+    | _ ->
+        let order = estimate.Order |> Option.filter (fun _ -> estimate.Behaviour.IsMonotone)
+        let finest = sequence.H.Length - 1 - estimate.LeftOut
+        let ratio = sequence.H.[finest - 1] / sequence.H.[finest]
+        let mayDrop = demand.IsConverges || demand.IsAtLeast && Array.last sizes <> 0.0
+
+        let doubt =
+            Settling.ofDigits demand sequence estimate
+            |> Option.orElse (Option.bind (Settling.ofOrders demand ratio (orderBefore estimate)) order)
+
+        match order, doubt with
+        | Some p, _ when not mayDrop && dropsToFloor sequence estimate.LeftOut p ->
+            noting (
+                Verdict.Inconclusive,
+                $"After the order {Text.order p} it drops to round-off at once, as if the finest levels had not been measured."
+            )
+        | _, Some why -> Verdict.Inconclusive, doubted demand estimate why, doubt
+        | Some p, None -> noting (decided demand p)
+        | None, None -> noting (Verdict.Fail, $"The finest levels are {behaviour}.")
+
+/// The error bar of values, whether their levels are in the asymptotic range, and a warning if they may not be.
+let private errorBar (known: float option) (sequence: Sequence) (estimate: Estimate) =
+    let usable = Array.take (sequence.H.Length - estimate.LeftOut)
+    let h, values, observed = usable sequence.H, usable sequence.Numbers, estimate.Order
+
+    let bar =
+        match known with
+        | _ when estimate.Behaviour.IsExact -> Some 0.0
+        | Some order -> Some(ErrorBar.ofKnownOrder order observed h values)
+        | None when h.Length >= 4 && not estimate.Behaviour.IsDivergent -> Some(ErrorBar.ofLeastSquares h values)
+        | None -> None
+
+    let isAsymptotic =
+        match observed, known |> Option.orElse (orderBefore estimate) with
+        | _ when estimate.Behaviour.IsExact -> None
+        | Some p, Some order -> Some(estimate.Behaviour.IsMonotone && ErrorBar.isNear order p)
+        | _ -> if estimate.Behaviour.IsMonotone then None else Some false
+
+    let warning =
+        match isAsymptotic, observed with
+        | Some false, _ ->
+            let ofOrder = known |> Option.fold (fun _ order -> $" of order {Text.exact order}") ""
+            $"""The levels are not in the asymptotic range{ofOrder}{if estimate.Gci.IsSome then ", so the GCI may be too small" else ""}."""
+        | None, Some p when p > 2.1 ->
+            let ratio = h.[h.Length - 2] / Array.last h
+            let wider = Text.digits 2 ((ratio ** p - 1.0) / (ratio ** 2.0 - 1.0))
+            $"Three levels cannot show that they are in the asymptotic range: at order 2 the GCI would be {wider} times as wide."
+        | _ -> ""
+
+    let least = max sequence.Floor (Array.last sequence.Rounding)
+    bar |> Option.map (max least) |> Option.filter Double.IsFinite, isAsymptotic, warning
+
+let create (name: string) (expectation: Expectation) (sequence: Sequence) : Judged.Column =
+    let demand, estimate = Demand.Of expectation, sequence.Estimate()
+    let verdict, reason, doubt = judge demand sequence estimate
+    let expected = Option.map fst demand.Named
+
+    let bar, isAsymptotic, warning =
+        if sequence.Measure.IsValues && not estimate.Behaviour.IsInvalid then
+            // An expected order that the levels meet only by chance would make the bar too narrow.
+            let known = if doubt = Some Doubt.Unsettled then None else expected
+            errorBar (Option.orElse sequence.SchemeOrder known) sequence estimate
+        else
+            None, None, ""
+
+    { Name = name
+      Values = if sequence.Measure.IsDifferences then Array.append [| nan |] sequence.Numbers else sequence.Numbers
+      Floor = sequence.Floor
+      Estimate = estimate
+      Expected = expected
+      Window = if demand.IsExact then Some 0.0 else Option.map snd demand.Named
+      Verdict = verdict
+      Reason = $"{reason.Trim()} {warning}".Trim()
+      Facts =
+        { Apparent = if sequence.Measure.IsValues then Estimator.apparent sequence.H sequence.Numbers estimate else None
+          IsLowerBound = demand.IsAtLeast
+          Doubt = doubt
+          Uncertainty = bar
+          IsAsymptotic = isAsymptotic
+          Role = ClaimRole.Plain } }
+
+/// Where the floor is only a default: a column that fails only through a plateau of tiny sizes may be at round-off there.
+let allowingPlateau (name: string) (expectation: Expectation) (sequence: Sequence) : Judged.Column =
+    let column, scale =
+        create name expectation sequence, (if sequence.Measure.IsValues then Floats.maxAbs sequence.Numbers else 1.0)
+
+    let passesAbove (floor: float) =
+        let raised = create name expectation { sequence with Floor = floor }
+        floor <= 1e-9 * scale && raised.Verdict = Verdict.Pass && raised.Estimate.Orders.Length > 1
+
+    let plateau =
+        [ for size in Array.rev sequence.Sizes do
+              if Double.IsFinite size then float (Text.scientific 2 (1.1 * abs size)) ]
+        |> List.tryFind passesAbove
+
+    match column.Verdict, plateau with
+    | (Verdict.Fail | Verdict.Inconclusive), Some floor ->
+        let above = (create name expectation { sequence with Floor = floor }).Estimate
+
+        { column with
+            Verdict = Verdict.Inconclusive
+            Reason = doubted (Demand.Of expectation) above (Doubt.Plateau floor)
+            Facts = { column.Facts with Doubt = Some(Doubt.Plateau floor) } }
+    | _ -> column

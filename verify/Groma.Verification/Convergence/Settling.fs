@@ -1,0 +1,86 @@
+/// Whether the orders of a sequence earn a verdict. The finest order proposes one; the order before it, and the digits
+/// of the numbers, must bear it out.
+module internal Groma.Verification.Settling
+
+/// Below this order, convergence cannot be told from errors that level off.
+let slowest = 0.2
+
+/// The orders that a demand accepts.
+let private band (demand: Demand) =
+    match demand with
+    | Demand.Order(order, window) -> order - window, order + window
+    | Demand.AtLeast(order, slack) -> order - slack, infinity
+    | _ -> slowest, infinity
+
+let accepts (demand: Demand) (order: float) : bool = fst (band demand) <= order && order <= snd (band demand)
+
+let private overlaps (demand: Demand) (a: float) (b: float) =
+    min a b <= snd (band demand) && fst (band demand) <= max a b
+
+/// The order of a ratio of two sizes. Errors may lie several levels apart.
+let orderOf (sequence: Sequence) (coarse: int) (fine: int) (ratio: float) : float =
+    let h = sequence.H
+
+    if ratio <= 0.0 then -infinity
+    elif ratio = infinity then infinity
+    elif sequence.Measure.IsErrors then log ratio / log (h.[coarse] / h.[fine])
+    else Estimator.orderOfDifferences h.[coarse] h.[fine] h.[fine + 1] ratio
+
+/// The least and the largest order that the printed digits of two sizes allow.
+let private allowed (sequence: Sequence) (coarse: int) (fine: int) =
+    let moved (k: int) (sign: float) = max 0.0 (abs sequence.Sizes.[k] + sign * sequence.SizeRounding.[k])
+    let order (sign: float) = orderOf sequence coarse fine (moved coarse sign / moved fine -sign)
+    order -1.0, order 1.0
+
+/// Why the digits leave open whether the finest order is accepted, if they do.
+let ofDigits (demand: Demand) (sequence: Sequence) (estimate: Estimate) : Doubt option =
+    let last, orders = sequence.Sizes.Length - 1 - estimate.LeftOut, estimate.Orders
+    let isWithin (least: float, most: float) = accepts demand least && accepts demand most
+    let isSignOpen (k: int) = abs sequence.Sizes.[k] <= 1.001 * sequence.SizeRounding.[k]
+
+    // Rounded numbers do not follow a power law to nine digits.
+    let isExact =
+        Array.forall ((=) 0.0) sequence.Rounding
+        || orders.Length > 1 && orders |> Array.forall (fun order -> abs (order - orders.[0]) <= 1e-9)
+
+    if isExact || last < 1 then
+        None
+    else
+        let least, most = allowed sequence (last - 1) last
+
+        let isOpen =
+            match estimate.Order with
+            | None -> isSignOpen last || isSignOpen (last - 1)
+            | Some order ->
+                overlaps demand least most
+                && not (isWithin (least, most))
+                // Over three levels, rounding counts half as much.
+                && not (
+                    accepts demand order
+                    && sequence.Measure.IsErrors
+                    && last > 1
+                    && isWithin (allowed sequence (last - 2) last)
+                )
+
+        if isOpen then Some(Doubt.TooFewDigits(least, most)) else None
+
+/// Why the finest order does not decide, given the one before it and the last refinement ratio. An order that is NaN is a change of sign.
+let ofOrders (demand: Demand) (ratio: float) (before: float option) (finest: float) : Doubt option =
+    match demand.Named, before with
+    | None, _ when finest < slowest -> Some Doubt.LevelsOff
+    | _, None -> None
+    | None, Some earlier when not (earlier >= slowest) -> Some Doubt.Unsettled
+    // Falling on at this rate, it would stall on a mesh four times as fine.
+    | None, Some earlier ->
+        if finest + (finest - earlier) * log 4.0 / log ratio < slowest then Some Doubt.LevelsOff else None
+    | Some(order, room), Some earlier ->
+        // Near their limit, orders approach it like h or h², which gives the rest of their way from the last move.
+        let move = finest - earlier
+        let ahead (power: float) = finest + move / (ratio ** power - 1.0)
+
+        if not (accepts demand finest) then
+            if overlaps demand finest (ahead 1.0) then Some Doubt.Approaching else None
+        elif accepts demand earlier || abs move <= max (order / 4.0) (2.0 * room) && accepts demand (ahead 2.0) then
+            None
+        else
+            Some Doubt.Unsettled

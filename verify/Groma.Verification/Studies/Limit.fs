@@ -1,0 +1,108 @@
+/// Whether the limit of a solver's results is the true solution. Errors that fall may still be levelling off, so the
+/// errors on four meshes are extrapolated, and must then vanish.
+module internal Groma.Verification.Limit
+
+open Groma.Solver
+
+let private both = [ Species.Plus; Species.Minus ]
+
+/// The size in L¹ of what a wrong solver could miss.
+type Scales =
+    {
+        /// What the internal stress does to the solution by the end.
+        OfStress: float
+        /// How far the solution has moved.
+        Change: float
+        /// How far it is from a constant.
+        Shape: float
+    }
+
+/// One run against the truth. Its error is also kept on a mesh that all levels share.
+[<NoComparison>]
+type Level = { Errors: Errors; Shared: float[]; Scales: Scales }
+
+/// For cases that differ from this one in their mesh and steps alone. They share one computation of the truth.
+let probe (truth: Truth) (coarsest: Case) : Probe<Level> =
+    let times, side = [| 0.0; coarsest.End |], min coarsest.N 32
+    let states, ownError = ErrorNorms.prepare times truth coarsest
+
+    let scales =
+        lazy
+            (let sampled (state: TrueState) = both |> List.map (fun species -> state.Of(species, side))
+
+             let gap (a: TrueState) (b: TrueState) =
+                 Norm.l1 (Mesh.subtract (Array.concat (sampled a)) (Array.concat (sampled b)))
+
+             let first, last = states.Value.[0], states.Value.[1]
+             let unstressed = Truth.withoutStress truth coarsest times
+
+             { OfStress = gap last unstressed.[1]
+               Change = gap last first
+               Shape =
+                 sampled first @ sampled last
+                 |> List.map (fun rho -> Norm.l1 (Array.map ((+) -(Array.average rho)) rho))
+                 |> Norm.max })
+
+    Probe.atEnd (fun state ->
+        let error (species: Species) = Mesh.subtract (state.Of species) (states.Value.[1].Of(species, state.N))
+
+        { Errors = { ErrorNorms.atNodes states.Value.[1] state with OfReference = ownError.Value }
+          // Interpolating the error, not the solution, adds only a small share of it.
+          Shared = both |> List.map (error >> Resampling.onto side 6 state.N) |> Array.concat
+          Scales = scales.Value })
+
+let private gap (a: float[]) (b: float[]) = Norm.l1 (Mesh.subtract a b)
+
+/// Richardson's limit of three fields, at the order that they show; the finest if they show none.
+let private limitOf (fields: float[] list) =
+    let ratio = gap fields.[0] fields.[1] / gap fields.[1] fields.[2]
+    let share = if ratio > 1.0 then 1.0 / (ratio - 1.0) else 0.0
+    Array.map2 (fun coarse fine -> fine + share * (fine - coarse)) fields.[1] fields.[2]
+
+type Extrapolation =
+    {
+        /// The distance of the solver's limit from the truth.
+        Miss: float
+        /// Twice what the finest level changed that limit by, with the truth's own error and round-off.
+        Unsure: float
+        /// Whether the levels draw together, so that they have a limit to speak of.
+        HasLimit: bool
+        OwnError: float
+        Scales: Scales
+    }
+
+let extrapolate (levels: Levels<Level>) : Extrapolation =
+    let errors, ownError = levels.Items |> List.map _.Shared, defaultArg levels.Finest.Errors.OfReference 0.0
+    let earlier, later = limitOf (List.take 3 errors), limitOf (List.skip 1 errors)
+    let moves = [ for coarse, fine in List.pairwise errors -> gap coarse fine ]
+
+    { Miss = Norm.l1 later
+      Unsure = 2.0 * (gap earlier later + ownError + levels.RoundOff)
+      HasLimit = moves.[2] < moves.[1] && moves.[1] < moves.[0] || moves.[2] <= 1e-4 * Norm.l1 later
+      OwnError = ownError
+      Scales = levels.Finest.Scales }
+
+/// The claim on the limit. It holds only if its allowance is below a quarter of a size, which the words name.
+let claim (problem: string) (size: float, ofWhat: string) (found: Extrapolation) : Evidence =
+    let sameLimit =
+        Evidence.atMost
+            "Its extrapolated limit is the true solution, within twice what another level changes that by"
+            found.Miss
+            found.Unsure
+        |> Evidence.otherwise
+            $"On {problem} it converges to something other than the true solution: it misses by {Text.digits 2 found.Miss} in L¹, where {Text.digits 2 found.Unsure} is allowed."
+            "Look for a mistake that refining does not cure, in the symbol, a(t), L or the lengths of the steps. "
+
+    let premise (name: string) (share: float) =
+        Evidence.atMost name share 0.25
+        |> Evidence.otherwise
+            $"On {problem} its results are too far from settling to show whether they tend to the true solution."
+            "Look for an instability, or for strong diffusion. For a case of your own, try a finer mesh or a shorter time."
+
+    if found.Miss <= found.Unsure then
+        sameLimit
+        |> Evidence.provided (premise $"That allowance, as a share of {ofWhat}" (found.Unsure / size))
+    elif found.HasLimit || not (System.Double.IsFinite found.Miss) then
+        sameLimit
+    else
+        sameLimit |> Evidence.provided (premise "Its levels draw together: 0 if so, and 1 if not" 1.0)
