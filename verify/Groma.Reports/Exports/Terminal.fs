@@ -38,7 +38,9 @@ let private checks (run: Judged.Run) =
     |> aligned
 
 let private details (study: Judged.Study) =
-    [ yield! List.collect table study.Tables
+    [ for one in study.Tables do
+          if study.Tables.Length > 1 then Text.oneLine $"  {one.Title}"
+          yield! table one
       if not study.Faults.IsEmpty then
           yield!
               aligned

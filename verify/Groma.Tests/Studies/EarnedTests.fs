@@ -119,9 +119,16 @@ let tests =
                       End = 1.5
                       Steps = Steps.Count 64 }
 
-              equal
-                  Verdict.Inconclusive
-                  (studyOf (Study.define "" (TrueSolution.onCase (OtherSchemes.upwind OtherSchemes.right) far))).Verdict
+              // On the second, a short wave is gone from every mesh while a long one converges.
+              for case in
+                  [ far
+                    { far with
+                        N = 10
+                        End = 0.3
+                        Plus = Field.Formula "0.02*sin(2*pi*(6*x1 + x2))"
+                        Steps = Steps.Count 24 } ] do
+                  let upwind = OtherSchemes.upwind OtherSchemes.right
+                  equal Verdict.Inconclusive (studyOf (Study.define "" (TrueSolution.onCase upwind case))).Verdict
           }
 
           test "a known scheme that keeps its first step's length fails only on unequal steps" {

@@ -35,7 +35,9 @@ let private allowed (sequence: Sequence) (coarse: int) (fine: int) =
 /// Why the digits leave open whether the finest order is accepted, if they do.
 let ofDigits (demand: Demand) (sequence: Sequence) (estimate: Estimate) : Doubt option =
     let last, orders = sequence.Sizes.Length - 1 - estimate.LeftOut, estimate.Orders
-    let isWithin (least: float, most: float) = accepts demand least && accepts demand most
+    // Its worst case needs every digit to be rounded the worst way, so rounding may reach a window further.
+    let room = demand.Named |> Option.fold (fun _ (_, room) -> room) 0.0
+    let isWithin (least: float, most: float) = fst (band demand) - room <= least && most <= snd (band demand) + room
     let isSignOpen (k: int) = abs sequence.Sizes.[k] <= 1.001 * sequence.SizeRounding.[k]
 
     // Rounded numbers do not follow a power law to nine digits.
@@ -51,15 +53,12 @@ let ofDigits (demand: Demand) (sequence: Sequence) (estimate: Estimate) : Doubt 
         let isOpen =
             match estimate.Order with
             | None -> isSignOpen last || isSignOpen (last - 1)
-            | Some order ->
-                overlaps demand least most
-                && not (isWithin (least, most))
-                // Over three levels, rounding counts half as much.
-                && not (
-                    accepts demand order
-                    && sequence.Measure.IsErrors
-                    && last > 1
-                    && isWithin (allowed sequence (last - 2) last)
+            | Some order when not (accepts demand order) -> overlaps demand least most
+            // Over three levels, rounding counts half as much.
+            | Some _ ->
+                not (
+                    isWithin (least, most)
+                    || sequence.Measure.IsErrors && last > 1 && isWithin (allowed sequence (last - 2) last)
                 )
 
         if isOpen then Some(Doubt.TooFewDigits(least, most)) else None
@@ -80,7 +79,12 @@ let ofOrders (demand: Demand) (ratio: float) (before: float option) (finest: flo
 
         if not (accepts demand finest) then
             if overlaps demand finest (ahead 1.0) then Some Doubt.Approaching else None
-        elif accepts demand earlier || abs move <= max (order / 4.0) (2.0 * room) && accepts demand (ahead 2.0) then
+        elif
+            (if abs move <= max (order / 4.0) (2.0 * room) then
+                 accepts demand earlier || accepts demand (ahead 2.0)
+             else
+                 accepts demand earlier && accepts demand (ahead 1.0))
+        then
             None
         else
             Some Doubt.Unsettled

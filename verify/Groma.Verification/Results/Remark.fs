@@ -29,6 +29,7 @@ type internal Remark =
     | StartsOutside of isOfPaper: bool
     | LeftHypotheses of isOfPaper: bool * step: int * limit: float * isStrict: bool * peak: float
     | Excused of breaches: Breach list
+    | MayBeUnstable
     | StepsSuffice of steps: int * courant: float
     | StepsNeeded of steps: float
     // Ending early.

@@ -79,6 +79,7 @@ let statement (remark: Remark) : string =
         "The file holds float32, so the tolerances are those of single precision. In short steps they can hide a mistake of the size dt², such as an explicit stress."
     | Remark.SolverBroke text
     | Remark.Said(text, _) -> text
+    | Remark.MayBeUnstable
     | Remark.StepsSuffice _
     | Remark.StepsNeeded _
     | Remark.FilesKept _
@@ -94,6 +95,8 @@ let remedy (remark: Remark) : string =
         $"{steps} steps would do (tried: C ≤ {Text.digits 3 courant}), or steps = \"auto\"."
     | Remark.StepsNeeded steps ->
         $"It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"."
+    | Remark.MayBeUnstable ->
+        "Take shorter steps; under conform, lower --courant, since an unstable scheme raises its own Courant number."
     | Remark.Unsolved _ -> "Take shorter steps, or steps = \"auto\": they converge faster."
     | Remark.FilesKept(folder, command) ->
         Text.oneLine $"Run it by hand. Its files are kept in {folder}. To repeat this problem: {command}"

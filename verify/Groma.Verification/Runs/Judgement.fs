@@ -35,7 +35,8 @@ module internal Judgement =
               Remark.StartsOutside isOfPaper
           else
               Remark.LeftHypotheses(isOfPaper, step, limit.Largest, limit.IsStrict, judge.Totals.MaxCourant)
-          if not others.IsEmpty then Remark.Excused(failures others) ]
+          if not others.IsEmpty then Remark.Excused(failures others)
+          if judge.Terms.HasNoResidual && step > 0 then Remark.MayBeUnstable ]
 
     let private diagnose (judge: Judge) (checks: Judged.Check list) (ending: Ending) =
         let having (verdict: Verdict) = checks |> List.filter (fun check -> check.Verdict = verdict)

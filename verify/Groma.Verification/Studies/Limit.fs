@@ -17,9 +17,9 @@ type Scales =
         Shape: float
     }
 
-/// One run against the truth. Its error is also kept on a mesh that all levels share.
+/// One run against the truth. Its error and the truth are also kept on a mesh that all levels share.
 [<NoComparison>]
-type Level = { Errors: Errors; Shared: float[]; Scales: Scales }
+type Level = { Errors: Errors; Shared: float[]; Truth: float[]; Scales: Scales }
 
 /// For cases that differ from this one in their mesh and steps alone. They share one computation of the truth.
 let probe (truth: Truth) (coarsest: Case) : Probe<Level> =
@@ -49,6 +49,7 @@ let probe (truth: Truth) (coarsest: Case) : Probe<Level> =
         { Errors = { ErrorNorms.atNodes states.Value.[1] state with OfReference = ownError.Value }
           // Interpolating the error, not the solution, adds only a small share of it.
           Shared = both |> List.map (error >> Resampling.onto side 6 state.N) |> Array.concat
+          Truth = both |> List.map (fun species -> states.Value.[1].Of(species, side)) |> Array.concat
           Scales = scales.Value })
 
 let private gap (a: float[]) (b: float[]) = Norm.l1 (Mesh.subtract a b)
@@ -59,13 +60,38 @@ let private limitOf (fields: float[] list) =
     let share = if ratio > 1.0 then 1.0 / (ratio - 1.0) else 0.0
     Array.map2 (fun coarse fine -> fine + share * (fine - coarse)) fields.[1] fields.[2]
 
+/// The sizes of the Fourier modes of two square fields, one after the other.
+let private modes (fields: float[]) =
+    let n = Mesh.size fields.[.. fields.Length / 2 - 1]
+
+    let alongRows (rows: System.Numerics.Complex[][]) =
+        rows |> Array.iter (fun row -> MathNet.Numerics.IntegralTransforms.Fourier.Forward row)
+        Array.transpose rows
+
+    Array.splitInto 2 fields
+    |> Array.collect (
+        Array.map System.Numerics.Complex.op_Implicit
+        >> Array.chunkBySize n
+        >> alongRows
+        >> alongRows
+        >> Array.concat
+        >> Array.tail
+    )
+    |> Array.map _.Magnitude
+
+/// The size of the true modes of which a result has lost a quarter or more. Where diffusion wipes out a mode on every
+/// mesh, the results agree with each other though they have not converged.
+let private wipedOut (level: Level) =
+    let truth, own = modes level.Truth, modes (Array.map2 (+) level.Truth level.Shared)
+    Norm.l2 (Array.map2 (fun (wanted: float) found -> if found < 0.75 * wanted then wanted else 0.0) truth own)
+
 type Extrapolation =
     {
         /// The distance of the solver's limit from the truth.
         Miss: float
         /// Twice what the finest level changed that limit by, with the truth's own error and round-off.
         Unsure: float
-        /// Whether the levels draw together, so that they have a limit to speak of.
+        /// Whether the levels draw together and have not lost what they miss by, so that they have a limit to speak of.
         HasLimit: bool
         OwnError: float
         Scales: Scales
@@ -78,7 +104,9 @@ let extrapolate (levels: Levels<Level>) : Extrapolation =
 
     { Miss = Norm.l1 later
       Unsure = 2.0 * (gap earlier later + ownError + levels.RoundOff)
-      HasLimit = moves.[2] < moves.[1] && moves.[1] < moves.[0] || moves.[2] <= 1e-4 * Norm.l1 later
+      HasLimit =
+        (moves.[2] < moves.[1] && moves.[1] < moves.[0] || moves.[2] <= 1e-4 * Norm.l1 later)
+        && wipedOut levels.Finest < Norm.l2 later / 4.0
       OwnError = ownError
       Scales = levels.Finest.Scales }
 
@@ -97,7 +125,7 @@ let claim (problem: string) (size: float, ofWhat: string) (found: Extrapolation)
         Evidence.atMost name share 0.25
         |> Evidence.otherwise
             $"On {problem} its results are too far from settling to show whether they tend to the true solution."
-            "Look for an instability, or for strong diffusion. For a case of your own, try a finer mesh or a shorter time."
+            "Look for an instability, or for diffusion that flattens the solution on all four meshes. A case of your own may need a finer mesh or a shorter time."
 
     if found.Miss <= found.Unsure then
         sameLimit
@@ -105,4 +133,7 @@ let claim (problem: string) (size: float, ofWhat: string) (found: Extrapolation)
     elif found.HasLimit || not (System.Double.IsFinite found.Miss) then
         sameLimit
     else
-        sameLimit |> Evidence.provided (premise "Its levels draw together: 0 if so, and 1 if not" 1.0)
+        sameLimit
+        |> Evidence.provided (
+            premise "Its levels draw together, and keep the solution's modes: 0 if so, and 1 if not" 1.0
+        )

@@ -33,15 +33,16 @@ let private uniform (n: int) (l: float) (first: float, last: float) (steps: int)
             / (2.0 * l * longest * abs (last - first) + 1e-4 * abs exact + 2.0 * roundOff) }
 
 /// In one short step, a small wave decays by dt·L·s. What the scheme does without a stress, at M = 1, is taken off.
-/// A first-order scheme may take the stress from two cells away, which is 4π/N of the wave. But it does so at every M,
+/// A first-order scheme may take the stress from two cells away, which is 4πp/N of a wave p. But it does so at every M,
 /// so its errors at two M differ only by folding and by terms in dt and the amplitude, which stay below 1% here.
-let private wave (n: int) : Trial =
-    let l, dt, amplitude, orders = 2.0, 0.005, 0.004, [ 2; n / 2; n / 2 + 1; n ]
-    let shape = Mesh.sample n (fun x1 x2 -> Double.SinPi(2.0 * (x1 + x2)))
+let private wave (n: int, p1: int, p2: int) : Trial =
+    let p = max p1 (abs p2)
+    let l, dt, amplitude, orders = 2.0, 0.005, 0.004 / float p, [ 2 * p; n / 2; n / 2 + 1; n ]
+    let shape = Mesh.sample n (fun x1 x2 -> Double.SinPi(2.0 * (float p1 * x1 + float p2 * x2)))
 
     let case =
         { Cases.blank with
-            Name = $"N = {n}, with M = {Text.list (List.map string orders)}"
+            Name = $"N = {n} and the mode ({p1}, {p2}), with M = {Text.list (List.map string orders)}"
             N = n
             L = l
             Plus = Field.Nodes(Array.map ((*) amplitude) shape)
@@ -51,13 +52,15 @@ let private wave (n: int) : Trial =
 
     let share (ends: (State * float) list) (species: Species, sign: float) =
         let free, roundOff = ends.Head
-        let exact (m: int) = dt * l * Model.coefficient m 1 1 * amplitude
+        let exact (m: int) = dt * l * Model.coefficient m p1 p2 * amplitude
         let moved (state: State) = 2.0 * sign * Mesh.pairing shape (Mesh.subtract (state.Of species) (free.Of species))
-        let errors, noise = [ for state, _ in ends.Tail -> moved state / exact state.M - 1.0 ], 4.0 * roundOff / exact 2
+
+        let errors, noise =
+            [ for state, _ in ends.Tail -> moved state / exact state.M - 1.0 ], 4.0 * roundOff / exact orders.Head
 
         Norm.max
             [ for error in errors do
-                  error / (4.0 * Math.PI / float n + noise)
+                  error / (4.0 * Math.PI * float p / float n + noise)
                   (error - errors.Head) / (0.01 + 2.0 * noise) ]
 
     { Cases = [ for m in 1 :: orders -> { case with M = m } ]
@@ -70,7 +73,36 @@ let private ofUniform =
               uniform n l (-size / 4.0, size) 200
       uniform 3 1.0 (0.2, 1.0) 5000 ]
 
-let private ofWaves = List.map wave [ 32; 33; 47; 50; 64; 65; 130; 257 ]
+let private ofWaves =
+    List.map wave ([ for n in [ 32; 33; 47; 50; 64; 65 ] -> n, 1, 1 ] @ [ 130, 5, -3; 131, 3, 6; 257, 12, 11 ])
+
+/// A smooth band of density up to 25L, with none on half of each row, takes one short step with no internal stress. The
+/// mean of ρ moves by aL dt, and ρ rests where there is nothing to move. What the scheme does at a = 0 is taken off.
+let private band (a: float) : Trial =
+    let n, dt = 256, 4e-4
+    let cells = Array.init n (fun i -> pown (Double.SinPi((float i + 0.5) / float n)) 400)
+    let row = Array.scan (+) 0.0 cells |> Array.mapi (fun i sum -> sum / Array.sum cells - float i / float n)
+    let field = Field.Nodes(Floats.onNodes n (fun i _ -> row.[i]))
+
+    let case (applied: float) =
+        { Cases.blank with
+            Name = $"a = {Text.exact applied}"
+            N = n
+            M = 1
+            Stress = Stress.Formula(Text.exact applied)
+            Plus = field
+            Minus = field
+            End = dt
+            Steps = Steps.Count 1 }
+
+    let share (ends: (State * float) list) (species: Species, sign: float) =
+        let moved = Mesh.subtract ((fst ends.[0]).Of species) ((fst ends.[1]).Of species)
+
+        Norm.max (Array.append [| Array.average moved - sign * a * dt |] moved.[.. n / 4])
+        / (0.01 * abs a * dt + 4.0 * snd ends.[0])
+
+    { Cases = [ case a; case 0.0 ]
+      Share = fun ends -> Norm.max (List.map (share ends) [ Species.Plus, -1.0; Species.Minus, 1.0 ]) }
 
 /// The claim on the worst of some trials. The first run that breaks off ends them.
 let private worstOf (solver: Solver) (claim: string, mistake: string) (trials: Trial list) =
@@ -112,10 +144,14 @@ let study (solver: Solver) : Study =
       |> worstOf
           solver
           ("The error in the decay of a small wave",
-           "Check the symbol for that N: its weights, its folding modulo N, and that index 0 is the mean, also for odd N.") ]
+           "Check the symbol for that N: its weights, its folding modulo N, and that index 0 is the mean, also for odd N.")
+      [ band 1.0; band -1.0 ]
+      |> worstOf
+          solver
+          ("The error in the motion of a dense band", "Check that densities are neither capped nor kept from zero.") ]
     |> Work.all
     |> Work.map Evidence.all
     |> Study.define name
     |> Study.within solver.Name
     |> Study.describe
-        "Uniform densities in up to 5,000 unequal steps, with |a| up to 2,000; and one short step of a small wave, with N up to 257 and M up to N."
+        "Uniform densities in up to 5,000 unequal steps, with |a| up to 2,000; and one short step of a small wave, with N up to 257 and M up to N, and of a dense band."

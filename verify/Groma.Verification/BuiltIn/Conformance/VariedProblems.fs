@@ -8,7 +8,7 @@ let private smooth =
         Minus = Field.Formula "0.02*L*cos(2*pi*(x1 - 2*x2)) - 0.05*L*sin(2*pi*(x1 + x2))"
         Smoothing = Smoothing.Sampled
         N = 12
-        Steps = Steps.Count 8 }
+        Steps = Steps.Count 4 }
 
 let private even = [ 12; 24; 48; 96 ]
 
@@ -22,7 +22,7 @@ let private problems: (string * string * (Solver -> Work<Evidence>)) list =
 
     [ "Odd meshes",
       "N is odd, M = 3 and L = 1/4.",
-      on [ 13; 25; 49; 97 ] { smooth with M = 3; L = 0.25; End = 6.0; N = 13 }
+      on [ 13; 25; 49; 97 ] { smooth with M = 3; L = 0.25; End = 4.0; N = 13 }
       "M as large as N",
       "M = 12 is the coarsest N, L = 5, and the data hold higher modes.",
       on
@@ -30,8 +30,8 @@ let private problems: (string * string * (Solver -> Work<Evidence>)) list =
           { smooth with
               M = 12
               L = 5.0
-              End = 0.3
-              Plus = Field.Formula "0.04*L*sin(2*pi*(2*x1 + 3*x2))" }
+              End = 0.2
+              Plus = Field.Formula "0.07*L*sin(2*pi*(x1 + 3*x2))" }
       "A strong stress that changes sign",
       "The applied stress reaches 8L, and turns.",
       on even { smooth with Stress = Stress.Formula "8*cos(100*t)"; End = 0.025; Steps = Steps.Count 8 }
@@ -41,7 +41,7 @@ let private problems: (string * string * (Solver -> Work<Evidence>)) list =
       "Unequal steps",
       "The last step is three times as long as the first, and the applied stress rises.",
       Solver.withUnequalSteps >> on even { smooth with Stress = Stress.Formula "0.15*t" }
-      "A long time", "The internal stress has time to relax.", on even { smooth with End = 5.0; Steps = Steps.Count 24 } ]
+      "A long time", "The internal stress has time to relax.", on [ 16; 32; 64; 128 ] { smooth with N = 16; End = 4.0 } ]
 
 let names: string list = [ for name, _, _ in problems -> name ]
 

@@ -22,7 +22,11 @@ let mistakes: (string * string * Inputs) list =
       { right with AppliedAt = fun a t -> Math.Clamp(a t, -10.0, 10.0) }
       "frozen-stress", "The applied stress stays at its first value.", { right with AppliedAt = fun a _ -> a 0.0 }
       "fixed-l", "L is always 2.", { right with MeanDensity = fun _ -> 2.0 }
-      "capped-density", "A density counts as at most 2.5L.", { right with DensityUsed = fun l d -> min d (2.5 * l) }
+      "capped-density", "A density counts as at most 5L.", { right with DensityUsed = fun l d -> min d (5.0 * l) }
+      "floored-density", "A density counts as at least L/20.", { right with DensityUsed = fun l d -> max d (l / 20.0) }
+      "few-modes",
+      "The kernel ends at the mode 4, whatever M is.",
+      withSymbol (fun s n m m1 m2 -> if max m1 m2 > 4 then 0.0 else s n m m1 m2)
       "first-dt", "Every step is as long as the first.", { right with StepLength = fun _ first _ -> first }
       "step-limit",
       "Nothing happens after step 1,000.",

@@ -92,7 +92,7 @@ let private broken (solver: Solver) (seed: uint64) (id: string) (count: int, tot
                 Detail = $"On {count} of {total} problems. {sentence}" }
           |> Evidence.otherwise
               $"It breaks {id}, which it promises, on {count} of {total} problems."
-              $"{sentence} If the scheme needs shorter steps, lower --courant; if it need not keep {id}, leave that out of --promise."
+              $"If the scheme needs shorter steps, lower --courant; if it need not keep {id}, leave that out of --promise. {sentence}"
           file ]
 
 let private kept (scheme: Scheme) (id: string) (count: int, total: int) =
