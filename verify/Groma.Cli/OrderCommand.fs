@@ -7,10 +7,22 @@ open Groma.Reports
 open Groma.Sessions
 open Groma.Verification
 
-let private asJson (tables: Judged.Table list) =
+let private labelOf (reading: TableOrders.Reading) = Text.list [ for name, cell in reading.Group -> $"{name} = {cell}" ]
+
+let private leftOut (analysis: TableOrders.Analysis) =
+    let more =
+        if analysis.LeftOut.Length > 12 then
+            $" and {Text.whole (analysis.LeftOut.Length - 12)} more"
+        else
+            ""
+
+    [ if not analysis.LeftOut.IsEmpty then
+          Text.oneLine $"""{String.concat "; " (List.truncate 12 analysis.LeftOut)}{more}""" ]
+
+let private asJson (analysis: TableOrders.Analysis) =
     let orNull (value: float option) = defaultArg value nan
 
-    [ for table in tables do
+    [ for { Table = table; Group = group } in analysis.Readings do
           for column in table.Columns ->
               let estimate, apparent = column.Estimate, column.Facts.Apparent
 
@@ -31,19 +43,53 @@ let private asJson (tables: Judged.Table list) =
                     "verdict", box (Verdict.name column.Verdict)
                     "reason", box column.Reason
                     "table", box table.Title
+                    "group", (if group.IsEmpty then null else box (Text.list (List.map snd group)))
                     "resolution", box table.Parameter ] ]
-    |> fun columns -> Json.writeIndented (dict [ "columns", columns ])
+    |> fun columns -> Json.writeIndented (dict [ "columns", box columns; "omitted", box analysis.LeftOut ])
 
-let private asText (tables: Judged.Table list) =
-    [ for table in tables ->
-          String.concat "\n" ([ if tables.Length > 1 then Text.oneLine table.Title ] @ Terminal.table table)
+let private asText (analysis: TableOrders.Analysis) =
+    [ for table in analysis.Tables ->
+          String.concat "\n" ([ if analysis.Tables.Length > 1 then Text.oneLine table.Title ] @ Terminal.table table)
           + "\n" ]
+    @ [ for text in leftOut analysis -> $"Left out: {text}.\n" ]
     |> String.concat "\n"
+
+/// An export has no titles, so a group's label goes into the names of its columns.
+let private exported (write: string list -> Judged.Table -> string) (analysis: TableOrders.Analysis) =
+    [ for k, reading in List.indexed analysis.Readings do
+          let label = if reading.Group.IsEmpty then "" else $" ({labelOf reading})"
+          let columns = [ for column in reading.Table.Columns -> { column with Name = column.Name + label } ]
+
+          write
+              (if k = analysis.Readings.Length - 1 then leftOut analysis else [])
+              { reading.Table with Columns = columns } ]
+    |> String.concat "\n"
+
+/// Each quantity of a long table, with a line for each group.
+let private groupCharts (analysis: TableOrders.Analysis) =
+    [ for reading in analysis.Readings do
+          for column in reading.Plotted.Columns do
+              if not reading.Group.IsEmpty then
+                  let line = StudyCharts.pointsOf reading.Plotted column
+                  (line.Name, reading.Plotted.Parameter), (labelOf reading, List.ofArray (Array.zip line.X line.Y)) ]
+    |> List.groupBy fst
+    |> List.map (fun ((name, parameter), lines) ->
+        let isPositive =
+            lines |> List.forall (fun (_, (_, points)) -> points |> List.forall (fun (_, y) -> not (y < 0.0)))
+
+        (if isPositive then Evidence.logChart else Evidence.chart)
+            $"{name}, by group"
+            parameter
+            name
+            (List.map snd lines))
 
 /// Writes the output folder. Standard output holds the result alone, so the session's lines go with the notes.
 let private report (folder: string) (words: string list) (path: string) (analysis: TableOrders.Analysis) =
     let study =
-        Work([], fun _ -> { Evidence.empty with Convergence = analysis.Plotted })
+        let tables = { Evidence.empty with Convergence = analysis.Readings |> List.map _.Plotted }
+        let omitted = [ for text in leftOut analysis -> Evidence.notShown $"anything about {text}" ]
+
+        Work([], fun _ -> Evidence.all (tables :: groupCharts analysis @ omitted))
         |> Study.define (string (IO.Path.GetFileName path))
         |> Study.describe (String.concat " " analysis.Notes)
 
@@ -84,6 +130,11 @@ let command: Command * string =
             "The resolution's name or number. Before it, h=, N=, cells= or level= says how it gives the mesh size."
 
     let columns = Options.text "--columns" "A,B" "The names or numbers of the columns to judge."
+    let by = Options.text "--by" "A,B" "The columns that tell the series of a long table apart, or none."
+
+    let ratio =
+        Options.text "--ratio" "R" "For a table with no resolution: each row is R times as fine as the one before."
+
     let table = Options.text "--table" "K" "Which of the file's tables or zones to read, from 1. The default is all."
     let floor = Options.text "--floor" "F" "Errors or differences at or below this are round-off."
     let format = Options.text "--format" "text|json|csv|markdown|latex" "How to print the result."
@@ -92,7 +143,9 @@ let command: Command * string =
     let deciding =
         [ dimension
           resolution
+          ratio
           columns
+          by
           table
           RunCommands.expect
           RunCommands.atLeast
@@ -101,7 +154,7 @@ let command: Command * string =
 
     let formats =
         [ "text", asText; "json", asJson ]
-        @ [ for name, _, write in Tables.formats -> name.ToLowerInvariant(), List.map write >> String.concat "\n" ]
+        @ [ for name, _, write in Tables.formats -> name.ToLowerInvariant(), exported write ]
 
     Commands.define
         "order"
@@ -123,14 +176,21 @@ let command: Command * string =
             TableOrders.analyse
                 { Path = path
                   AreErrors = Options.isSet parsed errors
-                  Dimension = Options.whole parsed dimension 10
+                  Mesh =
+                    { Resolution = Options.value parsed resolution
+                      Dimension = Options.whole parsed dimension 10
+                      Ratio = Options.number parsed ratio "a number above 1" (fun x -> x > 1.0) }
                   Expectation = defaultArg expected Expectation.Observed
                   Floor = Options.number parsed floor "a number from 0 up" (fun x -> x >= 0.0)
-                  Resolution = Options.value parsed resolution
+                  By = Options.value parsed by
                   Columns = Options.value parsed columns
                   Table = Options.whole parsed table FileLimits.tableRows }
 
         List.iter Exit.note analysis.Notes
+
+        // On one terminal, the result says it already.
+        if Console.IsOutputRedirected || Console.IsErrorRedirected then
+            List.iter (fun text -> Exit.note $"Left out: {text}.") (leftOut analysis)
 
         let words =
             [ "order"
@@ -141,7 +201,7 @@ let command: Command * string =
                       yield! [ option.Name; value ] ]
 
         let reported = folder |> Option.map (fun folder -> report folder words path analysis)
-        Console.Out.Write(write analysis.Tables)
+        Console.Out.Write(write analysis)
         let verdicts = analysis.Tables |> List.collect _.Columns |> List.map _.Verdict
 
         if reported = Some Exit.interrupted then Exit.interrupted

@@ -29,5 +29,5 @@ let internal files (results: Judged.Results) : (string * string) list =
           name, render results
       for name, table in tables do
           for _, extension, write in Tables.formats do
-              $"tables/{name}.{extension}", write table
+              $"tables/{name}.{extension}", write [] table
       yield! Figures.files [ for name, table in tables -> name, table.Title ] (Charts.ofResults results) ]

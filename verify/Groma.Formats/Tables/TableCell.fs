@@ -22,14 +22,24 @@ let private superscripts = Regex "[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+"
 
 let private lowered (raised: Match) = "^" + String.map (fun c -> "+-0123456789".["⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹".IndexOf c]) raised.Value
 
-/// Without the markup of LaTeX and Markdown, and without a rate in brackets after the number.
-let bare (cell: string) : string =
-    if cell.Length > longestNumber then
-        cell
-    else
-        let text = (TextFile.plain cell).Replace(@"\times", "×").Replace(@"\cdot", "×").Replace("}{", "/")
-        let unmarked = markup.Replace(text.Replace(@"\frac", "").Trim(), "").Trim()
-        superscripts.Replace(rateInBrackets.Replace(unmarked, ""), lowered)
+/// The units that may follow a number in its cell.
+let units = @"[kcmµμunp]?m|[mµμun]?s|sec|min|°C|K|[kMG]?(Pa|N|J|W|Hz|B|V)|kg|m/s"
+
+let private unit = Regex $@"(?<=^[-+]?[\d.,]+([eE][-+]?\d+)?) ?(?<unit>{units})$"
+
+let private unmarked (cell: string) =
+    let text = (TextFile.plain cell).Replace(@"\times", "×").Replace(@"\cdot", "×").Replace("}{", "/")
+
+    superscripts.Replace(
+        rateInBrackets.Replace(markup.Replace(text.Replace(@"\frac", "").Trim(), "").Trim(), ""),
+        lowered
+    )
+
+/// Without the markup of LaTeX and Markdown, and without a unit or a rate in brackets after the number.
+let bare (cell: string) : string = if cell.Length > longestNumber then cell else unit.Replace(unmarked cell, "")
+
+let unitOf (cell: string) : string =
+    if cell.Length > longestNumber then "" else unit.Match(unmarked cell).Groups.["unit"].Value
 
 let private timesTen = Regex @"(?<=[\d.]) *[×x·⋅*] *10\^ *(?=[-+]?\d)"
 
@@ -91,31 +101,26 @@ let private decimal = Regex @"^[-+]?(\d*)(?:[.,](\d*))?(?:[eEdD]?([-+]?\d{1,3}))
 /// How far printing can have moved each number of a column. Trailing zeros may have been dropped, so each is taken to
 /// have as many digits, or as many decimals, as the longest. Whole numbers and fractions are exact.
 let rounding (cells: string[]) : float[] =
+    let parts = cells |> Array.map (fun cell -> decimal.Match(timesTen.Replace(bare cell, "e")).Groups)
+
     // The powers of ten of the first and the last digit.
-    let places (cell: string) =
-        match decimal.Match(timesTen.Replace(bare cell, "e")) with
-        | found when found.Success && number cell |> Option.exists (fun value -> value <> 0.0) ->
-            let whole, decimals, exponent = found.Groups.[1].Value, found.Groups.[2].Value, found.Groups.[3]
-            let last = (if exponent.Success then int exponent.Value else 0) - decimals.Length
-            Some(last + (whole + decimals).TrimStart('0').Length - 1, last, decimals <> "" || exponent.Success)
-        | _ -> None
+    let places =
+        [| for part in parts ->
+               let digits, last =
+                   (part.[1].Value + part.[2].Value).TrimStart '0',
+                   (if part.[3].Success then int part.[3].Value else 0) - part.[2].Length
 
-    let all = Array.map places cells
+               if digits = "" then None else Some(last + digits.Length - 1, last) |]
 
-    match Array.choose id all with
-    | printed when printed |> Array.exists (fun (_, _, isRounded) -> isRounded) ->
-        let finest = Array.min [| for _, last, _ in printed -> last |]
-        let longest = Array.max [| for first, last, _ in printed -> first - last |]
+    match Array.choose id places, parts |> Array.exists (fun part -> part.[3].Success) with
+    | printed, hasExponents when
+        printed.Length > 0 && (hasExponents || parts |> Array.exists (fun part -> part.[2].Length > 0))
+        ->
         // With exponents, the small numbers' decimals say nothing of the large ones'.
-        let isFixed =
-            cells
-            |> Array.forall (fun cell -> not (decimal.Match(timesTen.Replace(bare cell, "e")).Groups.[3].Success))
+        let finest, longest =
+            (if hasExponents then 400 else Array.min (Array.map snd printed)),
+            Array.max [| for first, last in printed -> first - last |]
 
-        all
-        |> Array.map (
-            Option.fold
-                (fun _ (first, _, _) ->
-                    0.5 * 10.0 ** float (if isFixed then min finest (first - longest) else first - longest))
-                0.0
-        )
+        places
+        |> Array.map (Option.fold (fun _ (first, _) -> 0.5 * 10.0 ** float (min finest (first - longest))) 0.0)
     | _ -> Array.zeroCreate cells.Length

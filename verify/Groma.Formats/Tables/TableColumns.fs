@@ -14,6 +14,8 @@ type TextColumn =
         /// As in the results, where no two are equal.
         Name: string
         Cells: string[]
+        /// That of its cells, or else the one in its name.
+        Unit: string
     }
 
 type Sheet = { Path: string; Line: int; Lines: int[]; Columns: TextColumn list; HasSemicolons: bool }
@@ -30,29 +32,79 @@ let private pastCounter (columns: (string * string[]) list) =
         ("", first) :: (heading, second) :: rest
     | _ -> columns
 
-let ofFound (path: string) (found: Found) : Sheet =
-    let width = max found.Names.Length (widthOf found.Rows)
+/// Counts such as 1,024 as plain digits, where decimal points in other columns show what the comma is.
+let private withoutThousands (hasPoints: bool) (heading: string) (cells: string[]) =
+    let isCount = TableNames.scaleOf heading |> Option.exists (fun scale -> not scale.IsSize)
+    let isGrouped (cell: string) = Regex.IsMatch(cell, @"^[1-9]\d{0,2}(,\d{3})*$")
 
+    if hasPoints && isCount && Array.forall isGrouped cells then
+        cells |> Array.map _.Replace(",", "")
+    else
+        cells
+
+let private prefixes = Map [ "k", 3; "", 0; "c", -2; "m", -3; "µ", -6; "μ", -6; "u", -6; "n", -9; "p", -12 ]
+
+/// Lengths and times in the unit of the first. A cell in a unit that does not fit is no number.
+let private inOneUnit (cells: string[]) =
+    let unit = cells |> Array.tryFind TableCell.isValue |> Option.fold (fun _ -> TableCell.unitOf) ""
+
+    let power (own: string) =
+        if own <> "" && unit <> "" && Seq.last own = Seq.last unit then
+            prefixes.TryFind own.[.. own.Length - 2]
+        else
+            None
+
+    unit,
+    [| for cell in cells ->
+           match TableCell.number cell, power (TableCell.unitOf cell), power unit with
+           | Some value, _, _ when TableCell.unitOf cell = unit || not (Double.IsFinite value) -> cell
+           | Some value, Some own, Some first ->
+               (value * 10.0 ** float (own - first)).ToString("G15", Globalization.CultureInfo.InvariantCulture)
+           | Some _, _, _ -> $"{cell}, in another unit than the first"
+           | None, _, _ -> cell |]
+
+let ofFound (path: string) (found: Found) : Sheet =
     let columns =
-        List.init width (fun k ->
+        List.init (max found.Names.Length (widthOf found.Rows)) (fun k ->
             defaultArg (Array.tryItem k found.Names) "",
             [| for row in found.Rows -> (TextFile.plain (cellAt k row)).Trim() |])
         |> List.filter (fun (heading, cells) -> heading <> "" || Array.exists ((<>) "") cells)
         |> pastCounter
+
+    let hasPoints =
+        columns
+        |> List.exists (snd >> Array.exists (fun cell -> cell.Contains '.' && TableCell.isValue cell))
 
     let names =
         columns
         |> List.mapi (fun k (heading, _) -> if heading = "" then $"column {k + 1}" else heading)
         |> Text.numbered (fun name -> name, "")
 
+    let column (k: int) (heading: string, given: string[]) (name: string) =
+        let unit, cells = inOneUnit (withoutThousands hasPoints heading given)
+
+        { Number = k + 1
+          Heading = heading
+          Name = name
+          Cells = cells
+          Unit = if unit = "" then TableNames.unitOf heading else unit }
+
     { Path = path
       Line = found.Line
       Lines = [| for row in found.Rows -> row.Line |]
-      Columns =
-        (columns, names)
-        ||> List.mapi2 (fun k (heading, cells) name ->
-            { Number = k + 1; Heading = heading; Name = name; Cells = cells })
+      Columns = List.mapi2 column columns names
       HasSemicolons = found.HasSemicolons }
+
+let select (sheet: Sheet) (rows: int[]) : Sheet =
+    { sheet with
+        Lines = Array.map (Array.get sheet.Lines) rows
+        Columns = [ for column in sheet.Columns -> { column with Cells = Array.map (Array.get column.Cells) rows } ] }
+
+/// A row of exact values has a word such as "exact", and no resolution.
+let isReferenceRow (sheet: Sheet) (resolutions: TextColumn list) (row: int) : bool =
+    sheet.Columns |> List.exists (fun column -> TableNames.isReference column.Cells.[row])
+    && resolutions
+       |> List.forall (fun column -> TableCell.isGap column.Cells.[row] || TableNames.isReference column.Cells.[row])
 
 let refuse (sheet: Sheet) (cause: string) : 'T = BadFile.refuseAt sheet.Path sheet.Line $"{cause}"
 
@@ -92,33 +144,14 @@ let numberAt (sheet: Sheet) (advice: string) (column: TextColumn) (row: int) : f
 let numbers (sheet: Sheet) (column: TextColumn) : float[] = Array.init column.Cells.Length (numberAt sheet "" column)
 
 let varies (column: TextColumn) : bool =
-    (column.Cells
-     |> Array.distinctBy (fun cell -> TableCell.number cell |> Option.map Text.exact |> Option.defaultValue cell))
-        .Length
-        >
-        1
+    column.Cells
+    |> Array.exists (fun cell ->
+        cell <> column.Cells.[0]
+        && ((TableCell.number cell).IsNone || TableCell.number cell <> TableCell.number column.Cells.[0]))
 
 let isWhole (column: TextColumn) : bool = Array.forall TableCell.isWhole column.Cells
 
 let countsRows (column: TextColumn) : bool = column.Cells.Length > 2 && TableCell.countRows column.Cells
-
-let private isGroupedByCommas (cell: string) = Regex.IsMatch(cell, @"^[1-9]\d{0,2}(,\d{3})*$")
-
-/// Counts such as 1,024 as plain digits, where decimal points in other columns show what the comma is.
-let withoutThousands (sheet: Sheet) : Sheet =
-    let hasPoints =
-        sheet.Columns
-        |> List.exists (_.Cells >> Array.exists (fun cell -> cell.Contains '.' && TableCell.isValue cell))
-
-    let plain (column: TextColumn) =
-        let isCount = TableNames.scaleOf column.Heading |> Option.exists ((<>) TableNames.Scale.Size)
-
-        if hasPoints && isCount && Array.forall isGroupedByCommas column.Cells then
-            { column with Cells = column.Cells |> Array.map _.Replace(",", "") }
-        else
-            column
-
-    { sheet with Columns = List.map plain sheet.Columns }
 
 /// Refuses marks that could be decimal or could mark thousands, as in 1,024 or 18.000.
 let checkMarks (sheet: Sheet) (counts: TextColumn list) (used: TextColumn list) : unit =

@@ -34,7 +34,10 @@ let tecplot (path: string) (text: string) : Found list =
             if isSetting then zones else { last with Rows = cells :: last.Rows } :: earlier
 
     [ for found in List.rev (List.fold add [] (lines text)) do
-          if not found.Rows.IsEmpty then { found with Rows = List.rev found.Rows } ]
+          if not found.Rows.IsEmpty then
+              { found with
+                  Rows = List.rev found.Rows
+                  Sources = found.Line :: [ for used in found.Rows -> used.Line ] } ]
 
 let private assignment = Regex @"[=:] *([^\s,;=:]*)(?=[\s,;]|$)"
 
@@ -75,15 +78,20 @@ let private ofEntries
         || (level entry).IsSome && not (measured.Contains(level entry))
         || TableCell.reportsFailure (text (fst entry))
 
-    let rows, skipped = List.partition isRow entries
+    let rows = List.filter isRow entries
     let first = (fst rows.Head).Line
     checkSize path first names.Length rows.Length
 
     let cells (line: Row, found: Map<string, string>) =
         row line.Line [| for name in names -> defaultArg (found.TryFind name) "" |]
 
+    // A line with a further number is listed as left out too.
+    let whole =
+        rows
+        |> List.filter (fun (_, found) -> found.Keys |> Seq.forall (fun name -> List.contains name names))
+
     { table first (Array.ofList names) (List.map cells rows) with
-        Skipped = skipped |> List.map fst |> List.filter (isRule >> not) }
+        Sources = [ for line, _ in whole -> line.Line ] }
 
 /// A log with a line for each level. Its columns are those of the commonest kind of line.
 let log (path: string) (isResolution: string -> bool) (text: string) : Found list =
@@ -131,11 +139,9 @@ let private turn (path: string) (header: Row) (name: string, levels: (int * stri
     let start = fst levels.[0]
     let isEntry (cell: string) = TableCell.isValue cell || TableCell.isGap cell
 
-    let quantities, skipped =
+    let quantities =
         rows
-        |> List.partition (
-            _.Cells >> Array.exists (fun cell -> TableCell.isValue cell || TableCell.reportsFailure cell)
-        )
+        |> List.filter (_.Cells >> Array.exists (fun cell -> TableCell.isValue cell || TableCell.reportsFailure cell))
 
     checkSize path header.Line (quantities.Length + 1) levels.Length
 
@@ -157,7 +163,9 @@ let private turn (path: string) (header: Row) (name: string, levels: (int * stri
     if labels.IsEmpty || labels |> List.exists (fun label -> label = "" || TableCell.isValue label) then
         None
     else
-        Some { table header.Line (Array.ofList (name :: labels)) turnedRows with Skipped = skipped }
+        Some
+            { table header.Line (Array.ofList (name :: labels)) turnedRows with
+                Sources = [ for used in header :: quantities -> used.Line ] }
 
 /// Tables with a quantity in each row, turned so that each is a column. The next starts where the levels are given again.
 let turned (path: string) (isResolution: string -> bool) (rows: Row list) : Found list =

@@ -18,7 +18,17 @@ type Scale =
 let private longestName = 80
 
 let private unit =
-    Regex @"(?<=\S) ?(\[[^\]]*\]|\((-|[kcmµμn]?[ms]|sec)\))$|= ?(?![-+.\d]+([eE][-+]?\d+)?,?$)[^ =]+$"
+    Regex
+        @"(?<=\S) ?(\[(?<unit>[^\]]*)\]|\((?<unit>-|[a-zA-Zµμ°/]{1,4})\))$|(?<=\w)[_/](?<unit>[kcmµμun]m|m?s|sec)$|= ?(?![-+.\d]+([eE][-+]?\d+)?,?$)[^ =]+$"
+
+let unitOf (name: string) : string = if name.Length > longestName then "" else unit.Match(name).Groups.["unit"].Value
+
+let private length = Regex "^[kcmµμunp]?m$"
+
+/// ΔT [K] is a temperature, and H [A/m] a field.
+let private ofOtherThings = Regex "^(°?[KCF]|[kMG]?(Pa|N|J|W|V)|kg|.+/.+)$"
+
+let isLength (unit: string) : bool = length.IsMatch unit
 
 let private decoration = Regex @"\\(mathrm|textbf|text|rm)|[\s_${}\\*`#.:-]"
 
@@ -51,7 +61,8 @@ let isSizeOrCount: string -> bool = keyIs "resolution|1/h|(mesh|grid)(size|resol
 let isDoubtful: string -> bool = keyIs "tau|τ|d[yz]|h[xy]|m|nt|ne|(n|num|time)?steps|mesh|grid"
 
 let scaleOf (name: string) : Scale option =
-    if isTimeStep name || isSpacing name then Some Scale.Size
+    if ofOtherThings.IsMatch(unitOf name) then None
+    elif isTimeStep name || isSpacing name then Some Scale.Size
     elif isSide name then Some Scale.Side
     elif isCells name || isUnknowns name then Some Scale.Total
     else None
@@ -70,18 +81,24 @@ let private isTally =
 let private iterations = pattern @"(?<!\p{L})iter(s|ations?)?(?!\p{L})"
 
 /// Names of whole numbers that count something other than an error.
-let isCounter (name: string) : bool = name <> "" && (isTally name || isResolution name || iterations.IsMatch name)
+let isCounter (name: string) : bool = name <> "" && (isTally name || isLevel name || iterations.IsMatch name)
 
 /// Names of what is held fixed in a study.
 let isSetting: string -> bool =
     keyIs "(fe|poly|polynomial)?(degree|deg|order)|dim|cfl|courant|t(end|final)|tol(erance)?"
 
-let isCost: string -> bool =
-    keyIs
-        @"(cpu|wall|run|solve|solver|setup|assembly|elapsed|total)(clock)?time|cpu|wall|elapsed|seconds|memory(\(.b\))?"
+let private cost = pattern @"^(?!.*err).*(time|cpu|wall|elapsed|seconds|secs|memory|cost|duration)|^(t|mem)$"
 
-/// These are no errors, but a study of values may measure them.
-let isNoError: string -> bool = keyIs "time"
+let isCost (name: string) : bool = cost.IsMatch(key name)
+
+/// Names of what tells one series from another.
+let isLabel: string -> bool =
+    keyIs
+        "method|scheme|solver|variant|limiter|flux|element|model|series|group|problem|test(case)?|variable|norm|[pkq]|(fe|poly|polynomial)?(degree|deg|order)|cfl"
+
+let private reference = pattern @"^\W{0,3}(exact|analytic(al)?|ref(erence)?|true)\b[\w .:*]{0,12}$"
+
+let isReference (label: string) : bool = reference.IsMatch label
 
 /// The degree of a polynomial, or else the pressure or a flux.
 let couldBeDegree: string -> bool = keyIs "[pkq]"
@@ -99,7 +116,7 @@ let private isRateSymbol = keyIs @"[rpkq]\d?|ord|conv|factor|(mathcal)?o(\(.*\))
 
 let couldNameRate (name: string) : bool = mentionsRate name || isRateSymbol name
 
-let private derived = pattern @"\b(extrapolated|richardson|gci|uncertainty|apparent order)\b"
+let private derived = pattern @"\b(extrapolated|richardson|gci|uncertainty|apparent order|left out)\b"
 
 /// Names of what is worked out from several levels, as in Groma's own CSV.
 let isDerived (name: string) : bool = derived.IsMatch name

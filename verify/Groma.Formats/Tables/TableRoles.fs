@@ -1,72 +1,106 @@
-/// The second stage of reading a table: which columns are judged, and why the others are not.
+/// Which columns are judged. A name only proposes another role; where the numbers do not confirm it, the column is judged.
 module internal Groma.Formats.TableRoles
 
 open System
 open Groma.Formats.TableColumns
+open Groma.Formats.TableMeshes
 open Groma.Formats.TableResolution
 
-let private coarseToFine (resolution: Resolution) =
+/// The rows from coarse to fine.
+let ordered (resolution: Resolution) : int[] =
     Array.init resolution.Sizes.Length id |> Array.sortByDescending (Array.get resolution.Sizes)
 
-/// Whether the finest rates are orders or ratios of the source, to the digits that tables print.
-let private followsFrom (resolution: Resolution) (finest: (int * int)[]) (source: TextColumn) (rates: float[]) =
-    let at (row: int) = defaultArg (TableCell.number source.Cells.[row]) nan
-    let ratio (coarse: int, fine: int) = abs (at coarse / at fine)
+/// Rates have one number fewer than their source, so programs leave a gap at an end, or print 0 or NaN there.
+let private hasGap (column: TextColumn) =
+    [ Array.head; Array.last ]
+    |> List.exists (fun pick -> let value = pick (loosely column) in value = 0.0 || not (Double.IsFinite value))
 
-    let slope (values: float[]) (coarse: int, fine: int) =
-        log (ratio (coarse, fine)) / abs (log (values.[coarse] / values.[fine]))
+/// Whether most of some rates are the orders or ratios of a source or of its differences, to the digits of both.
+let private areRatesOf (resolution: Resolution) (rates: TextColumn) (source: TextColumn) =
+    let inOrder (values: float[]) = Array.map (Array.get values) (ordered resolution)
 
-    let tolerance = if finest.Length > 1 then 0.03 else 0.01
+    let printed, values, rounding =
+        inOrder (loosely rates), inOrder (loosely source), inOrder (TableCell.rounding source.Cells)
 
-    let matches (rowOf: int * int -> int) (formula: int * int -> float) =
-        finest
-        |> Array.forall (fun pair ->
-            abs (abs rates.[rowOf pair] - abs (formula pair)) <= tolerance * abs (formula pair))
+    let errors = Array.zip values rounding
+    let differences = [| for (a, da), (b, db) in Array.pairwise errors -> a - b, da + db |]
+    let steps (levels: float[]) = [| for a, b in Array.pairwise (inOrder levels) -> abs (log (a / b)) |]
 
-    // A source that hardly changes gives ratios of 1 and orders of 0, which other columns have by chance.
-    finest.Length > 0
-    && finest |> Array.forall (fun pair -> abs (log (ratio pair)) > 0.1)
-    && [ ratio; ratio >> Math.Log2; slope resolution.Sizes; slope resolution.Levels ]
-       |> List.exists (fun formula -> matches snd formula || matches fst formula)
+    let h, digits = inOrder resolution.Sizes, Array.max (TableCell.rounding rates.Cells)
+    let isSurelyProposed = TableNames.couldNameRate rates.Heading && hasGap rates
 
-/// A rate is known by two of its name, the gap at its end, and its numbers: "strain rate" and "second order" are data.
-let private isRate
-    (sheet: Sheet)
-    (resolution: Resolution)
-    (finest: (int * int)[])
-    (areErrors: bool)
-    (column: TextColumn)
-    =
-    let name, values = column.Heading, loosely column
-    let isVoid (value: float) = value = 0.0 || not (Double.IsFinite value)
-    let hasGap = isVoid values.[0] || isVoid (Array.last values)
-    let looksLikeOrders = Array.forall isVoid values || values |> Array.exists (fun value -> abs value >= 0.05)
-    let isBlank = TableCell.isGap column.Cells.[0] || TableCell.isGap (Array.last column.Cells)
-    let before = sheet.Columns |> List.take (column.Number - 1) |> List.rev |> List.truncate 12
-    // One pair of levels may match by chance, so it is enough only for a symbol such as r.
-    let isNamedLikeOne =
-        if name = "" || TableNames.mentionsRate name then
-            finest.Length > 1
-        else
-            areErrors && TableNames.couldNameRate name && not (TableNames.couldBeDegree name)
+    // The p at which C·hᵖ has this ratio of differences, by bisection.
+    let ofDifferences (k: int) (ratio: float) =
+        let isAbove (p: float) =
+            k + 2 < h.Length && (h.[k] ** p - h.[k + 1] ** p) / (h.[k + 1] ** p - h.[k + 2] ** p) > ratio
 
-    let isExported = before |> List.exists (fun other -> name = $"{other.Heading} order")
+        [ 0..20 ]
+        |> List.fold (fun p step -> if isAbove p then p - 8.0 / pown 2.0 step else p + 8.0 / pown 2.0 step) 0.01
 
-    TableNames.isBareRate name && (areErrors || hasGap)
-    || isExported
-    || TableNames.mentionsRate name && isBlank && looksLikeOrders
-    || name = ""
-       && hasHeader sheet
-       && TableCell.isGap column.Cells.[0]
-       && column.Cells.[0] <> ""
-       && looksLikeOrders
-    || (hasGap || isNamedLikeOne)
-       && before
-          |> List.exists (fun source ->
-              source.Number <> resolution.Column.Number && followsFrom resolution finest source values)
+    let fits (sizes: (float * float)[]) (shift: int) (rate: int -> float -> float) =
+        let hits =
+            [ for k, ((a, da), (b, db)) in Seq.indexed (Seq.pairwise sizes) do
+                  let ratio, noise, given =
+                      abs (a / b), da / abs a + db / abs b, abs (defaultArg (Array.tryItem (k + shift) printed) nan)
+
+                  // A source that hardly changes gives ratios of 1 and orders of 0, which other columns have by chance.
+                  if
+                      Double.IsFinite(given + log ratio) && (abs (log ratio) > 0.1 || isSurelyProposed && given < 0.2)
+                  then
+                      let expected = abs (rate k ratio)
+
+                      abs (given - expected)
+                      <= 0.03 * expected
+                         + digits
+                         + min (expected / 4.0) (abs (rate k (ratio * (1.0 + noise)) - rate k ratio)) ]
+
+        not hits.IsEmpty && 3 * (List.filter id hits).Length >= 2 * hits.Length
+
+    [ ofDifferences
+      (fun _ ratio -> ratio)
+      (fun _ -> Math.Log2)
+      for step in [ steps resolution.Sizes; steps resolution.Levels ] do
+          (fun k ratio -> log ratio / step.[k]) ]
+    |> List.exists (fun rate ->
+        [ errors, 1; errors, 0; errors.[1..], 2; differences, 2; differences, 1; differences, 0 ]
+        |> List.exists (fun (sizes, shift) -> fits sizes shift rate))
+
+let private isRate (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (column: TextColumn) =
+    let name, numbers = column.Heading, Array.filter Double.IsFinite (loosely column)
+
+    let sources =
+        sheet.Columns
+        |> List.filter (fun other ->
+            other.Number <> column.Number
+            && Some other <> resolution.Column
+            && not (
+                describesMesh resolution.Sizes other
+                || TableNames.mentionsRate other.Heading
+                   && TableCell.isGap other.Cells.[0]
+                   && not (TableCell.isGap column.Cells.[0])
+            )
+            && abs (other.Number - column.Number) <= 12)
+
+    let isExported = sources |> List.exists (fun other -> name = $"{other.Heading} order")
+
+    // One pair of levels may match by chance, so that needs a name or a gap to propose it.
+    let isProposed =
+        TableNames.isBareRate name
+        || hasGap column
+           && (TableNames.couldNameRate name || name = "" || not (Double.IsNormal (loosely column).[0]))
+        || if name = "" || TableNames.mentionsRate name then
+               numbers.Length > 2
+           else
+               areErrors && TableNames.couldNameRate name && not (TableNames.couldBeDegree name)
+
+    isExported && hasGap column
+    || (TableNames.isBareRate name || name = "")
+       && Array.forall (fun value -> value = 0.0) numbers
+       && (name <> "" || numbers.Length = 0)
+    || isProposed && List.exists (areRatesOf resolution column) sources
 
 /// A column of values that went missing is not text, so that it cannot be left out of a verdict.
-let private isText (column: TextColumn) =
+let isText (column: TextColumn) : bool =
     let isLabel (cell: string) =
         cell |> Seq.exists (fun c -> Char.IsLetter c || Char.IsSymbol c) && not (TableCell.isGap cell)
 
@@ -80,63 +114,66 @@ let private isText (column: TextColumn) =
 
     Array.exists isLabel column.Cells && not (Array.exists couldBeData column.Cells)
 
-let private isSetting (column: TextColumn) =
-    let isDegree = TableNames.couldBeDegree column.Heading && Seq.forall Char.IsAsciiDigit column.Cells.[0]
+let private whyLeftOut (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (column: TextColumn) =
+    let name, values = column.Heading, Array.map (Array.get (loosely column)) (ordered resolution)
+    let isFirst = resolution.Column |> Option.exists (fun own -> column.Number < own.Number)
+    let isDegree = TableNames.couldBeDegree name && Seq.forall Char.IsAsciiDigit column.Cells.[0]
+    let isFixed = values.[0] > 0.0 && not (varies column)
+    // A value that tends to a limit grows ever less.
+    let grows =
+        values.Length > 1
+        && Array.last values >= 1.3 * values.[values.Length - 2]
+        && Array.min values >= 0.0
+        && (areErrors || Array.last values >= 2.0 * values.[0])
 
-    (isDegree || TableNames.isSetting column.Heading)
-    && TableCell.number column.Cells.[0] |> Option.exists (fun value -> value > 0.0)
-    && not (varies column)
+    [ (isFirst || name = "" || isProposed column) && countsRows column
+      || isWhole column && (isFirst && name = "" || TableNames.isCounter name),
+      "a counter"
+      describesMesh resolution.Sizes column, "describes the mesh"
+      isText column, "text"
+      (isDegree || TableNames.isSetting name) && isFixed, "a setting"
+      TableNames.isCost name && (grows || countsRows column || isFixed && areErrors), "a time or cost"
+      TableNames.isDerived name && Array.exists TableCell.isGap column.Cells, "a summary"
+      isRate sheet resolution areErrors column, "a printed rate" ]
+    |> List.tryFind fst
+    |> Option.map snd
 
-let private whyLeftOut (sheet: Sheet) (resolution: Resolution) (areErrors: bool) =
-    let pairs = Array.pairwise (coarseToFine resolution)
-    let finest = Array.skip (max 0 (pairs.Length - 2)) pairs
-    let ofMesh = Set [ for other in resolution.Others -> other.Number ]
+/// Asks about a column that may have another role, which its numbers neither confirm nor rule out.
+let private checkJudged (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (count: int) (column: TextColumn) =
+    let values = Array.map (Array.get (loosely column)) (ordered resolution)
 
-    fun (column: TextColumn) ->
-        let name, isFirst = column.Heading, column.Number < resolution.Column.Number
+    let ask (doubt: string) =
+        refuse
+            sheet
+            $"the column {Text.excerpt column.Name} {doubt}. Name the columns to judge with --columns. {listing sheet}"
 
-        if
-            isWhole column
-            && (TableNames.isCounter name && not (ofMesh.Contains column.Number)
-                || (isFirst && name = "")
-                || ((isFirst || name = "") && countsRows column))
-        then
-            Some "a counter"
-        elif ofMesh.Contains column.Number then
-            Some(if countsRows column then "a counter" else "describes the mesh")
-        elif isText column then
-            Some "text"
-        elif isSetting column then
-            Some "a setting"
-        elif TableNames.isCost name || areErrors && TableNames.isNoError name then
-            Some "a time or cost"
-        elif TableNames.isDerived name && Array.exists TableCell.isGap column.Cells then
-            Some "a summary"
-        elif isRate sheet resolution finest areErrors column then
-            Some "a printed rate"
-        else
-            None
+    let sizes = values |> Array.filter (fun value -> Double.IsFinite value && value <> 0.0) |> Array.map abs
 
-let private checkJudged (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (judged: TextColumn list) =
-    let rows = coarseToFine resolution
+    if hasHeader sheet && column.Heading = "" then
+        let row = Array.findIndex ((<>) "") column.Cells
 
-    for column in judged do
-        if hasHeader sheet && column.Heading = "" then
-            let row = Array.findIndex ((<>) "") column.Cells
+        BadFile.refuseAt
+            sheet.Path
+            sheet.Lines.[row]
+            $"column {column.Number} holds {Text.excerpt column.Cells.[row]}, but the header on line {sheet.Line} gives it no name. Name it, or choose with --columns."
 
-            BadFile.refuseAt
-                sheet.Path
-                sheet.Lines.[row]
-                $"column {column.Number} holds {Text.excerpt column.Cells.[row]}, but the header on line {sheet.Line} gives it no name. Name it, or choose with --columns."
+    if
+        areErrors
+        && count > 1
+        && values.Length > 1
+        && column.Cells |> Array.forall (Seq.forall Char.IsAsciiDigit)
+        && Array.pairwise values |> Array.forall (fun (a, b) -> a < b)
+    then
+        ask "holds whole numbers that grow, and may be a count"
 
-        let values = loosely column
-        let grows = rows |> Array.pairwise |> Array.forall (fun (coarse, fine) -> values.[coarse] < values.[fine])
-        let isDigits = column.Cells |> Array.forall (Seq.forall Char.IsAsciiDigit)
-
-        if areErrors && judged.Length > 1 && rows.Length > 1 && isDigits && grows then
-            refuse
-                sheet
-                $"the column {Text.excerpt column.Name} holds whole numbers that grow, and may be a count. Name the errors with --columns. {listing sheet}"
+    if
+        TableNames.mentionsRate column.Heading
+        && (hasGap column || areErrors && TableNames.isBareRate column.Heading)
+        && sizes.Length > 1
+        && Array.min sizes > 0.05
+        && Array.max sizes < 4.0 * Array.min sizes
+    then
+        ask "looks like rates, but they are not those of any other column"
 
 /// The columns to judge, and the others with the reason.
 let assign
@@ -145,44 +182,36 @@ let assign
     (areErrors: bool)
     (chosen: string list)
     : TextColumn list * (TextColumn * string) list =
-    let others = sheet.Columns |> List.filter (fun column -> column.Number <> resolution.Column.Number)
+    let others, picked =
+        List.except (Option.toList resolution.Column) sheet.Columns,
+        List.distinct (List.map (pick sheet "--columns") chosen)
 
-    if chosen.IsEmpty then
-        let reasons = List.zip others (List.map (whyLeftOut sheet resolution areErrors) others)
+    let leftOut =
+        [ for column in List.except picked others do
+              for why in
+                  Option.toList (
+                      if chosen.IsEmpty then whyLeftOut sheet resolution areErrors column else Some "not in --columns"
+                  ) -> column, why ]
 
-        let judged =
-            [ for column, reason in reasons do
-                  if reason.IsNone then column ]
-
-        if judged.IsEmpty then
-            refuse
-                sheet
-                $"there is no column of values beside the resolution. --columns names any that are. {listing sheet}"
-
-        checkJudged sheet resolution areErrors judged
-
-        judged,
-        [ for column, reason in reasons do
-              for why in Option.toList reason -> column, why ]
-    else
-        let judged = chosen |> List.map (pick sheet "--columns") |> List.distinctBy _.Number
-        let numbers = Set [ for column in judged -> column.Number ]
-
-        if numbers.Contains resolution.Column.Number then
-            refuse sheet $"--columns names {Text.excerpt resolution.Column.Name}, which is the resolution."
-
-        judged,
-        [ for column in others do
-              if not (numbers.Contains column.Number) then column, "not in --columns" ]
+    match List.except others picked, List.except (List.map fst leftOut) others with
+    | own :: _, _ -> refuse sheet $"--columns names {Text.excerpt own.Name}, which is the resolution."
+    | _, [] ->
+        refuse
+            sheet
+            $"there is no column of values beside the resolution. --columns names any that are. {listing sheet}"
+    | _, judged when chosen.IsEmpty ->
+        List.iter (checkJudged sheet resolution areErrors judged.Length) judged
+        judged, leftOut
+    | _ -> picked, leftOut
 
 /// In Groma's exports of a sweep, the coarsest level has no difference, and the next has no order.
 let holdsDifferences (sheet: Sheet) (resolution: Resolution) (column: TextColumn) : bool =
     let isOrder (next: TextColumn) =
-        (next.Heading = "order" || next.Heading = $"{column.Heading} order")
-        && next.Cells.[0] = ""
-        && next.Cells.[1] = ""
+        next.Number = column.Number + 1
+        && (next.Heading = "order" || next.Heading = $"{column.Heading} order")
+        && next.Cells.[..1] = [| ""; "" |]
 
     column.Cells.Length > 2
     && column.Cells.[0] = ""
-    && (coarseToFine resolution).[0] = 0
-    && List.tryItem column.Number sheet.Columns |> Option.exists isOrder
+    && (ordered resolution).[0] = 0
+    && List.exists isOrder sheet.Columns

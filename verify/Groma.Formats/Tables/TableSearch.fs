@@ -5,7 +5,7 @@ open System
 open Groma.Formats.TableCell
 open Groma.Formats.TableText
 
-let private longestLine, mostTables, mostCommentsUnderHeader = 20_000, 100, 100
+let private mostCommentsUnderHeader = 100
 
 let private isSpaced (row: Row) = row.Spans.Length > 0
 
@@ -21,6 +21,11 @@ let private isSummary (first: Row) (row: Row) =
 
     TableNames.isSummary row.Cells.[label]
     && (startsLikeNumber (cellAt label first) || valueCount row < valueCount first)
+    && not (
+        TableNames.isReference row.Cells.[label]
+        && row.Cells.Length = first.Cells.Length
+        && wordCount row <= wordCount first + 1
+    )
 
 let private frameSize = pattern @"^\d+×\d+ DataFrame"
 
@@ -64,9 +69,9 @@ let private assemble (path: string) (header: Row) (body: Row list) =
     let first = body.Head
     checkSize path header.Line first.Cells.Length body.Length
 
-    let rows, skipped =
+    let rows =
         body
-        |> List.partition (fun row -> row.Line = first.Line || not (isSummary first row) && couldBeRow first row)
+        |> List.filter (fun row -> row.Line = first.Line || not (isSummary first row) && couldBeRow first row)
 
     checkSize path header.Line (widthOf (header :: rows)) rows.Length
 
@@ -80,7 +85,8 @@ let private assemble (path: string) (header: Row) (body: Row list) =
                     row.Line
                     $"column {k + 1} holds {Text.excerpt row.Cells.[k]}, but the header on line {header.Line} gives it no name."
 
-    { table header.Line names rows with Skipped = skipped }
+    { table header.Line names rows with
+        Sources = [ for used in header :: rows -> used.Line ] }
 
 let private partOfName = pattern @"^(errors?|norm|value|order|rate|eoc|ratio)$"
 
@@ -99,7 +105,7 @@ let private isProse (cell: string) = proseWord.IsMatch cell
 let private isSpanning (row: Row) = row.Cells.[0] = "" && Array.last row.Cells = ""
 
 /// The tables whose headers name a resolution.
-let private named (path: string) (isResolution: string -> bool) (all: Row list) =
+let named (path: string) (isResolution: string -> bool) (all: Row list) : Found list =
     let rows = Array.ofList all
     let comments = Array.map isComment rows
     let couldBeHeader (row: Row) = row.Cells.Length > 1 && Array.exists isResolution row.Cells
@@ -144,6 +150,17 @@ let private named (path: string) (isResolution: string -> bool) (all: Row list) 
 
         if k > 0 && not (isSpaced header) && completes rows.[k - 1] then
             { header with Cells = stacked isResolution rows.[k - 1].Cells header.Cells }
+        // Trixi puts a variable over each "error EOC".
+        elif
+            k > 0
+            && header.Cells = Array.collect (fun _ -> header.Cells.[..1]) rows.[k - 1].Cells
+            && valueCount rows.[k - 1] = 0
+            && isSpaced header
+        then
+            { header with
+                Cells =
+                    header.Cells
+                    |> Array.mapi (fun at name -> if at % 2 = 0 then $"{rows.[k - 1].Cells.[at / 2]} {name}" else name) }
         else
             header
 
@@ -170,21 +187,14 @@ let private named (path: string) (isResolution: string -> bool) (all: Row list) 
 
     let between (start: int) (ending: int) = List.ofArray rows.[start .. ending - 1] |> List.filter (isComment >> not)
 
-    let tables =
-        [ for (_, header, start), ending in List.zip headers endings.Tail do
-              if start < ending then assemble path header (between start ending) ]
+    [ for (_, header, start), ending in List.zip headers endings.Tail do
+          if start < ending then assemble path header (between start ending) ]
 
-    match tables with
-    | [] -> []
-    | first :: later ->
-        let above = between 0 endings.Head |> List.filter (fun row -> startsLikeNumber (filled row).[0])
-        { first with Skipped = above @ first.Skipped } :: later
-
-/// The first rows of numbers, under the line before them if that could be their header.
-let private unnamed (path: string) (rows: Row list) =
+/// The first rows of at least so many numbers, under the line before them if that could be their header.
+let unnamed (path: string) (least: int) (rows: Row list) : Found list =
     let isNumbers (row: Row) =
         not (isComment row)
-        && valueCount row > max 1 (wordCount row)
+        && valueCount row > max (least - 1) (wordCount row)
         && row.Cells |> Array.forall (fun cell -> isValue cell || not (startsLikeNumber cell))
 
     match List.tryFindIndex isNumbers rows with
@@ -202,59 +212,22 @@ let private unnamed (path: string) (rows: Row list) =
             List.tryItem (start - damaged.Length - 1) above
             |> Option.map uncommented
             |> Option.filter (fun header ->
-                header.Cells.Length > 1
+                header.Cells.Length >= least
                 && (header.Cells.Length = body.Head.Cells.Length || not (isComment (List.last above))))
             |> Option.defaultValue (row body.Head.Line [||])
 
-        [ assemble path header (damaged @ List.filter (isComment >> not) body) ]
+        let found = assemble path header (damaged @ List.filter (isComment >> not) body)
+        let across = found.Rows.Head.Cells |> Array.map (number >> Option.defaultValue nan)
 
-/// Every table in the text. A name that the user gave for the resolution marks a header too.
-let find (path: string) (isGiven: string -> bool) (original: string) : Found list =
-    if original.AsSpan().Count '\n' > FileLimits.tableRows then
-        BadFile.refuse path $"the file has more lines than the limit of {Text.whole FileLimits.tableRows}."
-
-    for line, content in lines original do
-        if content.Length > longestLine then
-            BadFile.refuseAt path line $"the line is longer than the limit of {Text.whole longestLine} characters."
-
-    let text, known = withoutBoxes original, Collections.Concurrent.ConcurrentDictionary<string, bool>()
-
-    let isResolution (name: string) =
-        not (isValue name) && known.GetOrAdd(name, fun name -> TableNames.isResolution name || isGiven name)
-
-    let splittings =
-        [ if TableLatex.isTabular text then "&", TableLatex.rows
-          for delimiter in [ ";"; "\t"; "," ] do
-              if text.Contains delimiter then delimiter, splitOn delimiter
-          if text.Contains '|' then "|", splitOnBars
-          " ", splitOnSpaces >> List.filter (isRule >> not) >> TableAligned.withIndexNames ]
-        |> List.map (fun (delimiter, split) -> delimiter, lazy (List.filter (isRule >> not) (split text)))
-
-    let bySplitting (search: Row list -> Found list) =
-        splittings
-        |> Seq.map (fun (delimiter, rows) ->
-            [ for found in search rows.Value -> { found with HasSemicolons = delimiter = ";" } ])
-
-    let namedOrTurned (rows: Row list) =
-        match named path isResolution rows with
-        | [] -> TableLayouts.turned path isResolution rows
-        | tables -> tables
-
-    let attempts =
-        seq {
-            TableLayouts.tecplot path text
-            yield! bySplitting namedOrTurned
-            TableLayouts.log path isResolution text
-            yield! bySplitting (unnamed path)
-        }
-
-    match Seq.tryFind (List.isEmpty >> not) attempts with
-    | None ->
-        BadFile.refuse path "no table was found. It needs rows of numbers: a resolution, and at least one more column."
-    | Some tables when tables.Length > mostTables ->
-        BadFile.refuse path $"the file has more tables than the limit of {mostTables}."
-    | Some tables ->
-        for found in tables do
-            checkSize path found.Line (max found.Names.Length (widthOf found.Rows)) found.Rows.Length
-
-        tables
+        // With no names at all, a first row such as 16, 32, 64 holds the levels.
+        if
+            header.Cells.Length = 0
+            && across.Length > 2
+            && across |> Array.pairwise |> Array.forall (fun (a, b) -> b / a = across.[1] / across.[0] && b <> a)
+            && Array.forall Double.IsInteger across
+        then
+            [ { found with
+                  Names = [||]
+                  Rows = List.init across.Length (fun k -> row found.Line [| for own in found.Rows -> cellAt k own |]) } ]
+        else
+            [ found ]

@@ -24,8 +24,8 @@ type Found =
         /// Empty for a column that has none.
         Names: string[]
         Rows: Row list
-        /// Summaries and prose among the rows or under them.
-        Skipped: Row list
+        /// The lines of which nothing was left out.
+        Sources: int list
         /// Semicolons divide the cells, so a comma is a decimal mark.
         HasSemicolons: bool
     }
@@ -37,7 +37,7 @@ let table (line: int) (names: string[]) (rows: Row list) : Found =
       Line = line
       Names = names
       Rows = rows
-      Skipped = []
+      Sources = []
       HasSemicolons = false }
 
 let private mostColumns, mostCells = 1000, 1_000_000
@@ -68,8 +68,9 @@ let withoutBoxes (text: string) : string =
 
 let private commentSigns = [| '#'; '%'; '!' |]
 
-/// Quoted text, "1.2 × 10^-3" and "0.01 (2.00)" are one word each.
-let private word = Regex @"""[^""]*""|\S+( [×x] [0-9]\S*)*( \((-?[0-9]+\.[0-9]+|-+)\))?"
+/// Quoted text, "8 mm", "1.2 × 10^-3" and "0.01 (2.00)" are one word each.
+let private word =
+    Regex $@"""[^""]*""|\S*\d ({TableCell.units})(?= |$)|\S+( [×x] [0-9]\S*)*( \((-?[0-9]+\.[0-9]+|-+)\))?"
 
 let splitOnSpaces (text: string) : Row list =
     [ for line, content in lines (text.Replace("DEAL::", "")) ->
@@ -114,6 +115,7 @@ let isComment (row: Row) : bool =
         && (cells.[0].Trim '#' <> "" || cells.Length > 1 && Array.forall TableCell.startsLikeNumber cells)
 
     cells.Length > 0 && Array.contains cells.[0].[0] commentSigns && not (isBroken ())
+    || cells.Length = 1 && cells.[0].StartsWith("Left out: ", StringComparison.Ordinal)
 
 /// Without a comment sign, which stands alone before spaces but is part of the first cell before a delimiter.
 let uncommented (row: Row) : Row =

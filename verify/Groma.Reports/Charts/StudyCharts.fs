@@ -13,7 +13,7 @@ let tableName (studyIndex: int) (study: Judged.Study) (tableIndex: int) : string
     $"{stem studyIndex study}-{tableIndex + 1}"
 
 /// A value does not tend to zero, so its distance from Richardson's value is drawn.
-let private pointsOf (table: Judged.Table) (column: Judged.Column) : Series =
+let pointsOf (table: Judged.Table) (column: Judged.Column) : Series =
     let skipped = if column.Values.Length > 1 && Double.IsNaN column.Values.[0] then 1 else 0
 
     match column.Estimate.Extrapolated with

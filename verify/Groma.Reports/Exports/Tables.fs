@@ -30,7 +30,7 @@ let private summaryColumns (table: Judged.Table) =
 let internal inert (name: string) : string =
     if name.TrimStart().IndexOfAny [| '='; '+'; '-'; '@' |] = 0 then "'" + name else name
 
-let private asCsv (table: Judged.Table) =
+let private asCsv (leftOut: string list) (table: Judged.Table) =
     use text = new StringWriter()
     use writer = new CsvWriter(text, Configuration.CsvConfiguration(CultureInfo.InvariantCulture, NewLine = "\n"))
 
@@ -40,7 +40,10 @@ let private asCsv (table: Judged.Table) =
 
     let value (x: float) = Text.exact (if Double.IsFinite x then x else nan)
 
-    let names, cells = List.unzip (summaryColumns table)
+    let omitted =
+        [ for text in leftOut -> "left out", (fun (level: int) -> if level = table.Levels.Length - 1 then text else "") ]
+
+    let names, cells = List.unzip (summaryColumns table @ omitted)
 
     let rows =
         Cells.rows (fun _ -> value) Text.exact table
@@ -62,10 +65,11 @@ let internal markdownTable (header: string list) (alignment: string) (rows: stri
     + line [ for _ in header -> alignment ]
     + String.Join("", [ for row in rows -> line (List.map markdownText row) ])
 
-let private asMarkdown (table: Judged.Table) =
+let private asMarkdown (leftOut: string list) (table: Judged.Table) =
     markdownTable (Cells.header table) "---:" (Cells.rounded 5 table @ Cells.foot table)
+    + String.concat "" [ for text in leftOut -> $"\nLeft out: {markdownText text}.\n" ]
 
-let private asLatex (table: Judged.Table) =
+let private asLatex (leftOut: string list) (table: Judged.Table) =
     let line (cells: string list) = String.Join(" & ", cells) + @" \\"
 
     let number (cell: string) = if Regex.IsMatch(cell, @"^-?\d") then Latex.number cell else cell
@@ -81,18 +85,20 @@ let private asLatex (table: Judged.Table) =
       | [] -> ()
       | foot -> yield! ruled foot
       @"\end{tabular}"
+      for text in leftOut do
+          $"%% Left out: {text}."
       "" ]
     |> String.concat "\n"
 
-/// Name, file extension and writer.
-let internal formats: (string * string * (Judged.Table -> string)) list =
+/// Name, file extension and writer. That takes a line on what was left out of the table, if anything.
+let internal formats: (string * string * (string list -> Judged.Table -> string)) list =
     [ "CSV", "csv", asCsv; "Markdown", "md", asMarkdown; "LaTeX", "tex", asLatex ]
 
 /// With every digit.
-let csv (table: ConvergenceTable) : string = asCsv (Views.toTable table)
+let csv (table: ConvergenceTable) : string = asCsv [] (Views.toTable table)
 
 /// A pipe table.
-let markdown (table: ConvergenceTable) : string = asMarkdown (Views.toTable table)
+let markdown (table: ConvergenceTable) : string = asMarkdown [] (Views.toTable table)
 
 /// A tabular environment that needs no package.
-let latex (table: ConvergenceTable) : string = asLatex (Views.toTable table)
+let latex (table: ConvergenceTable) : string = asLatex [] (Views.toTable table)

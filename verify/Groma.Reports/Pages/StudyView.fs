@@ -7,7 +7,7 @@ open Groma.Verification
 
 let private exports (name: string) (table: Judged.Table) =
     [ for format, extension, write in Tables.formats ->
-          let content = Convert.ToBase64String(Text.Encoding.UTF8.GetBytes(write table))
+          let content = Convert.ToBase64String(Text.Encoding.UTF8.GetBytes(write [] table))
           a [ _href $"data:text/plain;charset=utf-8;base64,{content}"; _download $"{name}.{extension}" ] [ str format ] ]
     |> Html.group "exports"
 

@@ -9,8 +9,8 @@ let private read (change: Request -> Request) (text: string) =
     use box = new Sandbox()
     analyse (change { request (box.Write("table.txt", text)) with AreErrors = true })
 
-let private inPlane (request: Request) = { request with Dimension = Some 2 }
-let private resolvedBy (given: string) (request: Request) = { request with Resolution = Some given }
+let private inPlane (request: Request) = { request with Mesh.Dimension = Some 2 }
+let private resolvedBy (given: string) (request: Request) = { request with Mesh.Resolution = Some given }
 let private judging (given: string) (request: Request) = { request with Columns = Some given }
 let private asValues (request: Request) = { request with AreErrors = false }
 
@@ -134,9 +134,12 @@ let tests =
               equal
                   [ "The resolution is 'cells', taken as a count over the whole mesh: h = count^(-1/2)."
                     "Taken as errors: 'L2'."
-                    "Left out: 'cycle' (a counter), 'dofs' (describes the mesh), 'rate' (a printed rate)."
-                    "Lines left out as summaries or prose: 4 'mean 2'." ]
-                  (read inPlane "cycle,cells,dofs,L2,rate\n0,16,25,0.04,0\n1,64,81,0.01,2\nmean,,,,2\n").Notes
+                    "the column 'cycle' (a counter)"
+                    "the column 'dofs' (describes the mesh)"
+                    "the column 'rate' (a printed rate)"
+                    "line 4 'mean,,,,2'" ]
+                  (read inPlane "cycle,cells,dofs,L2,rate\n0,16,25,0.04,0\n1,64,81,0.01,2\nmean,,,,2\n"
+                   |> fun found -> found.Notes @ found.LeftOut)
           }
 
           test "an error that stalls or is not finite is judged, whatever its name" {

@@ -65,7 +65,7 @@ let private plainLayouts: (string * (string list list -> string list)) list =
       "a log", fun rows -> joined ", " [ for row in rows.Tail -> List.map2 (sprintf "%s=%s") rows.Head row ]
       "levels across", List.transpose >> joined "," ]
 
-let private exports = [ for name, _, write in Tables.formats -> $"our {name}", write ]
+let private exports = [ for name, _, write in Tables.formats -> $"our {name}", write [ "line 3 'NaN 7'" ] ]
 
 let private layouts = exports @ [ for name, print in plainLayouts -> name, cells >> print >> String.concat "\n" ]
 

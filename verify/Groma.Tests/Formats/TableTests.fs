@@ -7,7 +7,10 @@ open Expecto
 open Groma.Verification
 
 let private analyse areErrors dimension path =
-    TableOrders.analyse { TableOrders.request path with AreErrors = areErrors; Dimension = dimension }
+    TableOrders.analyse
+        { TableOrders.request path with
+            AreErrors = areErrors
+            Mesh = { Resolution = None; Dimension = dimension; Ratio = None } }
     |> _.Tables
     |> List.exactlyOne
 
@@ -114,7 +117,7 @@ let tests =
                   (Verdict.Fail, [| 0.25; 0.125; 0.0625 |])
                   (results.Verdict, results.Studies.Head.Tables.Head.Levels)
 
-              mentions "'v' (not in --columns)" results.Studies.Head.Description
+              mentions "'v' (not in --columns)" results.Summary
               omits "<b>u" (box.Read "report/index.html")
 
               holds

@@ -4,178 +4,236 @@ module internal Groma.Verification.TableOrders
 open System
 open Groma.Formats.TableColumns
 
+/// The options of groma order. Columns are names or numbers, with commas between.
 type Request =
+    { Path: string
+      AreErrors: bool
+      Mesh: TableResolution.Given
+      Expectation: Expectation
+      Floor: float option
+      Columns: string option
+      By: string option
+      Table: int option }
+
+/// One table of the file, or one group of its rows.
+type Reading =
     {
-        Path: string
-        AreErrors: bool
-        Dimension: int option
-        Expectation: Expectation
-        Floor: float option
-        /// A name or a number, perhaps after a scale, as in "N=2".
-        Resolution: string option
-        /// Names or numbers, with commas between.
-        Columns: string option
-        /// Which of the file's tables, from 1.
-        Table: int option
+        Table: Judged.Table
+        /// The same with h in place of a count over the whole mesh, so that the slope in a plot is the order.
+        Plotted: Judged.Table
+        /// The columns that label its group, each with its cell.
+        Group: (string * string) list
+        /// Which column was taken for what.
+        Notes: string list
+        /// The columns of numbers that are not judged, each with the reason.
+        LeftOut: string list
     }
 
 type Analysis =
-    {
-        Tables: Judged.Table list
-        /// The same with h in place of a count over the whole mesh, so that the slope in a plot is the order.
-        Plotted: Judged.Table list
-        /// Which column was taken for what, and what was left out.
-        Notes: string list
-    }
+    { Readings: Reading list
+      Notes: string list
+      LeftOut: string list }
+
+    member this.Tables: Judged.Table list = this.Readings |> List.map _.Table
 
 /// Values, with nothing expected of them and nothing chosen.
 let request (path: string) : Request =
     { Path = path
       AreErrors = false
-      Dimension = None
+      Mesh = { Resolution = None; Dimension = None; Ratio = None }
       Expectation = Expectation.Observed
       Floor = None
-      Resolution = None
       Columns = None
+      By = None
       Table = None }
 
 /// A table does not say how large its solution is, so errors are taken as those of a quantity of size 1.
 /// Errors that fall at a steady rate, or are all far below any round-off of 1, are in small units instead.
-let private floorOfErrors (levels: (float * float) list) =
-    let unfloored = Estimator.ofErrors 0.0 levels
-
-    let isSteady =
-        match Array.rev unfloored.Orders |> Array.truncate 2 with
-        | [| finest; before |] -> abs (finest - before) < 0.1 * before
-        | _ -> false
-
-    let largest = Floats.largest (List.map (snd >> abs) levels)
-    if isSteady || largest < Floats.epsilon / 64.0 then 0.0 else 256.0 * Floats.epsilon
-
-let private floorOfValues (levels: (float * float) list) =
-    let finest = abs (snd (List.minBy fst levels))
-    if Double.IsFinite finest then 64.0 * Floats.epsilon * finest else 0.0
+let private floorOfErrors (h: float[]) (errors: float[]) =
+    match Array.rev (Estimator.ofErrors 0.0 (List.ofSeq (Seq.zip h errors))).Orders |> Array.truncate 2 with
+    | [| finest; before |] when abs (finest - before) < 0.1 * before -> 0.0
+    | _ -> if Floats.maxAbs errors < Floats.epsilon / 64.0 then 0.0 else 256.0 * Floats.epsilon
 
 /// A name that holds a comma may stand alone, or in quotes.
-let private chosenIn (sheet: Sheet) (given: string) =
-    match
-        [ for row in TableText.splitOn "," given do
-              yield! row.Cells ]
-    with
-    | _ when (tryPick sheet given).IsSome -> [ given ]
-    | [] -> [ given ]
+let private namesIn (sheet: Sheet) (given: string) =
+    match TableText.splitOn "," given |> List.collect (_.Cells >> List.ofArray) with
+    | names when names.IsEmpty || (tryPick sheet given).IsSome -> [ given ]
     | names -> names
 
-let private skippedNote (skipped: TableText.Row list) =
-    let shown = [ for row in List.truncate 5 skipped -> $"{row.Line} {Text.excerpt (TableText.text row)}" ]
+/// The columns that can be the resolution.
+let private resolutionsOf (request: Request) (sheet: Sheet) =
+    match request.Mesh.Resolution with
+    | Some given -> List.choose (tryPick sheet) [ given; snd (TableResolution.splitScale given) ]
+    | None ->
+        sheet.Columns
+        |> List.filter (fun column ->
+            varies column && (TableMeshes.isProposed column || TableNames.isLevel column.Heading))
 
-    let more =
-        if skipped.Length > shown.Length then
-            $" and {Text.whole (skipped.Length - shown.Length)} more"
-        else
-            ""
+let private ofGroup (request: Request) (title: string) (group: TableGroups.Group) : Reading =
+    let references, rows =
+        Array.init group.Sheet.Lines.Length id
+        |> Array.partition (isReferenceRow group.Sheet (resolutionsOf request group.Sheet))
 
-    $"Lines left out as summaries or prose: {Text.list shown}{more}."
+    let sheet, exact = select group.Sheet rows, select group.Sheet references
 
-let private ofTable (request: Request) (title: string) (found: TableText.Found) =
-    let sheet = withoutThousands (ofFound request.Path found)
-    let resolution = TableResolution.find sheet request.Dimension request.Resolution
-    let chosen = request.Columns |> Option.map (chosenIn sheet) |> Option.defaultValue []
-    let judged, leftOut = TableRoles.assign sheet resolution request.AreErrors chosen
-    let counts = if resolution.Scale = TableNames.Scale.Size then [] else [ resolution.Column ]
-    checkMarks sheet counts (resolution.Column :: judged)
+    if rows.Length = 0 || references.Length > 1 then
+        refuse sheet "a series needs rows of numbers, and at most one row of exact values."
 
-    let h = resolution.Sizes
-    let coarseToFine (values: float[]) = Array.zip h values |> Array.sortByDescending fst |> Array.map snd
-    let differences = List.filter (TableRoles.holdsDifferences sheet resolution) judged
+    let resolution = TableResolution.find sheet request.Mesh
 
-    let advice = if judged.Length > 1 then " To judge only other columns, name them with --columns." else ""
+    let judged, leftOut =
+        TableRoles.assign
+            sheet
+            resolution
+            request.AreErrors
+            (List.collect (namesIn sheet) (Option.toList request.Columns))
+
+    let own = Option.toList resolution.Column
+    checkMarks sheet (if resolution.Scale.IsSize then [] else own) (own @ judged)
+    let inOrder (values: float[]) = Array.map (Array.get values) (TableRoles.ordered resolution)
+
+    let h, advice =
+        inOrder resolution.Sizes,
+        (if judged.Length > 1 then " To judge only other columns, name them with --columns." else "")
 
     let estimate (column: TextColumn) =
-        let measure, missing, defaultFloor =
-            if differences |> List.exists (fun other -> other.Number = column.Number) then
-                Measure.Differences, 1, floorOfErrors
-            elif request.AreErrors then
-                Measure.Errors, 0, floorOfErrors
-            else
-                Measure.Values, 0, floorOfValues
+        let reference =
+            exact.Columns
+            |> List.find (fun other -> other.Number = column.Number)
+            |> _.Cells
+            |> Array.filter TableCell.isValue
 
-        let values = Array.init h.Length (fun row -> if row < missing then nan else numberAt sheet advice column row)
+        let taken, measure, missing =
+            if TableRoles.holdsDifferences sheet resolution column then
+                "differences between levels", Measure.Differences, 1
+            elif request.AreErrors then
+                "errors", Measure.Errors, 0
+            elif reference.Length > 0 then
+                $"values, whose errors against line {exact.Lines.[0]} are judged", Measure.Errors, 0
+            else
+                "values", Measure.Values, 0
+
+        let given =
+            Array.init h.Length (fun row -> if row < missing then nan else numberAt sheet advice column row)
+            |> inOrder
+            |> Array.skip missing
+
+        let limit =
+            Array.tryHead reference
+            |> Option.bind TableCell.number
+            |> Option.filter (fun _ -> not request.AreErrors)
+
+        let numbers =
+            limit
+            |> Option.fold (fun values exact -> values |> Array.map (fun value -> abs (value - exact))) given
+
+        let size = if measure.IsValues || limit.IsSome then abs (Array.last given) else nan
 
         let floor =
-            request.Floor
-            |> Option.defaultWith (fun () -> defaultFloor (List.ofArray (Array.zip h values).[missing..]))
+            if Double.IsFinite size then 64.0 * Floats.epsilon * size
+            elif measure.IsValues then 0.0
+            else floorOfErrors h.[missing..] numbers
+
+        let rounding =
+            Array.map
+                ((+) (if limit.IsSome then (TableCell.rounding (Array.append reference column.Cells)).[0] else 0.0))
+                (inOrder (TableCell.rounding column.Cells))
 
         let sequence =
-            { Sequence.Of(measure, coarseToFine h, floor, (coarseToFine values).[missing..]) with
-                Rounding = (coarseToFine (TableCell.rounding column.Cells)).[missing..] }
+            { Sequence.Of(measure, h, defaultArg request.Floor floor, numbers) with
+                Rounding = rounding.[missing..] }
 
+        (taken, column),
         (if request.Floor.IsSome then Columns.create else Columns.allowingPlateau)
             column.Name
             request.Expectation
             sequence
 
-    let name = resolution.Column.Name
+    let taken, columns = List.unzip (List.map estimate judged)
+    let name = resolution.Column |> Option.fold (fun _ column -> column.Name) "refinement"
 
     let table: Judged.Table =
-        { Title = title
-          Parameter = if resolution.Scale = TableNames.Scale.Level then $"N=2^{name}" else name
-          Levels = coarseToFine resolution.Levels
-          Columns = List.map estimate judged }
+        { Title = String.Join(": ", title :: [ for label, cell in group.Key -> $"{label} = {cell}" ])
+          Parameter =
+            if resolution.Scale.IsLevel then
+                $"N={Text.exact (defaultArg request.Mesh.Ratio 2.0)}^{name}"
+            else
+                name
+          Levels = inOrder resolution.Levels
+          Columns = columns }
 
-    let plotted =
-        match resolution.Scale, request.Dimension with
-        | TableNames.Scale.Total, Some d -> { table with Parameter = $"h=count^(-1/{d})"; Levels = coarseToFine h }
-        | _ -> table
+    { Table = table
+      Plotted =
+        if resolution.Scale.IsTotal then
+            { table with Parameter = $"h=count^(-1/{request.Mesh.Dimension.Value})"; Levels = h }
+        else
+            table
+      Group = group.Key
+      Notes =
+        resolution.Meaning
+        :: [ for what, same in List.groupBy fst taken -> $"Taken as {what}: {quoted (List.map snd same)}." ]
+      LeftOut =
+        [ for column, why in leftOut do
+              if Array.exists TableCell.startsLikeNumber column.Cells then
+                  $"the column {Text.excerpt column.Name} ({why})"
+          if request.AreErrors then
+              yield! [ for line in exact.Lines -> $"line {line} (exact values)" ] ] }
 
-    table,
-    plotted,
-    [ TableResolution.describe request.Dimension resolution
-      if differences.Length < judged.Length then
-          $"""Taken as {if request.AreErrors then "errors" else "values"}: {quoted (List.except differences judged)}."""
-      if not differences.IsEmpty then
-          $"Taken as differences between levels: {quoted differences}."
-      if not leftOut.IsEmpty then
-          $"""Left out: {Text.list [ for column, why in leftOut -> $"{Text.excerpt column.Name} ({why})" ]}."""
-      if not found.Skipped.IsEmpty then skippedNote found.Skipped ]
+let private ofTable (request: Request) (title: string) (found: TableText.Found) =
+    let sheet = ofFound request.Path found
 
-/// The file's tables with their orders, and notes on how they were read.
+    let isOneSeries () =
+        try
+            (ofGroup request title { Key = []; Sheet = sheet }).Table.Columns
+            |> List.forall (fun column ->
+                column.Estimate.Orders.Length > 1
+                && Array.max column.Estimate.Orders - Array.min column.Estimate.Orders < 0.25)
+        with Input.Refused _ ->
+            false
+
+    TableGroups.split sheet (resolutionsOf request sheet) (Option.map (namesIn sheet) request.By) isOneSeries
+    |> List.map (ofGroup request title)
+
+/// The file's tables with their orders, notes on how they were read, and all numbers that were left out.
 let analyse (request: Request) : Analysis =
-    let text, encodingNotes = TextFile.read request.Path
+    let text, encodingNotes = TableFile.textOf request.Path
 
     let isGiven (name: string) =
-        request.Resolution
+        request.Mesh.Resolution
         |> Option.exists (fun given ->
             [ given; snd (TableResolution.splitScale given) ]
             |> List.exists (fun meant -> name <> "" && name.Equals(meant, StringComparison.OrdinalIgnoreCase)))
 
-    let all = TableSearch.find request.Path isGiven text
+    let all, skipped = TableFile.find request.Path isGiven request.Mesh.Ratio.IsSome text
 
-    if request.Table |> Option.exists (fun number -> number > all.Length) then
+    if request.Table > Some all.Length then
         Input.refuse
             $"""{request.Path}: --table is {request.Table.Value}, but the file holds {Text.count all.Length "table"}."""
 
     let read (number: int) (found: TableText.Found) =
-        let label = $"""table {number}, {defaultArg found.Title $"line {found.Line}"}"""
+        try
+            ofTable
+                request
+                (if all.Length = 1 then
+                     request.Path
+                 else
+                     $"""{request.Path}: table {number}, {defaultArg found.Title $"line {found.Line}"}""")
+                found
+        with Input.Refused cause when all.Length > 1 && request.Table.IsNone ->
+            Input.refuse $"{cause} This is table {number} of {all.Length}; --table K reads only one."
 
-        if all.Length = 1 then
-            ofTable request request.Path found
-        else
-            try
-                let table, plotted, notes = ofTable request $"{request.Path}: {label}" found
-                table, plotted, [ $"""In {label}: {String.concat " " notes}""" ]
-            with Input.Refused cause when request.Table.IsNone ->
-                Input.refuse $"{cause} This is table {number} of {all.Length}; --table K reads only one."
+    let readings =
+        List.concat
+            [ for k, found in List.indexed all do
+                  if request.Table |> Option.forall ((=) (k + 1)) then read (k + 1) found ]
 
-    let tables, plotted, notes =
-        List.unzip3
-            [ for index, found in List.indexed all do
-                  if request.Table |> Option.forall ((=) (index + 1)) then read (index + 1) found ]
-
-    { Tables = tables
-      Plotted = plotted
+    { Readings = readings
       Notes =
         [ yield! encodingNotes
-          if tables.Length > 1 then
-              $"The file holds {tables.Length} tables, and all are judged; --table K reads only one."
-          yield! List.concat notes ] }
+          if all.Length > 1 && request.Table.IsNone then
+              $"The file holds {all.Length} tables, and all are judged; --table K reads only one."
+          yield! List.distinct (readings |> List.collect _.Notes) ]
+      LeftOut =
+        List.distinct (readings |> List.collect _.LeftOut)
+        @ [ if all.Length > 1 && request.Table.IsSome then "the other tables" ]
+        @ skipped }

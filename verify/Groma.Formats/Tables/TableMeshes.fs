@@ -1,0 +1,70 @@
+/// Whether the numbers of a column behave like a measure of the mesh.
+module internal Groma.Formats.TableMeshes
+
+open System
+open Groma.Formats.TableColumns
+open Groma.Formats.TableNames
+
+let ratios (values: float[]) : float[] = [| for a, b in Array.pairwise (Array.sort values) -> b / a |]
+
+let isGeometric (slack: float) (values: float[]) : bool =
+    ratios values |> Array.forall (fun r -> abs (r / (ratios values).[0] - 1.0) <= slack)
+
+/// The sides of meshes written as 16x16. Those of 17x17, 33x33, 65x65 count nodes, one more than the cells.
+let labelledSides (column: TextColumn) : float[] option =
+    let sides = Array.choose TableCell.meshSide column.Cells
+    let cells = Array.map ((+) -1.0) sides
+
+    if sides.Length < column.Cells.Length then
+        None
+    else
+        Some(if isGeometric 0.0 cells && not (isGeometric 0.0 sides) then cells else sides)
+
+let valuesOf (column: TextColumn) : float[] = labelledSides column |> Option.defaultWith (fun () -> loosely column)
+
+/// Whether its name or its labels propose a column as a measure of the mesh.
+let isProposed (column: TextColumn) : bool =
+    (scaleOf column.Heading).IsSome
+    || (labelledSides column).IsSome
+    || isSizeOrCount column.Heading && Array.exists TableCell.isValue column.Cells
+
+/// Whether some values are a power of the sizes on every row, to within a share of the whole refinement.
+let isPower (slack: float) (sizes: float[]) (power: float) (values: float[]) : bool =
+    let allowed = 0.01 + slack * log (Array.max sizes / Array.min sizes)
+    Array.forall2 (fun h value -> abs (log (value / values.[0]) / power - log (h / sizes.[0])) <= allowed) sizes values
+
+/// Whether a column refines with the sizes, as its name proposes. Counts may be of nodes, and meshes unstructured.
+let refinesWith (dimension: int option) (sizes: float[]) (column: TextColumn) : bool =
+    let values = valuesOf column
+
+    let isSide (slack: float) (sides: float[]) =
+        [ 0.0; -1.0; 1.0 ]
+        |> List.exists (fun more -> isPower slack sizes -1.0 (Array.map ((+) more) sides))
+
+    let isTotal () =
+        dimension
+        |> Option.fold (fun _ d -> [ d ]) [ 1; 2; 3 ]
+        |> List.exists (fun d -> isSide 0.15 (values |> Array.map (fun count -> count ** (1.0 / float d))))
+
+    match scaleOf column.Heading with
+    | Some Scale.Size -> isPower 0.0 sizes 1.0 values
+    | Some Scale.Total -> isTotal ()
+    | Some _ when key column.Heading <> "n" -> isSide 0.0 values
+    | _ -> isPower 0.0 sizes 1.0 values || isSide 0.0 values || isTotal () && not (isSide 0.15 values)
+
+/// Whether another column only describes the mesh: it is held fixed, or is a count that grows, or follows the sizes.
+let describesMesh (sizes: float[]) (column: TextColumn) : bool =
+    let values, isSure = valuesOf column, not (isDoubtful column.Heading)
+    let counts = [| for _, count in Array.sortByDescending fst (Array.zip sizes values) -> count |]
+
+    let isLike (slack: float) (powers: float list) =
+        powers |> List.exists (fun power -> isPower slack sizes power values)
+
+    isPowerOfSize column.Heading && isLike 0.0 [ 2.0; 3.0 ]
+    || isProposed column
+       && (Array.forall Double.IsInteger counts
+           && counts = Array.sort counts
+           && (counts.[0] > 0.0 || varies column)
+           || isSure && not (varies column) && values.[0] > 0.0
+           || scaleOf column.Heading <> Some Scale.Side && isLike (if isSure then 0.1 else 0.0) [ 1.0 ]
+           || isSure && isTimeStep column.Heading && isLike 0.1 [ 1.5; 2.0; 3.0 ])

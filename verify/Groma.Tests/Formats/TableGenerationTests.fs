@@ -1,0 +1,267 @@
+/// groma order on tables with known answers, whose columns get misleading names, groups, damage and layouts at random.
+module Groma.Tests.TableGenerationTests
+
+open System
+open Expecto
+open Groma.Verification
+
+let private pick (random: Random) (choices: 'T list) = choices.[random.Next choices.Length]
+
+/// A table's text, and the order of each column of errors in each group; NaN where it is damaged.
+type private Known = { Text: string; Dimension: int option; Orders: Map<string * string, float> }
+
+let private honest = [ "L2"; "err"; "u_max"; "H1 error"; "energy" ]
+
+let private misleading =
+    [ "h"
+      "H"
+      "dx"
+      "dt"
+      "tau"
+      "m"
+      "p"
+      "r"
+      "rate"
+      "order"
+      "time"
+      "cpu"
+      "tol"
+      "cells"
+      "level"
+      "iter"
+      "mesh"
+      "cfl"
+      "gci" ]
+
+let private layouts: (string list list -> string list) list =
+    let aligned (rows: string list list) =
+        let widths = List.transpose rows |> List.map (List.map String.length >> List.max)
+
+        [ for row in rows ->
+              List.map2 (fun (cell: string) (width: int) -> cell.PadLeft(width + 3)) row widths
+              |> String.concat "" ]
+
+    let record (names: string list) (row: string list) =
+        "{" + Text.list (List.map2 (fun name cell -> $"\"{name}\": {Json.write cell}") names row) + "}"
+
+    [ List.map (String.concat ",")
+      List.map (String.concat "\t")
+      List.map (fun row -> $"""| {String.concat " | " row} |""")
+      List.map (fun row -> String.concat " & " row + @" \\")
+      aligned
+      aligned >> List.mapi (fun k line -> if k % 3 = 1 then $"\u001b[31m{line}\u001b[0m" else line)
+      fun rows -> List.map (record rows.Head) rows.Tail ]
+
+let private generate (isMisleading: bool) (random: Random) =
+    let sometimes (share: float) = random.NextDouble() < share
+    let levels, labelled = random.Next(3, 6), pick random [ "method"; "degree"; "approach"; "k" ]
+
+    let groups =
+        if sometimes 0.4 then
+            List.init (random.Next(2, 4)) (fun g ->
+                if labelled = "k" || labelled = "degree" then string (g + 1) else $"S{g}")
+        else
+            [ "" ]
+
+    let meshes: (string * (float -> float)) list =
+        pick
+            random
+            [ [ "N", id ]
+              [ "h", (/) 1.0 ]
+              [ "dx", (/) 2.0; "nx", id ]
+              [ "cells", (fun n -> n * n) ]
+              [ "h", (/) 1.0; "dofs", (fun n -> pown (n + 1.0) 2) ] ]
+
+    let names =
+        List.init (random.Next(1, 4)) (fun _ ->
+            pick random (if isMisleading && sometimes 0.5 then misleading else honest))
+        |> List.distinctBy _.ToLowerInvariant()
+        |> List.filter (fun name ->
+            meshes |> List.forall (fun (own, _) -> not (own.Equals(name, StringComparison.OrdinalIgnoreCase))))
+        |> function
+            | [] -> [ "err" ]
+            | names -> names
+
+    let hasRates, hasTime, isStaggered = sometimes 0.4, sometimes 0.3, sometimes 0.3
+
+    let series (g: int) (group: string) =
+        let counts = List.init levels (fun k -> (if isStaggered then 8.0 + float g else 8.0) * pown 2.0 k)
+
+        let errors (name: string) =
+            let order, size =
+                pick random [ 2.0; 2.0; 2.0; 2.0; 0.0; 1.4; 3.0 ], 10.0 ** (2.0 * random.NextDouble() - 2.0)
+
+            let clean = [ for n in counts -> size * n ** -order * (1.0 + 0.1 / n) ]
+            let damage = if sometimes 0.1 then pick random [ nan; clean.[levels - 2] ] else List.last clean
+            let values = List.updateAt (levels - 1) damage clean
+
+            ((group, name), (if damage = List.last clean then order else nan)),
+            [ name :: [ for value in values -> if Double.IsNaN value then "NaN" else Text.scientific 5 value ]
+              if hasRates then
+                  "EOC" + string (List.findIndex ((=) name) names)
+                  :: "-"
+                  :: [ for a, b in List.pairwise values -> Text.order (Math.Log2(a / b)) ] ]
+
+        let orders, columns = List.unzip (List.map errors names)
+
+        orders,
+        List.transpose
+            [ if group <> "" then labelled :: List.replicate levels group
+              for name, size in meshes do
+                  name :: List.map (size >> Text.exact) counts
+              yield! List.concat columns
+              if hasTime then
+                  "wall_time_s"
+                  :: [ for n in counts -> Text.number (1e-4 * n * n * (1.0 + 0.3 * random.NextDouble())) ] ]
+
+    let orders, tables = List.unzip (List.mapi series groups)
+
+    let rows =
+        if sometimes 0.3 then
+            List.concat (List.transpose (List.map List.tail tables))
+        else
+            List.collect List.tail tables
+
+    { Text = pick random layouts (tables.Head.Head :: rows) |> String.concat "\n"
+      Dimension = if fst meshes.Head = "cells" then Some 2 else None
+      Orders = Map(List.concat orders) }
+
+let private read (box: Sandbox) (change: TableOrders.Request -> TableOrders.Request) (text: string) =
+    TableOrders.analyse (
+        change
+            { TableOrders.request (box.Write("table.txt", text)) with
+                AreErrors = true
+                Expectation = Expectation.Order(2.0, 0.1) }
+    )
+
+/// Whether the table was asked about. If not, every column must have its true order and verdict.
+let private isAsked (box: Sandbox) (known: Known) =
+    try
+        let judged =
+            [ for reading in
+                  (read box (fun request -> { request with Mesh.Dimension = known.Dimension }) known.Text).Readings do
+                  for column in reading.Table.Columns ->
+                      (String.Join("", List.map snd reading.Group), column.Name), column ]
+            |> Map
+
+        for KeyValue(key, order) in known.Orders do
+            let column = Expect.wantSome (judged.TryFind key) $"{key} must be judged in:\n{known.Text}"
+            Expect.equal (column.Verdict = Verdict.Pass) (order = 2.0) $"The verdict of {key} in:\n{known.Text}"
+
+            holds
+                $"The order of {key} in:\n{known.Text}"
+                (Double.IsNaN order || abs (defaultArg column.Estimate.Order nan - order) < 0.05)
+
+        Expect.equal judged.Count known.Orders.Count $"Nothing else is judged in:\n{known.Text}"
+        false
+    with Input.Refused cause ->
+        mentions "--" cause
+        true
+
+let private verdicts (analysis: TableOrders.Analysis) = analysis.Tables |> List.collect _.Columns |> List.map _.Verdict
+let private pass, fail = Verdict.Pass, Verdict.Fail
+let private withRatio (request: TableOrders.Request) = { request with Mesh.Ratio = Some 2.0 }
+let private ofValues (request: TableOrders.Request) = { request with AreErrors = false }
+let private inPlane (request: TableOrders.Request) = { request with Mesh.Dimension = Some 2 }
+
+let private judgedAs =
+    [ "a label in the first row of each group",
+      id,
+      "scheme,N,e\nA,8,0.400\n,16,0.100\nB,8,0.400\n,16,0.200",
+      [ pass; fail ]
+      "groups by a flag",
+      (fun (request: TableOrders.Request) -> { request with By = Some "dt" }),
+      "dt,N,e\n1,8,0.400\n1,16,0.100\n2,8,0.400\n2,16,0.200",
+      [ pass; fail ]
+      "a remark that repeats in one series", id, "N,e,note\n8,1.600,a\n16,0.400,a\n32,0.100,b\n64,0.025,b", [ pass ]
+      "NaN where a rate could be",
+      (fun (request: TableOrders.Request) -> { request with Expectation = Expectation.exact }),
+      "N,u,v\n32,1e-16,2e-16\n64,0,4e-16\n128,2e-16,NaN",
+      [ pass; fail ]
+      "a depth called h",
+      (fun (request: TableOrders.Request) -> { request with Mesh.Resolution = Some "N" }),
+      "N,h,hu\n25,0.0200,1.28e-3\n50,0.0190,3.2e-4",
+      [ fail; pass ]
+      "a temperature called ΔT", ofValues >> inPlane, "cells,ΔT [K]\n100,13.600\n400,12.400\n1600,12.100", [ pass ]
+      "a size by its unit", id, "resolution (km),e\n30,0.00018\n60,0.00072", [ pass ]
+      "mixed units in cells", ofValues, "dx T\n2 mm 50.64\n1 mm 50.16\n500 µm 50.04", [ pass ]
+      "an exact row", ofValues, "N,u,v\n8,1.0400,2.0400\n16,1.0100,2.0100\nexact,1,1.9", [ pass; fail ]
+      "an exact row for all groups",
+      ofValues,
+      "method,N,u\nA,8,1.0400\nA,16,1.0100\nB,8,1.0400\nB,16,1.0200\n,exact,1",
+      [ pass; fail ]
+      "Trixi's two tables",
+      withRatio,
+      "l2\nu  v\nerror EOC error EOC\n8.00e-4 - 4.00e-4 -\n2.00e-4 2.00 1.00e-4 2.00\n\nmean 2.00 mean 2.00\nlinf\nu  v\nerror EOC error EOC\n8.00e-3 - 4.00e-3 -\n4.00e-3 1.00 1.00e-3 2.00",
+      [ pass; pass; fail; pass ]
+      "one column", withRatio, "0.0400\n0.0100", [ pass ]
+      "levels in a row with no names", id, "16 32 64\n0.0400 0.0100 0.0025", [ pass ]
+      "Python's JSON",
+      id,
+      """{"A": {"N": [8, 16], "e": [0.412, 0.103], "rate": [2.0]}, "B": {"N": [8, 16], "e": [0.4, NaN]}}""",
+      [ pass; fail ]
+      "pandas' JSON", id, """{"N": {"0": 8, "1": 16}, "e": {"0": 0.412, "1": 0.103}}""", [ pass ] ]
+
+let private asked =
+    [ inPlane, "N,e\n16,0.4\n32,0.2\n64,0.1", "N=1"
+      inPlane, "dofs,E,H\n100,0.40,0.25\n400,0.325,0.203", "--resolution"
+      id, "cells,dt,e\n256,0.004,0.4\n1024,0.001,0.1", "--resolution"
+      id, "h,order of u\n0.25,0\n0.125,1.95\n0.0625,1.99", "--columns"
+      id, "error EOC\n8e-4 -\n1e-4 3.00", "--ratio"
+      id, "0.0731 0.0412\n0.0187 0.0104", "--ratio"
+      id, "N,e,note\n8,0.4,a\n16,0.2,a\n32,0.004,b\n64,0.001,b", "--by"
+      id, "N,e\n8,0.4\n16,0.1\n8,0.3\n16,0.2", "--by"
+      id, "dx,e\n2 mm,0.4\n1 s,0.1", "another unit"
+      withRatio, "N,e\n8,0.4\n24,0.1", "--ratio is for tables with no resolution" ]
+
+[<Tests>]
+let tests =
+    testList
+        "generated tables"
+        [ for isMisleading, mostAsked in [ false, 0.1; true, 0.5 ] do
+              inSandbox
+                  $"""none with {if isMisleading then "misleading" else "honest"} names is misread in silence"""
+                  (fun box ->
+                      let random = Random 20
+
+                      let share =
+                          List.init 1000 (fun _ -> if isAsked box (generate isMisleading random) then 1.0 else 0.0)
+                          |> List.average
+
+                      printfn $"Tables asked about, with misleading names {isMisleading}: {share}"
+                      atMost mostAsked share)
+
+          for name, change, text, expected in judgedAs do
+              inSandbox $"{name} is read" (fun box -> equal expected (verdicts (read box change text)))
+
+          for k, (change, text, flag) in List.indexed asked do
+              inSandbox $"ambiguous table {k} is asked about" (fun box ->
+                  mentions flag (refusal (fun () -> read box change text)))
+
+          inSandbox "spreadsheets and arrays say what to save instead" (fun box ->
+              for name in [ "a.xlsx"; "a.npz" ] do
+                  mentions
+                      "CSV"
+                      (refusal (fun () -> TableOrders.analyse (TableOrders.request (box.Write(name, "PK\000"))))))
+
+          inSandbox
+              "every format names the group and what was left out, and the report draws the groups together"
+              (fun box ->
+                  let table =
+                      box.Write(
+                          "t.csv",
+                          "method,N,e,cpu\nA,8,0.400,1\nA,16,0.100,4\n# A,32,0.090,16\nB,8,0.400,1\nB,16,0.100,4"
+                      )
+
+                  for format in [ "text"; "json"; "csv"; "markdown"; "latex" ] do
+                      let printed =
+                          groma
+                              box
+                              0
+                              [ "order"; table; "--errors"; "--expect"; "2"; "--format"; format; "--out"; "out" ]
+
+                      List.iter (fun part -> mentions part printed) [ "'cpu' (a time or cost)"; "line 4"; "B" ]
+
+                  let results = box.Results "out"
+                  mentions "line 4" results.Summary
+                  equal [ "method = A"; "method = B" ] (results.Studies.Head.Figures.Head.Lines |> List.map _.Name)) ]
