@@ -42,26 +42,38 @@ let private withoutThousands (hasPoints: bool) (heading: string) (cells: string[
     else
         cells
 
-let private prefixes = Map [ "k", 3; "", 0; "c", -2; "m", -3; "µ", -6; "μ", -6; "u", -6; "n", -9; "p", -12 ]
+let private prefixes =
+    [ "G", 1e9
+      "M", 1e6
+      "k", 1e3
+      "", 1.0
+      "c", 1e-2
+      "m", 1e-3
+      "µ", 1e-6
+      "μ", 1e-6
+      "u", 1e-6
+      "n", 1e-9 ]
 
-/// Lengths and times in the unit of the first. A cell in a unit that does not fit is no number.
+/// The base of a unit, and how many of those it is.
+let private inBase (unit: string) =
+    match unit, prefixes |> List.tryFind (fun (prefix, _) -> unit.Length > 0 && prefix = unit.[.. unit.Length - 2]) with
+    | "min", _ -> "s", 60.0
+    | _, Some(_, factor) -> unit.[unit.Length - 1 ..], factor
+    | _ -> unit, 1.0
+
+/// Numbers in the unit of the first. A cell in a unit that does not fit is no number.
 let private inOneUnit (cells: string[]) =
     let unit = cells |> Array.tryFind TableCell.isValue |> Option.fold (fun _ -> TableCell.unitOf) ""
 
-    let power (own: string) =
-        if own <> "" && unit <> "" && Seq.last own = Seq.last unit then
-            prefixes.TryFind own.[.. own.Length - 2]
-        else
-            None
-
     unit,
     [| for cell in cells ->
-           match TableCell.number cell, power (TableCell.unitOf cell), power unit with
-           | Some value, _, _ when TableCell.unitOf cell = unit || not (Double.IsFinite value) -> cell
-           | Some value, Some own, Some first ->
-               (value * 10.0 ** float (own - first)).ToString("G15", Globalization.CultureInfo.InvariantCulture)
-           | Some _, _, _ -> $"{cell}, in another unit than the first"
-           | None, _, _ -> cell |]
+           match
+               TableCell.number cell |> Option.filter Double.IsFinite, inBase (TableCell.unitOf cell), inBase unit
+           with
+           | Some _, (own, _), (first, _) when own <> first -> $"{cell} in another unit than the first"
+           | Some value, (_, own), (_, first) when own <> first ->
+               (value * own / first).ToString("G15", Globalization.CultureInfo.InvariantCulture)
+           | _ -> cell |]
 
 let ofFound (path: string) (found: Found) : Sheet =
     let columns =

@@ -36,17 +36,18 @@ let private found (sheet: Sheet) (resolutions: TextColumn list) (isOneSeries: un
 
     let candidates =
         [ for column in List.except resolutions sheet.Columns do
+              let filled = { column with Cells = labels column }
               let sizes = series [ column ] |> Array.map Array.length
 
               let isData =
                   not (TableRoles.isText column)
-                  && loosely column |> Array.exists (fun value -> not (value >= 1e-10 || value = 0.0 && isNamed column))
+                  && loosely filled |> Array.exists (fun value -> not (value >= 1e-10 || value = 0.0 && isNamed column))
 
               if
                   sizes.Length > 1
                   && (labels column).[0] <> ""
                   && not isData
-                  && (if isNamed column && (TableRoles.isText column || isWhole column) then
+                  && (if isNamed column && (TableRoles.isText column || isWhole filled) then
                           Array.max sizes
                       else
                           Array.min sizes)

@@ -24,6 +24,14 @@ let private isColumn (element: JsonElement) =
     && parts element
        |> List.forall (fun (name, item) -> isScalar item && Seq.forall System.Char.IsAsciiDigit name)
 
+/// The fields of a record, with those of the objects within it.
+let rec private fields (record: JsonElement) =
+    [ for name, value in parts record do
+          if value.ValueKind = JsonValueKind.Object then
+              yield! [ for inner, part in fields value -> $"{name} {inner}", part ]
+          else
+              name, value ]
+
 /// The tables within an element, and the names of the numbers that belong to none.
 let rec private search (place: string) (element: JsonElement) : Found list * string list =
     let all, within = parts element, (fun (name: string) -> $"{place} {name}".Trim())
@@ -49,9 +57,9 @@ let rec private search (place: string) (element: JsonElement) : Found list * str
     | [], _ :: _ when
         element.ValueKind = JsonValueKind.Array
         && all
-           |> List.forall (fun (_, record) -> not (isScalar record) && List.forall (snd >> isScalar) (parts record))
+           |> List.forall (fun (_, record) -> not (isScalar record) && List.forall (snd >> isScalar) (fields record))
         ->
-        let records = [ for _, record in all -> parts record ]
+        let records = [ for _, record in all -> fields record ]
         let cell (name: string) = List.tryFind (fst >> (=) name) >> Option.fold (fun _ (_, value) -> string value) ""
 
         [ ofColumns

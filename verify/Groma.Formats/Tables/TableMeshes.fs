@@ -33,6 +33,15 @@ let isPower (slack: float) (sizes: float[]) (power: float) (values: float[]) : b
     let allowed = 0.01 + slack * log (Array.max sizes / Array.min sizes)
     Array.forall2 (fun h value -> abs (log (value / values.[0]) / power - log (h / sizes.[0])) <= allowed) sizes values
 
+/// Whether counts that are called N can only be of whole meshes in so many dimensions, and not of their sides.
+let areTotals (dimension: int) (counts: float[]) : bool =
+    let d = float dimension
+
+    ratios counts |> Array.forall (fun r -> abs (r / 2.0 ** d - 1.0) < 0.2)
+    || counts |> Array.forall (fun count -> round (count ** (1.0 / d)) ** d = count)
+    || Array.min counts > 2048.0
+    || Array.max counts >= 1000.0 && not (isGeometric 0.01 counts)
+
 /// Whether a column refines with the sizes, as its name proposes. Counts may be of nodes, and meshes unstructured.
 let refinesWith (dimension: int option) (sizes: float[]) (column: TextColumn) : bool =
     let values = valuesOf column
@@ -41,16 +50,17 @@ let refinesWith (dimension: int option) (sizes: float[]) (column: TextColumn) : 
         [ 0.0; -1.0; 1.0 ]
         |> List.exists (fun more -> isPower slack sizes -1.0 (Array.map ((+) more) sides))
 
-    let isTotal () =
+    let isTotal (isPlausible: int -> bool) =
         dimension
         |> Option.fold (fun _ d -> [ d ]) [ 1; 2; 3 ]
-        |> List.exists (fun d -> isSide 0.15 (values |> Array.map (fun count -> count ** (1.0 / float d))))
+        |> List.exists (fun d ->
+            isPlausible d && isSide 0.15 (values |> Array.map (fun count -> count ** (1.0 / float d))))
 
     match scaleOf column.Heading with
     | Some Scale.Size -> isPower 0.0 sizes 1.0 values
-    | Some Scale.Total -> isTotal ()
+    | Some Scale.Total -> isTotal (fun _ -> true)
     | Some _ when key column.Heading <> "n" -> isSide 0.0 values
-    | _ -> isPower 0.0 sizes 1.0 values || isSide 0.0 values || isTotal () && not (isSide 0.15 values)
+    | _ -> isPower 0.0 sizes 1.0 values || isSide 0.0 values || isTotal (fun d -> d > 1 && areTotals d values)
 
 /// Whether another column only describes the mesh: it is held fixed, or is a count that grows, or follows the sizes.
 let describesMesh (sizes: float[]) (column: TextColumn) : bool =

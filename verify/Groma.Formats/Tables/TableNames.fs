@@ -92,9 +92,7 @@ let private cost = pattern @"^(?!.*err).*(time|cpu|wall|elapsed|seconds|secs|mem
 let isCost (name: string) : bool = cost.IsMatch(key name)
 
 /// Names of what tells one series from another.
-let isLabel: string -> bool =
-    keyIs
-        "method|scheme|solver|variant|limiter|flux|element|model|series|group|problem|test(case)?|variable|norm|[pkq]|(fe|poly|polynomial)?(degree|deg|order)|cfl"
+let isLabel: string -> bool = keyIs "method|scheme|series|group|[pkq]|(fe|poly|polynomial)?(degree|deg|order)"
 
 let private reference = pattern @"^\W{0,3}(exact|analytic(al)?|ref(erence)?|true)\b[\w .:*]{0,12}$"
 

@@ -45,17 +45,12 @@ let private scaleIn (sheet: Sheet) (dimension: int option) (column: TextColumn) 
         && isProposed other
         && refinesWith dimension (Array.map ((/) 1.0) values) other
 
-    let couldOnlyBeTotals =
-        growsBy (2.0 ** d)
-        || values |> Array.forall (fun count -> round (count ** (1.0 / d)) ** d = count)
-        || Array.min values > 2048.0
-        || Array.max values >= 1000.0 && not (isGeometric 0.01 values)
 
     match scaleOf column.Heading with
     | _ when (labelledSides column).IsSome -> Scale.Side
     // Given a dimension, N may count all cells, unless another column does.
     | _ when key column.Heading = "n" && d > 1.0 && not (List.exists isOutgrown sheet.Columns) ->
-        if couldOnlyBeTotals then Scale.Total else askScale sheet column
+        if areTotals dimension.Value values then Scale.Total else askScale sheet column
     | Some scale -> scale
     | None when isLevel column.Heading -> askScale sheet column
     | None when
@@ -217,10 +212,8 @@ let find (sheet: Sheet) (given: Given) : Resolution =
     with
     | Some(Some column, _), _, _ -> read sheet given (given.Ratio |> Option.map (fun _ -> Scale.Level)) column
     | Some(None, (scale, name)), _, _ -> read sheet given scale (pick sheet "--resolution" name)
-    | None, Some _, _ when not certain.IsEmpty ->
-        refuse
-            sheet
-            $"--ratio is for tables with no resolution, but this one has {quoted certain}. Leave it out, or choose with --columns."
+    | None, Some _, _ when List.exists isWhole certain ->
+        refuse sheet $"--ratio is for tables with no resolution, but this one has {quoted certain}. Leave it out."
     | None, Some _, _ when not levels.IsEmpty -> read sheet given (Some Scale.Level) levels.Head
     | None, Some ratio, _ ->
         let counts = Array.init sheet.Lines.Length (pown ratio)

@@ -62,7 +62,8 @@ let private areRatesOf (resolution: Resolution) (rates: TextColumn) (source: Tex
       for step in [ steps resolution.Sizes; steps resolution.Levels ] do
           (fun k ratio -> log ratio / step.[k]) ]
     |> List.exists (fun rate ->
-        [ errors, 1; errors, 0; errors.[1..], 2; differences, 2; differences, 1; differences, 0 ]
+        [ errors, 1; errors, 0 ]
+        @ (if hasGap rates then [ errors.[1..], 2; differences, 2; differences, 1; differences, 0 ] else [])
         |> List.exists (fun (sizes, shift) -> fits sizes shift rate))
 
 let private isRate (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (column: TextColumn) =
@@ -114,6 +115,9 @@ let isText (column: TextColumn) : bool =
 
     Array.exists isLabel column.Cells && not (Array.exists couldBeData column.Cells)
 
+/// Neither falling nor broken, as the timings of small runs are.
+let private isFlat (values: float[]) = Array.last values >= Array.max values / 2.0
+
 let private whyLeftOut (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (column: TextColumn) =
     let name, values = column.Heading, Array.map (Array.get (loosely column)) (ordered resolution)
     let isFirst = resolution.Column |> Option.exists (fun own -> column.Number < own.Number)
@@ -132,7 +136,9 @@ let private whyLeftOut (sheet: Sheet) (resolution: Resolution) (areErrors: bool)
       describesMesh resolution.Sizes column, "describes the mesh"
       isText column, "text"
       (isDegree || TableNames.isSetting name) && isFixed, "a setting"
-      TableNames.isCost name && (grows || countsRows column || isFixed && areErrors), "a time or cost"
+      TableNames.isCost name
+      && (grows || countsRows column || areErrors && (isFixed || column.Unit <> "" && isFlat values)),
+      "a time or cost"
       TableNames.isDerived name && Array.exists TableCell.isGap column.Cells, "a summary"
       isRate sheet resolution areErrors column, "a printed rate" ]
     |> List.tryFind fst
@@ -165,6 +171,9 @@ let private checkJudged (sheet: Sheet) (resolution: Resolution) (areErrors: bool
         && Array.pairwise values |> Array.forall (fun (a, b) -> a < b)
     then
         ask "holds whole numbers that grow, and may be a count"
+
+    if areErrors && TableNames.isCost column.Heading && isFlat values then
+        ask "neither grows like a cost nor falls like an error"
 
     if
         TableNames.mentionsRate column.Heading

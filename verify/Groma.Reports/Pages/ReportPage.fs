@@ -88,7 +88,9 @@ let private contents (results: Judged.Results) (ending: (string * string * XmlNo
 let private single (results: Judged.Results) (part: Part) =
     let opening =
         match part.Problem with
-        | Some problem -> FailureView.causeAndRemedy results problem
+        | Some problem ->
+            FailureView.causeAndRemedy results problem
+            @ [ for what in results.Studies |> List.collect _.Facts.NotShown -> Html.remark $"Not shown: {what}." ]
         | None ->
             match results.Studies with
             | [] -> [ Html.paragraph results.Summary ]

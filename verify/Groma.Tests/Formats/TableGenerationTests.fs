@@ -194,6 +194,16 @@ let private judgedAs =
       withRatio,
       "l2\nu  v\nerror EOC error EOC\n8.00e-4 - 4.00e-4 -\n2.00e-4 2.00 1.00e-4 2.00\n\nmean 2.00 mean 2.00\nlinf\nu  v\nerror EOC error EOC\n8.00e-3 - 4.00e-3 -\n4.00e-3 1.00 1.00e-3 2.00",
       [ pass; pass; fail; pass ]
+      "a value near 2 that is called a rate",
+      ofValues,
+      "N,u,flow rate\n8,1.1600,2.040\n16,1.0400,2.020\n32,1.0100,2.010\n64,1.0025,2.005",
+      [ pass; fail ]
+      "costs that are flat, or in mixed units",
+      id,
+      "N,e,memory (MB),cpu\n8,0.400,120,45 s\n16,0.100,120.5,3.1 min",
+      [ pass ]
+      "a degree in the first row of each group", id, "p,N,e\n1,8,0.400\n,16,0.100\n2,8,0.400\n,16,0.050", [ pass; fail ]
+      "records within records", id, """[{"N": 8, "e": {"u": 0.412}}, {"N": 16, "e": {"u": 0.103}}]""", [ pass ]
       "one column", withRatio, "0.0400\n0.0100", [ pass ]
       "levels in a row with no names", id, "16 32 64\n0.0400 0.0100 0.0025", [ pass ]
       "Python's JSON",
@@ -207,6 +217,9 @@ let private asked =
       inPlane, "dofs,E,H\n100,0.40,0.25\n400,0.325,0.203", "--resolution"
       id, "cells,dt,e\n256,0.004,0.4\n1024,0.001,0.1", "--resolution"
       id, "h,order of u\n0.25,0\n0.125,1.95\n0.0625,1.99", "--columns"
+      id, "N,h,hu\n50,0.0200,0.040\n100,0.01414,0.020\n200,0.0100,0.010", "--resolution"
+      id, "N,e,solver\n8,0.400,LU\n16,0.100,LU\n32,0.800,CG\n64,0.200,CG", "--by"
+      id, "N,e,time\n8,0.400,0.52\n16,0.100,0.48", "--columns"
       id, "error EOC\n8e-4 -\n1e-4 3.00", "--ratio"
       id, "0.0731 0.0412\n0.0187 0.0104", "--ratio"
       id, "N,e,note\n8,0.4,a\n16,0.2,a\n32,0.004,b\n64,0.001,b", "--by"

@@ -119,14 +119,18 @@ let tests =
                       End = 1.5
                       Steps = Steps.Count 64 }
 
-              // On the second, a short wave is gone from every mesh while a long one converges.
+              // On the second, the levels draw together although nothing is left of the waves.
+              let short = Field.Formula "0.02*sin(2*pi*(3*x1 + 2*x2))"
+
               for case in
                   [ far
                     { far with
-                        N = 10
-                        End = 0.3
-                        Plus = Field.Formula "0.02*sin(2*pi*(6*x1 + x2))"
-                        Steps = Steps.Count 24 } ] do
+                        N = 8
+                        M = 4
+                        Plus = short
+                        Minus = Field.Formula "0"
+                        Stress = Stress.Formula "4"
+                        End = 1.2 } ] do
                   let upwind = OtherSchemes.upwind OtherSchemes.right
                   equal Verdict.Inconclusive (studyOf (Study.define "" (TrueSolution.onCase upwind case))).Verdict
           }

@@ -39,9 +39,15 @@ let private judged (runs: Judged.Run list) (failures: string list) (evidence: Ev
         role.IsPremise, (verdict, (if verdict = Verdict.Pass then said else defaultArg role.Cause otherwise))
 
     let premises, claims =
-        [ for column in evidence.Convergence |> List.collect _.Columns do
-              let said = $"{column.Name}: {column.Reason}"
-              claim column.Facts.Role column.Verdict said said
+        [ for table in evidence.Convergence do
+              for column in table.Columns do
+                  let said = $"{column.Name}: {column.Reason}"
+
+                  claim
+                      column.Facts.Role
+                      column.Verdict
+                      said
+                      (if evidence.Convergence.Length > 1 then $"{table.Title}, {said}" else said)
           for finding in evidence.Claims do
               let said, lead = Words.ofFinding finding, (if finding.Verdict.IsFail then "failed" else "is undecided")
               claim finding.Facts.Role finding.Verdict said $"This claim {lead}. {said}" ]

@@ -79,11 +79,15 @@ let private modes (fields: float[]) =
     )
     |> Array.map _.Magnitude
 
-/// The size of the true modes of which a result has lost a quarter or more. Where diffusion wipes out a mode on every
-/// mesh, the results agree with each other though they have not converged.
-let private wipedOut (level: Level) =
-    let truth, own = modes level.Truth, modes (Array.map2 (+) level.Truth level.Shared)
-    Norm.l2 (Array.map2 (fun (wanted: float) found -> if found < 0.75 * wanted then wanted else 0.0) truth own)
+/// The size of the true modes that diffusion has taken: a quarter or more is lost, and the rest is next to nothing or
+/// still grows with the mesh. Results that lack a mode on every mesh agree with each other, but have not converged.
+let private wipedOut (coarser: Level) (finest: Level) =
+    let own (level: Level) = modes (Array.map2 (+) level.Truth level.Shared)
+
+    (modes finest.Truth, own coarser, own finest)
+    |||> Array.map3 (fun wanted before found ->
+        if found < 0.75 * wanted && (found < 0.05 * wanted || found > 1.15 * before) then wanted else 0.0)
+    |> Norm.l2
 
 type Extrapolation =
     {
@@ -106,7 +110,7 @@ let extrapolate (levels: Levels<Level>) : Extrapolation =
       Unsure = 2.0 * (gap earlier later + ownError + levels.RoundOff)
       HasLimit =
         (moves.[2] < moves.[1] && moves.[1] < moves.[0] || moves.[2] <= 1e-4 * Norm.l1 later)
-        && wipedOut levels.Finest < Norm.l2 later / 4.0
+        && wipedOut levels.Items.[2] levels.Finest < Norm.l2 later / 4.0
       OwnError = ownError
       Scales = levels.Finest.Scales }
 
