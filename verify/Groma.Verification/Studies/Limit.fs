@@ -65,7 +65,9 @@ let private modes (fields: float[]) =
     let n = Mesh.size fields.[.. fields.Length / 2 - 1]
 
     let alongRows (rows: System.Numerics.Complex[][]) =
-        rows |> Array.iter (fun row -> MathNet.Numerics.IntegralTransforms.Fourier.Forward row)
+        for row in rows do
+            MathNet.Numerics.IntegralTransforms.Fourier.Forward row
+
         Array.transpose rows
 
     Array.splitInto 2 fields
