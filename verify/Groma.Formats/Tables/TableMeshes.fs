@@ -8,7 +8,8 @@ open Groma.Formats.TableNames
 let ratios (values: float[]) : float[] = [| for a, b in Array.pairwise (Array.sort values) -> b / a |]
 
 let isGeometric (slack: float) (values: float[]) : bool =
-    ratios values |> Array.forall (fun r -> abs (r / (ratios values).[0] - 1.0) <= slack)
+    let all = ratios values
+    all |> Array.forall (fun r -> abs (r / all.[0] - 1.0) <= slack)
 
 /// The sides of meshes written as 16x16. Those of 17x17, 33x33, 65x65 count nodes, one more than the cells.
 let labelledSides (column: TextColumn) : float[] option =

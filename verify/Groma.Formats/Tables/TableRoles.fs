@@ -7,8 +7,11 @@ open Groma.Formats.TableMeshes
 open Groma.Formats.TableResolution
 
 /// The rows from coarse to fine.
-let ordered (resolution: Resolution) : int[] =
+let private ordered (resolution: Resolution) : int[] =
     Array.init resolution.Sizes.Length id |> Array.sortByDescending (Array.get resolution.Sizes)
+
+/// A value for each row, from coarse to fine.
+let inOrder (resolution: Resolution) (values: float[]) : float[] = Array.map (Array.get values) (ordered resolution)
 
 /// Rates have one number fewer than their source, so programs leave a gap at an end, or print 0 or NaN there.
 let private hasGap (column: TextColumn) =
@@ -17,7 +20,7 @@ let private hasGap (column: TextColumn) =
 
 /// Whether most of some rates are the orders or ratios of a source or of its differences, to the digits of both.
 let private areRatesOf (resolution: Resolution) (rates: TextColumn) (source: TextColumn) =
-    let inOrder (values: float[]) = Array.map (Array.get values) (ordered resolution)
+    let inOrder = inOrder resolution
 
     let printed, values, rounding =
         inOrder (loosely rates), inOrder (loosely source), inOrder (TableCell.rounding source.Cells)
@@ -119,7 +122,7 @@ let isText (column: TextColumn) : bool =
 let private isFlat (values: float[]) = Array.last values >= Array.max values / 2.0
 
 let private whyLeftOut (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (column: TextColumn) =
-    let name, values = column.Heading, Array.map (Array.get (loosely column)) (ordered resolution)
+    let name, values = column.Heading, inOrder resolution (loosely column)
     let isFirst = resolution.Column |> Option.exists (fun own -> column.Number < own.Number)
     let isDegree = TableNames.couldBeDegree name && Seq.forall Char.IsAsciiDigit column.Cells.[0]
     let isFixed = values.[0] > 0.0 && not (varies column)
@@ -146,7 +149,7 @@ let private whyLeftOut (sheet: Sheet) (resolution: Resolution) (areErrors: bool)
 
 /// Asks about a column that may have another role, which its numbers neither confirm nor rule out.
 let private checkJudged (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (count: int) (column: TextColumn) =
-    let values = Array.map (Array.get (loosely column)) (ordered resolution)
+    let values = inOrder resolution (loosely column)
 
     let ask (doubt: string) =
         refuse

@@ -166,21 +166,21 @@ let allowingPlateau (name: string) (expectation: Expectation) (sequence: Sequenc
     let column, scale =
         create name expectation sequence, (if sequence.Measure.IsValues then Floats.maxAbs sequence.Numbers else 1.0)
 
-    let passesAbove (floor: float) =
+    let passingAbove (floor: float) =
         let raised = create name expectation { sequence with Floor = floor }
-        floor <= 1e-9 * scale && raised.Verdict = Verdict.Pass && raised.Estimate.Orders.Length > 1
+        if raised.Verdict = Verdict.Pass && raised.Estimate.Orders.Length > 1 then Some raised else None
 
-    let plateau =
+    let floors =
         [ for size in Array.rev sequence.Sizes do
-              if Double.IsFinite size then float (Text.scientific 2 (1.1 * abs size)) ]
-        |> List.tryFind passesAbove
+              if (column.Verdict.IsFail || column.Verdict.IsInconclusive) && Double.IsFinite size then
+                  float (Text.scientific 2 (1.1 * abs size)) ]
 
-    match column.Verdict, plateau with
-    | (Verdict.Fail | Verdict.Inconclusive), Some floor ->
-        let above = (create name expectation { sequence with Floor = floor }).Estimate
+    match floors |> List.filter (fun floor -> floor <= 1e-9 * scale) |> List.tryPick passingAbove with
+    | Some above ->
+        let doubt = Doubt.Plateau above.Floor
 
         { column with
             Verdict = Verdict.Inconclusive
-            Reason = doubted (Demand.Of expectation) above (Doubt.Plateau floor)
-            Facts = { column.Facts with Doubt = Some(Doubt.Plateau floor) } }
-    | _ -> column
+            Reason = doubted (Demand.Of expectation) above.Estimate doubt
+            Facts = { column.Facts with Doubt = Some doubt } }
+    | None -> column

@@ -90,7 +90,7 @@ let private ofGroup (request: Request) (title: string) (group: TableGroups.Group
 
     let own = Option.toList resolution.Column
     checkMarks sheet (if resolution.Scale.IsSize then [] else own) (own @ judged)
-    let inOrder (values: float[]) = Array.map (Array.get values) (TableRoles.ordered resolution)
+    let inOrder = TableRoles.inOrder resolution
 
     let h, advice =
         inOrder resolution.Sizes,

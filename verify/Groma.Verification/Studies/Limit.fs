@@ -21,25 +21,24 @@ type Scales =
 [<NoComparison>]
 type Level = { Errors: Errors; Shared: float[]; Truth: float[]; Scales: Scales }
 
+let private gap (a: float[]) (b: float[]) = Norm.l1 (Mesh.subtract a b)
+
 /// For cases that differ from this one in their mesh and steps alone. They share one computation of the truth.
 let probe (truth: Truth) (coarsest: Case) : Probe<Level> =
     let times, side = [| 0.0; coarsest.End |], min coarsest.N 32
     let states, ownError = ErrorNorms.prepare times truth coarsest
 
+    let sampled (state: TrueState) = both |> List.map (fun species -> state.Of(species, side))
+    let last = lazy (sampled states.Value.[1])
+
     let scales =
         lazy
-            (let sampled (state: TrueState) = both |> List.map (fun species -> state.Of(species, side))
+            (let first, unstressed = sampled states.Value.[0], sampled (Truth.withoutStress truth coarsest times).[1]
 
-             let gap (a: TrueState) (b: TrueState) =
-                 Norm.l1 (Mesh.subtract (Array.concat (sampled a)) (Array.concat (sampled b)))
-
-             let first, last = states.Value.[0], states.Value.[1]
-             let unstressed = Truth.withoutStress truth coarsest times
-
-             { OfStress = gap last unstressed.[1]
-               Change = gap last first
+             { OfStress = gap (Array.concat last.Value) (Array.concat unstressed)
+               Change = gap (Array.concat last.Value) (Array.concat first)
                Shape =
-                 sampled first @ sampled last
+                 first @ last.Value
                  |> List.map (fun rho -> Norm.l1 (Array.map ((+) -(Array.average rho)) rho))
                  |> Norm.max })
 
@@ -49,10 +48,8 @@ let probe (truth: Truth) (coarsest: Case) : Probe<Level> =
         { Errors = { ErrorNorms.atNodes states.Value.[1] state with OfReference = ownError.Value }
           // Interpolating the error, not the solution, adds only a small share of it.
           Shared = both |> List.map (error >> Resampling.onto side 6 state.N) |> Array.concat
-          Truth = both |> List.map (fun species -> states.Value.[1].Of(species, side)) |> Array.concat
+          Truth = Array.concat last.Value
           Scales = scales.Value })
-
-let private gap (a: float[]) (b: float[]) = Norm.l1 (Mesh.subtract a b)
 
 /// Richardson's limit of three fields, at the order that they show; the finest if they show none.
 let private limitOf (fields: float[] list) =
