@@ -15,23 +15,15 @@ if exist('OCTAVE_VERSION', 'builtin')
 else
     read = @(name) h5read(in_path, ['/' name]); hdf5 = '-v7.3';
 end
-M = double(read('M'));  % an integer type would round all that it touches
 L = read('L'); t = read('t'); a = read('a');
 rho_plus = repmat(read('rho_plus'), [1, 1, numel(t)]);
 rho_minus = repmat(read('rho_minus'), [1, 1, numel(t)]);
-s = symbol(size(rho_plus, 1), M);
+s = read('symbol');  % the Fourier multiplier of the stress
 for n = 2:numel(t)
     [p, m] = step(rho_plus(:, :, n - 1), rho_minus(:, :, n - 1), t(n) - t(n - 1), a(n), s, L);
     rho_plus(:, :, n) = p; rho_minus(:, :, n) = m;
 end
 save(out_path, 'rho_plus', 'rho_minus', hdf5);
-end
-
-function s = symbol(N, M)
-% The Fourier multiplier of the stress: the kernel with Fejer weights, folded modulo N.
-[p1, p2] = ndgrid(1 - M:M - 1);
-kernel = (1 - abs(p1) / M) .* (1 - abs(p2) / M) .* (p1 .* p2 ./ max(p1.^2 + p2.^2, 1)).^2;
-s = accumarray(mod([p1(:), p2(:)], N) + 1, kernel(:), [N, N]);
 end
 
 function [new_p, new_m] = step(p, m, dt, a, s, L)
@@ -41,7 +33,7 @@ stress = @(delta) real(ifft2(s .* fft2(delta)));
 upwind = @(rho, d, speed) rho + dt * (max(speed, 0) .* d + min(speed, 0) .* d(behind, :));
 d_p = (p(ahead, :) - p) * N + L;
 d_m = (m(ahead, :) - m) * N + L;
-damping = 2 / (2 + dt * max(s(:)) * max(d_p(:) + d_m(:)));  % so that stiff steps converge too
+damping = 2 / (2 + dt * max(abs(s(:))) * max(d_p(:) + d_m(:)));  % so that stiff steps converge too
 v = stress(p - m);
 for iteration = 1:1000
     new_p = upwind(p, d_p, -(a + v));

@@ -8,15 +8,6 @@ import h5py
 import numpy as np
 
 
-def symbol(N, M):
-    """The Fourier multiplier of the stress: the kernel with Fejer weights, folded modulo N."""
-    p2, p1 = np.mgrid[1 - M:M, 1 - M:M]
-    weight = (1 - abs(p1) / M) * (1 - abs(p2) / M)
-    s = np.zeros((N, N))
-    np.add.at(s, (p2 % N, p1 % N), weight * (p1 * p2 / np.maximum(p1**2 + p2**2, 1))**2)
-    return s
-
-
 def stress(s, plus, minus):
     return np.fft.ifft2(s * np.fft.fft2(plus - minus)).real
 
@@ -28,7 +19,7 @@ def upwind(rho, density, speed, dt):
 def step(plus, minus, dt, a, s, L):
     """One step, where a is the applied stress at its end. The stress v is that of the new fields."""
     d_plus, d_minus = ((np.roll(rho, -1, axis=1) - rho) * len(rho) + L for rho in (plus, minus))
-    damping = 2 / (2 + dt * s.max() * (d_plus + d_minus).max())  # so that stiff steps converge too
+    damping = 2 / (2 + dt * abs(s).max() * (d_plus + d_minus).max())  # so that stiff steps converge too
     v = stress(s, plus, minus)
     for _ in range(1000):
         new_plus, new_minus = upwind(plus, d_plus, -(a + v), dt), upwind(minus, d_minus, a + v, dt)
@@ -43,9 +34,8 @@ def step(plus, minus, dt, a, s, L):
 
 def solve(in_path, out_path):
     with h5py.File(in_path, "r") as given:
-        M, L, t, a = (given[name][()] for name in ("M", "L", "t", "a"))
+        L, t, a, s = (given[name][()] for name in ("L", "t", "a", "symbol"))  # s is the Fourier multiplier of the stress
         plus, minus = given["rho_plus"][()], given["rho_minus"][()]
-    s = symbol(len(plus), M)
     with h5py.File(out_path, "w") as out:
         all_plus, all_minus = (out.create_dataset(name, (len(t), *s.shape), "f8") for name in ("rho_plus", "rho_minus"))
         all_plus[0], all_minus[0] = plus, minus

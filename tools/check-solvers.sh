@@ -63,7 +63,13 @@ def hang(*_):
     subprocess.run(["sleep", "300"])
 
 
+def sharp(plus, minus, dt, a, s, L):
+    p = abs(np.fft.fftfreq(len(s), 1 / len(s)))
+    return example_step(plus, minus, dt, a, (s > 0) * (np.outer(p, p) / np.maximum(p**2 + p[:, None]**2, 1))**2, L)
+
+
 solver.step = {
+    "sharp": sharp,
     "explicit": explicit,
     "halved": lambda *given: explicit(*given, share=0.5),
     "crash": lambda *_: 1 / 0,
@@ -86,6 +92,11 @@ expect octave 0 '^PASS' conform --solver 'octave-cli --eval solver'
 expect explicit 1 'wrong.*residual' conform --solver "$changed explicit"
 expect other 0 '^PASS' conform --solver "$changed explicit" --scheme other --order 1
 expect halved 1 '^ *fail .*Convergence to the true solution' conform --solver "$changed halved" --scheme other
+
+echo "-- other weights"
+expect none 0 '^PASS' conform --solver "$python solver.py" --regularisation none
+expect jackson 0 '^PASS' run short.toml --solver 'octave-cli solver.m' --regularisation jackson
+expect sharp 1 'pass --regularisation sharp' run short.toml --solver "$changed sharp"
 
 echo "-- run and sweep"
 expect run 0 '^PASS' run short.toml --solver 'octave-cli solver.m'

@@ -33,7 +33,7 @@ FAULTS = [
     ("Stepping/TheoremSteps.cs", "2 * problem.L * speed", "problem.L * speed"),
     ("Stepping/TheoremSteps.cs", "Math.Abs(a(t))", "Math.Abs(a(t)) / 2"),
     ("Solution.cs", "after.ValueAt(species, x1, x2), fraction)", "after.ValueAt(species, x1, x2), 1 - fraction)"),
-    ("Model/FejerMean.cs", "Math.Max(Math.Max(1024, 2 * m), (int)(128 * Math.Sqrt(m)))", "2 * m"),
+    ("Model/KernelMean.cs", "Math.Max(Math.Max(1024, 2 * m), (int)(128 * Math.Sqrt(m)))", "2 * m"),
 ]
 
 STUDY = """open Groma.Verification

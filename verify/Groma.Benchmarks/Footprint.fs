@@ -65,7 +65,7 @@ let memory () : bool =
 
 let startUp () : bool =
     let folder = Directory.CreateTempSubdirectory("groma-").FullName
-    let tool, cache = Path.Combine(AppContext.BaseDirectory, "Groma.Cli.dll"), Path.Combine(folder, "cache")
+    let tool, cache = Shell.tool, Path.Combine(folder, "cache")
     let inFolder (name: string) = Path.Combine(folder, name)
     Shell.run "dotnet" [ tool; "init"; folder ] |> ignore
     File.WriteAllText(inFolder "empty.fsx", "")

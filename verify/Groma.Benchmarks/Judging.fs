@@ -11,7 +11,7 @@ let private passSeconds (workload: Workload) =
     use source = Sources.create 1 (CancellationToken.None, ignore) Solver.builtIn (Workload.prepare workload)
     let before = source.Current()
     source.Advance() |> ignore
-    let frame, operator = source.Current(), StressOperator(n, workload.M)
+    let frame, operator = source.Current(), MeshKernel(Regularisation.fejer, n, workload.M).Operator(WorkerTeam.Solo)
     let measurer, stress = Measurer(n, 1.0, team), operator.Of(frame.Plus, frame.Minus)
     let defect = (Upwind.equation source.Brief team).Alongside(before, frame)
     let work, rounds = Projection(n, operator, team).Alongside 1 :: Option.toList defect, workload.Steps / 2

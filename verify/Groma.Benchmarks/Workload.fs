@@ -88,6 +88,8 @@ module internal Print =
     let ratio (value: float) : string = $"%.2f{value}×"
 
 module internal Shell =
+    let tool: string = System.IO.Path.Combine(System.AppContext.BaseDirectory, "Groma.Cli.dll")
+
     /// Runs a program to its end and returns its output.
     let run (program: string) (arguments: string list) : string =
         use child = new Process(StartInfo = ProcessStartInfo(program, arguments, RedirectStandardOutput = true))

@@ -146,6 +146,7 @@ let audit: Command * string =
           case
           checks
           SolverChoice.scheme
+          SolverChoice.regularisation
           SolverChoice.promise
           SolverChoice.courant
           swap
@@ -165,6 +166,7 @@ let audit: Command * string =
                     | _ when (Options.value parsed SolverChoice.scheme).IsNone ->
                         using (Trajectory.read (Commands.path parsed trajectory)) _.Scheme
                     | named -> named
+                Regularisation = Option.map Regularisation.parse choice.Regularisation
                 BoundsOnly = Options.choice parsed checks [ "all", false; "bounds", true ] = Some true }
 
         let words =

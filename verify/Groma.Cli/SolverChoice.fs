@@ -5,10 +5,11 @@ open System.CommandLine
 open Groma.Sessions
 open Groma.Verification
 
-/// The solver and the scheme as the options name them. It is plain data, so that a shard can carry it.
+/// The solver, the scheme and the regularisation as the options name them. It is plain data, so that a shard can carry it.
 type internal SolverChoice =
     {| Command: string option
        Scheme: string
+       Regularisation: string option
        Order: float option
        Promises: string list option
        Courant: float option
@@ -21,6 +22,16 @@ module internal SolverChoice =
 
     let scheme =
         Options.text "--scheme" "NAME" "imex-upwind (the paper's, and the default), third-order, or other for your own."
+
+    let regularisation =
+        let option =
+            Options.text
+                "--regularisation"
+                "NAME"
+                "fejer (the paper's, and the default), jackson, vallee-poussin, sharp, none, or weights as a formula in x = |p|/M."
+
+        option.Aliases.Add "--regularization"
+        option
 
     let order = Options.text "--order" "P" "The least order at which --scheme other must converge. By default, any."
 
@@ -46,11 +57,12 @@ module internal SolverChoice =
         Options.text "--timeout" "SECONDS" "How long --solver may go without writing before it counts as hung."
 
     /// What a command that starts a solver takes.
-    let options: Option list = [ solver; scheme; order; promise; courant; tolerance; timeout ]
+    let options: Option list = [ solver; scheme; regularisation; order; promise; courant; tolerance; timeout ]
 
     let standard: SolverChoice =
         {| Command = None
            Scheme = Scheme.imexUpwind.Name
+           Regularisation = None
            Order = None
            Promises = None
            Courant = None
@@ -69,6 +81,8 @@ module internal SolverChoice =
             defaultArg
                 (Options.choice parsed scheme [ for known in Scheme.all -> known.Name, known.Name ])
                 standard.Scheme
+           Regularisation =
+            Options.value parsed regularisation |> Option.map (fun text -> (Regularisation.parse text).Name)
            Order = Options.positive parsed order
            Promises = Options.value parsed promise |> Option.map idsOf
            Courant = Options.positive parsed courant
@@ -82,6 +96,7 @@ module internal SolverChoice =
 
         [ solver, choice.Command
           scheme, Some choice.Scheme |> Option.filter ((<>) standard.Scheme)
+          regularisation, choice.Regularisation
           order, number choice.Order
           promise, choice.Promises |> Option.map (fun ids -> if ids.IsEmpty then "none" else String.Join(',', ids))
           courant, number choice.Courant
@@ -127,3 +142,4 @@ module internal SolverChoice =
             Input.refuse "--tolerance and --timeout need --solver COMMAND."
         | None -> Solver.builtIn
         |> Solver.following claimed
+        |> given Solver.regularisedBy (Option.map Regularisation.parse choice.Regularisation)

@@ -41,7 +41,10 @@ let faults: Command * string =
                 "Wrong solvers"
                 [ "faults" ]
                 [ "faults" ]
-                [ Studies.faults (); Studies.thirdOrderFaults (); Studies.otherSchemeFaults () ])
+                [ Studies.faults ()
+                  Studies.thirdOrderFaults ()
+                  Studies.otherSchemeFaults ()
+                  Studies.weightFaults () ])
 
 let properties: Command * string =
     let cases = Options.text "--cases" "COUNT" "How many problems to generate. The default is 2000."
@@ -51,7 +54,8 @@ let properties: Command * string =
         "Try the solver on generated problems; a failure is shrunk to a case file."
         "groma properties --cases 100000 --seed 7"
         []
-        ([ cases; Options.seed; SolverChoice.solver; SolverChoice.scheme ] @ Options.running)
+        ([ cases; Options.seed; SolverChoice.solver; SolverChoice.scheme; SolverChoice.regularisation ]
+         @ Options.running)
     <| fun parsed ->
         let options, choice, title = Options.session parsed, SolverChoice.read parsed, "Generated problems"
 

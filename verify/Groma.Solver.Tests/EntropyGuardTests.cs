@@ -143,7 +143,7 @@ public class EntropyGuardTests
         Balance Of<TV>(Frame frame)
             where TV : unmanaged, ILanes<TV>
         {
-            var mesh = new TiledMesh(n, StressTransform.Cheapest<TV>(n, m, WorkerTeam.Solo), WorkerTeam.Solo);
+            var mesh = new TiledMesh(n, StressTransform.Cheapest<TV>(FejerSymbol(n, m), WorkerTeam.Solo), WorkerTeam.Solo);
             return new StageSweep<TV>(mesh, new StressHistory(mesh.EncodedLength), problem.L).Measure(new Fields(frame.Plus, frame.Minus));
         }
     }

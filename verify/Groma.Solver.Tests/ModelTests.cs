@@ -17,7 +17,7 @@ public class ModelTests
     [InlineData(7, 3)]
     [InlineData(8, 5)]
     public void TheSymbolIsTheTransformOfTheCesaroSum(int n, int m) =>
-        Close(Literal.kernel(n, m), MatrixModule.toRows(KernelChecks.kernelOf(WorkerTeam.Solo, n, Kernel.Symbol(n, m))), 1e-14);
+        Close(Literal.kernel(Regularisation.Fejer, n, m), KernelChecks.kernelOf(WorkerTeam.Solo, n, Kernel.Symbol(n, m)), 1e-14);
 
     [Fact]
     public void TheSymbolIsEvenToTheLastBit()
@@ -32,10 +32,32 @@ public class ModelTests
     [InlineData(5, 4, 10)]
     [InlineData(9, 3, 6)]
     [InlineData(19, 10, 57)]
-    public void SmoothingIsTheConvolutionWithFejersKernel(int n, int m, int q)
+    [InlineData(1, 1, 2)]
+    [InlineData(67, 66, 134)]
+    [InlineData(70, 70, 141)]
+    public void SmoothingIsTheConvolutionWithTheKernelByEitherTransform(int n, int m, int q)
     {
         static double Data(double x1, double x2) => x1 * x1 - Math.Sin(5 * x2) * x1;
-        Close(MatrixModule.toRows(Fejer.meanAt([.. Enumerable.Range(0, n)], n, m, q, Data)), InitialField.Smoothed(Data, q).OnMesh(n, m), 1e-14);
+        foreach (Regularisation regularisation in new[] { Regularisation.Fejer, Regularisation.Jackson })
+        {
+            double[] expected = MatrixModule.toRows(Taper.meanAt(regularisation, [.. Enumerable.Range(0, n)], n, m, q, Data));
+            double[] weights = [.. Enumerable.Range(0, m).Select(p => regularisation.Weight(m, p))];
+            Close(expected, InitialField.Smoothed(Data, q).Under(regularisation, n, m), 1e-14);
+            Close(expected, KernelMean.ByFft(Data, weights, n, q), 1e-14);
+            Close(expected, KernelMean.ByProducts(Data, weights, n, q), 1e-14);
+        }
+    }
+
+    [Fact]
+    public void AKernelThatChangesSignLeavesTheDataSampled() =>
+        Assert.Equal(InitialField.Sampled(Gaussian).OnMesh(6, 2), InitialField.Smoothed(Gaussian).Under(Regularisation.Sharp, 6, 2));
+
+    [Fact]
+    public void TheFixedPointIsDampedByTheSymbolsOwnSize()
+    {
+        Problem problem = Rough(8, 8) with { Regularisation = Regularisation.FromWeights("large", (_, _) => 3) };
+        Close(Literal.solve(problem, 8, 0.06, 3), Solution.Compute(problem, 8, TimeStepping.Uniform(0.06, 3)).Frames[^1], 1e-11);
+        Refused("for Fejér's weights", () => TimeStepping.Theorem(1).StepCount(problem, 8));
     }
 
     [Fact]
@@ -50,7 +72,7 @@ public class ModelTests
     [InlineData(256, 256, 2048)]
     [InlineData(8192, 8192, 16384)]
     public void TheDefaultQuadratureIsAMultipleOfNThatGrowsWithM(int n, int m, int q) =>
-        Assert.Equal(q, FejerMean.DefaultQuadrature(n, m));
+        Assert.Equal(q, KernelMean.DefaultQuadrature(n, m));
 
     [Fact]
     public void SmoothedJumpsStayMonotone() =>

@@ -45,7 +45,7 @@ public class ThirdOrderTests
     [InlineData(157, 157, false)]
     public void MatchesTheLiteralSchemeOnEachTransform(int n, int m, bool isBanded)
     {
-        Assert.Equal(isBanded, StressTransform.Cheapest<PortableLanes>(n, m, WorkerTeam.Solo) is BandTransform);
+        Assert.Equal(isBanded, StressTransform.Cheapest<PortableLanes>(FejerSymbol(n, m), WorkerTeam.Solo) is BandTransform);
         foreach (bool portable in new[] { false, true })
             Assert.Single(Compare(Rough(n, m), n, TimeStepping.Uniform(0.5 / n, 1), Third with { AvoidWideLanes = portable }));
     }

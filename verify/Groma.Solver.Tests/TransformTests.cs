@@ -30,9 +30,9 @@ public unsafe class TransformTests
         using WorkerTeam team = new(2);
         Frame frame = new(0, 0, 0, n, Rough(n, m).Plus.OnMesh(n, m), new double[n * n]);
         double[] expected = StressOf(frame, m);
-        List<StressTransform> transforms = [new BandTransform(n, m), new FourierTransform<PortableLanes>(n, m, team)];
+        List<StressTransform> transforms = [new BandTransform(FejerSymbol(n, m)), new FourierTransform<PortableLanes>(FejerSymbol(n, m), team)];
         if (WideLanes.IsSupported)
-            transforms.Add(new FourierTransform<WideLanes>(n, m, team));
+            transforms.Add(new FourierTransform<WideLanes>(FejerSymbol(n, m), team));
         foreach (StressTransform transform in transforms)
         {
             int tiles = (n - 1) / transform.TileRows + 1, encoded = transform.TileRows * transform.Stride;
@@ -60,7 +60,7 @@ public unsafe class TransformTests
     [Fact]
     public void WithNoModesASynthesisByParityIsZero()
     {
-        BandTransform transform = new(32, 1);
+        BandTransform transform = new(FejerSymbol(32, 1));
         AlignedBuffer encoded = new(transform.TileRows * transform.Stride), values = new(transform.TileRows * 32);
         values.Values.Fill(1);
         transform.Decode(encoded.Start, values.Start);
@@ -80,7 +80,7 @@ public unsafe class TransformTests
     public void FewModesGoByMatrixProductsAndManyByFft(int n, int m, bool isBanded)
     {
         using WorkerTeam team = new(1);
-        Assert.Equal(isBanded, StressTransform.Cheapest<PortableLanes>(n, m, team) is BandTransform);
+        Assert.Equal(isBanded, StressTransform.Cheapest<PortableLanes>(FejerSymbol(n, m), team) is BandTransform);
     }
 
     [Theory]

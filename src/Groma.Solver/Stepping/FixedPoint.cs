@@ -16,16 +16,16 @@ internal sealed class FixedPoint<TV>(TiledMesh mesh, StressHistory history, doub
         for (int iteration = 1; ; iteration++)
         {
             (double residual, Extremes extremes) = Sweep.Evaluate(from, to, increments, applied, dt);
-            double stiffness = extremes.Stiffness(mesh.N);
+            double stiffness = mesh.Stiffness(extremes);
             StepStatus? status =
                 !double.IsFinite(residual) ? StepStatus.NotFinite
-                : residual <= Math.Max(options.Tolerance * l, RoundOff * extremes.Magnitude) ? StepStatus.Solved
+                : residual <= Math.Max(options.Tolerance * l, RoundOff * mesh.Transform.Gain * extremes.Magnitude) ? StepStatus.Solved
                 : iteration == options.MaxIterations ? StepStatus.NotConverged
                 : null;
             if (status is { } outcome)
                 return (new StepReport(outcome, plan.Step, plan.End, dt, extremes.Courant, iteration, residual), stiffness);
 
-            // While d ≥ 0 the map's Jacobian has its spectrum in [−q, 0], q = dt·stiffness,
+            // While d ≥ 0 and s ≥ 0 the map's Jacobian has its spectrum in [−q, 0], q = dt·stiffness,
             // so this damping contracts by q/(2 + q) however large q is.
             history.PlanRelaxation(2 / (2 + dt * stiffness));
         }

@@ -23,7 +23,7 @@ internal sealed class ImexScheme<TV> : Integrator
     public override void Start(Fields state, Fields spare, double applied)
     {
         (double stress, Extremes extremes) = StartHistory(state, spare, 0);
-        Motion = new Motion(Math.Abs(applied) + stress, extremes.Stiffness(mesh.N));
+        Motion = new Motion(Math.Abs(applied) + stress, mesh.Stiffness(extremes));
     }
 
     public override StepReport Attempt(Fields from, Fields to, StepPlan plan)

@@ -10,7 +10,7 @@ internal readonly record struct StepPlan(int Step, double Start, double End, dou
 
 /// <summary>How fast a state moves, which is what limits the next automatic step.</summary>
 /// <param name="Speed">C·dx/dt.</param>
-/// <param name="Stiffness">See <see cref="Extremes.Stiffness"/>.</param>
+/// <param name="Stiffness">See <see cref="TiledMesh.Stiffness"/>.</param>
 internal readonly record struct Motion(double Speed, double Stiffness);
 
 /// <summary>The seam between a <see cref="Simulation"/>, which has the clock and the fields, and the numerics of a step.</summary>
@@ -58,7 +58,7 @@ internal abstract class Integrator
     private static Integrator For<TV>(Problem problem, int n, SolverOptions options, WorkerTeam team)
         where TV : unmanaged, ILanes<TV>
     {
-        var mesh = new TiledMesh(n, StressTransform.Cheapest<TV>(n, problem.M, team), team);
+        var mesh = new TiledMesh(n, StressTransform.Cheapest<TV>(new MeshSymbol(problem.Regularisation, n, problem.M), team), team);
         return options.Method.Create<TV>(problem, mesh, options);
     }
 }

@@ -25,7 +25,7 @@ public sealed partial class Simulation : IDisposable
         stepCount = stepping.StepCount(problem, n);
         AppliedStress = problem.AppliedStress(0);
         Require.That(double.IsFinite(AppliedStress), $"The applied stress is not finite at t = 0.");
-        current = new Fields(problem.Plus.OnMesh(n, problem.M), problem.Minus.OnMesh(n, problem.M));
+        current = new Fields(problem.Plus.Under(problem.Regularisation, n, problem.M), problem.Minus.Under(problem.Regularisation, n, problem.M));
         next = Fields.Zero(n);
 
         Team = new WorkerTeam(WorkerTeam.SizeFor(n, options.Threads));

@@ -34,6 +34,9 @@ internal sealed unsafe class TiledMesh
     /// <summary>The length of an encoded stress.</summary>
     public int EncodedLength => Tiles * EncodedTile;
 
+    /// <summary>A bound on max |s|·max(d⁺ + d⁻): how fast the stress can react to its own effect.</summary>
+    public double Stiffness(Extremes extremes) => extremes.Jump * N / 2 * Transform.Gain;
+
     public int FirstNode(int tile) => tile * tileRows * N;
 
     public int RowsOf(int tile) => Math.Min(tileRows, N - tile * tileRows);

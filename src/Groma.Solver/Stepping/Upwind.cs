@@ -17,9 +17,6 @@ internal readonly record struct Extremes(double Courant, double Jump, double Mag
             all = all.With(part);
         return all;
     }
-
-    /// <summary>max(s)·max(d⁺ + d⁻), bounded with s ≤ 1/4: how fast the stress can react to its own effect.</summary>
-    public double Stiffness(int n) => Jump * n / 2;
 }
 
 /// <summary>One mesh row of each array that the update reads or writes.</summary>

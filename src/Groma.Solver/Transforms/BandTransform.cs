@@ -9,10 +9,11 @@ internal sealed unsafe class BandTransform : StressTransform
     private readonly AlignedBuffer spectrum;
     private readonly double[] gains;
 
-    public BandTransform(int n, int m)
+    public BandTransform(MeshSymbol kernel)
+        : base(kernel)
     {
-        this.n = n;
-        int[] modes = ActiveModes(n, m);
+        n = kernel.N;
+        int[] modes = kernel.Modes;
         basis = new HartleyBasis(n, modes, usesParity: true);
         symbol = new AlignedBuffer(Stride * Stride);
         spectrum = new AlignedBuffer(Stride * Stride);
@@ -21,7 +22,7 @@ internal sealed unsafe class BandTransform : StressTransform
         {
             gains[k2] = DifferenceGain(n, modes[k2]);
             for (int k1 = 0; k1 < modes.Length; k1++)
-                symbol.Values[k2 * Stride + k1] = Kernel.SymbolAt(n, m, modes[k1], modes[k2]) / ((double)n * n);
+                symbol.Values[k2 * Stride + k1] = kernel.At(modes[k1], modes[k2]) / ((double)n * n);
         }
     }
 
@@ -30,9 +31,6 @@ internal sealed unsafe class BandTransform : StressTransform
     public override int Stride => basis.ModeStride;
 
     public override int NodeStride => basis.NodeStride;
-
-    /// <summary>The modes on which the symbol does not vanish.</summary>
-    public static int[] ActiveModes(int n, int m) => [.. Enumerable.Range(1, n - 1).Where(k => Math.Min(k, n - k) < m)];
 
     public override double* Decode(double* encoded, double* scratch)
     {

@@ -25,10 +25,10 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
     // Without a guess, a convolution measures the dissipation and not the distance.
     private double* result, guess;
 
-    public FourierTransform(int n, int m, WorkerTeam team)
+    public FourierTransform(MeshSymbol kernel, WorkerTeam team)
+        : base(kernel)
     {
-        (this.n, this.team) = (n, team);
-        modes = Math.Min(m - 1, n / 2);
+        (n, modes, this.team) = (kernel.N, kernel.Highest, team);
         tiles = (n - 1) / TileRows + 1;
         bundles = (modes - 1) / TV.Count + 1;
         // An odd number of vectors a row keeps the rows of a tile out of each other's cache sets.
@@ -51,7 +51,7 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
             for (int m2 = 0; m2 < n; m2++)
             {
                 int place = (k / TV.Count * n + position[m2]) * TV.Count + k % TV.Count;
-                symbol.Values[place] = Kernel.SymbolAt(n, m, k + 1, m2) / (2.0 * n * n);
+                symbol.Values[place] = kernel.At(k + 1, m2) / (2.0 * n * n);
             }
         }
     }

@@ -4,11 +4,14 @@ namespace Groma.Solver;
 /// The seam between stepping and the convolution δ → v. Each transform holds a field in its own linear form,
 /// <see cref="Stride"/> numbers a mesh row, and the fixed point iterates on that form.
 /// </summary>
-internal abstract unsafe class StressTransform
+internal abstract unsafe class StressTransform(MeshSymbol symbol)
 {
     // Measured break-even points, in multiply-adds a node, of matrix products against the two kinds of FFT.
     private const int SmoothBreakEven = 100;
     private const int ChirpBreakEven = 300;
+
+    /// <summary>See <see cref="MeshSymbol.Gain"/>.</summary>
+    public double Gain { get; } = symbol.Gain();
 
     /// <summary>Rows are analysed and decoded this many at a time.</summary>
     public abstract int TileRows { get; }
@@ -19,13 +22,13 @@ internal abstract unsafe class StressTransform
     /// <summary>The length of a row of nodal values.</summary>
     public abstract int NodeStride { get; }
 
-    public static StressTransform Cheapest<TV>(int n, int m, WorkerTeam team)
+    public static StressTransform Cheapest<TV>(MeshSymbol symbol, WorkerTeam team)
         where TV : unmanaged, ILanes<TV>
     {
-        int modes = HartleyBasis.StrideFor(BandTransform.ActiveModes(n, m).Length);
+        int n = symbol.N, modes = HartleyBasis.StrideFor(symbol.Modes.Length);
         int breakEven = MixedRadixFft<TV>.Suits(n) ? SmoothBreakEven : ChirpBreakEven;
         bool isNarrow = modes == MatrixProduct.TileColumns || modes * (1 + (double)modes / n) <= breakEven;
-        return isNarrow ? new BandTransform(n, m) : new FourierTransform<TV>(n, m, team);
+        return isNarrow ? new BandTransform(symbol) : new FourierTransform<TV>(symbol, team);
     }
 
     /// <summary>The nodal values of a tile of encoded rows; they may be written to the scratch tile.</summary>

@@ -20,6 +20,7 @@ let private facts (run: Judged.Run) =
     [ "Case", describeCase run.Case
       "Data", describeData run.Case
       "Solver", run.Solver
+      "Regularisation", run.Weights
       "Reached",
       $"step {Text.whole run.Steps}, t = {Text.number run.Time}, in {Text.digits 2 run.Seconds} s; largest Courant number {Text.digits 3 run.MaxCourant}"
       if System.Double.IsFinite run.MeanIterations && not run.IsOfAnotherScheme then

@@ -85,6 +85,7 @@ let private workers =
     [ "Groma.Solver.Simulation."
       "Groma.Solver.Solution."
       "Groma.Solver.Kernel."
+      "Groma.Solver.Regularisation.Symbol"
       "Groma.Verification.Run."
       "Groma.Verification.Testing.results"
       "Groma.Verification.TruthModule.states"

@@ -55,7 +55,9 @@ let tests =
                   Array.ofList (Generators.sample 5UL 300)
                   |> Array.map (fun draw ->
                       draw,
-                      Ran.check Catalogue.all (Generators.toCase (Scheme.withStiffness 8.0 Scheme.imexUpwind) draw))
+                      Ran.check
+                          Catalogue.all
+                          (Generators.toCase (Scheme.withStiffness 8.0 Scheme.imexUpwind) Regularisation.fejer draw))
 
               let some claim condition = holds claim (Array.exists condition cases)
               some "N = 1" (fun (draw, _) -> draw.N = 1)
@@ -125,7 +127,11 @@ let tests =
 
           test "the sizes of the path study select every transform and kind of FFT" {
               let kind (case: Case) =
-                  let transform = StressTransform.Cheapest<PortableLanes>(case.N, case.M, WorkerTeam.Solo)
+                  let transform =
+                      StressTransform.Cheapest<PortableLanes>(
+                          MeshSymbol(Regularisation.fejer, case.N, case.M),
+                          WorkerTeam.Solo
+                      )
 
                   if transform :? BandTransform then "Matrix products"
                   elif MixedRadixFft<PortableLanes>.Suits case.N then "FFT"

@@ -33,6 +33,7 @@ type private Scene =
         Symbol: int -> int -> float -> float
         Stress: float[] option
         Mesh: int
+        Weights: Regularisation
         Case: Case
         /// The numbers of the two frames, and how many steps the run is set to take.
         Steps: int * int
@@ -49,6 +50,7 @@ let private atRest =
       Symbol = (fun _ _ s -> s)
       Stress = None
       Mesh = n
+      Weights = Regularisation.fejer
       Case = case
       Steps = 0, 1
       Count = Some 1
@@ -56,7 +58,7 @@ let private atRest =
 
 let private judge (scene: Scene) =
     let size, rest = scene.Mesh, Array.zeroCreate scene.After.Length
-    let symbol = Kernel.Symbol(size, 4) |> Array.mapi (fun k s -> scene.Symbol (k % size) (k / size) s)
+    let symbol = scene.Weights.Symbol(size, 4) |> Array.mapi (fun k s -> scene.Symbol (k % size) (k / size) s)
     let origin = Prepared.ofCase scene.Case
 
     let cross distance _ _ =
@@ -68,6 +70,7 @@ let private judge (scene: Scene) =
         { N = size
           M = 4
           L = 1.0
+          Kernel = MeshKernel(scene.Weights, size, 4)
           Precision = Precision.standard 1.0
           Forcing = None
           Symbol = Some(fun () -> symbol)
@@ -76,7 +79,7 @@ let private judge (scene: Scene) =
           Clock = Some(Clock.ofCase scene.Case origin.Clock.Applied origin.Clock.Largest scene.Count)
           Cross = Option.map cross scene.Replayed }
 
-    let judge = Judge(brief, Promises.terms Scheme.imexUpwind Catalogue.all, WorkerTeam.Solo)
+    let judge = Judge(brief, Promises.terms Scheme.imexUpwind brief.Kernel Catalogue.all, WorkerTeam.Solo)
     let reported = scene.Stress |> Option.map (fun v (target: float[]) -> v.CopyTo(target, 0))
     judge.Observe(Frame(fst scene.Steps, 0.0, 0.0, size, rest, scene.Before), reported, false)
     judge.Observe(Frame(snd scene.Steps, scene.Dt, scene.Applied, size, rest, scene.After), reported, (size = n))
@@ -98,6 +101,10 @@ let private claiming stress =
         Before = rest
         After = rest
         Stress = Some(Floats.onMesh 65 stress) }
+
+let private doubled = Regularisation.parse "2"
+
+let private justAbove weights = 64.0 / 65.0 * Model.kernelNorm weights 65 4 + 1e-9
 
 let private violations =
     [ "finite", "log₁₀(1 + |ρ|) ≤ 150", after (spike infinity)
@@ -135,6 +142,17 @@ let private violations =
       "oscillation-sharp", "|ρ − ⟨ρ⟩ⱼ| ≤ (L/2)(1 − 1/N)", after (wave (0.4375 + 1e-10))
       "velocity-bound", "|λ| ≤ 4M²L + |a|", after (wave 456.0)
       "velocity-bound", "⟨v⟩ⱼ = 0", claiming (fun _ _ -> 1e-11)
+      "velocity-sharp",
+      "|v| ≤ L(1 − 1/N)‖σ‖₁",
+      claiming (fun x1 _ -> (justAbove Regularisation.fejer) * Double.CosPi(2.0 * x1))
+      "velocity-bound",
+      "|λ| ≤ V + |a|",
+      { claiming (fun x1 _ -> justAbove doubled * Double.CosPi(2.0 * x1)) with
+          Weights = doubled }
+      "symbol-sharp", "s ≤ W²/4", { withSymbol (fun _ _ _ -> 1.0 + 1e-12) with Weights = doubled }
+      "weights", "s ≥ 0", { atRest with Weights = Regularisation.parse "0.5 - 1e-9 - x" }
+      "sup-bound", "the theorem's bound", { after (Array.create (n * n) 0.04) with Weights = doubled }
+      "stress-h1", "the stress in L²(H¹)", { after (wave 2.0) with Dt = 10.0; Weights = doubled }
       "sup-bound", "the theorem's bound", after (Array.create (n * n) 0.641)
       "sup-bound", "one step's bound", after (Array.create (n * n) 1e-12)
       "entropy", "entropy + dissipation ≤ B", after (wave 3.0)
@@ -177,6 +195,7 @@ let tests =
               [ for check in
                     [ { atRest with Stress = Some flat }
                       claiming (fun _ _ -> 0.0)
+                      { atRest with Weights = doubled }
                       automatic
                       { automatic with Steps = 0, 2; Replayed = Some 0.0 } ]
                     |> List.collect judge do
@@ -199,7 +218,7 @@ let tests =
               let size, m = 67, 30
               let field seed = Array.init (size * size) (fun k -> 0.3 * sin (float (seed * k * k)))
               let frame = Frame(2, 0.0, 0.0, size, field 3, field 5)
-              let operator = StressOperator(size, m)
+              let operator = MeshKernel(Regularisation.fejer, size, m).Operator(WorkerTeam.Solo)
               let projection, stress = Projection(size, operator, WorkerTeam.Solo), operator.Of(frame.Plus, frame.Minus)
               let measurer = Measurer(size, 1.0, WorkerTeam.Solo)
 

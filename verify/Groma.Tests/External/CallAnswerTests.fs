@@ -13,6 +13,7 @@ let internal questionOf (n: int) (steps: int) : Question =
     { M = 1
       L = 0.5
       N = n
+      Regularisation = Regularisation.none
       Times = Array.init (steps + 1) (fun k -> 0.25 * float k)
       Applied = Array.zeroCreate (steps + 1)
       AppliedMid = Array.create steps 0.125
@@ -165,6 +166,7 @@ let private given =
                 "a_mid", "[3]", question.AppliedMid
                 "rho_minus", "[3, 3]", question.Minus
                 "rho_plus", "[3, 3]", question.Plus
+                "symbol", "[3, 3]", Regularisation.none.Symbol(3, 1)
                 "t", "[4]", question.Times ]
 
           equal [ for name, _, _ in expected -> name ] (List.sort [ for child in file.Children() -> child.Name ])

@@ -36,7 +36,13 @@ let private residualOf scheme n =
     let next = source.Current()
 
     fun (change: float[] -> float[]) ->
-        let judge = Judge(source.Brief, Promises.terms source.Scheme [ Catalogue.residual ], WorkerTeam.Solo)
+        let judge =
+            Judge(
+                source.Brief,
+                Promises.terms source.Scheme source.Brief.Kernel [ Catalogue.residual ],
+                WorkerTeam.Solo
+            )
+
         judge.Observe(first, None, false)
         judge.Observe(Frame(1, next.Time, next.AppliedStress, n, next.Plus, change next.Minus), None, true)
         judge.Tallies.[0].Worst.Value
@@ -91,7 +97,12 @@ let tests =
           test "a length that does not suit the fast transform is refused by it, and gets the sums" {
               Expect.throwsT<ArgumentException> (fun () -> Stockham 49 |> ignore) "It has the factor 7"
               let plus, minus = noise 1 (35 * 35), noise 2 (35 * 35)
-              atMost 1e-13 (Floats.distance (Literal.stress 35 35 plus minus) (StressOperator(35, 35).Of(plus, minus)))
+
+              atMost
+                  1e-13
+                  (Floats.distance
+                      (Literal.stress Regularisation.fejer 35 35 plus minus)
+                      (MeshKernel(Regularisation.fejer, 35, 35).Operator(WorkerTeam.Solo).Of(plus, minus)))
           }
 
           test "neither threads nor an earlier NaN change a bit of a convolution" {
@@ -171,7 +182,9 @@ let tests =
 
           test "the projection sees an error at any place of a row, at any shift" {
               for n in sizes do
-                  let operator, measurer = StressOperator(n, 3), Measurer(n, 1.0, WorkerTeam.Solo)
+                  let operator, measurer =
+                      MeshKernel(Regularisation.fejer, n, 3).Operator(WorkerTeam.Solo),
+                      Measurer(n, 1.0, WorkerTeam.Solo)
 
                   let frame, projection =
                       Frame(2, 0.0, 0.0, n, noise 1 (n * n), noise 2 (n * n)), Projection(n, operator, WorkerTeam.Solo)

@@ -53,7 +53,7 @@ let tests =
                       Array.init n (fun i ->
                           [ 1 - m .. m - 1 ]
                           |> List.sumBy (fun p ->
-                              Fejer.weight m p * coefficients.[abs p] * Double.CosPi(2.0 * float (p * i) / float n)))
+                              Model.weight m p * coefficients.[abs p] * Double.CosPi(2.0 * float (p * i) / float n)))
 
                   (Prepared.ofCase { Cases.firstExperiment with N = n; M = m }).Problem.Plus.OnMesh(n, m)
                   |> Floats.distance (onNodes n (fun i j -> line.[i] * line.[j] / 6.0))
@@ -65,7 +65,9 @@ let tests =
                   for m in 1..n do
                       let plus, minus = Array.init (n * n) (fun k -> sin (float (k * k))), Array.init (n * n) float
 
-                      Floats.distance (Literal.stress n m plus minus) (StressOperator(n, m).Of(plus, minus))
+                      Floats.distance
+                          (Literal.stress Regularisation.fejer n m plus minus)
+                          (MeshKernel(Regularisation.fejer, n, m).Operator(WorkerTeam.Solo).Of(plus, minus))
                       |> atMost 1e-13
           }
 
@@ -102,7 +104,7 @@ let tests =
                   // Within a cell the slope is off by ρ''·(x − midpoint), whose mean size is |ρ''|·dx/4.
                   (ErrorNorms.measure
                       (ErrorNorms.target (Truth.states [ 0.0 ] exact.Case exact.Truth).Head)
-                      (State(1.0, 8, 0.0, frame)))
+                      (State(1.0, 8, Taper.onMesh Regularisation.fejer frame.N 8, 0.0, frame)))
                       .DensityL1
                   / (Floats.meanAbs curvature / float n / 4.0)
                   |> near 1.0 0.02

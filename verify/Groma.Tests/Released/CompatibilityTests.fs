@@ -113,7 +113,7 @@ let tests =
               Floats.distance last.Minus (trajectory.Frame Trajectory.plainLayout 6).Minus |> atMost 1e-12
           }
 
-          for format in [ 1; 2; 3 ] do
+          for format in [ 1; 2; 3; 4 ] do
               inSandbox
                   $"a stored checkpoint of format {format} opens, and its run ends as the stored one did"
                   (fun box ->

@@ -12,7 +12,7 @@ let private claiming scheme (variant: Variant) =
 
 let private explicit = { Variant.right with Iterations = 1 }
 
-let private scaled factor = { explicit with Symbol = fun n m m1 m2 -> factor * explicit.Symbol n m m1 m2 }
+let private scaled factor = { explicit with Symbol = Variant.changed (fun _ s m1 m2 -> factor * s m1 m2) }
 
 let private central = { explicit with Flux = fun _ lambda left right -> lambda * (left + right) / 2.0 }
 
@@ -77,7 +77,7 @@ let tests =
 
                   let courants, stiffnesses =
                       [ for draw in Generators.sample 3UL 60 do
-                            let case = Generators.toCase scheme draw
+                            let case = Generators.toCase scheme Regularisation.fejer draw
 
                             let densest (state: State) =
                                 Norm.max (Array.append (state.Density Species.Plus) (state.Density Species.Minus))

@@ -178,7 +178,11 @@ let tests =
           test "the replay is the literal scheme" {
               for case in FaultStudy.probes do
                   let problem = (Prepared.ofCase case).Problem
-                  let scheme, dt = PlainScheme(case.N, case.M, case.L, WorkerTeam.Solo), case.End / 40.0
+
+                  let scheme, dt =
+                      PlainScheme(MeshKernel(Regularisation.fejer, case.N, case.M), case.L, WorkerTeam.Solo),
+                      case.End / 40.0
+
                   scheme.Start(Literal.solve problem case.N case.End 0)
 
                   for step in 1..3 do

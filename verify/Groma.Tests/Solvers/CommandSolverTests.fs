@@ -135,7 +135,7 @@ let tests =
           onUnix "automatic steps become equal ones within the scheme's limit, and forcing is refused" (fun box ->
               for scheme in Scheme.all do
                   let solver = script box "" |> Solver.following scheme
-                  let case = Run.suited solver { FaultStudy.probes.[1] with Steps = Steps.Auto }
+                  let case = (Run.outline solver { FaultStudy.probes.[1] with Steps = Steps.Auto }).Case
                   atMost (min 0.5 scheme.CourantLimit) (ran Solver.builtIn case).MaxCourant
 
               mentions "forcing" (refusal (fun () -> ran (script box "") TravellingWaves.solution.Case))) ]

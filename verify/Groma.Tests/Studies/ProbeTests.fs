@@ -46,7 +46,9 @@ let tests =
               let solution = Solution.Compute(Model.problem small, small.N, TimeStepping.Uniform(small.End, 12))
               equal [ for frame in solution.Frames -> frame.Plus ] (states |> List.map _.Plus)
 
-              Floats.distance (Literal.stress small.N small.M states.[5].Plus states.[5].Minus) states.[5].Stress
+              Floats.distance
+                  (Literal.stress Regularisation.fejer small.N small.M states.[5].Plus states.[5].Minus)
+                  states.[5].Stress
               |> atMost 1e-15
           }
 

@@ -51,6 +51,7 @@ let private explained
         let hinted (cause: Remark) = Option.map (fun hint -> [ cause ], [ hint ])
 
         match residual with
+        | _ when judgement.Summary.Head.IsOtherWeights -> Some(judgement.Summary, [])
         | Some check when check.Verdict = Verdict.Fail || check.Verdict = Verdict.Inconclusive ->
             Hints.layout context request file
             |> hinted Remark.OtherLayout
@@ -107,13 +108,15 @@ let run (context: Context) (request: AuditRequest) : Judged.Run =
 
 let study (request: AuditRequest) : Study =
     use trajectory = Trajectory.read request.Path
-    let steps = (AuditedFile.describe request trajectory).Steps
+    let file = AuditedFile.describe request trajectory
+    let steps = file.Steps
     let replayed = if request.BoundsOnly then 0 else Array.last steps - steps.[0] + 1 - steps.Length
     let cost = (3.0 * float steps.Length + 4.0 * float replayed) * pown (float trajectory.N) 2
 
     Study.ofJob
         { Job.computing (string (Path.GetFileName request.Path)) cost (fun context ->
               { JobOutput.Empty with Runs = [ run context request ] }) with
-            Solver = Some(Solver.following request.Scheme Solver.builtIn)
+            Solver =
+                Some(Solver.following request.Scheme Solver.builtIn |> Solver.regularisedBy file.Kernel.Regularisation)
             N = trajectory.N
-            Bytes = Job.bytes request.Scheme trajectory.N trajectory.M }
+            Bytes = Job.bytes request.Scheme file.Kernel }

@@ -19,6 +19,8 @@ type internal AuditRequest =
         Tolerance: float
         Background: Background
         Scheme: Scheme
+        /// In place of the file's.
+        Regularisation: Regularisation option
         /// Whether only the pointwise bounds are asked for.
         BoundsOnly: bool
     }
@@ -28,6 +30,7 @@ type internal AuditRequest =
 type internal AuditedFile =
     {
         Trajectory: Trajectory
+        Kernel: MeshKernel
         /// The step of each frame; with a case, counted from its start.
         Steps: int[]
         Origin: Prepared option
@@ -41,15 +44,19 @@ module internal AuditedFile =
           Tolerance = Precision.fixedPoint
           Background = Background.Unknown
           Scheme = Scheme.imexUpwind
+          Regularisation = None
           BoundsOnly = false }
 
-    let private refuseOther (path: string) (trajectory: Trajectory) (case: Case) =
+    let private refuseOther (path: string) (trajectory: Trajectory) (regularisation: Regularisation) (case: Case) =
         let differs (key: string) (ofCase: float) (ofFile: float) =
             if not (abs (ofCase - ofFile) <= trajectory.TimeEpsilon * ofCase) then
                 Input.refuseKey key $"is {Text.exact ofCase}, but {path} has {Text.exact ofFile}."
 
         differs "mesh.N" case.N trajectory.N
-        differs "model.M" case.M trajectory.M
+
+        if regularisation <> Regularisation.none then
+            differs "model.M" case.M trajectory.M
+
         differs "model.L" case.L trajectory.L
 
         if trajectory.Times.[0] > 0.0 then
@@ -76,7 +83,15 @@ module internal AuditedFile =
 
     /// Refuses a background that is not this file's.
     let describe (request: AuditRequest) (trajectory: Trajectory) : AuditedFile =
-        let unknown = { Trajectory = trajectory; Steps = trajectory.Steps; Origin = None; Clock = None }
+        let regularisation = request.Regularisation |> Option.defaultWith trajectory.Regularisation.Force
+        let kernel = MeshKernel(regularisation, trajectory.N, trajectory.M)
+
+        let unknown =
+            { Trajectory = trajectory
+              Kernel = kernel
+              Steps = trajectory.Steps
+              Origin = None
+              Clock = None }
 
         match request.Background with
         | Background.Unknown -> unknown
@@ -87,8 +102,8 @@ module internal AuditedFile =
             let largest = Clock.largestStress "--stress" a times.[min 1 (times.Length - 1)] (Array.last times)
             { unknown with Clock = Some { Applied = a; Largest = largest; Timetable = None } }
         | Background.Case case ->
-            refuseOther request.Path trajectory case
-            let prepared = Prepared.ofCase case
+            refuseOther request.Path trajectory regularisation case
+            let prepared = Prepared.ofOutline (Outline.create regularisation request.Scheme.CourantLimit case)
 
             { unknown with
                 Steps = stepsUnder prepared.Clock.Timetable.Value trajectory
@@ -127,6 +142,7 @@ module internal AuditedFile =
             { N = trajectory.N
               M = trajectory.M
               L = trajectory.L
+              Kernel = file.Kernel
               Precision =
                 { Precision.declared trajectory.L request.Tolerance with
                     FieldEpsilon = trajectory.FieldEpsilon
@@ -137,6 +153,8 @@ module internal AuditedFile =
               OwnQuadrature = file.Origin |> Option.exists (fun origin -> origin.Case.Smoothing = Smoothing.Fejer)
               Clock = file.Clock
               Cross = None }
+                .Under
+                file.Kernel
 
         let reached (time: float) =
             context.Cancellation.ThrowIfCancellationRequested()
@@ -155,7 +173,7 @@ module internal AuditedFile =
 
         let source =
             FrameSource.plain
-                (request.Scheme.Label "a trajectory file")
+                (request.Scheme.Label("a trajectory file", file.Kernel.Regularisation))
                 request.Scheme
                 brief
                 (frameAt 0)

@@ -7,7 +7,7 @@ open Groma.Solver
 let private residualHolds (context: Context) (request: AuditRequest) (file: AuditedFile) =
     let source, replay = AuditedFile.source context.Inner request file
     use source = source
-    let judge = Judge(source.Brief, Promises.terms request.Scheme [ Catalogue.residual ], source.Team)
+    let judge = Judge(source.Brief, Promises.terms request.Scheme file.Kernel [ Catalogue.residual ], source.Team)
 
     let holds () =
         judge.Tallies |> Array.forall _.FirstViolation.IsNone

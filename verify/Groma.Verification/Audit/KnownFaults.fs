@@ -17,7 +17,16 @@ let matching (scheme: Scheme) (brief: Brief) (tolerance: float) (before: Frame) 
     let steps = after.Step - before.Step
     let dt = (after.Time - before.Time) / float steps
     let none = InitialField.FromNodes [||]
-    let problem = Problem(brief.L, brief.M, Clock.between brief.Clock before after, none, none)
+
+    let problem =
+        Problem(
+            brief.L,
+            brief.M,
+            Clock.between brief.Clock before after,
+            none,
+            none,
+            Regularisation = brief.Kernel.Regularisation
+        )
 
     let reproduces (variant: Variant) =
         let plus, minus, stepper =

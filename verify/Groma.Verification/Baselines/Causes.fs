@@ -29,7 +29,8 @@ type Cause =
 let private inputs (run: Judged.Run) =
     let case = run.Case
 
-    [ "model.L", Text.exact case.L
+    [ "the regularisation", run.Weights
+      "model.L", Text.exact case.L
       "model.M", string case.M
       "model.stress", case.Stress
       "initial.plus", case.Plus

@@ -56,6 +56,7 @@ let private run (run: Judged.Run) =
           "name" => run.Name
           "verdict" => run.Verdict
           "solver" => run.Solver
+          if run.Weights <> Regularisation.fejer.Name then "regularisation" => run.Weights
           "steps" => run.Steps
           "uncertainty" => run.Uncertainty ]
         [ [ "case" => run.Case ]

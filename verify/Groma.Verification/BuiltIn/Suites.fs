@@ -46,6 +46,15 @@ module Studies =
           ThirdOrderFigures.smallCases solver
           ThirdOrderPaths.study () ]
 
+    /// Every regularisation against the model itself: orders, rough data, the field of a dislocation, and guaranteed steps.
+    let realModel (scale: Scale) : Study list =
+        [ RealModel.meshOrders scale
+          RealModel.weightOrders ()
+          RealModel.smallCase ()
+          RealModel.roughData scale
+          DislocationField.study ()
+          RealModel.paths () ]
+
     /// Each solver's error on a case at its own mesh sizes, drawn against seconds and against node-steps.
     /// The errors must fall; the seconds decide nothing.
     let workPrecision (truth: Truth) (solvers: (Solver * int list) list) (case: Case) : Study =
@@ -60,6 +69,9 @@ module Studies =
 
     /// The same for wrong versions of the third-order scheme.
     let thirdOrderFaults () : Study = ThirdOrderFaults.study ThirdOrderFaults.all
+
+    /// The same for wrong weights, and weights that are folded wrongly.
+    let weightFaults () : Study = WeightFaults.study WeightFaults.all
 
     /// The same for five right schemes that Groma does not know, and wrong versions of three.
     let otherSchemeFaults () : Study =
@@ -104,6 +116,11 @@ module Suites =
           yield! Studies.thirdOrder scale
           Studies.propertiesOf Solver.thirdOrder seed (scale.Pick(100, 5_000))
           Studies.thirdOrderFaults ()
+          yield! Studies.realModel scale
+          Studies.weightFaults ()
+          for regularisation in List.except [ Regularisation.fejer ] Regularisation.all do
+              for solver in scale.Pick([ Solver.builtIn ], [ Solver.builtIn; Solver.thirdOrder ]) do
+                  Studies.propertiesOf (Solver.regularisedBy regularisation solver) seed (scale.Pick(25, 1_000))
           if scale = Scale.Nightly then
               Studies.otherSchemeFaults ()
               // A share of 99% would be missed by chance on some nights, so these problems are always the same.

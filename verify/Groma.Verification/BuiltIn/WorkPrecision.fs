@@ -3,7 +3,7 @@ module internal Groma.Verification.WorkPrecision
 
 /// The best of up to five tries, since the first pays for compiling. A second in all is enough.
 let private seconds (job: JobContext) (solver: Solver) (case: Case) =
-    let first = State.initial case
+    let first = State.initialUnder solver.Regularisation case
     let smoothed = { case with Plus = Field.Nodes first.Plus; Minus = Field.Nodes first.Minus }
 
     let rec best (tries: float list) =

@@ -21,9 +21,9 @@ type Stress =
 /// How functions become nodal values.
 [<RequireQualifiedAccess>]
 type Smoothing =
-    /// The paper's Fejér mean.
+    /// The paper's Fejér mean, or Jackson's under that regularisation. Under any other, data are sampled.
     | Fejer
-    /// The Fejér mean from a given Q×Q rule.
+    /// The same from a given Q×Q rule.
     | FejerWith of quadrature: int
     /// The values at the nodes.
     | Sampled
@@ -36,6 +36,13 @@ type Steps =
     | Theorem
     /// Each step is chosen so that C < 1.
     | Auto
+
+/// More ways to divide [0, T].
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
+module Steps =
+    /// The fewest equal steps that keep C within the scheme's limit whatever the data, by the bound V on the stress.
+    /// The union cannot grow, so this is a Count that no number of steps can be; Model.stepCount resolves it.
+    let guaranteed: Steps = Steps.Count System.Int32.MinValue
 
 /// The frames that a trajectory keeps besides the first and the last.
 [<RequireQualifiedAccess>]

@@ -63,6 +63,8 @@ let private byKey (source: string) (entries: Entry list) =
         | None when entry.Value = Section && not (entry.Key.Contains '.') ->
             refuse
                 $"unknown section {Text.excerpt entry.Key}.{Input.suggestion sections entry.Key} Known: {Text.list sections}."
+        | None when (Input.nearest [ "regularisation" ] (lastPart entry.Key)).IsSome ->
+            refuse "a regularisation is no part of a case. Choose it with --regularisation NAME."
         | None -> refuse $"unknown key {Text.excerpt entry.Key}.{adviceOn entry.Key}"
 
     List.fold add Map.empty entries
@@ -76,13 +78,16 @@ let private steps (key: string) (value: Value) =
     match value with
     | Words word when sameWord word "auto" -> Steps.Auto
     | Words word when sameWord word "theorem" -> Steps.Theorem
+    | Words word when sameWord word "guaranteed" -> Steps.guaranteed
     | Numeric _ -> Steps.Count(whole key value)
-    | _ -> unknownWord key value [ "auto"; "theorem" ] "a number, \"auto\" or \"theorem\""
+    | _ -> unknownWord key value [ "auto"; "guaranteed"; "theorem" ] "a number, \"auto\", \"guaranteed\" or \"theorem\""
 
 let private smoothing (key: string) (value: Value) =
     match value with
     | Words word when sameWord word "fejer" || sameWord word "fejér" -> Smoothing.Fejer
     | Words word when sameWord word "none" -> Smoothing.Sampled
+    | Words word when Regularisation.all |> List.exists (_.Name >> sameWord word) ->
+        Input.refuseKey key $"must be \"fejer\" or \"none\". Choose other weights with --regularisation {word.Trim()}."
     | _ -> unknownWord key value [ "fejer"; "none" ] "\"fejer\" or \"none\""
 
 let private times (key: string) (value: Value) =
@@ -176,6 +181,7 @@ let write (case: Case) : string =
       | _ -> ()
       $"\n[mesh]\nN = {case.N}\n\n[time]\nend = {Text.exact case.End}"
       match case.Steps with
+      | steps when steps = Steps.guaranteed -> "steps = \"guaranteed\""
       | Steps.Count count -> $"steps = {count}"
       | Steps.Theorem -> "steps = \"theorem\""
       | Steps.Auto -> "steps = \"auto\""

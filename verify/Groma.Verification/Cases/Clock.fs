@@ -69,6 +69,7 @@ module internal Clock =
                   Count = count
                   Asked =
                     match case.Steps with
+                    | steps when steps = Steps.guaranteed -> count |> Option.map (fun steps -> float steps, float steps)
                     | Steps.Count steps -> Some(float steps, float steps)
                     | Steps.Theorem -> Some(theoremSteps case largest)
                     | Steps.Auto -> None

@@ -152,13 +152,14 @@ let private syntaxProblem (text: string) (index: int) =
 
     { Position = index + 1; Cause = cause }
 
-/// Compiles a formula in up to two variables, with the constants L, pi and e.
+/// Compiles a formula in up to two variables, with the constants pi, e and, unless it is NaN, L.
 let compile (variables: string list) (l: float) (text: string) : Result<Func<float, float, float>, Problem> =
     let parameters = [ Expression.Parameter typeof<float>; Expression.Parameter typeof<float> ]
 
     let names =
         [ for name, parameter in Seq.zip variables parameters -> name, parameter :> Expression ]
-        @ [ "L", constant l; "pi", constant Math.PI; "e", constant Math.E ]
+        @ [ if not (Double.IsNaN l) then "L", constant l ]
+        @ [ "pi", constant Math.PI; "e", constant Math.E ]
 
     let plain =
         text

@@ -123,7 +123,7 @@ let notes (isSmoothingGiven: bool) (case: Case) : string list =
               if isClosed rows then
                   $"{Path.GetFileName source.Path}: its last row and column repeat the first. If they are the values at x = 1, leave them out."
           if not (files.IsEmpty || isSmoothingGiven) then
-              "Data from files are Fejér-smoothed, as formulas are. To take them as they are, set smoothing = \"none\"." ]
+              "Data from files are smoothed whenever formulas are. To take them as they are, set smoothing = \"none\"." ]
 
 /// The line that reads back as a species' data; none for an F# function. A file is pinned by the hash of its numbers.
 let write (case: Case) (species: Species) : string option =

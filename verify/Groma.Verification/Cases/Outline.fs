@@ -35,7 +35,7 @@ module internal Validation =
         require "model.M" (case.M <= case.N) $"M = {case.M} is above N = {case.N}; the scheme needs 1 ≤ M ≤ N."
 
         match case.Steps with
-        | Steps.Count steps ->
+        | Steps.Count steps when case.Steps <> Steps.guaranteed ->
             require "time.steps" (steps >= 1) $"must be at least 1, but is {steps}."
             require "time.steps" (steps <= Limits.steps) $"is above the limit of {Text.whole Limits.steps}."
         | _ -> ()
@@ -60,6 +60,7 @@ module internal Validation =
 type internal Outline =
     {
         Case: Case
+        Kernel: MeshKernel
         Applied: Func<float, float>
         /// ‖a‖∞, from samples.
         LargestStress: float
@@ -76,22 +77,50 @@ module internal Outline =
             let compiled = Validation.compile "model.stress" [ "t" ] case.L text
             Func<float, float>(fun t -> compiled.Invoke(t, 0.0))
 
-    let private stepping (case: Case) =
+    /// C ≤ (dt/dx) max(‖a‖∞ + V, 2V), as docs/checks.md proves. The limit is strict, and ‖σ‖₁ is rounded.
+    let private guaranteedSteps (case: Case) (kernel: MeshKernel) (largest: float) (courant: float) =
+        let v = kernel.SpeedBound case.L
+        let steps = floor (case.End * float case.N * max (largest + v) (2.0 * v) / courant * (1.0 + 1e-9)) + 1.0
+
+        Validation.require
+            "time.steps"
+            (steps <= float Limits.steps)
+            $"{Text.digits 3 steps} steps would be needed, above the limit of {Text.whole Limits.steps}."
+
+        int steps
+
+    let private stepping (case: Case) (kernel: MeshKernel) (largest: float) (courant: float) =
         match case.Steps, case.Output with
+        | steps, _ when steps = Steps.guaranteed ->
+            TimeStepping.Uniform(case.End, guaranteedSteps case kernel largest courant)
+        | Steps.Theorem, _ when not kernel.IsFejer ->
+            Input.refuseKey "time.steps" "the theorem's steps are for Fejér's weights alone. Use \"guaranteed\"."
         | Steps.Count steps, _ -> TimeStepping.Uniform(case.End, steps)
         | Steps.Theorem, _ -> TimeStepping.Theorem case.End
         | Steps.Auto, Output.Times times -> TimeStepping.Auto(case.End, Array.ofList times)
         | Steps.Auto, Output.Every _ -> TimeStepping.Auto case.End
 
-    let ofCase (case: Case) : Outline =
-        Validation.checkRanges case
-        let a, steps, none = appliedStress case, stepping case, InitialField.FromNodes [||]
+    /// For a solver with this regularisation and Courant limit. A manufactured solution's forcing follows the former.
+    /// An M that plays no part need not suit the mesh.
+    let create (regularisation: Regularisation) (courant: float) (given: Case) : Outline =
+        let isIdle = regularisation = Regularisation.None && given.M > given.N && given.N >= 1
+        let fitted = if isIdle then { given with M = given.N } else given
+        Validation.checkRanges fitted
+
+        let case =
+            match given.Forcing |> Option.bind (_.Rederive >> Option.ofObj) with
+            | Some derive -> { fitted with Forcing = Some(derive.Invoke regularisation) }
+            | None -> fitted
+
+        let a, kernel = appliedStress case, MeshKernel(regularisation, case.N, case.M)
         let largest = Clock.largestStress "model.stress" a.Invoke 0.0 case.End
+        let steps, none = stepping case kernel largest courant, InitialField.FromNodes [||]
 
         let count =
             Validation.under "time.steps" (fun () -> steps.StepCount(Problem(case.L, case.M, a, none, none), case.N))
 
         { Case = case
+          Kernel = kernel
           Applied = a
           LargestStress = largest
           Stepping = steps
@@ -100,3 +129,10 @@ module internal Outline =
                 float count.Value
             else
                 2.0 * float case.N * max 1.0 (case.End * max case.L largest) }
+
+    /// For the paper's scheme and weights.
+    let ofCase (case: Case) : Outline = create Regularisation.Fejer 1.0 case
+
+    /// The same data, forcing and steps under another regularisation.
+    let under (regularisation: Regularisation) (outline: Outline) : Outline =
+        { outline with Kernel = MeshKernel(regularisation, outline.Case.N, outline.Case.M) }

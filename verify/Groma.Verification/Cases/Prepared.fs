@@ -9,6 +9,7 @@ open Groma.Verification.Validation
 type internal Prepared =
     {
         Case: Case
+        Kernel: MeshKernel
         Problem: Problem
         Stepping: TimeStepping
         Resolved: ResolvedCase
@@ -21,24 +22,25 @@ module internal Prepared =
     let speciesName (species: Species) : string = if species = Species.Plus then "plus" else "minus"
 
     /// The Q of the rule that smooths the data, if any does.
-    let quadratureOf (case: Case) : int option =
+    let quadratureOf (regularisation: Regularisation) (case: Case) : int option =
         match case.Smoothing, case.Plus, case.Minus with
+        | _ when not regularisation.SmoothsData -> None
         | _, Field.Nodes _, Field.Nodes _
         | Smoothing.Sampled, _, _ -> None
-        | Smoothing.Fejer, _, _ -> Some(FejerMean.DefaultQuadrature(case.N, case.M))
+        | Smoothing.Fejer, _, _ -> Some(KernelMean.DefaultQuadrature(case.N, case.M))
         | Smoothing.FejerWith q, _, _ -> Some q
 
-    let private initialData (case: Case) (species: Species) =
+    let private initialData (regularisation: Regularisation) (case: Case) (species: Species) =
         under (InitialData.key case species) (fun () ->
             let source = InitialData.functionOf case species
 
             let initial =
-                match InitialData.fieldOf case species, quadratureOf case with
+                match InitialData.fieldOf case species, quadratureOf regularisation case with
                 | Field.Nodes values, _ -> InitialField.FromNodes values
                 | _, Some q -> InitialField.Smoothed(source.Value, q)
                 | _, None -> InitialField.Sampled source.Value
 
-            source, initial.OnMesh(case.N, case.M))
+            source, initial.Under(regularisation, case.N, case.M))
 
     /// How far round-off in a nodal value of the initial data may reach, in units of ε·(‖ρ‖∞ + L).
     let initialRoundings = 64.0
@@ -92,8 +94,10 @@ module internal Prepared =
             (expected <= float Limits.steps)
             $"about {Text.digits 2 expected} steps would be needed, above the limit of {Text.whole Limits.steps}."
 
-        let plusFunction, plus = initialData case Species.Plus
-        let minusFunction, minus = initialData case Species.Minus
+        let regularisation = outline.Kernel.Regularisation
+        let quadrature = quadratureOf regularisation case
+        let plusFunction, plus = initialData regularisation case Species.Plus
+        let minusFunction, minus = initialData regularisation case Species.Minus
         checkDensities case [ Species.Plus, plusFunction, plus; Species.Minus, minusFunction, minus ]
 
         let problem =
@@ -103,13 +107,15 @@ module internal Prepared =
                 a,
                 InitialField.FromNodes plus,
                 InitialField.FromNodes minus,
-                Forcing = Option.toObj case.Forcing
+                Forcing = Option.toObj case.Forcing,
+                Regularisation = regularisation
             )
 
         let count = if case.Steps = Steps.Auto then None else Some(int expected)
         count |> Option.iter (checkStressAtSteps case a)
 
         { Case = case
+          Kernel = outline.Kernel
           Problem = problem
           Stepping = outline.Stepping
           InitialFunction = fun species -> if species = Species.Plus then plusFunction else minusFunction
@@ -125,8 +131,8 @@ module internal Prepared =
                 | Stress.Function _ -> "(a function)"
               Plus = describe case.Plus
               Minus = describe case.Minus
-              Smoothing = if (quadratureOf case).IsSome then "fejer" else "none"
-              Quadrature = quadratureOf case
+              Smoothing = if quadrature.IsSome then regularisation.Name else "none"
+              Quadrature = quadrature
               Forced = case.Forcing.IsSome
               End = case.End
               Steps = count } }

@@ -23,6 +23,7 @@ type internal Brief =
         N: int
         M: int
         L: float
+        Kernel: MeshKernel
         Precision: Precision
         Forcing: Forcing option
         /// The symbol that the solver says it uses, at index m2·N + m1.
@@ -35,3 +36,9 @@ type internal Brief =
         /// How to get from one frame to a later one, for a source whose frames may skip steps.
         Cross: (Frame -> Frame -> Crossing) option
     }
+
+    /// With a kernel, and the round-off that goes with it.
+    member this.Under(kernel: MeshKernel) : Brief =
+        { this with
+            Kernel = kernel
+            Precision = { this.Precision with KernelGain = 4.0 * kernel.Peak } }

@@ -14,7 +14,7 @@ let private expectedData (brief: Brief) (origin: Prepared) (species: Species) =
     match origin.InitialFunction species, origin.Resolved.Quadrature with
     | Some f, Some q ->
         let nodes = sampledNodes n 64
-        let meanBy (rule: int) = Matrix.toRows (Fejer.meanAt nodes n m rule f)
+        let meanBy (rule: int) = Matrix.toRows (Taper.meanAt brief.Kernel.Regularisation nodes (n, m, rule) f)
         let mean = meanBy q
         // The mean can be far smaller than the terms that were summed.
         let point (k: int) = float (k * q / 61) / float q
@@ -33,7 +33,7 @@ let private expectedData (brief: Brief) (origin: Prepared) (species: Species) =
         [| 0 .. n - 1 |], given.OnMesh(n, 1), 0.0
 
 let initialData: Check =
-    let statement = "The first frame is the case's data, Fejér-smoothed if the case says so."
+    let statement = "The first frame is the case's data, smoothed if the case says so."
 
     let compare (seen: Observation) (origin: Prepared) (species: Species) =
         let nodes, expected, allowance = expectedData seen.Brief origin species

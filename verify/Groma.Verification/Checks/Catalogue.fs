@@ -25,6 +25,7 @@ let all: Check list =
       PointwiseChecks.oscillation
       PointwiseChecks.oscillationSharp
       PointwiseChecks.velocityBound
+      PointwiseChecks.velocitySharp
       PointwiseChecks.supBound
       IntegralChecks.entropy
       IntegralChecks.entropyStep
@@ -41,7 +42,8 @@ let internal bounds: Check list =
       PointwiseChecks.monotonicity
       PointwiseChecks.oscillation
       PointwiseChecks.oscillationSharp
-      PointwiseChecks.velocityBound ]
+      PointwiseChecks.velocityBound
+      PointwiseChecks.velocitySharp ]
 
 /// A user's check is none of ours, even under one of our names.
 let internal includes (check: Check) : bool =

@@ -99,7 +99,7 @@ let private startRowMeans (seen: Observation) =
 let private advanceRowMeans (memory: float[]) (before: Reading) (seen: Observation) =
     let next, a, tolerances = Array.copy memory, abs seen.Frame.AppliedStress + seen.Swing, seen.Tolerances
     let dissipation = max (seen.Acting _.Stress.Dissipation) 0.0
-    let slope (d: float) = sqrt d / 4.0
+    let slope (d: float) = sqrt (seen.Brief.Kernel.Peak * d) / 2.0
     let size = max seen.Now.Plus.Magnitude.Value seen.Now.Minus.Magnitude.Value
 
     let uncertainSlope =
@@ -117,7 +117,7 @@ let private propositionBound (memory: float[]) (seen: Observation) (species: Spe
 
     memory.[Slot.norm species]
     + seen.L * t * memory.[Slot.applied]
-    + 8.0 * seen.L * sqrt (t * memory.[Slot.budget])
+    + 8.0 * seen.L * sqrt (4.0 * seen.Brief.Kernel.Peak * t * memory.[Slot.budget])
 
 let rowMean: Check =
     let statement = "‖⟨ρ⟩ⱼ‖₂ ≤ P = ‖ρ⁰‖₂ + L t ‖a‖∞ + 8L√(tB); sharply, ≤ ‖⟨ρ⁰⟩ⱼ‖₂ + L Σ dt (|a| + √D/4)."
@@ -150,6 +150,9 @@ let l2Bound: Check =
                 (4.0 * seen.L * seen.L + p * p)
                 (slack * (2.0 * p + slack)))
 
+/// ‖∇(σ ∗ δ)‖₂² ≤ this·D, for weights of one sign.
+let gradientGain (kernel: MeshKernel) : float = kernel.LargestWeight * kernel.LargestWeight
+
 let stressH1: Check =
     let statement = "Σ dt ‖∇(σ ∗ δ)‖₂² ≤ B for the Q1 reconstruction of δ; and ‖v‖₂ ≤ (‖ρ⁺‖₂ + ‖ρ⁻‖₂)/4."
 
@@ -159,7 +162,7 @@ let stressH1: Check =
         // Between recomputations the gradient is replaced by D, which bounds it.
         let gradient =
             match seen.StressEvidence with
-            | Recomputed(gradientSquare, _) -> gradientSquare
+            | Recomputed(gradientSquare, _) -> gradientSquare / gradientGain seen.Brief.Kernel
             | Projected _ -> seen.Now.Stress.Dissipation
 
         let sum, slack = memory.[1] + seen.Dt * gradient, memory.[2] + entropyStepTolerance before seen
@@ -167,4 +170,8 @@ let stressH1: Check =
 
         [| memory.[0]; sum; slack |],
         [ Comparison.atMost "the stress in L²(H¹)" sum memory.[0] slack
-          Comparison.atMost "the stress in L²" (sqrt seen.Now.Stress.MeanSquare) (norms / 4.0) seen.Tolerances.Stress ]
+          Comparison.atMost
+              "the stress in L²"
+              (sqrt seen.Now.Stress.MeanSquare)
+              (norms * seen.Brief.Kernel.Peak)
+              seen.Tolerances.Stress ]

@@ -12,7 +12,7 @@ type internal Totals =
         MaxCourant: float
         /// The steps in which a guard acted.
         Guarded: int
-        /// The first step beyond the Courant limit, or 0 if an initial density is negative.
+        /// The first step beyond the Courant limit, or 0 if the symbol or an initial density is negative.
         LeftHypothesesAt: int option
         Uncertainty: float
         Dissipated: float
@@ -26,6 +26,9 @@ type internal Terms =
         Checks: (Check * Standing) list
         /// By id, why a waived check decides nothing.
         Waivers: Map<string, string>
+        /// By id, why a check of the catalogue does not apply to the kernel; and those that take another form.
+        RuledOut: Map<string, string>
+        Restated: string list
         Limit: CourantLimit
         Equation: Brief -> WorkerTeam -> IEquation
         /// Whether the promises alone are judged, so that none may go unseen.
@@ -36,7 +39,7 @@ type internal Terms =
 [<Sealed>]
 type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     let n = brief.N
-    let witness = StressWitness(n, brief.M, team)
+    let witness = StressWitness(brief.Kernel, team)
     let measurer = Measurer(n, brief.L, team)
     let equation = terms.Equation brief team
     let room = StressRoom n
@@ -56,7 +59,9 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
 
     let tallies =
         [| for check, standing in terms.Checks do
-               if brief.Forcing.IsNone || not (List.contains Hypothesis.Unforced check.Hypotheses) then
+               let isForced = brief.Forcing.IsSome && List.contains Hypothesis.Unforced check.Hypotheses
+
+               if not isForced && (standing.IsOwn || not (terms.RuledOut.ContainsKey check.Id)) then
                    Tally(check, standing) |]
 
     let mutable effects = Sensitivity.nothing
@@ -102,7 +107,9 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         let now, step = seen.Now, seen.Frame.Step
 
         let startsNegative =
-            seen.IsFirst && min now.Plus.MinDensity.Value now.Minus.MinDensity.Value < -seen.Tolerances.Density
+            seen.IsFirst
+            && (min now.Plus.MinDensity.Value now.Minus.MinDensity.Value < -seen.Tolerances.Density
+                || brief.Kernel.IsNegative)
 
         let isFinite =
             Double.IsFinite(

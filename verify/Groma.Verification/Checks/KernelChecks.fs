@@ -4,19 +4,15 @@ module internal Groma.Verification.KernelChecks
 open System
 open Groma.Solver
 
-/// The kernel at the nodes, from a symbol that is even in each direction. Modes where it vanishes are skipped.
-let kernelOf (team: WorkerTeam) (n: int) (symbol: float[]) : Matrix =
-    let isUsed = Array.create n false
+/// The kernel at the nodes, from a symbol that is even in each direction. Modes beyond its last are skipped.
+let kernelOf (team: WorkerTeam) (n: int) (symbol: float[]) : float[] =
+    let reach (m2: int) =
+        match ReadOnlySpan(symbol, m2 * n, n / 2 + 1).LastIndexOfAnyExcept 0.0 with
+        | -1 -> 0
+        | m1 -> max m1 m2
 
-    for m2 in 0 .. n - 1 do
-        if ReadOnlySpan(symbol, m2 * n, n).ContainsAnyExcept 0.0 then
-            for m1 in 0 .. n - 1 do
-                if symbol.[m2 * n + m1] <> 0.0 then
-                    isUsed.[m1] <- true
-                    isUsed.[m2] <- true
-
-    let used = Array.filter (fun mode -> isUsed.[mode]) [| 0 .. n - 1 |]
-    Fejer.cosineSeries team n used (fun m1 m2 -> symbol.[m2 * n + m1])
+    let highest = [ 0 .. n / 2 ] |> List.map reach |> List.max
+    MeshKernel.AtNodes(StressOperator(n, 0, highest, (fun m1 m2 -> symbol.[m2 * n + m1]), team), n)
 
 let inline private peak (seen: Observation) ([<InlineIfLambda>] value: int -> int -> float) : Located =
     let n = seen.Frame.N
@@ -28,11 +24,11 @@ let private vanishes (clause: string) (found: Located) (tolerance: float) =
 let private atMost (clause: string) (found: Located) (bound: float) (tolerance: float) =
     Comparison.atMost clause found.Value bound tolerance |> Comparison.at found
 
-/// A symbol from a transform of the sampled kernel, of size up to M², is off by this much.
-let private symbolRoundOff (seen: Observation) = 16.0 * Floats.epsilon * (1.0 + Math.Log2(float seen.Frame.N))
+let private symbolRoundOff (seen: Observation) = seen.Brief.Kernel.RoundOff
 
 /// The kernel sums up to 4M² entries of the symbol.
-let private kernelRoundOff (seen: Observation) = 4.0 * float seen.M * float seen.M * symbolRoundOff seen
+let private kernelRoundOff (seen: Observation) =
+    4.0 * pown (float (max seen.M (seen.Brief.Kernel.Highest + 1))) 2 * symbolRoundOff seen
 
 let private once
     (id: string)
@@ -53,7 +49,8 @@ let symbol: Check =
         "The symbol s is real, even, nonnegative, zero on both axes, and the DFT of the sampled kernel."
     <| fun seen s ->
         let n, tolerance = seen.Frame.N, symbolRoundOff seen
-        let claimed, sampled = seen.Opening.Kernel.Value, Fejer.sampledKernel seen.Opening.Team n seen.M
+        let kernel, claimed = seen.Brief.Kernel, seen.Opening.Kernel.Value
+        let sampled = MeshKernel.AtNodes(kernel.Operator seen.Opening.Team, n)
         let inline mirror (mode: int) = if mode = 0 then 0 else n - mode
 
         let unevenness =
@@ -62,29 +59,46 @@ let symbol: Check =
 
         [ vanishes
               "the inverse DFT of s is the sampled kernel"
-              (peak seen (fun i j -> abs (claimed.[j, i] - sampled.[j, i])))
+              (peak seen (fun i j -> abs (claimed.[j * n + i] - sampled.[j * n + i])))
               (kernelRoundOff seen)
           vanishes "s is even" unevenness tolerance
-          vanishes "s has no negative part" (peak seen (fun i j -> max 0.0 -s.[j * n + i])) tolerance
+          if not kernel.IsNegative then
+              vanishes "s has no negative part" (peak seen (fun i j -> max 0.0 -s.[j * n + i])) tolerance
           vanishes
               "s = 0 on the axes"
               (peak seen (fun i j -> if i = 0 || j = 0 then abs s.[j * n + i] else 0.0))
               tolerance ]
 
+/// The hypothesis on weights other than Fejér's. It is about the judge's own symbol, and so needs no solver's.
+let weights: Check =
+    Check.define "weights" "hypothesis" "The weights make s ≥ 0." (fun seen ->
+        let kernel = seen.Brief.Kernel
+
+        [ if seen.IsFirst then
+              Comparison.vanishes "s ≥ 0" kernel.Least.Value kernel.RoundOff ])
+
+/// W²/4, with W the largest sum of |w| that folds onto one mode; at least 1/4, which it is for Fejér's.
+let symbolBound (kernel: MeshKernel) : float =
+    let folded =
+        Floats.largest [ for p in 0 .. kernel.N - 1 -> abs kernel.Weights.[p] + abs kernel.Weights.[kernel.N - p] ]
+
+    if folded <= 1.0 + 4.0 * Floats.epsilon then 0.25 else folded * folded / 4.0
+
 let symbolSharp: Check =
     once "symbol-sharp" "ours; the paper has 4" "s ≤ 1/4."
     <| fun seen s ->
-        let n = seen.Frame.N
-        [ atMost "s ≤ 1/4" (peak seen (fun i j -> s.[j * n + i])) 0.25 (symbolRoundOff seen) ]
+        let n, bound = seen.Frame.N, symbolBound seen.Brief.Kernel
+        let clause = if bound = 0.25 then "s ≤ 1/4" else "s ≤ W²/4"
+        [ atMost clause (peak seen (fun i j -> s.[j * n + i])) bound (symbolRoundOff seen) ]
 
 let kernelBound: Check =
     once "kernel-bound" "Lemma 1" "|σ| ≤ M² at the nodes."
     <| fun seen _ ->
-        let sigma = seen.Opening.Kernel.Value
+        let n, sigma = seen.Frame.N, seen.Opening.Kernel.Value
 
         [ atMost
               "|σ| ≤ M²"
-              (peak seen (fun i j -> abs sigma.[j, i]))
+              (peak seen (fun i j -> abs sigma.[j * n + i]))
               (float seen.M * float seen.M)
               (kernelRoundOff seen) ]
 
@@ -96,7 +110,10 @@ let kernelGradient: Check =
 
         let steepest =
             peak seen (fun i j ->
-                float n * max (abs (sigma.[j, next i] - sigma.[j, i])) (abs (sigma.[next j, i] - sigma.[j, i])))
+                float n
+                * max
+                    (abs (sigma.[j * n + next i] - sigma.[j * n + i]))
+                    (abs (sigma.[next j * n + i] - sigma.[j * n + i])))
 
         [ atMost
               "|∇σ| ≤ (2π/3) M (M² − 1)"

@@ -30,7 +30,7 @@ type internal Opening =
     {
         /// The symbol that the solver reports, and the kernel at the nodes that follows from it.
         Symbol: Lazy<float[]>
-        Kernel: Lazy<Matrix>
+        Kernel: Lazy<float[]>
         Team: WorkerTeam
     }
 
@@ -51,8 +51,11 @@ type Observation
 
     /// The mean density.
     member _.L: float = brief.L
-    /// The Fejér order.
+    /// The order of the regularisation.
     member _.M: int = brief.M
+
+    /// The weights that the run is held to.
+    member _.Regularisation: Regularisation = brief.Kernel.Regularisation
     /// The frame.
     member _.Frame: Frame = frame
     /// The frame one step earlier, if it was seen.

@@ -16,12 +16,14 @@ let monotonicity: Check =
             |> Comparison.at least
             |> Comparison.from seen.L)
 
+/// A deficit η in the density acts like a mean density of L + η.
+let private oscillationTolerance (seen: Observation) (measures: SpeciesMeasures) =
+    seen.Tolerances.Density / 2.0 + seen.Tolerances.Sum * measures.Magnitude.Value
+
 let private oscillationBelow (clause: string) (bound: Observation -> float) (seen: Observation) =
     Check.bothSpecies (fun species ->
         let measures = seen.Now.Of species
-        // A deficit η in the density acts like a mean density of L + η.
-        let tolerance = seen.Tolerances.Density / 2.0 + seen.Tolerances.Sum * measures.Magnitude.Value
-        atMost clause measures.Oscillation (bound seen) tolerance)
+        atMost clause measures.Oscillation (bound seen) (oscillationTolerance seen measures))
 
 let oscillation: Check =
     Check.define "oscillation" "Theorem 1, Lemma 2" "|ρ − ⟨ρ⟩ⱼ| ≤ 2L."
@@ -31,7 +33,29 @@ let oscillationSharp: Check =
     Check.define "oscillation-sharp" "ours" "|ρ − ⟨ρ⟩ⱼ| ≤ (L/2)(1 − 1/N)."
     <| oscillationBelow "|ρ − ⟨ρ⟩ⱼ| ≤ (L/2)(1 − 1/N)" (fun seen -> seen.L / 2.0 * (1.0 - 1.0 / float seen.Frame.N))
 
-let private internalSpeedBound (seen: Observation) = 4.0 * float seen.M * float seen.M * seen.L
+/// What the oscillations' tolerances do to v, and the round-off in the N² terms of ‖σ‖₁.
+let private speedTolerance (seen: Observation) =
+    let n = float seen.Frame.N
+
+    seen.Brief.Kernel.Norm
+    * (oscillationTolerance seen seen.Now.Plus
+       + oscillationTolerance seen seen.Now.Minus
+       + n * seen.Tolerances.Sum * seen.L)
+
+let velocitySharp: Check =
+    Check.define "velocity-sharp" "ours" "|v| ≤ V = L(1 − 1/N)‖σ‖₁."
+    <| fun seen ->
+        [ Comparison.atMost
+              "|v| ≤ L(1 − 1/N)‖σ‖₁"
+              (max seen.Now.Stress.Highest -seen.Now.Stress.Lowest)
+              (seen.Brief.Kernel.SpeedBound seen.L)
+              (speedTolerance seen + seen.Tolerances.Stress) ]
+
+let private internalSpeedBound (seen: Observation) =
+    if seen.Brief.Kernel.IsFejer then
+        4.0 * float seen.M * float seen.M * seen.L
+    else
+        seen.Brief.Kernel.SpeedBound seen.L + speedTolerance seen
 
 let velocityBound: Check =
     Check.define "velocity-bound" "Lemma 3" "|λ| ≤ 4M²L + |a|, and v has zero mean on every row."
@@ -39,7 +63,9 @@ let velocityBound: Check =
         let stress, tolerances = seen.Now.Stress, seen.Tolerances
         let bound = internalSpeedBound seen + abs seen.Frame.AppliedStress
 
-        [ atMost "|λ| ≤ 4M²L + |a|" stress.Speed bound (tolerances.Stress + Floats.epsilon * bound)
+        let clause = if seen.Brief.Kernel.IsFejer then "|λ| ≤ 4M²L + |a|" else "|λ| ≤ V + |a|"
+
+        [ atMost clause stress.Speed bound (tolerances.Stress + Floats.epsilon * bound)
           Comparison.vanishes "⟨v⟩ⱼ = 0" stress.RowMean.Value tolerances.Stress
           |> Comparison.at stress.RowMean ]
 

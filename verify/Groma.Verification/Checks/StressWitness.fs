@@ -31,8 +31,8 @@ type internal StressRoom(n: int) =
 
 /// Gives the stress of each frame. The solver's own is used only once a projection has tested it.
 [<Sealed>]
-type internal StressWitness(n: int, m: int, team: WorkerTeam) =
-    let operator = StressOperator(n, m, team)
+type internal StressWitness(kernel: MeshKernel, team: WorkerTeam) =
+    let n, operator = kernel.N, kernel.Operator team
     let projection = lazy (Projection(n, operator, team))
 
     // The Q1 reconstruction damps the frequency p by sinc²(πp/N) along each axis.
@@ -41,8 +41,8 @@ type internal StressWitness(n: int, m: int, team: WorkerTeam) =
             if p = 0 then 1.0 else pown (Double.SinPi(float p / float n) / (Math.PI * float p / float n)) 2
 
         operator.QuadraticForm(
-            Fejer.fold n (fun p1 p2 ->
-                let amplitude = 2.0 * Math.PI * Fejer.coefficient m p1 p2 * damping p1 * damping p2
+            Taper.fold n (fun p1 p2 ->
+                let amplitude = 2.0 * Math.PI * Taper.tabulated kernel.Weights p1 p2 * damping p1 * damping p2
                 amplitude * amplitude * (float p1 * float p1 + float p2 * float p2))
         )
 

@@ -9,6 +9,7 @@ type internal Question =
         M: int
         L: float
         N: int
+        Regularisation: Groma.Solver.Regularisation
         /// All K + 1 time levels, and the applied stress there.
         Times: float[]
         Applied: float[]
@@ -53,6 +54,7 @@ module internal Question =
         file.["t"] <- question.Times
         file.["a"] <- question.Applied
         file.["a_mid"] <- question.AppliedMid
+        file.["symbol"] <- field (question.Regularisation.Symbol(question.N, question.M))
         file.["rho_plus"] <- field question.Plus
         file.["rho_minus"] <- field question.Minus
         use stream = new FileStream(path, FileMode.CreateNew, FileAccess.ReadWrite)

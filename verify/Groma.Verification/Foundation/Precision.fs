@@ -10,6 +10,8 @@ type internal Precision =
         FixedPoint: float
         /// Whether that is looser than the harness's own demand.
         IsLoosened: bool
+        /// The factor by which max |s| exceeds 1/4, and with it the round-off in the stress; else 1.
+        KernelGain: float
     }
 
 module internal Precision =
@@ -20,7 +22,8 @@ module internal Precision =
         { FieldEpsilon = Floats.epsilon
           TimeEpsilon = Floats.epsilon
           FixedPoint = fixedPoint * l
-          IsLoosened = false }
+          IsLoosened = false
+          KernelGain = 1.0 }
 
     /// For another solver, which declares its tolerance relative to max(1, L).
     let declared (l: float) (tolerance: float) : Precision =
@@ -33,7 +36,7 @@ module internal Precision =
     /// Round-off in a nodal value of the stress, for fields of size ‖ρ‖∞ + L.
     /// 32 covers a solver's own stopping floor; each of two transforms adds its roundings.
     let stressRoundOff (precision: Precision) (n: int) (size: float) : float =
-        (32.0 + 8.0 * System.Math.Log2(float n)) * precision.FieldEpsilon * size
+        (32.0 + 8.0 * System.Math.Log2(float n)) * precision.FieldEpsilon * size * precision.KernelGain
 
     /// An update rounds about 16 times, each time by ε/2 of at most twice the size of ρ.
     let updateRoundOff (precision: Precision) (size: float) (courant: float) : float =

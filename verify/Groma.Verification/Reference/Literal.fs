@@ -16,18 +16,36 @@ let private cesaroKernel (n: int) (m: int) =
 
                 for m1 in -n1 .. n1 do
                     for m2 in -n2 .. n2 do
-                        partial <- partial + Fejer.kernelCoefficient m1 m2 * cosines.[Floats.wrap n (m1 * i + m2 * j)]
+                        partial <- partial + Taper.kernelCoefficient m1 m2 * cosines.[Floats.wrap n (m1 * i + m2 * j)]
 
                 total <- total + partial
 
         total / float (m * m))
 
-let private kernels = Collections.Concurrent.ConcurrentDictionary<int * int, float[]>()
+/// Any other kernel at the nodes, frequency by frequency. With no regularisation, those are the mesh's own.
+let private weightedKernel (regularisation: Regularisation) (n: int) (m: int) =
+    let frequencies = if regularisation = Regularisation.None then [ -(n / 2) .. (n - 1) / 2 ] else [ 1 - m .. m - 1 ]
 
-let kernel (n: int) (m: int) : float[] = kernels.GetOrAdd((n, m), fun _ -> cesaroKernel n m)
+    let terms =
+        [| for p1, p2 in List.allPairs frequencies frequencies -> p1, p2, Taper.coefficient regularisation m p1 p2 |]
 
-let stress (n: int) (m: int) (plus: float[]) (minus: float[]) : float[] =
-    let sigma, delta = kernel n m, Floats.subtract plus minus
+    Floats.onNodes n (fun i j ->
+        terms |> Array.sumBy (fun (p1, p2, c) -> c * Double.CosPi(Taper.phase n 1 (p1 * i + p2 * j))))
+
+let private kernels = Collections.Concurrent.ConcurrentDictionary<Regularisation * int * int, float[]>()
+
+let kernel (regularisation: Regularisation) (n: int) (m: int) : float[] =
+    kernels.GetOrAdd(
+        (regularisation, n, m),
+        fun _ ->
+            if regularisation = Regularisation.Fejer then
+                cesaroKernel n m
+            else
+                weightedKernel regularisation n m
+    )
+
+let stress (regularisation: Regularisation) (n: int) (m: int) (plus: float[]) (minus: float[]) : float[] =
+    let sigma, delta = kernel regularisation n m, Floats.subtract plus minus
 
     Floats.onNodes n (fun i j ->
         let mutable sum = 0.0
@@ -62,13 +80,14 @@ let step (problem: Problem) (before: Frame) (time: float) : Frame =
             + dt * (max lambda 0.0 * d.[node] - max -lambda 0.0 * d.[j * n + (i + n - 1) % n] + f.[node]))
 
     // Damping changes the path to the fixed point, not the fixed point, and lets stiff steps converge.
-    let damping = 1.0 / (1.0 + dt * (Floats.maxAbs dPlus + Floats.maxAbs dMinus) / 8.0)
+    let peak = MeshKernel(problem.Regularisation, n, problem.M).Peak
+    let damping = 1.0 / (1.0 + dt * (Floats.maxAbs dPlus + Floats.maxAbs dMinus) * peak / 2.0)
 
     let rec iterate (count: int) (lastGap: float) (v: float[]) =
         let plus, minus = update -1.0 before.Plus dPlus plusSource v, update 1.0 before.Minus dMinus minusSource v
-        let image = stress n problem.M plus minus
+        let image = stress problem.Regularisation n problem.M plus minus
         let gap = Floats.distance image v
-        let roundOff = Floats.epsilon * (Floats.maxAbs plus + Floats.maxAbs minus + l)
+        let roundOff = 4.0 * peak * Floats.epsilon * (Floats.maxAbs plus + Floats.maxAbs minus + l)
 
         if gap <= roundOff || (gap >= lastGap && gap <= 32.0 * roundOff) then
             Frame(before.Step + 1, time, a, n, plus, minus)
@@ -77,7 +96,7 @@ let step (problem: Problem) (before: Frame) (time: float) : Frame =
         else
             iterate (count + 1) gap (Array.map2 (fun old next -> old + damping * (next - old)) v image)
 
-    iterate 1 infinity (stress n problem.M before.Plus before.Minus)
+    iterate 1 infinity (stress problem.Regularisation n problem.M before.Plus before.Minus)
 
 /// One step of the third-order scheme, with no forcing and no guard.
 let stages (problem: Problem) (before: Frame) (time: float) : Frame =
@@ -87,7 +106,7 @@ let stages (problem: Problem) (before: Frame) (time: float) : Frame =
         Math.Clamp((5.0 * up + 2.0 * down - far) / 6.0, 0.0, 2.0 * max up 0.0)
 
     let euler (t: float) (fields: float[] list) =
-        let v = stress n problem.M fields.[0] fields.[1]
+        let v = stress problem.Regularisation n problem.M fields.[0] fields.[1]
 
         [ for rho, sign in List.zip fields [ -1.0; 1.0 ] ->
               let densities = Floats.density n problem.L rho
@@ -125,8 +144,8 @@ let solveBy
             0.0,
             problem.AppliedStress.Invoke 0.0,
             n,
-            problem.Plus.OnMesh(n, problem.M),
-            problem.Minus.OnMesh(n, problem.M)
+            problem.Plus.Under(problem.Regularisation, n, problem.M),
+            problem.Minus.Under(problem.Regularisation, n, problem.M)
         )
 
     [ 1..steps ]

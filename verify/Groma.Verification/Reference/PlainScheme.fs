@@ -21,8 +21,8 @@ type internal StepExtremes =
 
 /// The paper's scheme in the judge's own numerics, node by node, and fast enough to follow a whole run.
 [<Sealed>]
-type internal PlainScheme(n: int, m: int, l: float, team: WorkerTeam) =
-    let operator = StressOperator(n, m, team)
+type internal PlainScheme(kernel: MeshKernel, l: float, team: WorkerTeam) =
+    let n, operator = kernel.N, kernel.Operator team
     let field () = Array.zeroCreate<float>(n * n)
     let mutable plus, minus, nextPlus, nextMinus = field (), field (), field (), field ()
     let mutable stress, earlierStress, image = field (), field (), field ()
@@ -72,9 +72,10 @@ type internal PlainScheme(n: int, m: int, l: float, team: WorkerTeam) =
     /// One step under the applied stress at its end; none if its fixed point is not found.
     member _.Step(a: float, dt: float) : StepExtremes option =
         let density = float n * max (steepest plus (l / float n)) (steepest minus (l / float n))
-        // The iteration's spectrum lies in [−dt·max d/2, 0], so this damping converges for any dt.
-        let damping = 1.0 / (1.0 + dt * density / 4.0)
-        let enough = max (Precision.fixedPoint * l / 2.0) (16.0 * Floats.epsilon * max (largest plus) (largest minus))
+        // The iteration's spectrum lies in [−2 dt max d max s, 0], so this damping converges for any dt.
+        let damping = 1.0 / (1.0 + dt * density * kernel.Peak)
+        let roundOff = 64.0 * kernel.Peak * Floats.epsilon * max (largest plus) (largest minus)
+        let enough = max (Precision.fixedPoint * l / 2.0) roundOff
 
         let moveGuess (from: float[]) (towards: float[]) (share: float) =
             for node in 0 .. guess.Length - 1 do

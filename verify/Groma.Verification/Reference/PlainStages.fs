@@ -67,8 +67,8 @@ module private StageRow =
 
 /// The stages of the third-order scheme in the judge's own numerics.
 [<Sealed>]
-type internal PlainStages(n: int, m: int, l: float, forcing: Forcing option, team: WorkerTeam) =
-    let operator = StressOperator(n, m, team)
+type internal PlainStages(kernel: MeshKernel, l: float, forcing: Forcing option, team: WorkerTeam) =
+    let n, operator = kernel.N, kernel.Operator team
     let field () = Array.zeroCreate<float>(n * n)
     let fields, stress = [| field (); field () |], field ()
     let extremes = Array.zeroCreate<StageExtremes> n

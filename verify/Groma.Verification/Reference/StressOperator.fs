@@ -16,10 +16,10 @@ type internal StressOperator(n: int, lowest: int, highest: int, symbol: int -> i
         else
             WaveSums(band, symbol, team)
 
-    /// The scheme's own stress.
-    new(n: int, m: int, team: WorkerTeam) = StressOperator(n, 1, min (m - 1) (n / 2), Fejer.symbol n m, team)
-
-    new(n: int, m: int) = StressOperator(n, m, WorkerTeam.Solo)
+    /// The scheme's own stress, from the weights of the frequencies 0 to N.
+    new(weights: float[], team: WorkerTeam) =
+        let n = weights.Length - 1
+        StressOperator(n, 1, Taper.highest weights, (fun m1 m2 -> Taper.fold n (Taper.tabulated weights) m1 m2), team)
 
     /// The number of cosines and sines along each axis.
     member _.Waves: int = waves

@@ -37,7 +37,7 @@ type internal WaveSums(band: Band, symbol: int -> int -> float, team: WorkerTeam
                if band.WavesOf mode = 2 then mode, Double.SinPi |]
 
     let count = waves.Length
-    let basis = Matrix.init count n (fun k i -> snd waves.[k] (Fejer.phase n (fst waves.[k]) i))
+    let basis = Matrix.init count n (fun k i -> snd waves.[k] (Taper.phase n (fst waves.[k]) i))
     let transposed = Matrix.transpose basis
     let half, spectrum, filtered = Matrix(n, count), Matrix(count, count), Matrix(count, count)
     // Four rows of a field for each thread, so that the whole passes through memory once.

@@ -8,6 +8,7 @@ type private StoredRun =
        Name: string
        Verdict: Verdict
        Solver: string
+       Regularisation: string option
        Steps: int
        Uncertainty: float
        Case: ResolvedCase

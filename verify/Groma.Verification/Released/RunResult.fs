@@ -90,6 +90,10 @@ type RunResult =
         |> Option.filter (fun _ -> this.StepsChecked = this.Steps)
         |> Option.map _.Frames
 
+    /// The name or the formula of its regularisation; none in a record of your own making.
+    [<JsonIgnore>]
+    member this.Regularisation: string option = Mirror.behind<Judged.Run> this |> Option.map _.Weights
+
     /// Whether it reached its end time.
     [<JsonIgnore>]
     member this.IsComplete: bool = this.Outcome = Json.word Outcome.Completed

@@ -39,36 +39,43 @@ type Check =
 type RunFacts = { Scheme: string option; Summary: Remark list; Notes: Remark list }
 
 type Run =
-    { Name: string
-      Verdict: Verdict
-      Diagnosis: Diagnosis
-      Outcome: Outcome
-      Summary: string
-      Notes: string list
-      Study: string option
-      Solver: string
-      Case: ResolvedCase
-      Steps: int
-      StepsChecked: int
-      Time: float
-      StressCadence: int
-      FixedPointTolerance: float
-      MaxCourant: float
-      MeanIterations: float
-      MaxResidual: float
-      LeftHypothesesAt: int option
-      SufficientSteps: int option
-      Seconds: float
-      Fingerprint: float[]
-      Uncertainty: float
-      Checks: Check list
-      Plots: RunPlots option
-      GuardedSteps: int option
-      [<Added>]
-      Facts: RunFacts }
+    {
+        Name: string
+        Verdict: Verdict
+        Diagnosis: Diagnosis
+        Outcome: Outcome
+        Summary: string
+        Notes: string list
+        Study: string option
+        Solver: string
+        Case: ResolvedCase
+        Steps: int
+        StepsChecked: int
+        Time: float
+        StressCadence: int
+        FixedPointTolerance: float
+        MaxCourant: float
+        MeanIterations: float
+        MaxResidual: float
+        LeftHypothesesAt: int option
+        SufficientSteps: int option
+        Seconds: float
+        Fingerprint: float[]
+        Uncertainty: float
+        Checks: Check list
+        Plots: RunPlots option
+        GuardedSteps: int option
+        /// Its name or formula. Older files have none, and are of Fejér's.
+        Regularisation: string option
+        [<Added>]
+        Facts: RunFacts
+    }
 
     member this.IsComplete: bool = this.Outcome.IsCompleted
 
+    member this.Weights: string = defaultArg this.Regularisation Groma.Solver.Regularisation.Fejer.Name
+
+    /// Whether its scheme or its weights are not the paper's.
     member this.IsOfAnotherScheme: bool =
         this.Checks
         |> List.exists (fun check -> check.Facts.Standing.IsPromised || check.Facts.Standing.IsWaived)

@@ -25,7 +25,10 @@ type internal Remark =
     | NothingApplied
     | NothingAsked
     | GuardActed of count: int * steps: int
+    | Regularised of name: string * restated: string list * ruledOut: string list
+    | DataSampled of regularisation: string
     // Leaving the hypotheses.
+    | SymbolNegative of m1: int * m2: int * value: float
     | StartsOutside of isOfPaper: bool
     | LeftHypotheses of isOfPaper: bool * step: int * limit: float * isStrict: bool * peak: float
     | Excused of breaches: Breach list
@@ -43,6 +46,7 @@ type internal Remark =
     | FilesRemoved
     | FramesLeftOut of written: int * frames: int * wereReplayed: bool
     | NotOfScheme of scheme: string
+    | OtherWeights of claimed: string * matches: string list
     // An audited file.
     | OtherLayout
     | LayoutPasses of swapAxes: bool * removeRamp: bool

@@ -43,6 +43,16 @@ let statement (remark: Remark) : string =
     | Remark.NothingAsked -> "Nothing was checked, as asked."
     | Remark.GuardActed(count, steps) ->
         $"""The entropy guard acted in {Text.whole count} of {Text.count steps "step"}."""
+    | Remark.Regularised(name, restated, ruledOut) ->
+        let listed (label: string) (ids: string list) = if ids.IsEmpty then "" else $" {label}: {Text.list ids}."
+        let forms = listed "Checked in another form" restated + listed "Not applicable to these weights" ruledOut
+        $"The regularisation is {name}, so this is no evidence for the paper's theorems.{forms}"
+    | Remark.DataSampled name ->
+        $"The initial data are sampled, not smoothed: under the regularisation {name}, a mean need not stay monotone."
+    | Remark.SymbolNegative(m1, m2, value) ->
+        $"The weights are outside the hypotheses, which accuses no solver: they make s[{m1}, {m2}] = {Text.digits 3 value}, and the entropy and the energy need s ≥ 0."
+    | Remark.OtherWeights(claimed, matches) ->
+        $"""The frames do not match the regularisation {claimed}; where that was tried, they match {String.Join(" and ", matches)}."""
     | Remark.StartsOutside isOfPaper ->
         $"The run starts outside the {whose isOfPaper} hypotheses: an initial density is negative."
     | Remark.LeftHypotheses(isOfPaper, step, limit, isStrict, peak) ->
@@ -95,6 +105,9 @@ let remedy (remark: Remark) : string =
         $"{steps} steps would do (tried: C ≤ {Text.digits 3 courant}), or steps = \"auto\"."
     | Remark.StepsNeeded steps ->
         $"It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"."
+    | Remark.SymbolNegative _ -> "Use weights that do not change sign for 0 < x < 1."
+    | Remark.OtherWeights(_, matches) ->
+        $"If that is meant, pass --regularisation {matches.Head}. If not, mend the solver's weights; a command finds the right symbol in IN."
     | Remark.MayBeUnstable ->
         "Take shorter steps; under conform, lower --courant, since an unstable scheme raises its own Courant number."
     | Remark.Unsolved _ -> "Take shorter steps, or steps = \"auto\": they converge faster."

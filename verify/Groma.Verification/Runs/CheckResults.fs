@@ -30,6 +30,8 @@ let accusesSolver (judge: Judge) (tally: Tally) : bool =
 
 let private isOurs (id: string) (check: Check, standing: Standing) = check.Id = id && not standing.IsOwn
 
+let isHypothesis (id: string) : bool = id = Catalogue.courant.Id || id = KernelChecks.weights.Id
+
 let hasGuard (judge: Judge) : bool = List.exists (isOurs CheckNames.guard) judge.Terms.Checks
 
 let private isExcused (judge: Judge) (tally: Tally) =
@@ -53,6 +55,8 @@ let private verdictOf
     let isViolated = tally |> Option.exists _.FirstViolation.IsSome
 
     match tally with
+    | None when not standing.IsOwn && judge.Terms.RuledOut.ContainsKey check.Id ->
+        Verdict.NotApplicable, judge.Terms.RuledOut.TryFind check.Id
     | _ when standing.IsWaived -> Verdict.NotApplicable, Some $"Waived. {judge.Terms.Waivers.[check.Id]}{watched tally}"
     | _ when doubt.IsSome && check.Id = Catalogue.residual.Id && not isViolated -> Verdict.Inconclusive, doubt
     | Some tally when tally.Frames = 0 && isOurs CheckNames.guard (check, standing) ->
@@ -69,7 +73,7 @@ let private verdictOf
         Some "It needs every step, and the frames skip some. Store them all, or leave it out of the promises."
     | Some tally when tally.Frames > 0 ->
         match tally.FirstViolation, judge.Totals.LeftHypothesesAt with
-        | Some step, Some left when check.Id <> Catalogue.courant.Id && isExcused judge tally ->
+        | Some step, Some left when not (isHypothesis check.Id) && isExcused judge tally ->
             Verdict.Fail,
             Some
                 $"First violated at step {step}. The run left the hypotheses at step {left}, so this does not accuse the solver."

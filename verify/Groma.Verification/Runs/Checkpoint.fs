@@ -12,38 +12,48 @@ type Header =
         IsSameWidth: bool
         /// What earlier restarts of the run had to say.
         Notes: string list
+        Regularisation: string
     }
 
-let private version = 3
+let private version = 4
 
 let private vectors () =
     $"{Vector<float>.Count}, {Vector.IsHardwareAccelerated}, {Groma.Solver.WideLanes.IsSupported}, {Vector256.IsHardwareAccelerated}"
 
 /// Version 1 has no header and starts with a length, so later versions start with a negative number.
-let writeHeader (writer: BinaryWriter) (notes: string list) : unit =
+let writeHeader (writer: BinaryWriter) (notes: string list) (kernel: MeshKernel) : unit =
     writer.Write(-version)
     writer.Write(vectors ())
     Storage.writeList<string> writer writer.Write notes
+    writer.Write kernel.Regularisation.Name
 
 let readHeader (reader: BinaryReader) : Header =
     match reader.ReadInt32() with
     | length when length >= 0 ->
         reader.BaseStream.Seek(-4L, SeekOrigin.Current) |> ignore
-        { Version = 1; IsSameWidth = true; Notes = [] }
+
+        { Version = 1
+          IsSameWidth = true
+          Notes = []
+          Regularisation = Regularisation.fejer.Name }
     | negated ->
         let isSameWidth = reader.ReadString() = vectors ()
 
+        let notes = Storage.readList reader reader.ReadString
+
         { Version = -negated
           IsSameWidth = isSameWidth
-          Notes = Storage.readList reader reader.ReadString }
+          Notes = notes
+          Regularisation = if -negated > 3 then reader.ReadString() else Regularisation.fejer.Name }
 
 /// Whether a checkpoint holds the timeline, and how much of each bound was used.
 let holdsUsage (header: Header) : bool = header.Version > 2
 
 /// Whether a checkpoint holds the tally of a check. Version 1 had no clock, and no initial-data under forcing.
 let holds (header: Header) (brief: Brief) (check: Check) : bool =
-    header.Version > 1
-    || not (
-        check.Id = CaseChecks.clock.Id
-        || brief.Forcing.IsSome && check.Id <> SchemeChecks.finite.Id && check.Id <> Catalogue.residual.Id
-    )
+    match header.Version with
+    | version when version > 3 -> true
+    | _ when check.Id = PointwiseChecks.velocitySharp.Id -> false
+    | 1 when brief.Forcing.IsSome -> check.Id = SchemeChecks.finite.Id || check.Id = Catalogue.residual.Id
+    | 1 -> check.Id <> CaseChecks.clock.Id
+    | _ -> true

@@ -66,7 +66,7 @@ type internal Driver
             let started = clock.Elapsed.TotalSeconds
 
             Storage.writeRecord path (fun writer ->
-                Checkpoint.writeHeader writer notes
+                Checkpoint.writeHeader writer notes source.Brief.Kernel
                 Storage.writeFloats writer (state.Save())
                 Storage.writeFloats writer [| iterations; maxResidual; maxCourant; seconds () |]
                 judge |> Option.iter (fun judge -> judge.Save writer)
@@ -79,7 +79,11 @@ type internal Driver
 
     let restore (path: string) (state: SavedState) =
         Storage.readRecord path (fun reader ->
-            let header = Checkpoint.readHeader reader
+            let header, regularisation = Checkpoint.readHeader reader, source.Brief.Kernel.Regularisation
+
+            if header.Regularisation <> regularisation.Name then
+                Input.refuse $"{path}: it is of the regularisation {header.Regularisation}, not of {regularisation}."
+
             notes <- header.Notes
 
             if not (state.Restore (Storage.readFloats reader) header.IsSameWidth) then

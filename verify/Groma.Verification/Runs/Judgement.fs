@@ -28,10 +28,13 @@ module internal Judgement =
         all |> List.filter (fun breach -> breach.Check = CheckNames.finite || Some breach.Step <> overflow)
 
     let private leftHypotheses (judge: Judge) (step: int) (failed: Judged.Check list) =
-        let limit, others = judge.Terms.Limit, failed |> List.filter (fun check -> check.Id <> Catalogue.courant.Id)
-        let isOfPaper = limit = Catalogue.courantLimit
+        let limit, others = judge.Terms.Limit, failed |> List.filter (_.Id >> CheckResults.isHypothesis >> not)
+        let kernel = judge.Brief.Kernel
+        let isOfPaper = limit = Catalogue.courantLimit && kernel.IsFejer
 
-        [ if step = 0 then
+        [ if kernel.IsNegative then
+              Remark.SymbolNegative(kernel.Least.M1, kernel.Least.M2, kernel.Least.Value)
+          elif step = 0 then
               Remark.StartsOutside isOfPaper
           else
               Remark.LeftHypotheses(isOfPaper, step, limit.Largest, limit.IsStrict, judge.Totals.MaxCourant)
@@ -78,6 +81,16 @@ module internal Judgement =
           for count in Option.toList guarded do
               Remark.GuardActed(count, ending.Last.Step) ]
 
+    let private ofWeights (brief: Brief) (judge: Judge option) =
+        let regularisation = brief.Kernel.Regularisation
+        let isAsked (origin: Prepared) = (Prepared.quadratureOf Regularisation.fejer origin.Case).IsSome
+
+        [ for terms in Option.toList judge |> List.map _.Terms do
+              if not brief.Kernel.IsFejer then
+                  Remark.Regularised(regularisation.Name, terms.Restated, List.ofSeq terms.RuledOut.Keys)
+          if not regularisation.SmoothsData && Option.exists isAsked brief.Origin then
+              Remark.DataSampled regularisation.Name ]
+
     let private outcomeOf (judge: Judge option) (ending: Ending) =
         match ending.Unsolved with
         | Some step when step.Status = StepStatus.NotFinite || ending.MaxReportedCourant >= 1.0 ->
@@ -123,5 +136,6 @@ module internal Judgement =
           Notes =
             [ for note in ending.Notes -> Remark.Said(note, "")
               yield! source.Notes
-              if breakdown.IsNone then yield! ofScheme source judge checks ending ]
+              if breakdown.IsNone then
+                  yield! ofWeights source.Brief judge @ ofScheme source judge checks ending ]
           CheckResults = checks }

@@ -38,7 +38,10 @@ let symbol (brief: Brief) : (unit -> float[]) option * (unit -> Grid option) =
         let values = build ()
 
         picture.Value <-
-            Some(grid "s" (min brief.M (brief.N / 2) + 1) float float (fun m1 m2 -> values.[m2 * brief.N + m1]))
+            Some(
+                grid "s" (min (brief.Kernel.Highest + 1) (brief.N / 2) + 1) float float (fun m1 m2 ->
+                    values.[m2 * brief.N + m1])
+            )
 
         values
 

@@ -92,4 +92,5 @@ let create
         |> List.tryFind (fun check -> check.Id = CheckNames.guard && check.Facts.Standing.IsPromised)
         |> Option.filter (fun _ -> total _.StepsSeen 0 = ending.Last.Step)
         |> Option.map _.Frames
+      Regularisation = Some source.Brief.Kernel.Regularisation.Name
       Facts = { Scheme = Some source.Scheme.Name; Summary = judgement.Summary; Notes = judgement.Notes } }

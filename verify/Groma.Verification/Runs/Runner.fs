@@ -43,15 +43,28 @@ module internal Runner =
         let judge =
             request.Checks
             |> Option.map (fun checks ->
-                Judge({ source.Brief with Symbol = symbol }, Promises.terms source.Scheme checks, source.Team))
+                Judge(
+                    { source.Brief with Symbol = symbol },
+                    Promises.terms source.Scheme source.Brief.Kernel checks,
+                    source.Team
+                ))
 
         let pictures, snapshots = Pictures.snapshots case.L pictureTimes judge
 
+        let stretches, blameWeights = OtherWeights.watch context source judge
+
         let ending =
-            Driver(context, source, judge, pictures :: request.Recorders, (fun frame -> frame.Time / case.End)).Run()
+            Driver(
+                context,
+                source,
+                judge,
+                pictures :: stretches :: request.Recorders,
+                (fun frame -> frame.Time / case.End)
+            )
+                .Run()
 
         request.Keep ending.Timeline
-        let judgement = request.Explain(Judgement.ofRun source judge ending)
+        let judgement = request.Explain(blameWeights (Judgement.ofRun source judge ending))
 
         let plots =
             if request.IsFeatured || judgement.Verdict <> Verdict.Pass then
@@ -106,7 +119,11 @@ module internal Runner =
     let private offerOther (scheme: Scheme) (judgement: Judgement) =
         let isMissed (check: Judged.Check) = check.Id = Catalogue.residual.Id && check.Verdict = Verdict.Fail
 
-        [ if judgement.Outcome.IsCompleted && List.exists isMissed judgement.CheckResults then
+        [ if
+              judgement.Outcome.IsCompleted
+              && not judgement.Summary.Head.IsOtherWeights
+              && List.exists isMissed judgement.CheckResults
+          then
               Remark.NotOfScheme scheme.Name ]
 
     /// Runs a case, and returns its result and last frame.

@@ -51,5 +51,6 @@ let remarks
     (judgement: Judgement)
     : Remark list =
     match judgement.Diagnosis, prepared.Resolved.Steps with
-    | Diagnosis.LeftHypotheses, Some given -> [ sufficientSteps context stepping prepared given ]
+    | Diagnosis.LeftHypotheses, Some given when not prepared.Kernel.IsNegative ->
+        [ sufficientSteps context stepping prepared given ]
     | _ -> []

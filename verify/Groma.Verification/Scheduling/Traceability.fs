@@ -59,9 +59,9 @@ let private evidenceOfStudy (study: Study) (runs: Judged.Run list) (result: Judg
     let isTested = study.CanRefute && hasClaims && runs |> List.forall (fun run -> run.Verdict = Verdict.Pass)
     if result.Verdict = Verdict.Fail && not isTested then Verdict.Inconclusive else result.Verdict
 
-/// The claims of a study with a run of another scheme say nothing about the paper's. Its other runs' checks still do.
+/// The claims of a study with a run of another scheme or regularisation say nothing about the paper's. Its other runs' checks still do.
 let private isOfPaper (one: Conclusion.Concluded) =
-    one.Study.Jobs |> List.choose _.Solver |> List.forall _.Scheme.IsOfPaper
+    one.Study.Jobs |> List.choose _.Solver |> List.forall _.IsOfPaper
     && not (one.OwnRuns |> List.exists _.IsOfAnotherScheme)
 
 let ofResults (concluded: Conclusion.Concluded list) : Trace list =

@@ -20,7 +20,7 @@ type internal Chord =
 [<Sealed>]
 type internal Guard(brief: Brief, stages: PlainStages, team: WorkerTeam) =
     let n = brief.N
-    let fallback = lazy (PlainScheme(n, brief.M, brief.L, team))
+    let fallback = lazy (PlainScheme(brief.Kernel, brief.L, team))
     let measurer = lazy (Measurer(n, brief.L, team))
     let stress = lazy (Array.zeroCreate<float>(n * n))
 

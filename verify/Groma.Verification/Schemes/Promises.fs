@@ -43,20 +43,47 @@ let private unknownStep (brief: Brief) (_: WorkerTeam) =
         member _.Doubt = None }
 
 /// The catalogue's checks among the given ones take the scheme's form. A user's own stay as they are.
-let private inFormOf (scheme: Scheme) (check: Check) =
+let private inFormOf (scheme: Scheme) (kernel: MeshKernel) (check: Check) =
     let promise (id: string) = scheme.Promised |> List.filter (fun own -> own.Id = id)
 
     match promise check.Id with
     | _ when not (Catalogue.includes check) -> [ check, Standing.Own ]
-    | _ when scheme.IsOfPaper -> [ check, Standing.OfPaper ]
+    | _ when scheme.IsOfPaper && kernel.IsFejer -> [ check, Standing.OfPaper ]
     | [] when check.Id = Catalogue.courant.Id -> [ SchemeChecks.courant scheme.Limit, Standing.Waived ]
     | [] -> [ check, Standing.Waived ]
     | own ->
         let guard = if check.Id = Catalogue.residual.Id then promise CheckNames.guard else []
         [ for one in own @ guard -> one, Standing.Promised ]
 
-let terms (scheme: Scheme) (checks: Check list) : Terms =
-    { Checks = List.collect (inFormOf scheme) checks
+let terms (scheme: Scheme) (kernel: MeshKernel) (checks: Check list) : Terms =
+    let held = List.collect (inFormOf scheme kernel) checks
+
+    let ours =
+        [ for check, standing in held do
+              if not standing.IsOwn then check.Id ]
+
+    let byId (find: string -> string option) =
+        Map
+            [ for id in ours do
+                  for text in Option.toList (find id) -> id, text ]
+
+    let ruledOut = byId (KernelNeeds.obstacle kernel)
+    let forms = byId (KernelNeeds.otherForm kernel) |> Map.filter (fun id _ -> not (ruledOut.ContainsKey id))
+
+    let restated (check: Check, standing: Standing) =
+        match forms.TryFind check.Id with
+        | _ when standing.IsOwn -> check, standing
+        | Some form -> { check with Statement = $"{check.Statement} {form}" }, standing
+        | None -> check, (if ruledOut.ContainsKey check.Id && standing.IsPromised then Standing.OfPaper else standing)
+
+    // The hypothesis on the weights goes with the one on the steps, and with whatever it has ruled out.
+    let hasHypothesis =
+        not kernel.IsFejer
+        && (List.contains Catalogue.courant.Id ours || kernel.IsNegative && not ruledOut.IsEmpty)
+
+    { Checks = List.map restated held @ [ if hasHypothesis then KernelChecks.weights, Standing.Promised ]
+      RuledOut = ruledOut
+      Restated = ours |> List.filter forms.ContainsKey
       Waivers = Map scheme.Waived
       Limit = scheme.Limit
       Equation = scheme.Known |> Option.map _.Equation |> Option.defaultValue unknownStep

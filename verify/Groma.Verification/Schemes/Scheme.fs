@@ -38,7 +38,7 @@ type Scheme =
     member this.Order: float option = this.Rate
     /// The Courant number up to which its promises hold.
     member this.CourantLimit: float = this.Limit.Largest
-    /// The largest dt·max(d)/2 in the problems that are generated for it.
+    /// The largest dt·max(d)/2 in the problems that are generated for it; less in proportion where max |s| exceeds 1/4.
     member this.Stiffness: float = this.StiffnessLimit
     /// The ids of the checks that it promises.
     member this.Promises: string list = this.Promised |> List.map _.Id
@@ -66,8 +66,15 @@ type Scheme =
     /// Whether it is the paper's, which alone is evidence for the paper's theorems.
     member this.IsOfPaper: bool = this.Method = Some StepMethod.ImexUpwind
 
-    /// A solver's name in reports, with the scheme unless that is the paper's.
-    member internal this.Label(solver: string) : string = if this.IsOfPaper then solver else $"{solver} ({this.Name})"
+    /// A solver's name in reports, with the scheme and the regularisation unless they are the paper's.
+    member internal this.Label(solver: string, regularisation: Regularisation) : string =
+        match
+            [ if not this.IsOfPaper then this.Name
+              if regularisation <> Regularisation.fejer then
+                  Regularisation.label regularisation ]
+        with
+        | [] -> solver
+        | parts -> $"{solver} ({Text.list parts})"
 
 /// What the schemes share.
 module internal SchemeParts =

@@ -6,17 +6,11 @@ open Groma.Solver
 let private both = [ Species.Plus; Species.Minus ]
 
 /// The most that one stage amplifies an error in ρ by: through the clamped density, and through the stress.
-let private stageGain (brief: Brief) (kernelNorm: float) (dt: float) (found: StageExtremes) =
-    1.0 + 4.0 * dt * float brief.N * found.Speed + 2.0 * kernelNorm * dt * found.Carried
+let private stageGain (brief: Brief) (dt: float) (found: StageExtremes) =
+    1.0 + 4.0 * dt * float brief.N * found.Speed + 2.0 * brief.Kernel.Norm * dt * found.Carried
 
 /// How far a right solver's ρ* can be from the judge's: each stage's round-off, amplified by the stages after it.
-let private stagesTolerance
-    (brief: Brief)
-    (kernelNorm: float)
-    (size: float)
-    (before: Frame, after: Frame)
-    (found: StageExtremes)
-    =
+let private stagesTolerance (brief: Brief) (size: float) (before: Frame, after: Frame) (found: StageExtremes) =
     let precision, dt = brief.Precision, after.Time - before.Time
     let applied = max (abs before.AppliedStress) (abs after.AppliedStress)
 
@@ -33,7 +27,7 @@ let private stagesTolerance
           * (dt * (Precision.stressRoundOff precision brief.N size + halfwayError)
              + Precision.travelRoundOff precision after.Time dt found.Speed applied)
 
-    let gain = stageGain brief kernelNorm dt found
+    let gain = stageGain brief dt found
     stage * (1.0 + gain * (1.0 + gain) / 6.0)
 
 /// The paper's step needs C ≤ 1 where the stages need 1/2.
@@ -42,8 +36,8 @@ let private outflow (found: StageExtremes) (chord: Chord option) =
 
 let equation (brief: Brief) (team: WorkerTeam) : IEquation =
     let n = brief.N
-    let stages = PlainStages(n, brief.M, brief.L, brief.Forcing, team)
-    let guard, kernelNorm = Guard(brief, stages, team), Fejer.kernelNorm team n brief.M
+    let stages = PlainStages(brief.Kernel, brief.L, brief.Forcing, team)
+    let guard = Guard(brief, stages, team)
     let earlierStress, doubt = Array.zeroCreate<float>(n * n), ref None
 
     /// The review of a frame against some fields, and whether it matches them.
@@ -72,7 +66,7 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
         let halfway = Clock.between brief.Clock previous frame (previous.Time + dt / 2.0)
         let found = stages.Step(previous, earlierStress, frame.Time, frame.AppliedStress, halfway)
         let size = max (Tolerances.magnitude now.Measures) (Tolerances.magnitude earlier.Measures) + brief.L
-        let tolerance = stagesTolerance brief kernelNorm size (previous, frame) found
+        let tolerance = stagesTolerance brief size (previous, frame) found
         let defect, isStages = against frame stages.Of tolerance
         let isFinite = System.Double.IsFinite(size + found.Outflow)
 
@@ -111,8 +105,8 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
 [<Sealed>]
 type private Marcher(brief: Brief, team: WorkerTeam) =
     let n = brief.N
-    let stages, measurer = PlainStages(n, brief.M, brief.L, None, team), Measurer(n, brief.L, team)
-    let guard, kernelNorm = Guard(brief, stages, team), Fejer.kernelNorm team n brief.M
+    let stages, measurer = PlainStages(brief.Kernel, brief.L, None, team), Measurer(n, brief.L, team)
+    let guard = Guard(brief, stages, team)
 
     let observe (frame: Frame) =
         let stress = Array.zeroCreate (n * n)
@@ -142,7 +136,7 @@ type private Marcher(brief: Brief, team: WorkerTeam) =
         let after, newStress, measures as reached =
             share |> Option.fold (fun _ share -> reach (fun species -> guard.Blend(share, species))) staged
 
-        let size, gain = Tolerances.magnitude measures, stageGain brief kernelNorm dt found
+        let size, gain = Tolerances.magnitude measures, stageGain brief dt found
         // Within round-off of the threshold, a right solver may or may not have acted.
         let unsure (chord: Chord) = ((if excess <= ofEntropy then 1.0 else chord.Most) - chord.Least) * guard.Reach
         present <- Some reached
@@ -156,7 +150,7 @@ type private Marcher(brief: Brief, team: WorkerTeam) =
                   Stress = Floats.maxAbs newStress
                   StressChange = Floats.distance newStress stress }
               Slack =
-                stagesTolerance brief kernelNorm (size + brief.L) (before, after) found
+                stagesTolerance brief (size + brief.L) (before, after) found
                 + (chord |> Option.fold (fun _ -> unsure) 0.0)
               Gain = (1.0 + gain * (3.0 + gain * gain) / 2.0) / 3.0
               // Nothing bounds how θ answers an error in ρ.

@@ -59,6 +59,7 @@ let scheme: Scheme =
           PointwiseChecks.oscillation
           PointwiseChecks.oscillationSharp
           PointwiseChecks.velocityBound
+          PointwiseChecks.velocitySharp
           IntegralChecks.entropyPaying IntegralChecks.lesser
           IntegralChecks.entropyStepPaying IntegralChecks.lesser ]
       Waived =

@@ -104,11 +104,11 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
         member _.Doubt = None }
 
 let marcher (brief: Brief) (team: WorkerTeam) : IMarcher =
-    let scheme, kernelNorm = PlainScheme(brief.N, brief.M, brief.L, team), Fejer.kernelNorm team brief.N brief.M
+    let scheme = PlainScheme(brief.Kernel, brief.L, team)
 
     /// An error of E in ρ moves v by 2‖σ‖₁E, and through it ρ by dt·max d times that. Transport alone adds nothing.
     let stride (dt: float) (step: StepExtremes) =
-        let feedback = 2.0 * kernelNorm * dt * step.Density
+        let feedback = 2.0 * brief.Kernel.Norm * dt * step.Density
 
         { Extremes = step
           Slack = 0.0

@@ -5,10 +5,11 @@ open System
 open System.Threading
 open Groma.Solver
 
-/// A command is told its steps in advance. These keep C at or below 0.9 of the limit, and 1/2, while |v| ≤ L/2.
-let withEqualSteps (scheme: Scheme) (case: Case) : Case =
+/// A command is told its steps in advance. These keep C at or below 0.9 of the limit, and 1/2, while |v| ≤ 2L max s.
+let withEqualSteps (solver: Solver) (case: Case) : Case =
     if case.Steps = Steps.Auto then
-        let speed = (Outline.ofCase case).LargestStress + case.L
+        let outline, scheme = solver.Outline case, solver.Scheme
+        let speed = outline.LargestStress + 4.0 * outline.Kernel.Peak * case.L
         let count = ceil (case.End * float case.N * max speed (1.0 / case.End) / min 0.5 (0.9 * scheme.CourantLimit))
         { case with Steps = Steps.Count(int (min count (float Int32.MaxValue))) }
     else
@@ -21,6 +22,7 @@ let question (solver: Solver) (handed: Prepared) : Question =
     { M = case.M
       L = case.L
       N = case.N
+      Regularisation = solver.Regularisation
       Times = times
       Applied = Array.map a times
       AppliedMid = Array.init steps (fun k -> a (times.[k] + (times.[k + 1] - times.[k]) / 2.0))

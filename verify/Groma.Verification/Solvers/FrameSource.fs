@@ -62,6 +62,7 @@ module internal FrameSource =
         { N = case.N
           M = case.M
           L = case.L
+          Kernel = prepared.Kernel
           Precision = precision
           Forcing = case.Forcing
           Symbol = symbol |> Option.map (fun compute () -> compute.Invoke(case.N, case.M))
@@ -69,6 +70,8 @@ module internal FrameSource =
           OwnQuadrature = false
           Clock = Some prepared.Clock
           Cross = None }
+            .Under
+            prepared.Kernel
 
     /// A source that tells nothing but its frames, of which the function gives the next.
     let plain

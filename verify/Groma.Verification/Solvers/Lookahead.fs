@@ -25,7 +25,7 @@ type private Ring(source: FrameSource) =
     let fields () = Array.init size (fun _ -> Array.zeroCreate<float>(n * n))
     let plus, minus, stress, made = fields (), fields (), fields (), Array.zeroCreate<Made> size
     // The witness works in a room of its own, since writing piecemeal to memory that the other core has read is slow.
-    let witness, room = StressWitness(n, source.Brief.M, WorkerTeam.Solo), StressRoom n
+    let witness, room = StressWitness(source.Brief.Kernel, WorkerTeam.Solo), StressRoom n
     let asked, ready = new SemaphoreSlim(0), new SemaphoreSlim(0)
     let mutable ordered, taken, shown = 0, 0, 0
     let mutable isSettling, isClosed = false, false

@@ -20,6 +20,7 @@ type Solver =
         {
             Engine: Engine
             Claimed: Scheme
+            Weights: Regularisation
             /// How closely another solver solves its fixed point, relative to max(1, L).
             Tolerance: float
             Misreading: (Case -> Case) option
@@ -28,16 +29,22 @@ type Solver =
             HasUnequalSteps: bool
         }
 
-    /// The name in reports, with the scheme unless that is the paper's.
+    /// The name in reports, with the scheme and the regularisation unless they are the paper's.
     member this.Name: string =
         match this.Engine with
         | Engine.Own _ -> "Groma"
         | Engine.Stepper implementation -> implementation.Name
         | Engine.Command(command, _) -> command.Name
-        |> this.Claimed.Label
+        |> fun name -> this.Claimed.Label(name, this.Weights)
 
     /// The scheme that it is held to.
     member this.Scheme: Scheme = this.Claimed
+
+    /// The weights that it is given, and held to.
+    member this.Regularisation: Regularisation = this.Weights
+
+    /// Whether it has the paper's scheme and weights, which alone are evidence for the paper's theorems.
+    member this.IsOfPaper: bool = this.Claimed.IsOfPaper && this.Weights = Regularisation.fejer
 
     /// Whether it is Groma's own.
     member this.IsBuiltIn: bool = this.Engine.IsOwn
@@ -45,7 +52,7 @@ type Solver =
     /// Whether it is a program of its own.
     member this.IsCommand: bool = this.Engine.IsCommand
 
-    /// The options that make `groma run` use it; none for a stepper, which only a script can name.
+    /// The options that make `groma run` use it; none for a stepper or a function as weights, which only a script can name.
     member this.Options: string list option =
         let scheme, standard = this.Claimed, Scheme.other
 
@@ -60,9 +67,12 @@ type Solver =
                       yield! [ "--promise"; (if kept.IsEmpty then "none" else String.Join(',', kept)) ]
 
                   if scheme.CourantLimit <> standard.CourantLimit then
-                      yield! [ "--courant"; Text.exact scheme.CourantLimit ] ]
+                      yield! [ "--courant"; Text.exact scheme.CourantLimit ]
+              if this.Weights <> Regularisation.fejer then
+                  yield! [ "--regularisation"; this.Weights.Name ] ]
 
         match this.Engine with
+        | _ when not (Regularisation.isWritable this.Weights) -> None
         | Engine.Own _ -> Some ofScheme
         | Engine.Stepper _ -> None
         | Engine.Command _ when this.HasUnequalSteps -> None
@@ -77,6 +87,10 @@ type Solver =
     /// With no residual, nothing would notice a tolerance wide enough to excuse anything; so then none can be declared.
     member internal this.Precision(l: float) : Precision =
         Precision.declared l (if this.Claimed.IsKnown then this.Tolerance else Precision.fixedPoint)
+
+    /// A case under its regularisation, in steps for its scheme. The longest of unequal steps is 1.5 times their mean.
+    member internal this.Outline(case: Case) : Outline =
+        Outline.create this.Weights (this.Claimed.CourantLimit / (if this.HasUnequalSteps then 1.5 else 1.0)) case
 
     /// The time of a step, in a run of so many.
     member internal this.TimeOf(case: Case, steps: int, step: int) : float =
@@ -101,6 +115,7 @@ module Solver =
     let builtIn: Solver =
         { Engine = Engine.Own StepMethod.ImexUpwind
           Claimed = Scheme.imexUpwind
+          Weights = Regularisation.fejer
           Tolerance = Precision.fixedPoint
           Misreading = None
           FixedThreads = None
@@ -112,6 +127,11 @@ module Solver =
         match solver.Engine, scheme.Known with
         | Engine.Own _, Some known -> { solver with Engine = Engine.Own known.Method; Claimed = scheme }
         | _ -> { solver with Claimed = scheme }
+
+    /// Gives a solver other weights than Fejér's, and holds it to them. A command finds their symbol in IN, and a
+    /// stepper in its problem.
+    let regularisedBy (regularisation: Regularisation) (solver: Solver) : Solver =
+        { solver with Weights = regularisation }
 
     /// Groma's own, with the third-order scheme.
     let thirdOrder: Solver = following Scheme.thirdOrder builtIn

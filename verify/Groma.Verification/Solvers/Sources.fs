@@ -18,7 +18,7 @@ let private ofSimulation
         FrameSource.brief
             prepared
             (Precision.standard prepared.Case.L)
-            (Some(Func<_, _, _>(fun n m -> Kernel.Symbol(n, m))))
+            (Some(Func<_, _, _>(fun n m -> handed.Problem.Regularisation.Symbol(n, m))))
       Scheme = solver.Scheme
       Current = fun () -> simulation.View
       IsFinished = fun () -> simulation.IsFinished
@@ -62,18 +62,19 @@ let private ofStepper (solver: Solver) (implementation: Implementation) (prepare
                 | _ -> () }
 
 /// The case as the solver is to run it. One that it cannot take is refused.
-let suited (solver: Solver) (case: Case) : Case =
+let outline (solver: Solver) (case: Case) : Outline =
     match solver.Engine with
     | Engine.Stepper _ when case.Steps = Steps.Auto ->
-        Input.refuseKey "time.steps" "another solver needs a number of steps, or \"theorem\"."
+        Input.refuseKey "time.steps" "another solver needs a number of steps, \"guaranteed\" or \"theorem\"."
     | Engine.Command _ when case.Forcing.IsSome ->
         Input.refuse $"{Text.excerpt case.Name} has forcing, which a solver that is a command cannot be given."
-    | Engine.Command _ -> CommandSource.withEqualSteps solver.Scheme case
+    | Engine.Command _ -> CommandSource.withEqualSteps solver case
     | _ -> case
+    |> solver.Outline
 
 let handedTo (solver: Solver) (prepared: Prepared) : Prepared =
     match solver.Misreading with
-    | Some misread -> Prepared.ofCase (suited solver (misread prepared.Case))
+    | Some misread -> Prepared.ofOutline (outline solver (misread prepared.Case))
     | None -> prepared
 
 /// The case must be suited to the solver. Progress is that of a command, before its first frame.

@@ -85,11 +85,11 @@ module internal ErrorNorms =
             OfDensityInL2 = max a.OfDensityInL2 b.OfDensityInL2 }
 
     /// A truth's states at some times from 0 on, computed when first needed, and its own error if it is computed.
-    let prepare (times: float[]) (truth: Truth) (case: Case) : Lazy<TrueState[]> * Lazy<float option> =
-        let solve = Truth.solver truth case
+    let prepare (times: float[]) (truth: Truth) (posed: Outline) : Lazy<TrueState[]> * Lazy<float option> =
+        let solve = Truth.solver truth posed
         let states = lazy (solve times)
-        let gapTo (control: Truth) = Truth.gap (Lattice.Nodes 61) states.Value (Truth.solver control case times)
-        states, lazy (Option.map gapTo (Truth.control case truth))
+        let gapTo (control: Truth) = Truth.gap (Lattice.Nodes 61) states.Value (Truth.solver control posed times)
+        states, lazy (Option.map gapTo (Truth.control posed truth))
 
     /// Adds what is known of the truth itself, given its first state and the run's.
     let vouched (ownError: float option) (start: TrueState) (first: State) (errors: Errors) : Errors =

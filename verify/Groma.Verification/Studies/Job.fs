@@ -48,9 +48,11 @@ module internal Job =
 
     /// Above the peaks measured on checked runs: the transforms and their tables grow with the share of modes in the
     /// kernel.
-    let bytes (scheme: Scheme) (n: int) (m: int) : float =
+    let bytes (scheme: Scheme) (kernel: MeshKernel) : float =
+        let n = float kernel.N
+
         leastBytes
-        + scheme.Expense.Memory * float n * float n * (170.0 + 170.0 * min 1.0 (2.0 * float m / float n))
+        + scheme.Expense.Memory * n * n * (170.0 + 170.0 * min 1.0 (2.0 * float (kernel.Highest + 1) / n))
 
     /// Running out of memory says nothing about a solver, so it is refused like bad input, with the need.
     let withinMemory (job: Job) (action: unit -> 'T) : 'T =
@@ -69,14 +71,30 @@ module internal Job =
         elif job.Solver |> Option.forall _.IsBuiltIn then WorkerTeam.SizeFor(job.N, threads)
         else 1
 
+    /// The large case that was validated last, until its run takes it. So a single run smooths its data only once.
+    let private waiting: (Outline * Prepared) option ref = ref None
+
     /// A job that is one run; what it does with the prepared case is up to the function.
     let onCase (solver: Solver) (outline: Outline) (run: Context -> Prepared -> JobOutput) : Job =
         let case = outline.Case
         // Small cases are prepared once; large ones twice, so that only those running hold memory.
         let kept = lazy (Prepared.ofOutline outline)
-        let prepare () = if case.N <= 512 then kept.Value else Prepared.ofOutline outline
+
+        let resolved =
+            lazy
+                (let prepared = if case.N <= 512 then kept.Value else Prepared.ofOutline outline
+                 if case.N > 512 then waiting.Value <- Some(outline, prepared)
+                 prepared.Resolved)
+
+        let prepare () =
+            match waiting.Value with
+            | Some(own, prepared) when obj.ReferenceEquals(own, outline) ->
+                waiting.Value <- None
+                prepared
+            | _ -> if case.N <= 512 then kept.Value else Prepared.ofOutline outline
+
         // Setting up costs about as much as this many node-steps, most of it in smoothing the data.
-        let setUp = if case.Smoothing = Smoothing.Sampled then 1e5 else 1e7
+        let setUp = if (Prepared.quadratureOf solver.Regularisation case).IsNone then 1e5 else 1e7
         // A command is taken to be in an interpreted language.
         let weight = solver.Scheme.Expense.Time * (if solver.IsCommand then 20.0 else 1.0)
         // A manufactured solution's forcing takes dozens of its values at each node.
@@ -84,7 +102,7 @@ module internal Job =
         let stepping = weight * forcing * outline.ExpectedSteps * float case.N * float case.N
 
         { Name = case.Name
-          Cases = fun () -> [ (prepare ()).Resolved ]
+          Cases = fun () -> [ resolved.Value ]
           Cost = setUp + stepping
           SteppingCost = stepping
           Solver = Some solver
@@ -93,7 +111,7 @@ module internal Job =
             WorkerTeam.SizeFor(case.N, 2) = 1
             && Lookahead.suits 2 solver case
             && outline.ExpectedSteps >= 1000.0
-          Bytes = bytes solver.Scheme case.N case.M
+          Bytes = bytes solver.Scheme outline.Kernel
           Run = fun context -> run context (prepare ()) }
 
     /// Work that is not a single run.

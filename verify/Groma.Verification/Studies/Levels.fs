@@ -7,11 +7,11 @@ open Groma.Solver
 type Parameter =
     /// The mesh; a given number of steps scales with it.
     | N
-    /// The Fejér order.
+    /// The order of the regularisation.
     | M
     /// The number of steps.
     | Steps
-    /// The mesh and the Fejér order together, with M = N.
+    /// The mesh and that order together, with M = N.
     | NAndM
 
 /// What is known of the order at which results on some levels converge.
@@ -78,7 +78,7 @@ module Levels =
         let cases = levels.Items
         List.iter Validation.checkRanges cases
         let finest, largestOrder = List.max (cases |> List.map _.N), List.max (cases |> List.map _.M)
-        let needed = FejerMean.DefaultQuadrature(1, largestOrder)
+        let needed = KernelMean.DefaultQuadrature(1, largestOrder)
         let limit = int64 (2 * max needed finest)
 
         let multiple =
@@ -142,6 +142,17 @@ module Levels =
             levels |> map (fun one -> { one with Steps = most })
         elif parameters |> List.forall (fun parameter -> parameter.IsN || parameter.IsSteps) then
             Levels(levels.Parameter, levels.Points, 0.0, KnownOrder.OfAnyScheme)
+        else
+            levels
+
+    /// Guaranteed steps depend on M and on the solver. Over M the smallest serve all, as the theorem's do.
+    let internal withCommonSteps (solver: Solver) (levels: Levels<Case>) : Levels<Case> =
+        if
+            levels.Parameter = label Parameter.M
+            && levels.Items |> List.forall (fun case -> case.Steps = Steps.guaranteed)
+        then
+            let most = levels.Items |> List.map (fun case -> (solver.Outline case).ExpectedSteps) |> List.max
+            levels |> map (fun case -> { case with Steps = Steps.Count(int most) })
         else
             levels
 

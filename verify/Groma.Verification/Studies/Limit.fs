@@ -23,17 +23,16 @@ type Level = { Errors: Errors; Shared: float[]; Truth: float[]; Scales: Scales }
 
 let private gap (a: float[]) (b: float[]) = Norm.l1 (Mesh.subtract a b)
 
-/// For cases that differ from this one in their mesh and steps alone. They share one computation of the truth.
-let probe (truth: Truth) (coarsest: Case) : Probe<Level> =
-    let times, side = [| 0.0; coarsest.End |], min coarsest.N 32
-    let states, ownError = ErrorNorms.prepare times truth coarsest
+let private probeOf (truth: Truth) (side: int) (posed: Outline) =
+    let times = [| 0.0; posed.Case.End |]
+    let states, ownError = ErrorNorms.prepare times truth posed
 
     let sampled (state: TrueState) = both |> List.map (fun species -> state.Of(species, side))
     let last = lazy (sampled states.Value.[1])
 
     let scales =
         lazy
-            (let first, unstressed = sampled states.Value.[0], sampled (Truth.withoutStress truth coarsest times).[1]
+            (let first, unstressed = sampled states.Value.[0], sampled (Truth.withoutStress truth posed times).[1]
 
              { OfStress = gap (Array.concat last.Value) (Array.concat unstressed)
                Change = gap (Array.concat last.Value) (Array.concat first)
@@ -50,6 +49,11 @@ let probe (truth: Truth) (coarsest: Case) : Probe<Level> =
           Shared = both |> List.map (error >> Resampling.onto side 6 state.N) |> Array.concat
           Truth = Array.concat last.Value
           Scales = scales.Value })
+
+/// For meshes from this N up. Runs that have the same solution share its computation.
+let probe (truth: Truth) (coarsest: int) : Probe<Level> =
+    let shared = Truth.sharing truth (probeOf truth (min coarsest 32))
+    Probe(fun outline -> (shared outline).Mount outline)
 
 /// Richardson's limit of three fields, at the order that they show; the finest if they show none.
 let private limitOf (fields: float[] list) =
@@ -90,7 +94,8 @@ let private wipedOut (coarser: Level) (finest: Level) =
 
 type Extrapolation =
     {
-        /// The distance of the solver's limit from the truth.
+        /// The solver's limit on the shared mesh, and its distance from the truth.
+        Fields: float[]
         Miss: float
         /// Twice what the finest level changed that limit by, with the truth's own error and round-off.
         Unsure: float
@@ -105,7 +110,8 @@ let extrapolate (levels: Levels<Level>) : Extrapolation =
     let earlier, later = limitOf (List.take 3 errors), limitOf (List.skip 1 errors)
     let moves = [ for coarse, fine in List.pairwise errors -> gap coarse fine ]
 
-    { Miss = Norm.l1 later
+    { Fields = Array.map2 (+) levels.Finest.Truth later
+      Miss = Norm.l1 later
       Unsure = 2.0 * (gap earlier later + ownError + levels.RoundOff)
       HasLimit =
         (moves.[2] < moves.[1] && moves.[1] < moves.[0] || moves.[2] <= 1e-4 * Norm.l1 later)
@@ -113,16 +119,35 @@ let extrapolate (levels: Levels<Level>) : Extrapolation =
       OwnError = ownError
       Scales = levels.Finest.Scales }
 
+/// For a limit that misses the truth: the other regularisations whose spectral solution of the case it is.
+let otherWeights (claimed: Regularisation) (case: Case) (found: Extrapolation) : string list =
+    [ if found.Miss > found.Unsure && found.Unsure <= found.Scales.OfStress / 4.0 then
+          let side = Mesh.size found.Fields.[.. found.Fields.Length / 2 - 1]
+
+          for other in List.except [ claimed ] Regularisation.all do
+              let last = (Truth.states [ case.End ] case (Truth.under other Truth.spectral)).Head
+
+              if gap found.Fields (Array.concat [ for species in both -> last.Of(species, side) ]) <= found.Unsure then
+                  other.Name ]
+
 /// The claim on the limit. It holds only if its allowance is below a quarter of a size, which the words name.
-let claim (problem: string) (size: float, ofWhat: string) (found: Extrapolation) : Evidence =
+let claim (problem: string) (size: float, ofWhat: string) (matches: string list) (found: Extrapolation) : Evidence =
+    let instead, remedy =
+        match matches with
+        | [] ->
+            "", "Look for a mistake that refining does not cure, in the symbol, a(t), L or the lengths of the steps. "
+        | _ ->
+            $""" Its limit matches the regularisation {String.concat " and " matches}.""",
+            Words.remedy (Remark.OtherWeights("", matches))
+
     let sameLimit =
         Evidence.atMost
             "Its extrapolated limit is the true solution, within twice what another level changes that by"
             found.Miss
             found.Unsure
         |> Evidence.otherwise
-            $"On {problem} it converges to something other than the true solution: it misses by {Text.digits 2 found.Miss} in L¹, where {Text.digits 2 found.Unsure} is allowed."
-            "Look for a mistake that refining does not cure, in the symbol, a(t), L or the lengths of the steps. "
+            $"On {problem} it converges to something other than the true solution: it misses by {Text.digits 2 found.Miss} in L¹, where {Text.digits 2 found.Unsure} is allowed.{instead}"
+            remedy
 
     let premise (name: string) (share: float) =
         Evidence.atMost name share 0.25

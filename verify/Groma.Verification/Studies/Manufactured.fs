@@ -28,7 +28,12 @@ let private seriesOf (name: string) (t: float) (tolerance: float -> float) (f: f
         Input.refuse
             $"A manufactured solution must be finite, smooth and of period 1 in x1 and x2, but {name} at t = {Text.number t} is not resolved by {List.last meshes / 2 - 1} Fourier modes.")
 
-let private termsAt (case: Case) (fields: (string * (float -> float -> float -> float)) list) (t: float) =
+let private termsAt
+    (regularisation: Regularisation)
+    (case: Case)
+    (fields: (string * (float -> float -> float -> float)) list)
+    (t: float)
+    =
     let h = case.End / 2048.0
 
     let ofField (name: string, f: float -> float -> float -> float) =
@@ -44,7 +49,9 @@ let private termsAt (case: Case) (fields: (string * (float -> float -> float -> 
         seriesOf $"the rate of {name}" t (fun largest -> 1e-12 * largest + 256.0 * Floats.epsilon * size / h) (rate h)
 
     let values, rates = List.map ofField fields |> List.unzip
-    let kernel (sign: float) = FourierSeries.filter (fun k1 k2 -> Complex(sign * Fejer.coefficient case.M k1 k2, 0.0))
+
+    let kernel (sign: float) =
+        FourierSeries.filter (fun k1 k2 -> Complex(sign * Taper.coefficient regularisation case.M k1 k2, 0.0))
 
     { Rates = Array.ofList rates
       Slopes =
@@ -64,15 +71,13 @@ let private remembering (compute: 'Key -> 'T) : 'Key -> 'T =
             last.Value <- ValueSome(struct (key, value))
             value
 
-/// The case with the data and the forcing under which two functions of t, x1 and x2 are its solution, the nonlocal
-/// stress included. Their densities must start nonnegative. Apply it after any change to L, M or the stress.
-let force (plus: float -> float -> float -> float) (minus: float -> float -> float -> float) (case: Case) : Case =
-    let applied, fields = (Outline.ofCase case).Applied, [ "ρ⁺", plus; "ρ⁻", minus ]
-
-    for k in 0..4 do
-        termsAt case fields (case.End * float k / 4.0) |> ignore
-
-    let atTime = remembering (termsAt case fields)
+/// The sources of ρ⁺ and ρ⁻.
+let private sources
+    (regularisation: Regularisation)
+    (case: Case)
+    (fields: (string * (float -> float -> float -> float)) list)
+    =
+    let applied, atTime = Outline.appliedStress case, remembering (termsAt regularisation case fields)
 
     let onRow =
         remembering (fun (struct (t, x2)) ->
@@ -87,11 +92,33 @@ let force (plus: float -> float -> float -> float) (minus: float -> float -> flo
             FourierSeries.onRow wave row.Rates.[int species]
             + sign * (a + stress) * (FourierSeries.onRow wave row.Slopes.[int species] + case.L))
 
+    source Species.Plus 1.0, source Species.Minus -1.0
+
+/// The case with the data and the forcing under which two functions of t, x1 and x2 are its solution, the nonlocal
+/// stress included. Their densities must start nonnegative. Apply it after any change to L, M or the stress. The forcing
+/// follows the regularisation of whichever solver runs the case.
+let force (plus: float -> float -> float -> float) (minus: float -> float -> float -> float) (case: Case) : Case =
+    let fields, derived =
+        [ "ρ⁺", plus; "ρ⁻", minus ], Collections.Concurrent.ConcurrentDictionary<Regularisation, Forcing>()
+
+    Outline.ofCase case |> ignore
+
+    for k in 0..4 do
+        termsAt Regularisation.fejer case fields (case.End * float k / 4.0) |> ignore
+
+    let rec under (regularisation: Regularisation) : Forcing =
+        derived.GetOrAdd(
+            regularisation,
+            fun _ ->
+                let ofPlus, ofMinus = sources regularisation case fields
+                Forcing(ofPlus, ofMinus, Origin = case, Rederive = Func<Regularisation, Forcing> under)
+        )
+
     { case with
         Plus = Field.Function(plus 0.0)
         Minus = Field.Function(minus 0.0)
         Smoothing = Smoothing.Sampled
-        Forcing = Some(Forcing(source Species.Plus 1.0, source Species.Minus -1.0, Origin = case)) }
+        Forcing = Some(under Regularisation.fejer) }
 
 /// Under the forcing of another L, M or stress, a right solver would seem not to converge.
 let internal checkCurrent (case: Case) : unit =

@@ -5,16 +5,35 @@ module Groma.Verification.Model
 open Groma.Solver
 
 /// The Fourier coefficient p1² p2² / |p|⁴ of the kernel with no regularisation.
-let kernelCoefficient (p1: int) (p2: int) : float = Fejer.kernelCoefficient p1 p2
+let kernelCoefficient (p1: int) (p2: int) : float = Taper.kernelCoefficient p1 p2
 
 /// The Fejér weight max(0, 1 − |p|/M).
-let weight (m: int) (p: int) : float = Fejer.weight m p
+let weight (m: int) (p: int) : float = Taper.weight Regularisation.fejer m p
 
 /// The Fourier coefficient of the kernel of order M.
-let coefficient (m: int) (p1: int) (p2: int) : float = Fejer.coefficient m p1 p2
+let coefficient (m: int) (p1: int) (p2: int) : float = Taper.coefficient Regularisation.fejer m p1 p2
 
 /// The sum of coefficients over the frequencies that an N×N mesh cannot tell from the mode (m1, m2).
-let fold (n: int) (coefficient: int -> int -> float) (m1: int) (m2: int) : float = Fejer.fold n coefficient m1 m2
+let fold (n: int) (coefficient: int -> int -> float) (m1: int) (m2: int) : float = Taper.fold n coefficient m1 m2
+
+let private kernelOf (regularisation: Regularisation) (n: int) (m: int) =
+    Validation.checkRanges { Cases.blank with N = n; M = m }
+    MeshKernel(regularisation, n, m)
+
+/// The symbol s of a regularisation for N and M, as a function of a mode with 0 ≤ m1, m2 < N.
+let symbol (regularisation: Regularisation) (n: int) (m: int) : (int -> int -> float) =
+    let kernel = kernelOf regularisation n m
+    fun m1 m2 -> kernel.Symbol(m1, m2)
+
+/// Its largest |s|, or 1/4 if that is larger. Times 2·dt·max(d), it bounds how stiff a step is.
+let symbolPeak (regularisation: Regularisation) (n: int) (m: int) : float = (kernelOf regularisation n m).Peak
+
+/// ‖σ‖₁ on the mesh. While no density is negative, |v| ≤ L(1 − 1/N)‖σ‖₁.
+let kernelNorm (regularisation: Regularisation) (n: int) (m: int) : float = (kernelOf regularisation n m).Norm
+
+/// Whether s ≥ 0, which the hypotheses need.
+let isAdmissible (regularisation: Regularisation) (n: int) (m: int) : bool =
+    not ((kernelOf regularisation n m).IsNegative)
 
 /// The stress of ρ⁺ and ρ⁻ under any even symbol, given for 0 ≤ m1, m2 ≤ N/2. One thread may use the result at a time.
 let convolution (n: int) (symbol: int -> int -> float) : (float[] -> float[] -> float[]) =
@@ -37,6 +56,10 @@ let largestStress (case: Case) : float = (Outline.ofCase case).LargestStress
 /// A case as a solver gets it, with its initial data on the mesh. Bad input raises an InputException.
 let problem (case: Case) : Problem = (Prepared.ofCase case).Problem
 
-/// How many equal steps a case takes; none for automatic ones.
+/// The same under any regularisation.
+let problemUnder (regularisation: Regularisation) (case: Case) : Problem =
+    (Prepared.ofOutline (Outline.create regularisation 1.0 case)).Problem
+
+/// How many equal steps a case takes with the paper's scheme and weights; none for automatic ones.
 let stepCount (case: Case) : int option =
     if case.Steps = Steps.Auto then None else Some(int (Outline.ofCase case).ExpectedSteps)

@@ -17,8 +17,8 @@ type internal Mounted<'T> = { Gauges: (Prepared -> Gauge) list; Read: Judged.Run
 
 /// What to measure on a run. Make one with the functions of the Probe module.
 [<Sealed>]
-type Probe<'T> internal (mount: Case -> Mounted<'T>) =
-    member internal _.Mount(case: Case) : Mounted<'T> = mount case
+type Probe<'T> internal (mount: Outline -> Mounted<'T>) =
+    member internal _.Mount(outline: Outline) : Mounted<'T> = mount outline
 
 /// Making and combining probes. What a probe measures is stored, so it must be plain data: see Work.compute.
 [<RequireQualifiedAccess>]
@@ -82,14 +82,14 @@ module Probe =
 
     /// Changes the result. The function is applied when the study is concluded, and may return anything.
     let map (change: 'T -> 'U) (probe: Probe<'T>) : Probe<'U> =
-        Probe(fun case ->
-            let mounted = probe.Mount case
+        Probe(fun outline ->
+            let mounted = probe.Mount outline
             { Gauges = mounted.Gauges; Read = fun run stored -> change (mounted.Read run stored) })
 
     /// Both, on one run.
     let zip (first: Probe<'T>) (second: Probe<'U>) : Probe<'T * 'U> =
-        Probe(fun case ->
-            let a, b = first.Mount case, second.Mount case
+        Probe(fun outline ->
+            let a, b = first.Mount outline, second.Mount outline
 
             { Gauges = a.Gauges @ b.Gauges
               Read =
@@ -98,14 +98,14 @@ module Probe =
                     a.Read run ofFirst, b.Read run ofSecond })
 
     /// A probe that depends on the case, such as on its end time.
-    let forCase (choose: Case -> Probe<'T>) : Probe<'T> = Probe(fun case -> (choose case).Mount case)
+    let forCase (choose: Case -> Probe<'T>) : Probe<'T> = Probe(fun outline -> (choose outline.Case).Mount outline)
 
     /// The run's own result: its verdict, steps, Courant number and round-off.
     let result: Probe<RunResult> = Probe(fun _ -> { Gauges = []; Read = fun run _ -> Views.ofRun run })
 
     /// Measures at ascending times. Between two steps, the state is linear in t.
     let atTimes (times: float list) (measure: State -> 'T) : Probe<'T list> =
-        Probe(fun case -> sampling (Truth.checkedTimes case times) (fun _ -> measure))
+        Probe(fun outline -> sampling (Truth.checkedTimes outline.Case times) (fun _ -> measure))
 
     /// Measures at the end time.
     let atEnd (measure: State -> 'T) : Probe<'T> = forCase (fun case -> atTimes [ case.End ] measure |> map List.head)
@@ -129,29 +129,29 @@ module Probe =
     /// Measures at ascending times, beside a trusted solution. Runs that have the same one share its computation.
     let against (truth: Truth) (times: float list) (measure: TrueState -> State -> 'T) : Probe<'T list> =
         let solved =
-            Truth.sharing (fun case ->
-                let solve = Truth.solver truth case
-                lazy (solve (Truth.checkedTimes case times)))
+            Truth.sharing truth (fun posed ->
+                let solve = Truth.solver truth posed
+                lazy (solve (Truth.checkedTimes posed.Case times)))
 
-        Probe(fun case ->
-            let states = solved case
-            sampling (Truth.checkedTimes case times) (fun index -> measure states.Value.[index]))
+        Probe(fun outline ->
+            let states = solved outline
+            sampling (Truth.checkedTimes outline.Case times) (fun index -> measure states.Value.[index]))
 
+    /// The errors at some times from 0 on. The first carry what is known of the truth itself.
     let private errorsAt (times: Case -> float[]) (measuring: TrueState -> State -> Errors) (truth: Truth) =
         let prepared =
-            Truth.sharing (fun case ->
-                let states, ownError = ErrorNorms.prepare (times case) truth case
+            Truth.sharing truth (fun posed ->
+                let states, ownError = ErrorNorms.prepare (times posed.Case) truth posed
 
                 lazy (Array.map measuring states.Value),
                 fun first -> ErrorNorms.vouched ownError.Value states.Value.[0] first)
 
-        Probe(fun case ->
-            let measures, vouch = prepared case
+        Probe(fun outline ->
+            let measures, vouch = prepared outline
 
-            sampling (times case) (fun index state ->
+            sampling (times outline.Case) (fun index state ->
                 let found = measures.Value.[index]state
                 if index = 0 then vouch state found else found))
-        |> map (List.reduce ErrorNorms.worse)
 
     /// The errors of the Q1 reconstruction against a trusted solution, at the worst of 24 times, on one lattice of
     /// 127×127 points for all meshes. The reconstruction caps their order at 2, and that of the densities at 1.
@@ -160,6 +160,9 @@ module Probe =
             Truth.sampledTimes
             (fun state -> let target = ErrorNorms.target state in ErrorNorms.measure target)
             truth
+        |> map (List.reduce ErrorNorms.worse)
 
     /// The errors of the nodal values and of the cells' mean densities at the end time, which can show any order.
-    let nodalErrors (truth: Truth) : Probe<Errors> = errorsAt (fun case -> [| 0.0; case.End |]) ErrorNorms.atNodes truth
+    let nodalErrors (truth: Truth) : Probe<Errors> =
+        errorsAt (fun case -> [| 0.0; case.End |]) ErrorNorms.atNodes truth
+        |> map (fun found -> { found.[1] with OfReference = found.[0].OfReference; AtStart = found.[0].AtStart })

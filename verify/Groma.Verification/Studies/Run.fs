@@ -3,9 +3,9 @@
 module Groma.Verification.Run
 
 /// The case as the solver is to run it. Refuses what the case's own validation cannot see.
-let internal suited (solver: Solver) (case: Case) : Case =
+let internal outline (solver: Solver) (case: Case) : Outline =
     Manufactured.checkCurrent case
-    Sources.suited solver case
+    Sources.outline solver case
 
 /// The result of a run, and what its gauges measured.
 let internal gauged
@@ -27,11 +27,13 @@ let internal gauged
 
 /// Runs a case under the given checks, and measures on it. With no checks, the run does not pass.
 let measure (solver: Solver) (checks: Check list) (probe: Probe<'T>) (case: Case) : RunResult * 'T =
-    let case = suited solver case
-    let mounted = probe.Mount case
+    let posed = outline solver case
+    let mounted = probe.Mount posed
 
     let prepared =
-        solver.Answered case |> Option.map _.Prepared |> Option.defaultWith (fun () -> Prepared.ofCase case)
+        solver.Answered posed.Case
+        |> Option.map _.Prepared
+        |> Option.defaultWith (fun () -> Prepared.ofOutline posed)
 
     let context = { Context.Plain with Cancellation = Cancellation.current () }
 
@@ -48,7 +50,7 @@ let measure (solver: Solver) (checks: Check list) (probe: Probe<'T>) (case: Case
 let together (solver: Solver) (cases: Case list) (action: Solver -> 'T) : 'T =
     match solver.Engine, cases |> List.filter (fun case -> case.Steps <> Steps.Auto) with
     | Engine.Command(command, _), (_ :: _ as asked) ->
-        let prepared = asked |> List.map (suited solver >> Prepared.ofCase)
+        let prepared = asked |> List.map (outline solver >> Prepared.ofOutline)
         let questions = prepared |> List.map (Sources.handedTo solver >> CommandSource.question solver)
         use call = Call.Make(command, questions, Cancellation.current (), ignore)
 
@@ -63,7 +65,7 @@ let together (solver: Solver) (cases: Case list) (action: Solver -> 'T) : 'T =
 /// The seconds that a solver takes for the steps of a case, on one thread and with no judge; NaN if it breaks off.
 /// Those of a command run from writing its IN to the end of its process.
 let seconds (solver: Solver) (case: Case) : float =
-    let prepared, cancellation = Prepared.ofCase (suited solver case), Cancellation.current ()
+    let prepared, cancellation = Prepared.ofOutline (outline solver case), Cancellation.current ()
     let clock = System.Diagnostics.Stopwatch.StartNew()
     use source = Sources.create 1 (cancellation, ignore) solver prepared
     if solver.IsCommand then clock.Stop() else clock.Restart()

@@ -6,19 +6,19 @@ open Groma.Solver
 
 /// A run at one time, as a probe sees it. Its arrays are its own, so they may be kept.
 [<Sealed>]
-type State internal (l: float, m: int, initialMean: float, frame: Frame) =
+type State internal (l: float, m: int, weights: float[], initialMean: float, frame: Frame) =
     // Building the operator costs more than applying it. The reference is weak, since it takes as much memory as a run.
-    static let lastOperator = new ThreadLocal<WeakReference<int * int * StressOperator> option>(fun () -> None)
+    static let lastOperator = new ThreadLocal<WeakReference<float[] * StressOperator> option>(fun () -> None)
 
-    static let operatorFor (n: int) (m: int) =
+    static let operatorFor (weights: float[]) =
         match lastOperator.Value |> Option.map _.TryGetTarget() with
-        | Some(true, (keptN, keptM, operator)) when keptN = n && keptM = m -> operator
+        | Some(true, (kept, operator)) when kept = weights -> operator
         | _ ->
-            let operator = StressOperator(n, m)
-            lastOperator.Value <- Some(WeakReference<_>((n, m, operator)))
+            let operator = StressOperator(weights, WorkerTeam.Solo)
+            lastOperator.Value <- Some(WeakReference<_>((weights, operator)))
             operator
 
-    let stress = lazy ((operatorFor frame.N m).Of(frame.Plus, frame.Minus))
+    let stress = lazy ((operatorFor weights).Of(frame.Plus, frame.Minus))
 
     /// The time t.
     member _.Time: float = frame.Time
@@ -28,7 +28,7 @@ type State internal (l: float, m: int, initialMean: float, frame: Frame) =
     member _.AppliedStress: float = frame.AppliedStress
     /// Nodes a side.
     member _.N: int = frame.N
-    /// The Fejér order.
+    /// The order of the regularisation.
     member _.M: int = m
     /// The mean density.
     member _.L: float = l
@@ -40,14 +40,14 @@ type State internal (l: float, m: int, initialMean: float, frame: Frame) =
     member _.Of(species: Species) : float[] = frame.Of species
     /// The density of a species, halfway between each node and the next along x1.
     member _.Density(species: Species) : float[] = Floats.density frame.N l (frame.Of species)
-    /// The internal stress v at the nodes, as the judge computes it.
+    /// The internal stress v at the nodes, as the judge computes it under the run's regularisation.
     member _.Stress: float[] = stress.Value
     /// The plastic strain γ = ⟨δ⟩(0) − ⟨δ⟩(t).
     member _.PlasticStrain: float = initialMean - State.MeanDifference(frame.Plus, frame.Minus)
     /// The bilinear interpolant of a species at any point.
     member _.ValueAt(species: Species, x1: float, x2: float) : float = frame.ValueAt(species, x1, x2)
 
-    member internal _.Parts: float * int * float * Frame = l, m, initialMean, frame
+    member internal _.Parts: float * int * float[] * float * Frame = l, m, weights, initialMean, frame
 
     static member internal MeanDifference(plus: float[], minus: float[]) : float =
         Array.average plus - Array.average minus
@@ -62,11 +62,11 @@ module State =
         let initialMean =
             State.MeanDifference(problem.Plus.OnMesh(case.N, case.M), problem.Minus.OnMesh(case.N, case.M))
 
-        fun frame -> State(case.L, case.M, initialMean, frame)
+        fun frame -> State(case.L, case.M, prepared.Kernel.Weights, initialMean, frame)
 
-    /// A case at t = 0.
-    let initial (case: Case) : State =
-        let prepared = Prepared.ofCase case
+    /// A case at t = 0, under any regularisation.
+    let initialUnder (regularisation: Regularisation) (case: Case) : State =
+        let prepared = Prepared.ofOutline (Outline.create regularisation 1.0 case)
         let onMesh (field: InitialField) = field.OnMesh(case.N, case.M)
 
         ofFrame
@@ -79,6 +79,9 @@ module State =
                 onMesh prepared.Problem.Plus,
                 onMesh prepared.Problem.Minus
             ))
+
+    /// The same under Fejér's.
+    let initial (case: Case) : State = initialUnder Regularisation.fejer case
 
     /// The finer solution minus the coarser, on the coarser nodes, by polynomials through so many nodes a side.
     let internal differenceBy (points: int) (species: Species) (coarse: State) (fine: State) : float[] =

@@ -82,7 +82,7 @@ module Study =
         |> Work.map Evidence.all
         |> define "Convergence to the true solution"
         |> within solver.Name
-        |> testing (if solver.Scheme.IsOfPaper then "Theorem 2" else "")
+        |> testing (if solver.IsOfPaper then "Theorem 2" else "")
         |> describe (
             "Smooth data that the internal stress drives, against the spectral solution. The errors are those of nodal values and cell means at the end."
             + (if further.IsEmpty then "" else " The given case is refined too, and held against its own.")
@@ -117,7 +117,7 @@ module Study =
 
     /// One run that also writes trajectory.h5 and series.csv; with no checks, it says that it checked nothing.
     let internal withTrajectory (solver: Solver) (checks: Check list option) (case: Case) : Study =
-        let outline = Outline.ofCase (Run.suited solver case)
+        let outline = Run.outline solver case
         TrajectoryWriter.CheckSize outline
 
         Job.onCase solver outline (fun context prepared ->

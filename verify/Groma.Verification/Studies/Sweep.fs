@@ -51,7 +51,7 @@ module Sweep =
         let refines (parameter: Parameter) =
             List.contains parameter parameters || List.contains Parameter.NAndM parameters
 
-        // At a jump nothing converges in the maximum norm, and the Fejér mean of a kink only slowly.
+        // At a jump nothing converges in the maximum norm, and the mean of a kink only slowly.
         match refines Parameter.N, refines Parameter.M with
         | false, true -> [ l2Plus; l2Minus ], [ maximum ]
         | true, refinesM when refinesM || hasJumps -> [ l1 ], [ l2Plus; maximum ]
@@ -111,14 +111,44 @@ module Sweep =
     /// Groma does not know must also converge to the true solution.
     let toStudyWith (solver: Solver) (further: (Parameter * int list) list) (sweep: Sweep) : Study =
         let axes = (sweep.Parameter, sweep.Levels) :: further
-        let cases, probe = Levels.refineTogether axes sweep.Case, Probe.atTimes [ 0.0; sweep.Case.End ] id
+        let refines (parameter: Parameter) = axes |> List.exists (fun (one, _) -> one = parameter || one.IsNAndM)
+        let regularisation, isNone = solver.Regularisation, solver.Regularisation = Regularisation.none
+
+        if isNone && refines Parameter.M && not (refines Parameter.N) then
+            Input.refuse
+                "With no regularisation M plays no part, so a sweep over it would show nothing. Refine N or the steps."
+
+        // The limit of a formula at x = 0. Weights that miss 1 there scale the stress, however large M is.
+        let missesOne =
+            refines Parameter.M
+            && regularisation.IsFormula
+            && not (abs (Taper.weight regularisation (1 <<< 30) 1 ** 2.0 - 1.0) <= 0.01)
+
+
+        let meshes =
+            [ for one, levels in axes do
+                  if one.IsN then yield! levels ]
+
+        let case =
+            if isNone then
+                { sweep.Case with M = List.fold min sweep.Case.M (sweep.Case.N :: meshes) |> max 1 }
+            else
+                sweep.Case
+
+        let cases, probe =
+            Levels.refineTogether axes case |> Levels.withCommonSteps solver, Probe.atTimes [ 0.0; sweep.Case.End ] id
 
         [ cases
           |> Work.each (Work.runChecked sweep.Checks solver probe)
           |> Work.map (evidence (List.map fst axes) sweep.Expectation)
           if not solver.Scheme.IsKnown then TrueSolution.onCase solver cases.Finest ]
         |> Work.all
-        |> Work.map Evidence.all
+        |> Work.map (fun pieces ->
+            Evidence.all
+                [ yield! pieces
+                  if missesOne then
+                      Evidence.notShown
+                          "that the limit is the Groma-Balogh model, since the weights do not tend to 1 at x = 0" ])
         |> Study.define sweep.Name
         |> Study.describe
             $"Each solution at t = {Text.exact sweep.Case.End} is compared with the one a level coarser, on the coarser nodes."

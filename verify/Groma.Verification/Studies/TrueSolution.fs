@@ -38,30 +38,38 @@ let internal onStandardProblem (solver: Solver) : Work<Evidence> =
             Plus = Field.Formula "0.14*sin(2*pi*(x1 + x2))"
             Minus = Field.Formula "0.04*cos(2*pi*(x1 - 2*x2)) - 0.1*sin(2*pi*(x1 + x2))"
             Smoothing = Smoothing.Sampled
-            End = 1.2
+            End = 0.3 / Model.symbolPeak solver.Regularisation 16 8
             Steps = Steps.Count(int (ceil (8.0 * shortening))) }
 
     Levels.refine Parameter.N [ 16; 32; 64; 128 ] case
-    |> Work.sweep solver (Limit.probe Truth.spectral case)
+    |> Work.sweep solver (Limit.probe Truth.spectral case.N)
     |> Work.map (fun levels ->
         let found = Limit.extrapolate levels
+        let size = found.Scales.OfStress, "what the internal stress does to the solution"
+
+        let matches = Limit.otherWeights solver.Regularisation case found
 
         Evidence.all
-            [ Limit.claim "smooth data" (found.Scales.OfStress, "what the internal stress does to the solution") found
-              errorTable solver.Scheme (Levels.map (fun (level: Limit.Level) -> level.Errors) levels) ])
+            [ Limit.claim "smooth data" size matches found
+              // Against the wrong weights, orders would only distract from the cause.
+              if matches.IsEmpty then
+                  errorTable solver.Scheme (Levels.map (fun (level: Limit.Level) -> level.Errors) levels) ])
 
 /// The case on some meshes, with at least its own share of steps, and enough for the scheme on the coarsest.
 let private onMeshes (solver: Solver) (meshes: int list) (case: Case) =
-    let coarsest = { case with N = meshes.Head }
-    let first, longest = State.initial coarsest, (if solver.HasUnequalSteps then 1.5 else 1.0)
+    let coarsest, regularisation = { case with N = meshes.Head }, solver.Regularisation
+    let peak = Model.symbolPeak regularisation coarsest.N coarsest.M
+    let first, longest = State.initialUnder regularisation coarsest, (if solver.HasUnequalSteps then 1.5 else 1.0)
     let speed = Model.largestStress case + 1.5 * Norm.max first.Stress
     let densest = Norm.max (Array.append (first.Density Species.Plus) (first.Density Species.Minus))
 
     let safe =
         case.End
-        * max (float first.N * speed / solver.Scheme.CourantLimit) (densest / 2.0 / solver.Scheme.Stiffness)
+        * max (float first.N * speed / solver.Scheme.CourantLimit) (2.0 * peak * densest / solver.Scheme.Stiffness)
 
-    let given = float (defaultArg (Model.stepCount case) 1) * float first.N / float case.N
+    let given =
+        (if case.Steps = Steps.Auto then 1.0 else (solver.Outline case).ExpectedSteps) * float first.N
+        / float case.N
 
     Levels.refine
         Parameter.N
@@ -69,7 +77,7 @@ let private onMeshes (solver: Solver) (meshes: int list) (case: Case) =
         { coarsest with Steps = Steps.Count(int (min 1e9 (ceil (max given (longest * safe))))) }
 
 let private limitClaim (problem: string) (found: Limit.Extrapolation) =
-    Limit.claim problem (max found.Scales.Change found.Scales.Shape, "the solution's change or shape") found
+    Limit.claim problem (max found.Scales.Change found.Scales.Shape, "the solution's change or shape") [] found
 
 let private observedErrors (title: string) (levels: Levels<Limit.Level>) =
     Evidence.table title [ levels |> Quantity.error "L¹" _.Errors.L1 |> Quantity.observed ]
@@ -80,7 +88,7 @@ let onProblem (truth: Truth) (meshes: int list) (case: Case) : (Solver -> Work<E
     if meshes.Length <> 4 || List.sort meshes <> meshes then
         Input.refuse $"A limit needs four meshes that grow, but has: {Text.list (List.map string meshes)}."
 
-    let probe = Limit.probe truth { case with N = meshes.Head }
+    let probe = Limit.probe truth meshes.Head
 
     fun solver ->
         onMeshes solver meshes case
@@ -101,14 +109,15 @@ let private affordable, affordableReference = 4e7, 3e10
 
 /// The case's meshes and its probe, or why it cannot be judged.
 let private planned (solver: Solver) (given: Case) =
-    let case = Run.suited solver given
-    let cost (one: Case) = (Outline.ofCase one).ExpectedSteps * float one.N * float one.N
+    let outline = Run.outline solver given
+    let case = outline.Case
+    let cost (one: Case) = (solver.Outline one).ExpectedSteps * float one.N * float one.N
     let budget = max affordable (8.0 * cost case)
 
     try
         if case.Plus.IsNodes || case.Minus.IsNodes then
             Error "its data are nodal values, which cannot be refined"
-        elif Truth.cost Truth.spectral case > max affordableReference (100.0 * budget) then
+        elif Truth.cost Truth.spectral outline > max affordableReference (100.0 * budget) then
             Error "its spectral reference would take too long"
         else
             [ 2.0; 1.5 ]
@@ -116,8 +125,8 @@ let private planned (solver: Solver) (given: Case) =
             |> Seq.tryFind (fun levels -> List.sumBy cost levels.Items <= budget)
             |> function
                 | Some levels ->
-                    List.iter (Prepared.ofCase >> ignore) levels.Items
-                    Ok(levels, Limit.probe Truth.spectral levels.Items.Head)
+                    List.iter (solver.Outline >> Prepared.ofOutline >> ignore) levels.Items
+                    Ok(levels, Limit.probe Truth.spectral levels.Items.Head.N)
                 | None -> Error "it would take too long to refine it"
     with Input.Refused _ ->
         Error "its data are not admissible on other meshes"

@@ -66,17 +66,11 @@ module internal TrueStates =
                     product.Row(0).ToArray())
                 |> Array.concat
 
-    let stressOn
-        (points: int)
-        (highest: int)
-        (coefficient: int -> int -> float)
-        (plus: float[])
-        (minus: float[])
-        : float[] =
-        StressOperator(points, 1, min highest (points / 2), coefficient, WorkerTeam.Solo).Of(plus, minus)
+    let private stressOf (outline: Outline) (points: int) (plus: float[]) (minus: float[]) =
+        (Spectral.stressOn points outline.Kernel.Regularisation outline.Case.M).Of(plus, minus)
 
-    /// Of frames on a collocation grid, given the stress of two fields there.
-    let ofFrames (case: Case) (stress: float[] -> float[] -> float[]) (frames: Frame[]) : TrueState[] =
+    /// Of frames on a collocation grid.
+    let ofFrames (outline: Outline) (frames: Frame[]) : TrueState[] =
         let interpolate = interpolator frames.[0].N
 
         frames
@@ -86,18 +80,19 @@ module internal TrueStates =
                 fun part lattice ->
                     match part with
                     | Part.Value species -> frame.Of species
-                    | Part.Density species -> Spectral.density frame.N case.L (frame.Of species)
-                    | Part.Stress -> stress frame.Plus frame.Minus
+                    | Part.Density species -> Spectral.density frame.N outline.Case.L (frame.Of species)
+                    | Part.Stress -> stressOf outline frame.N frame.Plus frame.Minus
                     |> interpolate lattice
             ))
 
     /// Of functions by species, t, x1 and x2. Densities that are not given are taken by differences.
     let ofFunctions
-        (case: Case)
+        (outline: Outline)
         (value: Species -> float -> float -> float -> float)
         (density: (Species -> float -> float -> float -> float) option)
         (times: float[])
         : TrueState[] =
+        let case = outline.Case
         let points = max 129 (2 * case.M + 1)
         let interpolate = interpolator points
 
@@ -115,12 +110,5 @@ module internal TrueStates =
                     | Part.Stress ->
                         let sampled (species: Species) = Floats.onMesh points (value species t)
 
-                        interpolate
-                            lattice
-                            (stressOn
-                                points
-                                (case.M - 1)
-                                (Fejer.coefficient case.M)
-                                (sampled Species.Plus)
-                                (sampled Species.Minus))
+                        interpolate lattice (stressOf outline points (sampled Species.Plus) (sampled Species.Minus))
             ))

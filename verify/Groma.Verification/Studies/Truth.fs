@@ -3,25 +3,36 @@ namespace Groma.Verification
 open System
 open Groma.Solver
 
-/// A trusted solution of whichever case is run. Make one with the functions of the Truth module.
-[<NoEquality; NoComparison>]
-type Truth =
-    internal
+[<RequireQualifiedAccess; NoEquality; NoComparison>]
+type internal TruthSource =
     /// ρ and, if given, d: by species, t, x1 and x2.
     | Exact of
         value: (Species -> float -> float -> float -> float) *
         density: (Species -> float -> float -> float -> float) option
-    | Spectral of Spectral.Resolution option
-    | Diagonal of isLimit: bool * Spectral.Resolution option
+    | Spectral
+    | Diagonal
+
+/// A trusted solution of whichever case is run. Make one with the functions of the Truth module.
+[<NoEquality; NoComparison>]
+type Truth =
+    internal
+        {
+            Solved: TruthSource
+            Grid: Spectral.Resolution option
+            /// None for that of the run.
+            Fixed: Regularisation option
+        }
 
 /// Making and using trusted solutions.
 [<RequireQualifiedAccess>]
 module Truth =
     let private bySpecies (plus: 'T) (minus: 'T) (species: Species) = if species = Species.Plus then plus else minus
 
+    let private ofSource (source: TruthSource) = { Solved = source; Grid = None; Fixed = None }
+
     /// The periodic parts ρ⁺ and ρ⁻, as functions of t, x1 and x2. Densities are taken by differences of order 8.
     let exact (plus: float -> float -> float -> float) (minus: float -> float -> float -> float) : Truth =
-        Exact(bySpecies plus minus, None)
+        ofSource (TruthSource.Exact(bySpecies plus minus, None))
 
     /// An exact solution with its densities d⁺ and d⁻ in closed form.
     let withDensities
@@ -29,24 +40,58 @@ module Truth =
         (minus: float -> float -> float -> float)
         (truth: Truth)
         : Truth =
-        match truth with
-        | Exact(value, _) -> Exact(value, Some(bySpecies plus minus))
+        match truth.Solved with
+        | TruthSource.Exact(value, _) -> { truth with Solved = TruthSource.Exact(value, Some(bySpecies plus minus)) }
         | _ -> Input.refuse "Only an exact solution takes its densities; the others compute their own."
 
-    /// The regularised system by Fourier collocation and Runge-Kutta steps. The data must be smooth, or smoothed.
-    let spectral: Truth = Spectral None
+    /// The system under the run's regularisation, by Fourier collocation and Runge-Kutta steps. The data must be smooth, or
+    /// smoothed. Where there is no run, the regularisation is Fejér's.
+    let spectral: Truth = ofSource TruthSource.Spectral
 
     /// The same for data that depend on x1 + x2 alone, as a system in one dimension.
-    let diagonal: Truth = Diagonal(false, None)
+    let diagonal: Truth = ofSource TruthSource.Diagonal
 
-    /// For such data, the limit M → ∞: no regularisation and no smoothing.
-    let diagonalLimit: Truth = Diagonal(true, None)
+    /// A solution under this regularisation, whatever the run's is.
+    let under (regularisation: Regularisation) (truth: Truth) : Truth = { truth with Fixed = Some regularisation }
+
+    /// The Groma-Balogh system itself, for smooth data: no regularisation and no smoothing.
+    let unregularised: Truth = under Regularisation.none spectral
+
+    /// The same for data that depend on x1 + x2 alone.
+    let diagonalLimit: Truth = under Regularisation.none diagonal
 
     let private withResolution (resolution: Spectral.Resolution) (truth: Truth) =
-        match truth with
-        | Exact _ -> Input.refuse "An exact solution has no resolution."
-        | Spectral _ -> Spectral(Some resolution)
-        | Diagonal(isLimit, _) -> Diagonal(isLimit, Some resolution)
+        if truth.Solved.IsExact then Input.refuse "An exact solution has no resolution."
+        { truth with Grid = Some resolution }
+
+    /// The problem that a truth solves beside a run.
+    let internal posed (truth: Truth) (outline: Outline) : Outline = Option.foldBack Outline.under truth.Fixed outline
+
+    /// The same with no run, where the case's steps play no part.
+    let private alone (truth: Truth) (case: Case) =
+        Outline.create (defaultArg truth.Fixed Regularisation.fejer) 1.0 { case with Steps = Steps.Auto }
+
+    /// The case's M, or 0 where it plays no part.
+    let private orderOf (outline: Outline) =
+        if outline.Kernel.Regularisation = Regularisation.none then 0 else outline.Case.M
+
+    let private leastPoints (outline: Outline) = max 3 (2 * orderOf outline - 1)
+
+    /// With no M to go by: the first grid of which half holds the data, to leave room for the modes that they make.
+    let private pointsForData (case: Case) =
+        let holds (points: int) (f: Func<float, float, float>) =
+            let samples = Floats.onMesh points (fun x1 x2 -> f.Invoke(x1, x2))
+            let series, size = FourierSeries.ofSamples points samples, Floats.maxAbs samples + case.L
+            let miss (x1: float, x2: float) = abs (FourierSeries.at x1 x2 series - f.Invoke(x1, x2))
+
+            Floats.largest [ for k in 1..8 -> miss (float k * sqrt 2.0 % 1.0, float k * sqrt 3.0 % 1.0) ]
+            <= 1e-6 * size
+
+        let data = List.choose (InitialData.functionOf case) [ Species.Plus; Species.Minus ]
+
+        [ 63; 95; 127; 191 ]
+        |> List.tryFind (fun points -> List.forall (holds (points / 2 + 1)) data)
+        |> Option.defaultValue 63
 
     /// A computed solution on an odd number of points a side, in so many steps. By default both follow from the case.
     let resolved (points: int) (steps: int) (truth: Truth) : Truth =
@@ -59,13 +104,20 @@ module Truth =
     /// The steps are well inside the method's stability limit while |v| ≤ L, and a multiple of the 23 of the error norms.
     let private resolutionOf (truth: Truth) (outline: Outline) : Spectral.Resolution option =
         let withPoints (points: int) : Spectral.Resolution =
-            let needed = 4.0 * float points * outline.Case.End * (outline.LargestStress + outline.Case.L)
+            let needed =
+                4.0
+                * float points
+                * outline.Case.End
+                * (outline.LargestStress + outline.Kernel.LargestWeight ** 2.0 * outline.Case.L)
+
             { Points = points; Steps = 23 * int (ceil (max 368.0 needed / 23.0)) }
 
-        match truth with
-        | Exact _ -> None
-        | Spectral given -> Some(defaultArg given (withPoints (max 63 (3 * outline.Case.M ||| 1))))
-        | Diagonal(_, given) -> Some(defaultArg given (withPoints 129))
+        match truth.Solved with
+        | TruthSource.Exact _ -> None
+        | _ when truth.Grid.IsSome -> truth.Grid
+        | TruthSource.Diagonal -> Some(withPoints 129)
+        | TruthSource.Spectral when orderOf outline = 0 -> Some(withPoints (pointsForData outline.Case))
+        | TruthSource.Spectral -> Some(withPoints (max 63 (3 * outline.Case.M ||| 1)))
 
     let private refuseNodes (case: Case) (species: Species) =
         if (InitialData.fieldOf case species).IsNodes then
@@ -88,51 +140,42 @@ module Truth =
 
         along
 
-    /// Refuses a case that the truth cannot solve, and returns its solver at ascending times.
-    let internal solver (truth: Truth) (case: Case) : float[] -> TrueState[] =
-        let outline = Outline.ofCase case
-        let regularised (points: int) = TrueStates.stressOn points (case.M - 1) (Fejer.coefficient case.M)
+    /// Refuses a posed problem that the truth cannot solve, and returns its solver at ascending times.
+    let internal solver (truth: Truth) (outline: Outline) : float[] -> TrueState[] =
+        let case, regularisation = outline.Case, outline.Kernel.Regularisation
 
-        match truth, resolutionOf truth outline with
-        | Exact(value, density), _ -> TrueStates.ofFunctions case value density
-        | Spectral _, resolution ->
+        match truth.Solved, resolutionOf truth outline with
+        | TruthSource.Exact(value, density), _ -> TrueStates.ofFunctions outline value density
+        | TruthSource.Spectral, resolution ->
             let points = resolution.Value.Points
-
             List.iter (refuseNodes case) [ Species.Plus; Species.Minus ]
 
-            if points < 2 * case.M - 1 then
+            if points < leastPoints outline then
                 Input.refuse
-                    $"A spectral reference for M = {case.M} needs {2 * case.M - 1} points or more, but has {points}."
+                    $"A spectral reference for M = {case.M} needs {leastPoints outline} points or more, but has {points}."
 
-            fun times -> Spectral.solve resolution.Value times case |> TrueStates.ofFrames case (regularised points)
-        | Diagonal(isLimit, _), resolution ->
-            let data, points =
-                (diagonalData case Species.Plus, diagonalData case Species.Minus), resolution.Value.Points
+            fun times ->
+                Spectral.solve (Spectral.stressOn points regularisation case.M) resolution.Value times outline
+                |> TrueStates.ofFrames outline
+        | TruthSource.Diagonal, resolution ->
+            let data = diagonalData case Species.Plus, diagonalData case Species.Minus
 
             if case.Forcing.IsSome then
                 Input.refuse "A diagonal reference takes no forcing."
 
-            let order, stress =
-                if isLimit then
-                    None, TrueStates.stressOn points points Fejer.kernelCoefficient
-                else
-                    Some case.M, regularised points
+            Diagonal.solve resolution.Value outline data >> TrueStates.ofFrames outline
 
-            fun times ->
-                Diagonal.solve resolution.Value order (case.Smoothing <> Smoothing.Sampled) outline data times
-                |> TrueStates.ofFrames case stress
+    /// The spectral solution of the same data with no internal stress: the kernel of order 1 is zero.
+    let internal withoutStress (truth: Truth) (outline: Outline) (times: float[]) : TrueState[] =
+        let resolution =
+            (resolutionOf truth outline |> Option.orElseWith (fun () -> resolutionOf spectral outline)).Value
 
-    /// The spectral solution of a case's data with no internal stress: the kernel of order 1 is zero.
-    let internal withoutStress (truth: Truth) (case: Case) (times: float[]) : TrueState[] =
-        let outline = Outline.ofCase case
-        let resolution = resolutionOf truth outline |> Option.orElse (resolutionOf spectral outline)
-
-        Spectral.solveWith 1 resolution.Value times case
-        |> TrueStates.ofFrames case (fun plus _ -> Array.zeroCreate plus.Length)
+        Spectral.solve (Spectral.stressOn resolution.Points Regularisation.fejer 1) resolution times outline
+        |> TrueStates.ofFrames outline
 
     /// About how many multiplications a computed solution takes.
-    let internal cost (truth: Truth) (case: Case) : float =
-        resolutionOf truth (Outline.ofCase case)
+    let internal cost (truth: Truth) (outline: Outline) : float =
+        resolutionOf truth outline
         |> Option.fold (fun _ own -> 8.0 * pown (float own.Points) 3 * float own.Steps) 0.0
 
     /// Ascending times within a run. One that is past the end by round-off alone is the end.
@@ -149,7 +192,7 @@ module Truth =
 
     /// The solution of a case at ascending times.
     let states (times: float list) (case: Case) (truth: Truth) : TrueState list =
-        List.ofArray (solver truth case (checkedTimes case times))
+        List.ofArray (solver truth (alone truth case) (checkedTimes case times))
 
     let internal gap (lattice: Lattice) (a: TrueState[]) (b: TrueState[]) : float =
         Floats.largest
@@ -166,14 +209,14 @@ module Truth =
 
     /// The largest gap in ρ± between two solutions of a case, at the points and times of the error norms.
     let distance (case: Case) (a: Truth) (b: Truth) : float =
-        gap lattice (solver a case (sampledTimes case)) (solver b case (sampledTimes case))
+        gap lattice (solver a (alone a case) (sampledTimes case)) (solver b (alone b case) (sampledTimes case))
 
     /// The same solution at another resolution in both space and time; none if it is exact. It is coarser where
     /// that still holds the kernel's modes and a step between two sampled times, and else finer.
-    let internal control (case: Case) (truth: Truth) : Truth option =
-        resolutionOf truth (Outline.ofCase case)
+    let internal control (outline: Outline) (truth: Truth) : Truth option =
+        resolutionOf truth outline
         |> Option.map (fun own ->
-            let fewer, least = 5 * own.Points / 7 ||| 1, (if truth.IsSpectral then max 3 (2 * case.M - 1) else 3)
+            let fewer, least = 5 * own.Points / 7 ||| 1, (if truth.Solved.IsSpectral then leastPoints outline else 3)
 
             if least <= fewer && fewer < own.Points && own.Steps >= 46 then
                 withResolution { Points = fewer; Steps = own.Steps / 2 } truth
@@ -182,25 +225,32 @@ module Truth =
 
     /// The error of a computed solution in ρ±, estimated at another resolution; zero for an exact one.
     let ownError (case: Case) (truth: Truth) : float =
-        let solve (one: Truth) = solver one case (sampledTimes case)
+        let outline = alone truth case
+        let solve (one: Truth) = solver one outline (sampledTimes case)
 
-        control case truth
+        control outline truth
         |> Option.map (fun other -> gap (Lattice.Nodes 61) (solve truth) (solve other))
         |> Option.defaultValue 0.0
 
-    /// Computes something once for all cases that have the same solution: they differ in N, steps or output alone.
-    let internal sharing (compute: Case -> 'T) : Case -> 'T =
-        let kept = ResizeArray<Case * 'T>()
+    /// Computes something once for all runs that have the same solution: they differ in N, steps or output alone, or in an M
+    /// that plays no part. The function gets the posed problem.
+    let internal sharing (truth: Truth) (compute: Outline -> 'T) : Outline -> 'T =
+        let kept = ResizeArray<Outline * 'T>()
 
-        let isSame (a: Case) (b: Case) =
-            (a.L, a.M, a.End, a.Forcing, Prepared.quadratureOf a) =
-                (b.L, b.M, b.End, b.Forcing, Prepared.quadratureOf b)
-            && obj.ReferenceEquals(a.Stress, b.Stress)
-            && obj.ReferenceEquals(a.Plus, b.Plus)
-            && obj.ReferenceEquals(a.Minus, b.Minus)
+        let key (outline: Outline) =
+            let case, regularisation = outline.Case, outline.Kernel.Regularisation
+            case.L, case.End, case.Forcing, regularisation, orderOf outline, Prepared.quadratureOf regularisation case
 
-        fun case ->
+        let isSame (a: Outline) (b: Outline) =
+            key a = key b
+            && obj.ReferenceEquals(a.Case.Stress, b.Case.Stress)
+            && obj.ReferenceEquals(a.Case.Plus, b.Case.Plus)
+            && obj.ReferenceEquals(a.Case.Minus, b.Case.Minus)
+
+        posed truth
+        >> fun outline ->
             lock kept (fun () ->
-                if not (kept.Exists(fst >> isSame case)) then kept.Add((case, compute case))
+                if not (kept.Exists(fst >> isSame outline)) then
+                    kept.Add((outline, compute outline))
 
-                snd (Seq.find (fst >> isSame case) kept))
+                snd (Seq.find (fst >> isSame outline) kept))

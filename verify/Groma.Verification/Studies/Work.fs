@@ -85,9 +85,8 @@ module Work =
         )
 
     let internal requested (request: RunRequest) (probe: Probe<'T>) (case: Case) : Work<'T> =
-        let case = Run.suited request.Solver case
-        let outline = Outline.ofCase case
-        let mounted = probe.Mount case
+        let outline = Run.outline request.Solver case
+        let mounted = probe.Mount outline
 
         let job =
             Job.onCase request.Solver outline (fun context prepared ->
@@ -105,7 +104,7 @@ module Work =
 
     /// A run at each level.
     let sweep (solver: Solver) (probe: Probe<'T>) (cases: Levels<Case>) : Work<Levels<'T>> =
-        each (run solver probe) cases
+        each (run solver probe) (Levels.withCommonSteps solver cases)
 
     /// A long computation, with about what it costs in node-steps: 1e8 take a second.
     let computeLong (name: string) (cost: float) (compute: JobContext -> 'T) : Work<'T> =

@@ -27,6 +27,8 @@ type internal Trajectory =
         HasUnequalSteps: bool
         /// The scheme that the writer claims.
         Scheme: Scheme
+        /// The regularisation that it claims, or else Fejér's. One that cannot be read is refused when it is asked for.
+        Regularisation: Lazy<Regularisation>
         FieldEpsilon: float
         TimeEpsilon: float
         Frame: Layout -> int -> Frame
@@ -162,6 +164,7 @@ module internal Trajectory =
                  Hdf5.text file TrajectoryWriter.Scheme)
             |> Option.bind (fun name -> Scheme.tryKnown (name.Trim().ToLowerInvariant()))
             |> Option.defaultValue Scheme.imexUpwind
+          Regularisation = lazy (lock file (fun () -> TrajectorySettings.regularisation path file))
           FieldEpsilon = max plus.Epsilon minus.Epsilon
           TimeEpsilon = List.max [ lEpsilon; Hdf5Numbers.epsilonOf t.Type; Hdf5Numbers.epsilonOf a.Type ]
           Frame =

@@ -36,6 +36,24 @@ let number (path: string) (file: NativeFile) (name: string) : float * float =
 let isFlagged (path: string) (file: NativeFile) (name: string) : bool =
     tryFind path file name |> Option.exists (fun (flag, _) -> flag <> 0.0)
 
+/// From an attribute in either spelling, or from a variable's text.
+let regularisation (path: string) (file: NativeFile) : Groma.Solver.Regularisation =
+    let refuse (cause: string) = BadFile.refuse path $"{cause} Name the weights with --regularisation."
+
+    let read (name: string) =
+        match Hdf5.text file name with
+        | Some text ->
+            try
+                Some(Regularisation.parse text)
+            with :? InputException as error ->
+                refuse error.Message
+        | None when file.AttributeExists name || file.LinkExists name ->
+            refuse $"its {name} is not a text that can be read."
+        | None -> None
+
+    List.tryPick read [ TrajectoryWriter.Regularisation; "regularization" ]
+    |> Option.defaultValue Regularisation.fejer
+
 /// Whether Groma wrote the file, which must then be of the format that it reads. Anyone may name an attribute
 /// `format`, so the storage has to be that of Groma's writer too: set aside at creation, and never filled.
 let checkIsOurs (path: string) (file: NativeFile) : bool =

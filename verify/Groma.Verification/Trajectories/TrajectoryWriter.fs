@@ -53,6 +53,9 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
     /// The attribute that tells an audit which of the known schemes to expect.
     static member Scheme: string = "scheme"
 
+    /// The attribute that holds the name or the formula of the weights.
+    static member Regularisation: string = "regularisation"
+
     /// Refuses a case that would store too much, before anything is allocated.
     static member CheckSize(outline: Outline) : unit =
         let case = outline.Case
@@ -120,6 +123,7 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
             file.Attributes.[TrajectoryWriter.UnequalSteps] <- 1
 
         file.Attributes.[TrajectoryWriter.Scheme] <- scheme.Name
+        file.Attributes.[TrajectoryWriter.Regularisation] <- prepared.Kernel.Regularisation.Name
 
         if scheme.Name = Recovered.flaggedScheme then
             file.Attributes.[Recovered.schemeFlag] <- 1

@@ -44,7 +44,7 @@ internal sealed class ThirdOrderScheme<TV> : Integrator
         AcceptMeasured(0);
         // With dt = dx, the Courant number is the speed.
         Extremes trial = sweep.Evaluate(state, state, history.Newest, spare, null, new Stage(applied, 1, 1, problem.L / mesh.N), isLast: false);
-        Motion = new Motion(trial.Courant, trial.Stiffness(mesh.N));
+        Motion = new Motion(trial.Courant, mesh.Stiffness(trial));
     }
 
     public override StepReport Attempt(Fields from, Fields to, StepPlan plan)
@@ -52,7 +52,7 @@ internal sealed class ThirdOrderScheme<TV> : Integrator
         Extremes extremes = TakeStage(from, history.Newest, to, plan.Start, 1, isLast: false)
             .With(TakeStage(to, history.Iterate, between, plan.End, 1.0 / 4, isLast: false))
             .With(TakeStage(between, history.Iterate, to, plan.Start + plan.Dt / 2, 2.0 / 3, isLast: true));
-        (stiffness, blend) = (extremes.Stiffness(mesh.N), null);
+        (stiffness, blend) = (mesh.Stiffness(extremes), null);
         var report = new StepReport(StepStatus.Solved, plan.Step, plan.End, plan.Dt, extremes.Courant, Stages, 0);
         // A value that is not finite stays so through the later stages, and then shows in D.
         if (!sweep.Balance.IsFinite)

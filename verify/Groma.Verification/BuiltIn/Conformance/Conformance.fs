@@ -3,17 +3,18 @@
 module Groma.Verification.Conformance
 
 open Expecto
+open Groma.Solver
 
 /// The probes that catch every known fault of a scheme that Groma knows.
 let private probes (solver: Solver) =
     let ofCase (solver: Solver) (case: Case) =
-        Study.ofRun solver Catalogue.all { case with Name = $"{solver.Name}: {case.Name}" }
+        Study.ofRun solver Catalogue.all (Pacing.forWeights solver { case with Name = $"{solver.Name}: {case.Name}" })
 
     let first = solver.Scheme.Probes.Head
 
     [ yield! List.map (ofCase solver) solver.Scheme.Probes
       ofCase (Solver.withUnequalSteps solver) { first with Name = "Unequal steps"; Steps = Steps.Count 30 }
-      ofCase solver { first with Name = "A long run"; N = 7; M = 4; End = 60.0; Steps = Steps.Count 2500 } ]
+      ofCase solver FaultStudy.longRun ]
 
 let private transport = Transport.steady
 let private transportLevels = [ 32; 64; 128 ]
@@ -28,7 +29,17 @@ let convergence (solver: Solver) : Study = Study.againstTrueSolution solver
 /// its residual and its order; any other to its promises, and to the true solution.
 let suite (seed: uint64) (solver: Solver) : Study list =
     if solver.Scheme.IsKnown then
-        Levels.refine Parameter.N transportLevels transport.Case
+        // The exact solution is that of Fejér's data, which other weights are given ready-made.
+        let ready (species: Species) = Field.Function(transport.Value species 0.0)
+
+        (if solver.Regularisation = Regularisation.fejer then
+             transport.Case
+         else
+             { transport.Case with
+                 Plus = ready Species.Plus
+                 Minus = ready Species.Minus
+                 Smoothing = Smoothing.Sampled })
+        |> Levels.refine Parameter.N transportLevels
         |> Work.sweep solver (Probe.nodalErrors transport.Truth)
         |> Work.map (
             Evidence.errors "Errors against the exact solution" (Expectation.Order(solver.Scheme.Order.Value, 0.15))

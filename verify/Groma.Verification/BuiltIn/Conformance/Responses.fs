@@ -32,12 +32,16 @@ let private uniform (n: int) (l: float) (first: float, last: float) (steps: int)
             Norm.max (Array.append (Array.map ((+) exact) state.Plus) (Array.map ((+) -exact) state.Minus))
             / (2.0 * l * longest * abs (last - first) + 1e-4 * abs exact + 2.0 * roundOff) }
 
-/// In one short step, a small wave decays by dt·L·s. What the scheme does without a stress, at M = 1, is taken off.
+/// In one short step, a small wave decays by dt·L·s. What the scheme does with the wave in both species, and so with
+/// no stress, is taken off. An M at which the weights leave less than a quarter of the largest s is left out.
 /// A first-order scheme may take the stress from two cells away, which is 4πp/N of a wave p. But it does so at every M,
 /// so its errors at two M differ only by folding and by terms in dt and the amplitude, which stay below 1% here.
-let private wave (n: int, p1: int, p2: int) : Trial =
-    let p = max p1 (abs p2)
-    let l, dt, amplitude, orders = 2.0, 0.005, 0.004 / float p, [ 2 * p; n / 2; n / 2 + 1; n ]
+let private wave (regularisation: Regularisation) (n: int, p1: int, p2: int) : Trial =
+    let p, symbolAt = max p1 (abs p2), (fun (m: int) -> Model.symbol regularisation n m p1 (abs p2))
+    let all = [ 2 * p; n / 2; n / 2 + 1; n ]
+    let largest = Norm.max (List.map symbolAt all)
+    let orders = all |> List.filter (fun m -> abs (symbolAt m) >= largest / 4.0)
+    let l, dt, amplitude = 2.0, 0.005 / max 1.0 (4.0 * largest), 0.004 / float p
     let shape = Mesh.sample n (fun x1 x2 -> Double.SinPi(2.0 * (float p1 * x1 + float p2 * x2)))
 
     let case =
@@ -52,18 +56,23 @@ let private wave (n: int, p1: int, p2: int) : Trial =
 
     let share (ends: (State * float) list) (species: Species, sign: float) =
         let free, roundOff = ends.Head
-        let exact (m: int) = dt * l * Model.coefficient m p1 p2 * amplitude
-        let moved (state: State) = 2.0 * sign * Mesh.pairing shape (Mesh.subtract (state.Of species) (free.Of species))
+        let exact (m: int) = dt * l * symbolAt m * amplitude
+        let unmoved = if species = Species.Plus then Mesh.pairing shape free.Plus else 0.0
+        let moved (state: State) = 2.0 * sign * (Mesh.pairing shape (state.Of species) - unmoved)
 
         let errors, noise =
-            [ for state, _ in ends.Tail -> moved state / exact state.M - 1.0 ], 4.0 * roundOff / exact orders.Head
+            [ for state, _ in ends.Tail -> moved state / exact state.M - 1.0 ], 4.0 * roundOff / abs (exact orders.Head)
 
         Norm.max
             [ for error in errors do
                   error / (4.0 * Math.PI * float p / float n + noise)
                   (error - errors.Head) / (0.01 + 2.0 * noise) ]
 
-    { Cases = [ for m in 1 :: orders -> { case with M = m } ]
+    { Cases =
+        if largest > 0.0 then
+            { case with M = 1; Minus = case.Plus } :: [ for m in orders -> { case with M = m } ]
+        else
+            []
       Share = fun ends -> Norm.max (List.map (share ends) [ Species.Plus, -1.0; Species.Minus, 1.0 ]) }
 
 let private ofUniform =
@@ -73,8 +82,10 @@ let private ofUniform =
               uniform n l (-size / 4.0, size) 200
       uniform 3 1.0 (0.2, 1.0) 5000 ]
 
-let private ofWaves =
-    List.map wave ([ for n in [ 32; 33; 47; 50; 64; 65 ] -> n, 1, 1 ] @ [ 130, 5, -3; 131, 3, 6; 257, 12, 11 ])
+let private ofWaves (regularisation: Regularisation) =
+    [ for n in [ 32; 33; 47; 50; 64; 65 ] -> n, 1, 1 ] @ [ 130, 5, -3; 131, 3, 6; 257, 12, 11 ]
+    |> List.map (wave regularisation)
+    |> List.filter (_.Cases.IsEmpty >> not)
 
 /// A smooth band of density up to 25L, with none on half of each row, takes one short step with no internal stress. The
 /// mean of ρ moves by aL dt, and ρ rests where there is nothing to move. What the scheme does at a = 0 is taken off.
@@ -140,7 +151,7 @@ let study (solver: Solver) : Study =
           (Solver.withUnequalSteps solver)
           ("The error of uniform densities under a linear a(t)",
            "Such densities give ρ± = ∓L∫a. Check that a and L are used as given, and that each step has its own length.")
-      ofWaves
+      ofWaves solver.Regularisation
       |> worstOf
           solver
           ("The error in the decay of a small wave",

@@ -3,6 +3,14 @@ module internal Groma.Verification.FaultStudy
 
 let probes: Case list = Scheme.imexUpwind.Probes
 
+let longRun: Case =
+    { probes.Head with
+        Name = "A long run"
+        N = 7
+        M = 4
+        End = 60.0
+        Steps = Steps.Count 2500 }
+
 /// The ways of choosing steps that the probes leave out. Only Groma's own solver can take the last.
 let private timetables: Case list =
     let probe = { probes.Head with M = 2; End = 0.05 }

@@ -30,10 +30,10 @@ module internal Faults =
           Solver = Solver.misreading misread Solver.builtIn }
 
     let private scaled (factor: int -> float) =
-        { right with Symbol = fun n m m1 m2 -> factor n * right.Symbol n m m1 m2 }
+        { right with Symbol = Variant.changed (fun n s m1 m2 -> factor n * s m1 m2) }
 
     let private withCoefficient (coefficient: int -> int -> int -> float) =
-        { right with Symbol = fun n m -> Model.fold n (coefficient m) }
+        { right with Symbol = fun _ n m -> Model.fold n (coefficient m) }
 
     let private afterEachStep (change: int -> float[] -> unit) =
         { right with
@@ -94,7 +94,7 @@ module internal Faults =
           fault
               "no-fold"
               "Does not fold the kernel's modes modulo N."
-              { right with Symbol = fun _ -> Model.coefficient }
+              { right with Symbol = fun _ _ -> Model.coefficient }
           fault
               "no-fejer-weights"
               "Cuts the kernel off at M without weights."
@@ -111,7 +111,7 @@ module internal Faults =
               "mean-mode"
               "Gives the mode 0 the value 1/4."
               { right with
-                  Symbol = fun n m m1 m2 -> if m1 = 0 && m2 = 0 then 0.25 else right.Symbol n m m1 m2 }
+                  Symbol = Variant.changed (fun _ s m1 m2 -> if m1 = 0 && m2 = 0 then 0.25 else s m1 m2) }
           fault
               "sum-of-species"
               "Convolves ρ⁺ + ρ⁻."

@@ -5,18 +5,20 @@ open System
 open Groma.Verification.OtherSchemes
 
 let private withSymbol (change: (int -> int -> int -> int -> float) -> int -> int -> int -> int -> float) =
-    { right with SymbolOf = change right.SymbolOf }
+    { right with SymbolOf = right.SymbolOf >> change }
 
 let mistakes: (string * string * Inputs) list =
     [ "shifted-symbol",
       "For odd N the symbol is off by one mode, as after fftshift for ifftshift.",
-      withSymbol (fun s n m m1 m2 -> s n m (m1 + n % 2) (m2 + n % 2))
+      { right with SymbolOf = Variant.changed (fun n s m1 m2 -> s (m1 + n % 2) (m2 + n % 2)) }
       "fixed-m", "M is always 8.", withSymbol (fun s n _ -> s n (min 8 n))
       "halved-m", "M is cut to N/2, to spare the folding.", withSymbol (fun s n m -> s n (min m (max 1 (n / 2))))
       "overwritten-fold",
       "A mode that folds onto another replaces it.",
       withSymbol (fun _ n m m1 m2 -> Model.coefficient m (if n - m1 < m then n - m1 else m1) m2)
-      "weak-stress", "The internal stress is 5% too weak.", withSymbol (fun s n m m1 m2 -> 0.95 * s n m m1 m2)
+      "weak-stress",
+      "The internal stress is 5% too weak.",
+      { right with SymbolOf = Variant.changed (fun _ s m1 m2 -> 0.95 * s m1 m2) }
       "clipped-stress",
       "The applied stress is clipped to ±10.",
       { right with AppliedAt = fun a t -> Math.Clamp(a t, -10.0, 10.0) }
@@ -26,7 +28,8 @@ let mistakes: (string * string * Inputs) list =
       "floored-density", "A density counts as at least L/20.", { right with DensityUsed = fun l d -> max d (l / 20.0) }
       "few-modes",
       "The kernel ends at the mode 4, whatever M is.",
-      withSymbol (fun s n m m1 m2 -> if max m1 m2 > 4 then 0.0 else s n m m1 m2)
+      { right with
+          SymbolOf = Variant.changed (fun _ s m1 m2 -> if max m1 m2 > 4 then 0.0 else s m1 m2) }
       "first-dt", "Every step is as long as the first.", { right with StepLength = fun _ first _ -> first }
       "step-limit",
       "Nothing happens after step 1,000.",

@@ -7,8 +7,8 @@ open Groma.Solver
 [<NoEquality; NoComparison>]
 type internal Inputs =
     {
-        /// Of N, M and a mode with 0 ≤ m1, m2 ≤ N/2.
-        SymbolOf: int -> int -> int -> int -> float
+        /// Of the weights, N, M and a mode with 0 ≤ m1, m2 ≤ N/2.
+        SymbolOf: Regularisation -> int -> int -> int -> int -> float
         AppliedAt: (float -> float) -> float -> float
         MeanDensity: float -> float
         /// From L and a density.
@@ -20,7 +20,7 @@ type internal Inputs =
 /// Schemes of several styles, which the harness knows nothing about. They stand in for users' own.
 module internal OtherSchemes =
     let right: Inputs =
-        { SymbolOf = fun n m -> Model.fold n (Model.coefficient m)
+        { SymbolOf = Model.symbol
           AppliedAt = id
           MeanDensity = id
           DensityUsed = fun _ d -> d
@@ -112,7 +112,9 @@ module internal OtherSchemes =
         (inputs: Inputs)
         =
         let create (problem: Problem) (n: int) =
-            let stress, l = Model.convolution n (inputs.SymbolOf n problem.M), inputs.MeanDensity problem.L
+            let stress, l =
+                Model.convolution n (inputs.SymbolOf problem.Regularisation n problem.M), inputs.MeanDensity problem.L
+
             let lengths = ResizeArray<float>()
 
             let speeds (time: float) (fields: float[] list) =

@@ -10,8 +10,8 @@ type internal Account = { S: float; D: float }
 [<NoEquality; NoComparison>]
 type internal StagedVariant =
     {
-        /// Of N, M and a mode with 0 ≤ m1, m2 ≤ N/2.
-        Kernel: int -> int -> int -> int -> float
+        /// Of the weights, N, M and a mode with 0 ≤ m1, m2 ≤ N/2.
+        Kernel: Regularisation -> int -> int -> int -> int -> float
         /// The density at a node from the far, the upwind and the downwind cell.
         Face: float -> float -> float -> float
         /// Limits that density, given the upwind cell's.
@@ -95,7 +95,7 @@ module internal StagedVariant =
         variant.Stages |> List.fold take [ start ] |> List.last
 
     let private stepper (variant: StagedVariant) (problem: Problem) (n: int) =
-        let convolve, l = Model.convolution n (variant.Kernel n problem.M), problem.L
+        let convolve, l = Model.convolution n (variant.Kernel problem.Regularisation n problem.M), problem.L
         let stress (fields: float[] list) = convolve fields.[0] fields.[1]
         let paper = lazy (Variant.stepper variant.Fallback problem n)
 

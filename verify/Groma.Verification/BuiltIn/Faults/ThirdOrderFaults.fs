@@ -68,8 +68,8 @@ let private inTheFlux =
       fault
           "halved-stress"
           "Loses a factor 2 in the stress."
-          { right with Kernel = fun n m m1 m2 -> right.Kernel n m m1 m2 / 2.0 }
-      fault "no-fold" "Does not fold the kernel's modes modulo N." { right with Kernel = fun _ -> Model.coefficient } ]
+          { right with Kernel = Variant.changed (fun _ s m1 m2 -> s m1 m2 / 2.0) }
+      fault "no-fold" "Does not fold the kernel's modes modulo N." { right with Kernel = fun _ _ -> Model.coefficient } ]
 
 let private inTheStages =
     let withShares (second: float) (third: float) = { right with Stages = [ 1.0, 0.0; second, 1.0; third, 0.5 ] }

@@ -6,8 +6,8 @@ open Groma.Solver
 [<NoEquality; NoComparison>]
 type internal Variant =
     {
-        /// Of N, M and a mode with 0 ≤ m1, m2 ≤ N/2.
-        Symbol: int -> int -> int -> int -> float
+        /// Of the weights, N, M and a mode with 0 ≤ m1, m2 ≤ N/2.
+        Symbol: Regularisation -> int -> int -> int -> int -> float
         /// The stress from N, the convolution of a difference, and the two species.
         Stress: int -> (float[] -> float[] -> float[]) -> float[] -> float[] -> float[]
         /// a for the step from t to t + dt.
@@ -29,7 +29,7 @@ type internal Variant =
 /// A plain implementation of the scheme with every choice open. It shares no code with the solver.
 module internal Variant =
     let right: Variant =
-        { Symbol = fun n m -> Model.fold n (Model.coefficient m)
+        { Symbol = Model.symbol
           Stress = fun _ convolve -> convolve
           Applied = fun a t dt -> a (t + dt)
           Sign = fun species -> if species = Species.Plus then -1.0 else 1.0
@@ -40,8 +40,14 @@ module internal Variant =
           Tolerance = 1e-13
           Around = fun _ _ step -> step }
 
+    /// A wrong symbol from N and the right one.
+    let changed
+        (change: int -> (int -> int -> float) -> int -> int -> float)
+        : Regularisation -> int -> int -> int -> int -> float =
+        fun regularisation n m -> change n (right.Symbol regularisation n m)
+
     let stepper (variant: Variant) (problem: Problem) (n: int) : IStepper =
-        let stress = variant.Stress n (Model.convolution n (variant.Symbol n problem.M))
+        let stress = variant.Stress n (Model.convolution n (variant.Symbol problem.Regularisation n problem.M))
         let taken = ref 0
 
         let update (species: Species) (rho: float[]) (a: float) (time: float) (dt: float) =
@@ -89,10 +95,11 @@ module internal Variant =
                 taken.Value <- taken.Value + 1
                 variant.Around n taken.Value (step time dt) plus minus }
 
-    /// A symbol as an implementation reports it.
-    let onAllModes (symbol: int -> int -> int -> int -> float) : System.Func<int, int, float[]> =
+    /// A symbol as an implementation reports it, for Fejér's weights.
+    let onAllModes (symbol: Regularisation -> int -> int -> int -> int -> float) : System.Func<int, int, float[]> =
         System.Func<int, int, float[]>(fun n m ->
-            Floats.onNodes n (fun m1 m2 -> symbol n m (min m1 (n - m1)) (min m2 (n - m2))))
+            let s = symbol Regularisation.fejer n m
+            Floats.onNodes n (fun m1 m2 -> s (min m1 (n - m1)) (min m2 (n - m2))))
 
     let implementation (name: string) (variant: Variant) : Implementation =
         Implementation(name, fun problem n -> stepper variant problem n).WithSymbol(onAllModes variant.Symbol)

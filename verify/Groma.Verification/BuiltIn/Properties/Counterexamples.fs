@@ -44,6 +44,25 @@ module internal Counterexamples =
                 { Case = case
                   Cause = Complaint.Other $"It threw {error.GetType().Name}: {error.Message}" }
 
+    /// Evidence from generated problems, which shows nothing if the solver's weights put some outside the hypotheses.
+    let withinHypotheses (solver: Solver) (evidence: Evidence) : Evidence =
+        let outside =
+            [ for n in 1 .. Generators.largestMesh do
+                  for m in 1..n do
+                      if not (solver.Regularisation.SmoothsData || Model.isAdmissible solver.Regularisation n m) then
+                          n, m ]
+
+        match outside with
+        | [] -> evidence
+        | (n, m) :: _ ->
+            evidence
+            |> Evidence.provided (
+                Evidence.atMost "Pairs of N and M for which the weights make s negative" (float outside.Length) 0.0
+                |> Evidence.otherwise
+                    $"The weights are outside the hypotheses, which accuses no solver: they make s negative, first with N = {n} and M = {m}."
+                    "Use weights that do not change sign for 0 < x < 1."
+            )
+
     /// A sentence on how to see a failure again, and its case file.
     let filed (solver: Solver) (name: string) (seed: uint64) (failure: Counterexample) : string * Evidence =
         let file = $"counterexamples/{Text.slug name}.toml"

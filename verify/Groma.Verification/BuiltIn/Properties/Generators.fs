@@ -88,10 +88,12 @@ module internal Generators =
                       Weights = draw.Weights |> List.updateAt species (List.updateAt j flat draw.Weights.[species]) } ]
         |> List.filter ((<>) draw)
 
-    /// So many problems with N up to 67, from a seed.
+    let largestMesh: int = 67
+
+    /// So many problems, from a seed.
     let sample (seed: uint64) (count: int) : Draw list =
         // The second number is the generator's increment, which must be odd.
-        Gen.sampleWithSeed (Rnd(seed, 0x9E3779B97F4A7C15UL)) 50 count (draw 67) |> List.ofArray
+        Gen.sampleWithSeed (Rnd(seed, 0x9E3779B97F4A7C15UL)) 50 count (draw largestMesh) |> List.ofArray
 
     let private field (l: float) (weights: int list list) (offsets: int list) =
         [| for cells, offset in List.zip weights offsets do
@@ -101,13 +103,13 @@ module internal Generators =
                    l * (float offset / 4.0 + float sofar / float (List.sum shares) - float i / float n) |]
 
     /// An unknown scheme may take a(t) and v from any time in a step, and its v will differ a little from ours.
-    let private anyCourant (case: Case) (solved: float) =
-        let v, n = (State.initial case).Stress, case.N
+    let private anyCourant (regularisation: Regularisation) (case: Case) (solved: float) =
+        let v, n = (State.initialUnder regularisation case).Stress, case.N
         let speed = max (Model.largestStress case + Floats.maxAbs v) (Floats.maxAbs (Floats.density n 0.0 v) / float n)
         1.02 * max solved (case.End / float (Model.stepCount case).Value * float n * speed)
 
     /// As a share of the scheme's limit.
-    let private largestCourant (scheme: Scheme) (case: Case) (steps: int) =
+    let private largestCourant (scheme: Scheme) (regularisation: Regularisation) (case: Case) (steps: int) =
         let a = System.Func<float, float>(Model.appliedStress case)
 
         let nodes field =
@@ -117,7 +119,7 @@ module internal Generators =
 
         let solution =
             Solution.Compute(
-                Problem(case.L, case.M, a, nodes case.Plus, nodes case.Minus),
+                Problem(case.L, case.M, a, nodes case.Plus, nodes case.Minus, Regularisation = regularisation),
                 case.N,
                 TimeStepping.Uniform(case.End, steps),
                 SolverOptions(Method = defaultArg scheme.Method StepMethod.ImexUpwind)
@@ -127,10 +129,10 @@ module internal Generators =
 
         if not solution.IsComplete then 2.0
         elif scheme.IsKnown then solved / scheme.CourantLimit
-        else anyCourant case solved / scheme.CourantLimit
+        else anyCourant regularisation case solved / scheme.CourantLimit
 
     /// The case, with its end time set so that C comes close to the aim from below, within the scheme's stiffness.
-    let toCase (scheme: Scheme) (draw: Draw) : Case =
+    let toCase (scheme: Scheme) (regularisation: Regularisation) (draw: Draw) : Case =
         let l = 10.0 ** (float draw.Decade / 4.0)
         let fields = List.map2 (field l) draw.Weights draw.Offsets
 
@@ -147,10 +149,13 @@ module internal Generators =
                 Steps = Steps.Count draw.Steps }
 
         // No density can exceed N·L.
-        let longest = float draw.Steps * scheme.Stiffness * 2.0 / (float draw.N * l)
+        let longest =
+            float draw.Steps * scheme.Stiffness * 0.5
+            / Model.symbolPeak regularisation draw.N draw.M
+            / (float draw.N * l)
 
         let rec calibrate (round: int) (endTime: float) =
-            let courant = largestCourant scheme (until endTime) draw.Steps
+            let courant = largestCourant scheme regularisation (until endTime) draw.Steps
             let aimed = min longest (endTime * draw.Courant / courant)
 
             if courant < 1.0 - 1e-9 && (round >= 4 || not (abs (aimed - endTime) > 1e-7 * endTime)) || round = 60 then

@@ -4,7 +4,7 @@ module internal Groma.Verification.Properties
 /// What came of one problem.
 type private Trial =
     | Held
-    /// Nothing failed, but the declared tolerance could have hidden a mistake, or the solver was not asked.
+    /// Nothing failed, but the declared tolerance could have hidden a mistake, the solver was not asked, or s is negative.
     | Undecided
     | Broke of Counterexample
 
@@ -26,8 +26,8 @@ let private disagreement (what: string) (tolerance: float) (last: State) (plus: 
 [<NoEquality; NoComparison>]
 type private Posed = { Draw: Draw; Case: Case; Images: (Symmetry * Case) list }
 
-let private pose (scheme: Scheme) (symmetries: Symmetry list) (draw: Draw) =
-    let case = Generators.toCase scheme draw
+let private pose (solver: Solver) (scheme: Scheme) (symmetries: Symmetry list) (draw: Draw) =
+    let case = Generators.toCase scheme solver.Regularisation draw
     let problem = Model.problem case
 
     { Draw = draw
@@ -44,7 +44,7 @@ let private attempt (solver: Solver) (posed: Posed) =
 
     // Two solutions, each within the summed nodal tolerances of exact.
     let literal () =
-        solver.Scheme.SolveLiterally(Model.problem case, case.N, case.End, result.Steps)
+        solver.Scheme.SolveLiterally(Model.problemUnder solver.Regularisation case, case.N, case.End, result.Steps)
         |> Option.bind (fun reference ->
             disagreement
                 "It differs from the literal scheme"
@@ -66,7 +66,9 @@ let private attempt (solver: Solver) (posed: Posed) =
                 reached
             |> complaining
 
-    if result.Verdict = Verdict.Fail then
+    if result.Diagnosis = "left-hypotheses" && not (Model.isAdmissible solver.Regularisation case.N case.M) then
+        Undecided
+    elif result.Verdict = Verdict.Fail then
         Broke { Case = case; Cause = Complaint.Failed result }
     elif result.Steps = 0 then
         Undecided
@@ -84,7 +86,7 @@ let private firstFailure
     (draws: Draw list)
     =
     let inOneCall (chunk: Draw list) =
-        let all = List.map (pose scheme symmetries) chunk
+        let all = List.map (pose solver scheme symmetries) chunk
 
         Run.together solver (all |> List.collect (fun posed -> posed.Case :: List.map snd posed.Images))
         <| fun solver ->
@@ -165,9 +167,10 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
             [ yield! searches |> List.choose _.Refutation
               Evidence.atLeast "Problems that passed" (float passed) (float (count - undecided))
               if undecided > 0 then Evidence.provided fewUndecided Evidence.empty ])
+    |> Work.map (Counterexamples.withinHypotheses solver)
     |> Study.define "Properties of generated problems"
     |> (if isDefault then id else Study.within solver.Name)
-    |> Study.supporting (if solver.Scheme.IsOfPaper then "Theorem 1" else "")
+    |> Study.supporting (if solver.IsOfPaper then "Theorem 1" else "")
     |> Study.withSeeds (List.map fst batches)
     |> Study.describe
         "Random admissible problems, out to the edges: every check passes, the mesh symmetries hold, and the result is that of the scheme's literal sums."

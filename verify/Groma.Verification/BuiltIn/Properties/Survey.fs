@@ -24,7 +24,8 @@ let private ofSteps =
 let private held (id: string) (trial: Trial) =
     isSolved trial
     && (trial.Run.StepsChecked = trial.Draw.Steps || not (ofSteps.Contains id))
-    && trial.Run.Checks |> List.exists (fun check -> check.Id = id && check.FirstViolation.IsNone)
+    && trial.Run.Checks
+       |> List.exists (fun check -> check.Id = id && check.Frames > 0 && check.FirstViolation.IsNone)
 
 /// A failure that is no broken invariant: a crash, a NaN, or frames of another problem.
 let private isUnsound (run: RunResult) =
@@ -36,7 +37,7 @@ let private isUnsound (run: RunResult) =
 
 let private tryAll (job: JobContext) (solver: Solver) (draws: Draw list) =
     [ for chunk in List.chunkBySize Counterexamples.casesPerCall draws do
-          let cases = List.map (Generators.toCase solver.Scheme) chunk
+          let cases = List.map (Generators.toCase solver.Scheme solver.Regularisation) chunk
 
           yield!
               Run.together solver cases (fun solver ->
@@ -167,23 +168,16 @@ let private survey (solver: Solver) (seed: uint64) (count: int) (job: JobContext
 let private longerRuns (solver: Solver) =
     [ for probe in FaultStudy.probes do
           let steps = ceil (float (Model.stepCount probe).Value / min 1.0 solver.Scheme.CourantLimit)
-          Work.run solver Probe.result { probe with Steps = Steps.Count(int steps) }
+          { probe with Steps = Steps.Count(int steps) }
       let steps = int (1200.0 / min 0.5 solver.Scheme.CourantLimit)
 
-      Work.run
-          solver
-          Probe.result
-          { FaultStudy.probes.Head with
-              Name = "A long run"
-              N = 7
-              M = 4
-              End = 60.0
-              Steps = Steps.Count steps } ]
+      { FaultStudy.longRun with Steps = Steps.Count steps } ]
+    |> List.map (Pacing.forWeights solver >> Work.run solver Probe.result)
 
 let study (solver: Solver) (seed: uint64) (count: int) : Study =
     Work.computeLong $"seed {seed}" (1e6 * float count) (survey solver seed count)
     |> Work.zip (Work.all (longerRuns solver))
-    |> Work.map snd
+    |> Work.map (snd >> Counterexamples.withinHypotheses solver)
     |> Study.define "Invariants on generated problems"
     |> Study.within solver.Name
     |> Study.withSeeds [ seed ]

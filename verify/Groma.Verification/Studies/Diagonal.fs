@@ -5,24 +5,23 @@ module internal Groma.Verification.Diagonal
 open System
 open Groma.Solver
 
-/// The frames at ascending times, for a Fejér order or, without one, for the limit M = ∞. The data are functions of s.
+/// The frames at ascending times, under the outline's regularisation. The data are functions of s.
 let solve
     (resolution: Spectral.Resolution)
-    (m: int option)
-    (isSmoothed: bool)
     (outline: Outline)
     (plus: float -> float, minus: float -> float)
     (times: float[])
     : Frame[] =
-    let p, case = resolution.Points, outline.Case
+    let p, case, regularisation = resolution.Points, outline.Case, outline.Kernel.Regularisation
+    let isSmoothed = (Prepared.quadratureOf regularisation case).IsSome
     // The mode (k, k) is weighted once along each axis.
-    let weight (k: int) = m |> Option.map (fun m -> pown (Fejer.weight m k) 2) |> Option.defaultValue 1.0
+    let weight (k: int) = pown (Taper.weight regularisation case.M k) 2
 
     let filter (factor: int -> float) =
         let kernel =
             Array.init p (fun i ->
                 (factor 0
-                 + ([ 1 .. p / 2 ] |> List.sumBy (fun k -> 2.0 * factor k * Double.CosPi(Fejer.phase p k i))))
+                 + ([ 1 .. p / 2 ] |> List.sumBy (fun k -> 2.0 * factor k * Double.CosPi(Taper.phase p k i))))
                 / float p)
 
         Matrix.init p p (fun k i -> kernel.[Floats.wrap p (i - k)])

@@ -1,4 +1,4 @@
-/// An independent solution of the regularised system: Fourier collocation in space, classical Runge-Kutta in time.
+/// An independent solution of the system: Fourier collocation in space, classical Runge-Kutta in time.
 /// It shares no code with the solver. Grids have an odd number of points, so that no mode is ambiguous.
 module internal Groma.Verification.Spectral
 
@@ -8,7 +8,7 @@ open Groma.Solver
 /// How finely to solve.
 type Resolution =
     {
-        /// Points a side: odd, and at least 2M − 1.
+        /// Points a side: odd, and under a regularisation at least 2M − 1.
         Points: int
         /// Steps over the whole of [0, T], rounded up between output times.
         Steps: int
@@ -60,20 +60,20 @@ let rungeKutta (rate: float -> float[] -> float[]) (longest: float) (times: floa
 
 let private initial (prepared: Prepared) (points: int) (species: Species) =
     match prepared.InitialFunction species, prepared.Resolved.Quadrature with
-    | Some f, Some q -> Matrix.toRows (Fejer.meanAt [| 0 .. points - 1 |] points prepared.Case.M q f)
+    | Some f, Some q ->
+        Matrix.toRows (Taper.meanAt prepared.Kernel.Regularisation [| 0 .. points - 1 |] (points, prepared.Case.M, q) f)
     | Some f, None -> Floats.onMesh points (fun x1 x2 -> f.Invoke(x1, x2))
     | None, _ -> invalidArg (nameof prepared) "A spectral solution needs functions as its data."
 
-/// The solution at ascending times, on its own grid, with a kernel of a given order.
-let solveWith (order: int) (resolution: Resolution) (times: float[]) (case: Case) : Frame[] =
+/// The stress on a grid, of those modes that it holds; nothing folds.
+let stressOn (points: int) (regularisation: Regularisation) (m: int) : StressOperator =
+    let highest = if regularisation = Regularisation.none then points / 2 else min (m - 1) (points / 2)
+    StressOperator(points, 1, highest, Taper.coefficient regularisation m, WorkerTeam.Solo)
+
+/// The solution at ascending times, on its own grid, with a given stress there.
+let solve (operator: StressOperator) (resolution: Resolution) (times: float[]) (outline: Outline) : Frame[] =
     let p, size = resolution.Points, resolution.Points * resolution.Points
-
-    if p % 2 = 0 || p < 2 * case.M - 1 then
-        invalidArg (nameof resolution) "The grid must be odd and hold every mode of the kernel."
-
-    let prepared = Prepared.ofCase case
-    let a = prepared.Problem.AppliedStress
-    let operator = StressOperator(p, 1, order - 1, Fejer.coefficient order, WorkerTeam.Solo)
+    let case, prepared, a = outline.Case, Prepared.ofOutline outline, outline.Applied
     let differentiate, rows, slopes = derivative p, Matrix(2 * p, p), Matrix(2 * p, p)
     let plus, minus, v = Array.zeroCreate size, Array.zeroCreate size, Array.zeroCreate size
 
@@ -109,7 +109,6 @@ let solveWith (order: int) (resolution: Resolution) (times: float[]) (case: Case
         (fun time state -> Frame(0, time, a.Invoke time, p, Array.take size state, Array.skip size state))
         times
 
-let solve (resolution: Resolution) (times: float[]) (case: Case) : Frame[] = solveWith case.M resolution times case
 
 /// ∂ρ/∂x1 + L, on the field's own grid.
 let density (points: int) (l: float) (rho: float[]) : float[] =
