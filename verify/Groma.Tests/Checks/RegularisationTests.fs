@@ -94,6 +94,25 @@ let private weights =
                   .Facts.NotShown
 
           equal (0, 1) ((caveats "1 - x").Length, (caveats "0.9 - 0.9*x").Length)
+      }
+
+      test "a sweep in which the kernel folds claims no order against it, and no limit" {
+          let sweep parameter levels =
+              Sweep.over parameter levels { ThirdOrderRates.waves with N = 32; Steps = Steps.Count 64 }
+
+          let overM = sweep Parameter.M [ 4; 8; 16; 32 ] |> Sweep.expecting 2.0 0.1
+          let folded = studyOf (Sweep.toStudyWith (own formulas.[1]) [] overM)
+          equal Verdict.Inconclusive folded.Verdict
+          mentions "the kernel folds" folded.Reason
+          let together = studyOf (Sweep.toStudyWith (own Regularisation.sharp) [] (sweep Parameter.NAndM [ 8; 16; 32 ]))
+          mentions "fold the highest" together.Facts.NotShown.Head
+      }
+
+      test "a limit is right on meshes whose ratios differ, where the error is mostly that of the steps" {
+          let solver =
+              Solver.builtIn |> Solver.following Scheme.other |> Solver.regularisedBy (Regularisation.parse "0")
+
+          passes (studyOf (VariedProblems.studies solver).Head)
       } ]
 
 let private checks =

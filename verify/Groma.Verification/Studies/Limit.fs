@@ -56,9 +56,10 @@ let probe (truth: Truth) (coarsest: int) : Probe<Level> =
     Probe(fun outline -> (shared outline).Mount outline)
 
 /// Richardson's limit of three fields, at the order that they show; the finest if they show none.
-let private limitOf (fields: float[] list) =
-    let ratio = gap fields.[0] fields.[1] / gap fields.[1] fields.[2]
-    let share = if ratio > 1.0 then 1.0 / (ratio - 1.0) else 0.0
+let private limitOf (levels: (int * float[]) list) =
+    let h, fields = [ for n, _ in levels -> 1.0 / float n ], List.map snd levels
+    let order = Estimator.orderOfDifferences h.[0] h.[1] h.[2] (gap fields.[0] fields.[1] / gap fields.[1] fields.[2])
+    let share = if order > 0.0 then 1.0 / ((h.[1] / h.[2]) ** order - 1.0) else 0.0
     Array.map2 (fun coarse fine -> fine + share * (fine - coarse)) fields.[1] fields.[2]
 
 /// The sizes of the Fourier modes of two square fields, one after the other.
@@ -107,7 +108,8 @@ type Extrapolation =
 
 let extrapolate (levels: Levels<Level>) : Extrapolation =
     let errors, ownError = levels.Items |> List.map _.Shared, defaultArg levels.Finest.Errors.OfReference 0.0
-    let earlier, later = limitOf (List.take 3 errors), limitOf (List.skip 1 errors)
+    let onMeshes = List.zip (levels.Items |> List.map _.Errors.Mesh) errors
+    let earlier, later = limitOf (List.take 3 onMeshes), limitOf (List.skip 1 onMeshes)
     let moves = [ for coarse, fine in List.pairwise errors -> gap coarse fine ]
 
     { Fields = Array.map2 (+) levels.Finest.Truth later

@@ -107,48 +107,59 @@ module Sweep =
               if isRough then
                   Evidence.notShown "convergence in the maximum norm, since the data have jumps" ]
 
+    /// What other weights than Fejér's mean for the evidence of a sweep over M.
+    let private overOrders (regularisation: Regularisation) (cases: Levels<Case>) (found: Evidence) =
+        let last, huge = cases.Finest, 1 <<< 30
+        let isFixedMesh = cases.Items |> List.forall (fun case -> case.N = last.N)
+        // A user's function is asked for no M beyond those of the runs.
+        let hasShape = Regularisation.isWritable regularisation && regularisation <> Regularisation.none
+        let missesModel (why: string) = Evidence.notShown $"that the limit is the Groma-Balogh model, since {why}"
+
+        let unfolded =
+            Evidence.atMost "M/N, above which high frequencies fold onto low modes" (float last.M / float last.N) 0.5
+            |> Evidence.otherwise
+                $"With M = {last.M} the kernel folds on this mesh, which may be what spoils the order."
+                "Keep M ≤ N/2, with a larger N if need be."
+
+        Evidence.all
+            [ if isFixedMesh && 2 * last.M > last.N && List.contains Verdict.Fail (Evidence.verdicts found) then
+                  Evidence.provided unfolded found
+              else
+                  found
+              if hasShape && not (abs (pown (Taper.weight regularisation huge 1) 2 - 1.0) <= 0.01) then
+                  missesModel "the weights do not tend to 1 at x = 0"
+              elif hasShape && last.M = last.N && not (abs (Taper.weight regularisation huge (huge - 1)) <= 0.1) then
+                  missesModel "with M = N these weights fold the highest frequencies onto the lowest" ]
+
     /// The study of a sweep, with a solver and with further parameters that are refined along with its own. A scheme that
     /// Groma does not know must also converge to the true solution.
     let toStudyWith (solver: Solver) (further: (Parameter * int list) list) (sweep: Sweep) : Study =
-        let axes = (sweep.Parameter, sweep.Levels) :: further
-        let refines (parameter: Parameter) = axes |> List.exists (fun (one, _) -> one = parameter || one.IsNAndM)
-        let regularisation, isNone = solver.Regularisation, solver.Regularisation = Regularisation.none
+        let axes, regularisation = (sweep.Parameter, sweep.Levels) :: further, solver.Regularisation
 
-        if isNone && refines Parameter.M && not (refines Parameter.N) then
+        let levelsOf (parameter: Parameter) =
+            axes |> List.filter (fun (one, _) -> one = parameter || one.IsNAndM) |> List.collect snd
+
+        let isNone, meshes, orders = regularisation = Regularisation.none, levelsOf Parameter.N, levelsOf Parameter.M
+
+        if isNone && meshes.IsEmpty && not orders.IsEmpty then
             Input.refuse
                 "With no regularisation M plays no part, so a sweep over it would show nothing. Refine N or the steps."
 
-        // The limit of a formula at x = 0. Weights that miss 1 there scale the stress, however large M is.
-        let missesOne =
-            refines Parameter.M
-            && regularisation.IsFormula
-            && not (abs (Taper.weight regularisation (1 <<< 30) 1 ** 2.0 - 1.0) <= 0.01)
-
-
-        let meshes =
-            [ for one, levels in axes do
-                  if one.IsN then yield! levels ]
-
-        let case =
-            if isNone then
-                { sweep.Case with M = List.fold min sweep.Case.M (sweep.Case.N :: meshes) |> max 1 }
-            else
-                sweep.Case
-
-        let cases, probe =
-            Levels.refineTogether axes case |> Levels.withCommonSteps solver, Probe.atTimes [ 0.0; sweep.Case.End ] id
+        let idle = { sweep.Case with M = max 1 (List.fold min sweep.Case.M (sweep.Case.N :: meshes)) }
+        let cases = Levels.refineTogether axes (if isNone then idle else sweep.Case) |> Levels.withCommonSteps solver
 
         [ cases
-          |> Work.each (Work.runChecked sweep.Checks solver probe)
+          |> Work.each (Work.runChecked sweep.Checks solver (Probe.atTimes [ 0.0; sweep.Case.End ] id))
           |> Work.map (evidence (List.map fst axes) sweep.Expectation)
+          |> Work.map (
+              if orders.IsEmpty || regularisation = Regularisation.fejer then
+                  id
+              else
+                  overOrders regularisation cases
+          )
           if not solver.Scheme.IsKnown then TrueSolution.onCase solver cases.Finest ]
         |> Work.all
-        |> Work.map (fun pieces ->
-            Evidence.all
-                [ yield! pieces
-                  if missesOne then
-                      Evidence.notShown
-                          "that the limit is the Groma-Balogh model, since the weights do not tend to 1 at x = 0" ])
+        |> Work.map Evidence.all
         |> Study.define sweep.Name
         |> Study.describe
             $"Each solution at t = {Text.exact sweep.Case.End} is compared with the one a level coarser, on the coarser nodes."

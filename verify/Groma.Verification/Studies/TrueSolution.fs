@@ -71,10 +71,13 @@ let private onMeshes (solver: Solver) (meshes: int list) (case: Case) =
         (if case.Steps = Steps.Auto then 1.0 else (solver.Outline case).ExpectedSteps) * float first.N
         / float case.N
 
-    Levels.refine
-        Parameter.N
-        meshes
-        { coarsest with Steps = Steps.Count(int (min 1e9 (ceil (max given (longest * safe))))) }
+    // Steps that were rounded on each mesh would bend the extrapolation, so they must scale exactly.
+    let unit =
+        float first.N
+        / float (MathNet.Numerics.Euclid.GreatestCommonDivisor [| for n in meshes -> int64 n |])
+
+    let steps = unit * ceil (max given (longest * safe) / unit)
+    Levels.refine Parameter.N meshes { coarsest with Steps = Steps.Count(int (min 1e9 steps)) }
 
 let private limitClaim (problem: string) (found: Limit.Extrapolation) =
     Limit.claim problem (max found.Scales.Change found.Scales.Shape, "the solution's change or shape") [] found

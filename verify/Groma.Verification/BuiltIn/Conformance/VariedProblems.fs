@@ -22,7 +22,7 @@ let private problems: (string * string * (Solver -> Work<Evidence>)) list =
 
     [ "Odd meshes",
       "N is odd, M = 3 and L = 1/4.",
-      on [ 13; 25; 49; 97 ] { smooth with M = 3; L = 0.25; End = 4.0; N = 13 }
+      on [ 15; 27; 51; 99 ] { smooth with M = 3; L = 0.25; End = 4.0; N = 15 }
       "M as large as N",
       "M = 12 is the coarsest N, L = 5, and the data hold higher modes.",
       on
