@@ -34,10 +34,13 @@ let attribute (path: string) (file: NativeFile) (name: string) : (float * float)
                 Hdf5Numbers.ofAttribute path what found
             |> oneNumber path what found.Type))
 
-/// A root attribute that holds one string. Anything else of that name is the writer's own affair.
+/// A root attribute or a variable that holds one string. Anything else of that name is the writer's own affair.
 let text (file: NativeFile) (name: string) : string option =
     try
-        Some(file.Attribute(name).Read<string>())
+        if file.AttributeExists name then
+            Some(file.Attribute(name).Read<string>())
+        else
+            Hdf5Variables.text (file.Get name)
     with error when not (error :? OutOfMemoryException) ->
         None
 

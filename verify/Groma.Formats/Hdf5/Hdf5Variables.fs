@@ -21,14 +21,28 @@ let checkMatlab (path: string) (name: string) (dataset: NativeDataset) : unit =
 
 let isOctaveVariable (group: IH5Group) : bool = group.AttributeExists "OCTAVE_NEW_FORMAT"
 
+let private isOctaveText (group: IH5Group) =
+    group.LinkExists "type" && group.Dataset("type").Read<string>().Contains "string"
+
+/// Octave keeps text as bytes, and MATLAB as UTF-16 codes; others as a string.
+let text (variable: IH5Object) : string option =
+    match variable with
+    | :? IH5Group as group when isOctaveText group ->
+        Some(Text.Encoding.UTF8.GetString(group.Dataset("value").Read<byte[]>()))
+    | :? IH5Dataset as codes when codes.AttributeExists "MATLAB_int_decode" && codes.Type.Size = 2 ->
+        Some(String(Array.map char (codes.Read<uint16[]>())))
+    | :? IH5Dataset as words when
+        words.Type.Class = H5DataTypeClass.String || words.Type.Class = H5DataTypeClass.VariableLength
+        ->
+        Some(words.Read<string>())
+    | _ -> None
+
 /// Octave's `save -hdf5` makes a group of each variable, with the numbers in its dataset `value`.
 let octaveValue (path: string) (name: string) (group: IH5Group) : NativeDataset =
-    let isText () = group.LinkExists "type" && group.Dataset("type").Read<string>().Contains "string"
-
     match (if group.LinkExists "value" then group.Get "value" else group :> IH5Object) with
     // In place of no numbers, it stores the sizes.
     | _ when group.AttributeExists "OCTAVE_EMPTY_MATRIX" -> refuseEmpty path name
-    | _ when isText () -> refuseText path name
+    | _ when isOctaveText group -> refuseText path name
     | :? NativeDataset as value -> value
     | _ ->
         BadFile.refuse

@@ -105,7 +105,18 @@ let private weights =
           equal Verdict.Inconclusive folded.Verdict
           mentions "the kernel folds" folded.Reason
           let together = studyOf (Sweep.toStudyWith (own Regularisation.sharp) [] (sweep Parameter.NAndM [ 8; 16; 32 ]))
-          mentions "fold the highest" together.Facts.NotShown.Head
+          mentions "the kernel folds" together.Facts.NotShown.Head
+          remarks _.IsKernelFolds (ran (own Regularisation.sharp) small)
+      }
+
+      test "levels whose kernels all miss a mode of the data agree, which shows nothing of the model" {
+          let caveats plus =
+              let case = { ThirdOrderRates.waves with Plus = Field.Formula plus }
+
+              (studyOf (Sweep.toStudyWith (own Regularisation.sharp) [] (Sweep.over Parameter.M [ 3; 4; 6 ] case)))
+                  .Facts.NotShown
+
+          equal (0, 1) ((caveats "0.01*sin(2*pi*(x1 + x2))").Length, (caveats "0.01*sin(14*pi*(x1 + x2))").Length)
       }
 
       test "a limit is right on meshes whose ratios differ, where the error is mostly that of the steps" {
@@ -200,7 +211,7 @@ let private checks =
           let solver =
               OtherSchemes.weno5 { OtherSchemes.right with SymbolOf = fun _ -> Model.symbol Regularisation.jackson }
 
-          mentions "matches the regularisation jackson." (studyOf (Study.againstTrueSolution solver)).Reason
+          mentions "matches --regularisation jackson." (studyOf (Study.againstTrueSolution solver)).Reason
           passes (studyOf (Study.againstTrueSolution (Solver.regularisedBy Regularisation.jackson solver)))
       }
 
@@ -304,6 +315,12 @@ let private files =
                   (Some Regularisation.sharp)
 
           equal [ "jackson" ] (matches misread))
+
+      test "the weights may be a text variable, as Octave, MATLAB and h5py write one" {
+          for name in [ "octave.h5"; "weights.mat"; "h5py.h5" ] do
+              use file = Hdf5File.openFile (fixture $"trajectories/programs/text-{name}")
+              equal "1 - x^2" (TrajectorySettings.regularisation name file).Name
+      }
 
       inSandbox "a checkpoint goes on only under its own regularisation" (fun box ->
           let solver = own Regularisation.jackson

@@ -81,7 +81,7 @@ let private ofRun (before: Judged.Run) (after: Judged.Run) =
     [ yield! verdictChange before.Verdict after.Verdict
       if Json.write before.Case <> Json.write { after.Case with Name = before.Case.Name } then
           change Aspect.Case "its case has changed"
-      elif before.Weights <> after.Weights then
+      elif before.Weights.Replace(" ", "") <> after.Weights.Replace(" ", "") then
           change Aspect.Case "its regularisation has changed"
       yield! ofSolution before after
       yield! paired "check" (fun (check: Judged.Check) -> check.Id) (ofCheck before) before.Checks after.Checks ]

@@ -26,6 +26,7 @@ type internal Remark =
     | NothingAsked
     | GuardActed of count: int * steps: int
     | Regularised of name: string * restated: string list * ruledOut: string list
+    | KernelFolds
     | DataSampled of regularisation: string
     // Leaving the hypotheses.
     | SymbolNegative of m1: int * m2: int * value: float

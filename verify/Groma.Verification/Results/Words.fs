@@ -15,6 +15,9 @@ let private firstFew (breaches: Breach list) =
 
 let private whose (isOfPaper: bool) = if isOfPaper then "theorems'" else "scheme's"
 
+let regularisations (names: string list) : string =
+    String.Join(" and ", [ for name in names -> $"--regularisation {name}" ])
+
 let private layout (swapAxes: bool) (removeRamp: bool) =
     match swapAxes, removeRamp with
     | true, false -> "with the axes swapped: the file seems to hold [frame, i, j]. Accept that with --swap-axes"
@@ -47,12 +50,14 @@ let statement (remark: Remark) : string =
         let listed (label: string) (ids: string list) = if ids.IsEmpty then "" else $" {label}: {Text.list ids}."
         let forms = listed "Checked in another form" restated + listed "Not applicable to these weights" ruledOut
         $"The regularisation is {name}, so this is no evidence for the paper's theorems.{forms}"
+    | Remark.KernelFolds ->
+        "With M above N/2, these weights fold high frequencies onto low modes at full strength. To approach the model, keep M ≤ N/2."
     | Remark.DataSampled name ->
         $"The initial data are sampled, not smoothed: under the regularisation {name}, a mean need not stay monotone."
     | Remark.SymbolNegative(m1, m2, value) ->
         $"The weights are outside the hypotheses, which accuses no solver: they make s[{m1}, {m2}] = {Text.digits 3 value}, and the entropy and the energy need s ≥ 0."
     | Remark.OtherWeights(claimed, matches) ->
-        $"""The frames do not match the regularisation {claimed}; where that was tried, they match {String.Join(" and ", matches)}."""
+        $"The frames do not match the regularisation '{claimed}'. The steps that were tried again match {regularisations matches}."
     | Remark.StartsOutside isOfPaper ->
         $"The run starts outside the {whose isOfPaper} hypotheses: an initial density is negative."
     | Remark.LeftHypotheses(isOfPaper, step, limit, isStrict, peak) ->
@@ -114,7 +119,7 @@ let remedy (remark: Remark) : string =
     | Remark.FilesKept(folder, command) ->
         Text.oneLine $"Run it by hand. Its files are kept in {folder}. To repeat this problem: {command}"
     | Remark.NotOfScheme _ ->
-        "Look for the mistake in the first step that failed; if the solver follows another scheme, pass --scheme other."
+        "Look for the mistake in the first step that failed; if the solver has other weights, pass --regularisation, and for another scheme --scheme other."
     | Remark.LayoutPasses(swapAxes, removeRamp) -> $"The residual passes {layout swapAxes removeRamp}."
     | Remark.SchemePasses scheme -> $"The residual passes with --scheme {scheme}."
     | Remark.TolerancePasses tolerance ->
@@ -127,7 +132,7 @@ let remedy (remark: Remark) : string =
              "The skipped steps were taken to be equal, as the times of the frames are."
          else
              "If the frames skip steps, the file needs a dataset 'step'.")
-        + " For a scheme of your own, use --scheme other."
+        + " For weights of your own, use --regularisation; for a scheme of your own, --scheme other."
     | Remark.Said(_, remedy) -> remedy
     | _ -> ""
 

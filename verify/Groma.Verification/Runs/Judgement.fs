@@ -88,6 +88,8 @@ module internal Judgement =
         [ for terms in Option.toList judge |> List.map _.Terms do
               if not brief.Kernel.IsFejer then
                   Remark.Regularised(regularisation.Name, terms.Restated, List.ofSeq terms.RuledOut.Keys)
+          if 2 * brief.M > brief.N + 2 && abs brief.Kernel.Weights.[brief.M - 1] > 0.9 then
+              Remark.KernelFolds
           if not regularisation.SmoothsData && Option.exists isAsked brief.Origin then
               Remark.DataSampled regularisation.Name ]
 

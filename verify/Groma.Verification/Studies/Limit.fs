@@ -138,9 +138,7 @@ let claim (problem: string) (size: float, ofWhat: string) (matches: string list)
         match matches with
         | [] ->
             "", "Look for a mistake that refining does not cure, in the symbol, a(t), L or the lengths of the steps. "
-        | _ ->
-            $""" Its limit matches the regularisation {String.concat " and " matches}.""",
-            Words.remedy (Remark.OtherWeights("", matches))
+        | _ -> $" Its limit matches {Words.regularisations matches}.", Words.remedy (Remark.OtherWeights("", matches))
 
     let sameLimit =
         Evidence.atMost
@@ -155,7 +153,7 @@ let claim (problem: string) (size: float, ofWhat: string) (matches: string list)
         Evidence.atMost name share 0.25
         |> Evidence.otherwise
             $"On {problem} its results are too far from settling to show whether they tend to the true solution."
-            "Look for an instability, or for diffusion that flattens the solution on all four meshes. A case of your own may need a finer mesh or a shorter time."
+            "Look for an instability, for diffusion that flattens the solution on all four meshes, or for weights that leave the lowest modes next to no stress. A case of your own may need a finer mesh or a shorter time."
 
     if found.Miss <= found.Unsure then
         sameLimit

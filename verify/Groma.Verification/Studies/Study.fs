@@ -77,9 +77,9 @@ module Study =
     /// Refuses bad input to a study, as Groma does: one line, and exit code 2.
     let refuse (cause: string) : 'T = Input.refuse cause
 
-    let private ofConvergence (solver: Solver) (further: Work<Evidence> list) =
+    let private ofConvergence (solver: Solver) (caveat: Evidence) (further: Work<Evidence> list) =
         Work.all (TrueSolution.onStandardProblem solver :: further)
-        |> Work.map Evidence.all
+        |> Work.map (fun pieces -> Evidence.all (caveat :: pieces))
         |> define "Convergence to the true solution"
         |> within solver.Name
         |> testing (if solver.IsOfPaper then "Theorem 2" else "")
@@ -89,16 +89,24 @@ module Study =
         )
 
     /// That a solver converges to the spectral solution under internal stress, at its scheme's order if that has one.
-    let againstTrueSolution (solver: Solver) : Study = ofConvergence solver []
+    let againstTrueSolution (solver: Solver) : Study = ofConvergence solver Evidence.empty []
 
     /// With no residual, only convergence shows that a solver solves the model at all, and a given case in particular.
     let internal vouchedFor (solver: Solver) (case: Case option) (study: Study) : Study =
         if solver.Scheme.IsKnown then
             study
         else
+            // Smooth problems hardly tell one set of weights from another that is also near 1 on the lowest modes.
+            let caveat =
+                if solver.Regularisation = Regularisation.fejer then
+                    Evidence.empty
+                else
+                    Evidence.notShown
+                        $"that {solver.Name} has the right weights on all modes, which groma conform tests"
+
             { study with
                 Companions =
-                    [ ofConvergence solver [ for one in Option.toList case -> TrueSolution.onCase solver one ] ] }
+                    [ ofConvergence solver caveat [ for one in Option.toList case -> TrueSolution.onCase solver one ] ] }
 
     let internal withCompanions (studies: Study list) : Study list =
         studies |> List.collect (fun study -> { study with Companions = [] } :: study.Companions)

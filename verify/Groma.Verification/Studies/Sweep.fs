@@ -107,12 +107,15 @@ module Sweep =
               if isRough then
                   Evidence.notShown "convergence in the maximum norm, since the data have jumps" ]
 
-    /// What other weights than Fejér's mean for the evidence of a sweep over M.
-    let private overOrders (regularisation: Regularisation) (cases: Levels<Case>) (found: Evidence) =
-        let last, huge = cases.Finest, 1 <<< 30
-        let isFixedMesh = cases.Items |> List.forall (fun case -> case.N = last.N)
-        // A user's function is asked for no M beyond those of the runs.
-        let hasShape = Regularisation.isWritable regularisation && regularisation <> Regularisation.none
+    /// The most by which a level's weights miss the unregularised stress of its own solution.
+    let private kernelError (states: State list) =
+        let exact = MeshKernel(Regularisation.none, states.Head.N, 1).Operator WorkerTeam.Solo
+        Floats.largest [ for state in states -> Floats.distance state.Stress (exact.Of(state.Plus, state.Minus)) ]
+
+    /// Solutions can settle as M grows without tending to the model.
+    let private overOrders (regularisation: Regularisation) (measured: Levels<State list>) (found: Evidence) =
+        let last, errors = measured.Finest.Head, List.rev (List.map kernelError measured.Items)
+        let isFixedMesh = measured.Items |> List.forall (fun states -> states.Head.N = last.N)
         let missesModel (why: string) = Evidence.notShown $"that the limit is the Groma-Balogh model, since {why}"
 
         let unfolded =
@@ -126,10 +129,14 @@ module Sweep =
                   Evidence.provided unfolded found
               else
                   found
-              if hasShape && not (abs (pown (Taper.weight regularisation huge 1) 2 - 1.0) <= 0.01) then
+              if
+                  regularisation.IsFormula
+                  && not (abs (pown (Taper.weight regularisation (1 <<< 30) 1) 2 - 1.0) <= 1e-4)
+              then
                   missesModel "the weights do not tend to 1 at x = 0"
-              elif hasShape && last.M = last.N && not (abs (Taper.weight regularisation huge (huge - 1)) <= 0.1) then
-                  missesModel "with M = N these weights fold the highest frequencies onto the lowest" ]
+              elif errors.Length > 1 && not (errors.[0] <= max measured.RoundOff (0.9 * errors.[1])) then
+                  missesModel
+                      $"the stress stays {Text.digits 2 errors.[0]} from the model's: the kernel folds, or ends below modes of the data" ]
 
     /// The study of a sweep, with a solver and with further parameters that are refined along with its own. A scheme that
     /// Groma does not know must also converge to the true solution.
@@ -150,13 +157,12 @@ module Sweep =
 
         [ cases
           |> Work.each (Work.runChecked sweep.Checks solver (Probe.atTimes [ 0.0; sweep.Case.End ] id))
-          |> Work.map (evidence (List.map fst axes) sweep.Expectation)
-          |> Work.map (
-              if orders.IsEmpty || regularisation = Regularisation.fejer then
-                  id
-              else
-                  overOrders regularisation cases
-          )
+          |> Work.map (fun measured ->
+              evidence (List.map fst axes) sweep.Expectation measured
+              |> if orders.IsEmpty || regularisation = Regularisation.fejer then
+                     id
+                 else
+                     overOrders regularisation measured)
           if not solver.Scheme.IsKnown then TrueSolution.onCase solver cases.Finest ]
         |> Work.all
         |> Work.map Evidence.all

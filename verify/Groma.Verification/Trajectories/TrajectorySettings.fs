@@ -36,7 +36,7 @@ let number (path: string) (file: NativeFile) (name: string) : float * float =
 let isFlagged (path: string) (file: NativeFile) (name: string) : bool =
     tryFind path file name |> Option.exists (fun (flag, _) -> flag <> 0.0)
 
-/// From an attribute in either spelling, or from a variable's text.
+/// From a text in either spelling.
 let regularisation (path: string) (file: NativeFile) : Groma.Solver.Regularisation =
     let refuse (cause: string) = BadFile.refuse path $"{cause} Name the weights with --regularisation."
 

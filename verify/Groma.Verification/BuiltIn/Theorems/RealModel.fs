@@ -79,7 +79,9 @@ let weightOrders () : Study =
     Work.together {
         let! limit = atEnd Regularisation.none 1
         and! tapered = Work.all (List.map (over [ 8; 16; 32; 64 ]) [ Regularisation.fejer; Regularisation.jackson ])
-        and! flat = Work.all (List.map (over [ 2; 4; 8 ]) [ Regularisation.valleePoussin; Regularisation.sharp ])
+        // Both are 1 up to the modes 2, 4 and 8.
+        and! valleePoussin = over [ 4; 8; 16 ] Regularisation.valleePoussin
+        and! sharp = over [ 2; 4; 8 ] Regularisation.sharp
         let error (name: string) = Quantity.error name (Floats.distance limit)
 
         let rising (name: string) (found: Levels<float[]>) =
@@ -87,7 +89,9 @@ let weightOrders () : Study =
                 [ for coarse, fine in List.pairwise found.Items ->
                       System.Math.Log2(Floats.distance limit coarse / Floats.distance limit fine) ]
 
-            Evidence.atLeast $"{name}: the second order exceeds the first by" (orders.[1] - orders.[0]) 1.0
+            Evidence.all
+                [ Evidence.table $"The same for {name}" [ error name found |> Quantity.observed ]
+                  Evidence.atLeast $"{name}: the second order exceeds the first by" (orders.[1] - orders.[0]) 1.0 ]
 
         return
             Evidence.all
@@ -95,12 +99,8 @@ let weightOrders () : Study =
                       "The largest distance from the unregularised solution"
                       [ error "fejer" tapered.[0] |> Quantity.expecting 1.0 0.1
                         error "jackson" tapered.[1] |> Quantity.expecting 2.0 0.1 ]
-                  Evidence.table
-                      "The same for weights that are 1 near p = 0"
-                      [ error "vallee-poussin" flat.[0] |> Quantity.observed
-                        error "sharp" flat.[1] |> Quantity.observed ]
-                  rising "vallee-poussin" flat.[0]
-                  rising "sharp" flat.[1] ]
+                  rising "vallee-poussin" valleePoussin
+                  rising "sharp" sharp ]
     }
     |> define
         "the order in 1/M"

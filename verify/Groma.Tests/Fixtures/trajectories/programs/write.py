@@ -29,7 +29,7 @@ def matlab(name: str, variables: dict) -> None:
         for key, value in variables.items():
             array, marks = np.atleast_2d(value), dict(MATLAB_class=np.bytes_("double"))
             if isinstance(value, str):
-                array, marks = np.uint16([[ord(value)]]), dict(MATLAB_class=np.bytes_("char"), MATLAB_int_decode=2)
+                array, marks = np.uint16([[ord(letter) for letter in value]]), dict(MATLAB_class=np.bytes_("char"), MATLAB_int_decode=2)
             elif isinstance(value, bool):
                 array, marks = np.uint8(array), dict(MATLAB_class=np.bytes_("logical"), MATLAB_int_decode=1)
             elif array.size == 0:
@@ -68,6 +68,7 @@ def octave() -> None:
             M = int32(1); L = single(0.1); t = 0; a = 2; rho_plus = rho_minus = [1 2; 3 4];
             save -hdf5 octave-one-frame.h5 M L t a rho_plus rho_minus
             L = "1"; save -hdf5 octave-text.h5 M L
+            regularization = "1 - x^2"; save -hdf5 text-octave.h5 regularization
             """], check=True)
 
 
@@ -75,6 +76,8 @@ matlab("matlab", {**RIGHT, "t": RIGHT["t"][:, None], "unequal_steps": True})
 matlab("text", {**TINY, "L": "1"})
 matlab("empty", {**TINY, "step": []})
 matlab("frame-first", {**TINY, "rho_plus": TINY["rho_plus"].T})
+matlab("text-weights", {"regularisation": "1 - x^2"})
+plain("text-h5py", {"regularisation": "1 - x^2"})
 julia()
 octave()
 plain("agreeing", {**TINY, "L": np.float32(1 / 3), "M": np.eye(2)}, L=1 / 3, M=1, unequal_steps=True)
