@@ -153,8 +153,7 @@ module internal AuditedFile =
               OwnQuadrature = file.Origin |> Option.exists (fun origin -> origin.Case.Smoothing = Smoothing.Fejer)
               Clock = file.Clock
               Cross = None }
-                .Under
-                file.Kernel
+            |> Brief.under file.Kernel
 
         let reached (time: float) =
             context.Cancellation.ThrowIfCancellationRequested()

@@ -37,8 +37,9 @@ type internal Brief =
         Cross: (Frame -> Frame -> Crossing) option
     }
 
+module internal Brief =
     /// With a kernel, and the round-off that goes with it.
-    member this.Under(kernel: MeshKernel) : Brief =
-        { this with
+    let under (kernel: MeshKernel) (brief: Brief) : Brief =
+        { brief with
             Kernel = kernel
-            Precision = { this.Precision with KernelGain = 4.0 * kernel.Peak } }
+            Precision = { brief.Precision with KernelGain = 4.0 * kernel.Peak } }

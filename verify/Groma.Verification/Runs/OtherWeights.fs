@@ -4,7 +4,7 @@ module internal Groma.Verification.OtherWeights
 open Groma.Solver
 
 let private reproduces (context: Context) (source: FrameSource) (kernel: MeshKernel) (before: Frame, after: Frame) =
-    let brief = source.Brief.Under kernel
+    let brief = Brief.under kernel source.Brief
 
     let gaps: Gaps =
         { AreStepsEqual = true

@@ -70,8 +70,7 @@ module internal FrameSource =
           OwnQuadrature = false
           Clock = Some prepared.Clock
           Cross = None }
-            .Under
-            prepared.Kernel
+        |> Brief.under prepared.Kernel
 
     /// A source that tells nothing but its frames, of which the function gives the next.
     let plain

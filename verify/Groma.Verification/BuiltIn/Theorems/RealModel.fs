@@ -20,7 +20,7 @@ let meshOrders (scale: Scale) : Study =
     let probe, meshes = Probe.nodalErrors Truth.unregularised, scale.Levels([ 16; 32; 64; 128 ], [ 256 ])
 
     let row (solver: Solver, note: string) (orderOf: int -> int) (case: Case) (order: float) (given: float list) =
-        let label = solver.Name + note
+        let label = (if solver.Scheme.IsOfPaper then "the paper's, " else "") + solver.Regularisation.Name + note
 
         Levels.refineTogether [ Parameter.N, meshes; Parameter.M, List.map orderOf meshes ] case
         |> Levels.map (namedBy solver note)
@@ -37,12 +37,12 @@ let meshOrders (scale: Scale) : Study =
         let! rows =
             Work.all
                 [ row (under Regularisation.none, "") id waves 3.0 [ 7.023e-4; 8.982e-5; 1.124e-5; 1.403e-6 ]
-                  row (under Regularisation.sharp, ", M = N/2") half waves 3.0 []
-                  row (under Regularisation.valleePoussin, ", M = N/2") half waves 3.0 []
-                  row (under Regularisation.jackson, ", M = N") id waves 2.0 [ 4.292e-3; 1.118e-3; 2.845e-4; 7.178e-5 ]
-                  row (Solver.thirdOrder, ", M = N") id waves 1.0 [ 9.700e-3; 4.793e-3; 2.403e-3; 1.204e-3 ]
+                  row (under Regularisation.sharp, "") half waves 3.0 []
+                  row (under Regularisation.valleePoussin, "") half waves 3.0 []
+                  row (under Regularisation.jackson, "") id waves 2.0 [ 4.292e-3; 1.118e-3; 2.845e-4; 7.178e-5 ]
+                  row (Solver.thirdOrder, "") id waves 1.0 [ 9.700e-3; 4.793e-3; 2.403e-3; 1.204e-3 ]
                   [ 1.198e-3; 7.803e-4; 4.198e-4; 2.144e-4 ]
-                  |> row (Solver.thirdOrder, ", M = N, sampled data") id ThirdOrderRates.waves 1.0
+                  |> row (Solver.thirdOrder, ", sampled") id ThirdOrderRates.waves 1.0
                   [ 3.242e-2; 1.692e-2; 8.622e-3; 4.356e-3 ]
                   |> row (Solver.regularisedBy Regularisation.none Solver.builtIn, "") id waves 1.0 ]
 
@@ -51,7 +51,8 @@ let meshOrders (scale: Scale) : Study =
 
         return
             Evidence.all (
-                Evidence.table "The largest nodal error against the unregularised system" quantities
+                Evidence.table "The third-order scheme's largest nodal error" (List.take 6 quantities)
+                :: Evidence.table "That of the paper's scheme" (List.skip 6 quantities)
                 :: List.concat figures
             )
             |> Evidence.provided (
@@ -63,7 +64,7 @@ let meshOrders (scale: Scale) : Study =
     }
     |> define
         "orders of the schemes"
-        "Two waves in 2N steps. The third-order scheme keeps its order only with no regularisation, or with weights that are 1 near p = 0."
+        "Two waves in 2N steps against the unregularised system, with M = N, or N/2 where the weights would fold. The third-order scheme keeps its order only with no regularisation, or with weights that are 1 near p = 0."
 
 /// With no mesh, so that M alone causes the error.
 let weightOrders () : Study =
