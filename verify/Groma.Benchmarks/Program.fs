@@ -1,4 +1,4 @@
-/// Prints the tables of docs/performance.md and docs/work-precision.md, and exits 1 if a floor or a limit is missed.
+/// Prints the tables of docs/performance.md, and exits 1 if a floor or a limit is missed.
 module internal Groma.Benchmarks.Program
 
 open Groma.Verification
