@@ -127,6 +127,22 @@ let tests =
               Expect.notEqual (picture ()) before "The picture"
               Expect.equal (text page "figure:has(input) figcaption span") "The densities at t = 0" "The caption")
 
+          onPage "the slider plays to the end, on one colour scale" (report everyKind) (fun page ->
+              let figure = page.Locator "figure:has(input)"
+              let top () = wait (figure.Locator(".plot").First.EvaluateAsync<float> "plot => plot.data[0].zmax")
+              let last, before = text page "figure:has(input) figcaption span", top ()
+              finish (figure.Locator("input").PressAsync "Home")
+              Expect.equal (top ()) before "The scale"
+              finish (figure.Locator("button.play").ClickAsync())
+
+              finish (
+                  Assertions
+                      .Expect(figure.Locator "figcaption span")
+                      .ToHaveTextAsync(last, LocatorAssertionsToHaveTextOptions(Timeout = 30000.0f))
+              )
+
+              finish (Assertions.Expect(figure.Locator "button.play").ToHaveTextAsync "Play"))
+
           onPage "charts save as SVG and tables as CSV" (report everyKind) (fun page ->
               // A row of fields saves a file for each, so it comes last.
               Expect.equal
@@ -134,7 +150,8 @@ let tests =
                   (Tables.csv everyKind.Value.Studies.Head.Tables.Head)
                   "The table"
 
-              for button in [ page.Locator("figure.lines button").First; page.Locator("figure.fields button").First ] do
+              for button in
+                  [ page.Locator("figure.lines button").First; page.Locator("figure.fields button.save").First ] do
                   let svg = System.Xml.Linq.XElement.Parse(saved page button)
                   Expect.equal svg.Name.LocalName "svg" "The root element")
 

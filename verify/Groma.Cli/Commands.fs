@@ -22,3 +22,13 @@ let define
     List.iter command.Options.Add options
     command.SetAction(Func<ParseResult, int>(fun parsed -> Exit.guard (fun () -> action parsed)))
     command, example
+
+/// Runs an action whose lines go with the notes, so that standard output can hold a result alone.
+let aside (action: unit -> int) : int =
+    let standardOutput = Console.Out
+    Console.SetOut Console.Error
+
+    try
+        action ()
+    finally
+        Console.SetOut standardOutput

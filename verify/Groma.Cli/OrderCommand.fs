@@ -105,13 +105,9 @@ let private report (folder: string) (words: string list) (path: string) (analysi
             TerminalText = fun results -> $"The report's verdict: {Verdict.name results.Verdict}." }
 
     let plan = Recipes.create $"Orders of {study.Name}" words (Json.write analysis.Tables :: words) [ study ]
-    let standardOutput = Console.Out
-    Console.SetOut Console.Error
 
-    try
-        Session.run renderer options [] { plan with Invocation = { plan.Invocation with Caller = Caller.Table } }
-    finally
-        Console.SetOut standardOutput
+    Commands.aside (fun () ->
+        Session.run renderer options [] { plan with Invocation = { plan.Invocation with Caller = Caller.Table } })
 
 let command: Command * string =
     let file = Commands.file "TABLE.csv" "A resolution, such as h, dx, dt, N or cells, and columns of values."

@@ -9,6 +9,8 @@ let private commands =
     [ VerifyCommand.command
       RunCommands.run
       RunCommands.sweep
+      QuestionCommands.accuracy
+      QuestionCommands.search
       SuiteCommands.conform
       ScriptCommands.script
       ScriptCommands.init

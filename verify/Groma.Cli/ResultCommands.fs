@@ -87,7 +87,7 @@ let accept: Command * string =
         let stored = ResultsFile.load source
 
         match stored with
-        | results when results.Verdict = Verdict.Pass && results.Complete ->
+        | results when not (Verdict.isTrouble results.Verdict) && results.Complete ->
             SuiteRuns.refusePartAsBaseline results
 
             for replaced in Option.toList (BaselineFolder.accept target why wantsCompact stored) do

@@ -9,7 +9,7 @@ open Groma.Verification
 
 let private runPlan = Session.run ReportFolders.renderer
 
-let private caseFile = Commands.file "CASE.toml" "The case file."
+let caseFile: Argument<string> = Commands.file "CASE.toml" "The case file."
 
 let private withCaseAt (path: string) (action: Case -> int) =
     let text, notes = TextFile.read path
@@ -18,36 +18,87 @@ let private withCaseAt (path: string) (action: Case -> int) =
     List.iter Exit.note file.Notes
     CaseFile.locating file (fun () -> action file.Case)
 
-let private withCase (parsed: ParseResult) (action: string -> Case -> int) =
+let withCase (parsed: ParseResult) (action: string -> Case -> int) : int =
     let path = Commands.path parsed caseFile
     withCaseAt path (action path)
 
+/// A run goes on with the scheme and the weights that it had, unless the options name others.
+let private inheriting (parsed: ParseResult) (earlier: Judged.Run) (choice: SolverChoice) : SolverChoice =
+    let isNamed = (Options.value parsed SolverChoice.scheme).IsSome
+
+    {| choice with
+        Scheme = if isNamed then choice.Scheme else defaultArg earlier.Facts.Scheme choice.Scheme
+        Regularisation =
+            choice.Regularisation
+            |> Option.orElse (Some earlier.Weights |> Option.filter ((<>) Regularisation.fejer.Name)) |}
+
+let private refuseSameFolder (options: SessionOptions) (folder: string) =
+    let full (path: string) =
+        let info = IO.DirectoryInfo(IO.Path.TrimEndingDirectorySeparator(IO.Path.GetFullPath path))
+
+        (if info.Exists then Option.ofObj (info.ResolveLinkTarget true) else None)
+        |> Option.fold (fun _ target -> target.FullName) info.FullName
+
+    if options.Out |> Option.exists (fun out -> full out = full folder) then
+        Input.refuse $"{folder}: --out would replace the run that --from goes on from. Choose another folder."
+
 let run: Command * string =
     let checks = Options.text "--checks" "all|none" "With none, only solve. The default is all."
+
+    let from =
+        Options.text "--from" "DIR" "Go on from the finished run in DIR, with its clock, strain, scheme and weights."
 
     Commands.define
         "run"
         "Solve one case, check every step, and write its trajectory and time series."
         "groma run case.toml --out reports/mine"
         [ caseFile ]
-        (checks :: SolverChoice.options @ Options.running)
+        ([ checks; from ] @ SolverChoice.options @ Options.running)
     <| fun parsed ->
-        let options, choice = Options.session parsed, SolverChoice.read parsed
-        let solver = SolverChoice.toSolver choice
+        let options, folder = Options.session parsed, Options.folder parsed from
+        Option.iter (refuseSameFolder options) folder
 
         let chosen =
             defaultArg (Options.choice parsed checks [ "all", Some Catalogue.all; "none", None ]) (Some Catalogue.all)
 
-        let flags = (if chosen.IsNone then [ "--checks"; "none" ] else []) @ SolverChoice.words choice
+        let earlier = Option.map (EarlierRun.read chosen.IsSome) folder
+
+        let choice =
+            SolverChoice.read parsed
+            |> Option.foldBack (fun (one: EarlierRun) -> inheriting parsed one.Run) earlier
+
+        let solver = SolverChoice.toSolver choice
+
+        let flags =
+            [ if chosen.IsNone then yield! [ "--checks"; "none" ]
+              for one in Option.toList folder do
+                  yield! [ from.Name; one ]
+              yield! SolverChoice.words choice ]
 
         withCase parsed (fun path case ->
-            let studies = [ Study.withTrajectory solver chosen case ]
-            Plan.validate studies |> ignore
+            let rest = earlier |> Option.map (fun one -> EarlierRun.rest one case)
+
+            let studies =
+                [ Study.withTrajectory solver chosen (Option.map snd rest) (rest |> Option.fold (fun _ -> fst) case) ]
+
+            let starts =
+                [ for resolved in Plan.validate studies do
+                      if rest.IsSome then
+                          yield! [ resolved.Plus; resolved.Minus; Json.write (snd rest.Value) ] ]
+
+            for one in Option.toList earlier do
+                if one.Run.Solver <> solver.Name || one.Run.Case.M <> case.M then
+                    Exit.note
+                        $"The run in {one.Folder} was of {one.Run.Solver} with M = {one.Run.Case.M}; this one is of {solver.Name} with M = {case.M}."
 
             runPlan
                 options
                 [ Study.trajectoryName; Study.seriesName ]
-                (Recipes.create case.Name ([ "run"; path ] @ flags) ("run" :: CaseFile.write case :: flags) studies))
+                (Recipes.create
+                    case.Name
+                    ([ "run"; path ] @ flags)
+                    ("run" :: CaseFile.write case :: flags @ starts)
+                    studies))
 
 let expect =
     Options.text "--expect" "P|exact" "The order that the finest levels must show; or that all errors are round-off."

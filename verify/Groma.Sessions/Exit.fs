@@ -6,7 +6,7 @@ open Groma.Verification
 
 let passed, failed, badInput, interrupted = 0, 1, 2, 130
 
-let ofVerdict (verdict: Verdict) : int = if verdict = Verdict.Pass then passed else failed
+let ofVerdict (verdict: Verdict) : int = if Verdict.isTrouble verdict then failed else passed
 
 let note (text: string) : unit = Console.Error.WriteLine(Text.oneLine text)
 

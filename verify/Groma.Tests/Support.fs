@@ -137,7 +137,7 @@ let invoked (change: Invocation -> Invocation) (results: Judged.Results) =
 /// The trajectory that a solver leaves of a case.
 let written (box: Sandbox) (solver: Solver) (case: Case) =
     let prepared = Prepared.ofOutline (solver.Outline case)
-    use writer = new TrajectoryWriter(prepared, solver.Scheme, box.Path $"{System.Guid.NewGuid()}.frames")
+    use writer = new TrajectoryWriter(prepared, solver.Scheme, box.Path $"{System.Guid.NewGuid()}.frames", None)
 
     let plan =
         { RunRequest.Standard with

@@ -99,10 +99,11 @@ let private densities (run: Judged.Run) (name: string) (snapshots: Snapshot list
 
     let failed = placeOfFailure run
 
-    // Each time has a colour scale of its own, or a pattern that fades would not be seen.
+    // One colour scale shows how a pattern fades. Under a blow-up it would leave nothing else to see.
     let frame (snapshot: Snapshot) =
-        let difference = signed snapshot
-        let range, (low, high) = Axes.rangeOf [ snapshot.Plus; snapshot.Minus ], Axes.rangeOf [ difference ]
+        let difference, scaled = signed snapshot, (if run.Verdict = Verdict.Pass then snapshots else [ snapshot ])
+        let range = Axes.rangeOf (scaled |> List.collect (fun one -> [ one.Plus; one.Minus ]))
+        let low, high = Axes.rangeOf (List.map signed scaled)
         let size = max (abs low) (abs high)
         let broken = failed |> Option.filter (fun clause -> clause.Time = snapshot.Time)
 

@@ -4,8 +4,11 @@ module internal Groma.Reports.Cells
 open System
 open Groma.Verification
 
+let along (table: Judged.Table) : Judged.Axis list = defaultArg table.Along []
+
 let header (table: Judged.Table) : string list =
-    table.Parameter :: (table.Columns |> List.collect (fun column -> [ column.Name; "order" ]))
+    table.Parameter :: List.map (fun (axis: Judged.Axis) -> axis.Name) (along table)
+    @ (table.Columns |> List.collect (fun column -> [ column.Name; "order" ]))
 
 /// Orders end at the finest level above round-off, so they are aligned from there.
 let private orderAt (column: Judged.Column) (level: int) =
@@ -26,11 +29,11 @@ let private valueAt (format: float -> string) (column: Judged.Column) (level: in
 
 let rows (value: Judged.Column -> float -> string) (order: float -> string) (table: Judged.Table) : string list list =
     [ for level, size in Array.indexed table.Levels ->
-          Text.digits 10 size
-          :: (table.Columns
-              |> List.collect (fun column ->
-                  [ valueAt (value column) column level
-                    orderAt column level |> Option.map order |> Option.defaultValue "" ])) ]
+          Text.digits 10 size :: [ for axis in along table -> Text.digits 10 axis.Values.[level] ]
+          @ (table.Columns
+             |> List.collect (fun column ->
+                 [ valueAt (value column) column level
+                   orderAt column level |> Option.map order |> Option.defaultValue "" ])) ]
 
 /// At least so many digits, and enough to show two of the smallest difference between levels that is not round-off.
 let private digitsFor (least: int) (column: Judged.Column) =
@@ -83,7 +86,8 @@ let foot (table: Judged.Table) : string list list =
         let text = summary.Of column |> Option.map (summary.Rounded column) |> Option.defaultValue ""
         if summary.IsOrder then [ ""; text ] else [ text; "" ]
 
-    [ for summary in summaries table -> summary.Label :: List.collect (cells summary) table.Columns ]
+    [ for summary in summaries table ->
+          summary.Label :: [ for _ in along table -> "" ] @ List.collect (cells summary) table.Columns ]
 
 /// What the estimator adds to the order, as a phrase.
 let extras (column: Judged.Column) : string =

@@ -112,7 +112,7 @@ let runsOf (results: Judged.Results) (study: Judged.Study) : (int * Judged.Run) 
 /// The run, with its index, whose failure is the study's.
 let culprit (results: Judged.Results) (study: Judged.Study) : (int * Judged.Run) option =
     runsOf results study
-    |> List.tryFind (fun (_, run) -> study.Verdict <> Verdict.Pass && run.Verdict = study.Verdict)
+    |> List.tryFind (fun (_, run) -> Verdict.isTrouble study.Verdict && run.Verdict = study.Verdict)
 
 /// The study without what would only repeat its cause: tables when no run gave anything, and its run's summary in a finding.
 let pruned (results: Judged.Results) (study: Judged.Study) : Judged.Study =
@@ -130,7 +130,7 @@ let decidingColumn (results: Judged.Results) (study: Judged.Study) : Judged.Colu
     study.Columns
     |> List.sortBy _.Facts.Role.IsPremise
     |> List.tryFind (fun column -> column.Verdict = study.Verdict)
-    |> Option.filter (fun _ -> study.Verdict <> Verdict.Pass && (culprit results study).IsNone)
+    |> Option.filter (fun _ -> Verdict.isTrouble study.Verdict && (culprit results study).IsNone)
 
 let ofStudy (results: Judged.Results) (study: Judged.Study) : Explanation =
     match culprit results study with
@@ -181,7 +181,7 @@ let problems (results: Judged.Results) : Problem list =
                   let reason = String.concat " " (run.Summary :: run.Notes)
                   problem run.Name (Problems.runAnchor index) run.Verdict reason (ofRun run)
           for index, study in List.indexed results.Studies do
-              if study.Verdict <> Verdict.Pass then
+              if Verdict.isTrouble study.Verdict then
                   problem
                       study.Name
                       (Problems.studyAnchor index)

@@ -6,13 +6,13 @@ open Groma.Verification
 let render (results: Judged.Results) : string =
     let text, from = Tables.markdownText, results.Provenance
 
-    [ $"# {(Verdict.name results.Verdict).ToUpperInvariant()}: {text results.Title}\n"
+    [ $"# {(Verdict.label results.Verdict).ToUpperInvariant()}: {text results.Title}\n"
       $"{text results.Summary}\n"
       for problem in Explanation.problems results |> List.filter (fun problem -> problem.Reason <> results.Summary) do
           $"- **{Verdict.name problem.Verdict}** {text problem.Name}: {text (Explanation.oneLine problem)}\n"
       if not results.Studies.IsEmpty then
           [ for study in results.Studies ->
-                [ study.Name; Verdict.name study.Verdict; Problems.order study; Problems.expectedOrder study ] ]
+                [ study.Name; Verdict.label study.Verdict; Problems.order study; Problems.expectedOrder study ] ]
           |> Tables.markdownTable [ "Study"; "Verdict"; "Order"; "Expected" ] "---"
       text $"Groma {from.Version}, commit {from.Commit}; {from.Started}; {Text.digits 3 from.Seconds} s."
       + "\n" ]

@@ -43,10 +43,12 @@ let private asCsv (leftOut: string list) (table: Judged.Table) =
     let omitted =
         [ for text in leftOut -> "left out", (fun (level: int) -> if level = table.Levels.Length - 1 then text else "") ]
 
-    let names, cells = List.unzip (summaryColumns table @ omitted)
+    // Programs may count on the places of the earlier columns.
+    let along = [ for axis in Cells.along table -> axis.Name, (fun (level: int) -> Text.exact axis.Values.[level]) ]
+    let names, cells = List.unzip (summaryColumns table @ omitted @ along)
 
     let rows =
-        Cells.rows (fun _ -> value) Text.exact table
+        Cells.rows (fun _ -> value) Text.exact { table with Along = None }
         |> List.mapi (fun level row -> row @ [ for cell in cells -> cell level ])
 
     for row in List.map inert (header @ names) :: rows do

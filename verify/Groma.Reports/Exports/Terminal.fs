@@ -41,6 +41,13 @@ let private details (study: Judged.Study) =
     [ for one in study.Tables do
           if study.Tables.Length > 1 then Text.oneLine $"  {one.Title}"
           yield! table one
+      for bars in defaultArg study.Facts.Bars [] do
+          Text.oneLine $"  {bars.Title}"
+
+          yield!
+              aligned
+                  [ for bar in bars.Rows ->
+                        [ ""; bar.Label; Text.digits 3 bar.Value; String('#', int (round (30.0 * bars.Share bar))) ] ]
       if not study.Faults.IsEmpty then
           yield!
               aligned
@@ -68,7 +75,7 @@ let render (results: Judged.Results) : string =
           yield! details study
 
           match Explanation.decidingColumn results study with
-          | _ when study.Verdict = Verdict.Pass -> ()
+          | _ when not (Verdict.isTrouble study.Verdict) -> ()
           // A column's reason stands under its table.
           | Some column when column.Facts.Role.Cause.IsNone ->
               for remedy in (Explanation.ofStudy results study).Remedies do
@@ -85,11 +92,11 @@ let render (results: Judged.Results) : string =
               [ [ "verdict"; "order"; "expected"; "" ] ]
               @ [ for run in runs -> [ Verdict.name run.Verdict; ""; ""; run.Name ] ]
               @ [ for study in results.Studies ->
-                      [ Verdict.name study.Verdict; Problems.order study; Problems.expectedOrder study; study.Name ] ]
+                      [ Verdict.label study.Verdict; Problems.order study; Problems.expectedOrder study; study.Name ] ]
               |> aligned
 
           for problem in Explanation.problems results do
               "\n" + Text.oneLine $"{problem.Name}: {Explanation.oneLine problem}"
       ""
-      Text.oneLine $"{(Verdict.name results.Verdict).ToUpperInvariant()}: {results.Summary}" ]
+      Text.oneLine $"{(Verdict.label results.Verdict).ToUpperInvariant()}: {results.Summary}" ]
     |> String.concat "\n"

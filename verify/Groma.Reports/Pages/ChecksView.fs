@@ -35,14 +35,11 @@ let failures (run: Judged.Run) : XmlNode list =
               Html.folded true $"""{Text.count others.Length "other check"} failed too""" [ failureTable others ] ]
 
 let private bar (check: Judged.Check, run: string) (used: Judged.Used) =
-    let width = Text.exact (round (1000.0 * min 1.0 used.Share) / 10.0)
     let from = if run = "" then "" else $", in {run}"
 
     div
         [ _class "use"; _title $"{check.Statement} Tightest: {used.Clause}{from}" ]
-        [ Html.mono check.Id
-          span [ _class "bar" ] [ span [ _style $"width:{width}%%" ] [] ]
-          Html.number (Problems.share used.Share) ]
+        [ Html.mono check.Id; Html.bar used.Share; Html.number (Problems.share used.Share) ]
 
 let private bars (label: string) (entries: (Entry * Judged.Used) list) =
     [ if not entries.IsEmpty then

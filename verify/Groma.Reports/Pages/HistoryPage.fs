@@ -40,7 +40,7 @@ let private dated (opening: string) (step: Step) =
 /// The change to explain: that with which the present failure began, or else the latest.
 let private featured (steps: Step list) =
     let finished = steps |> List.filter _.Results.Complete
-    let failing = finished |> List.rev |> List.takeWhile (fun step -> step.Results.Verdict <> Verdict.Pass)
+    let failing = finished |> List.rev |> List.takeWhile (fun step -> Verdict.isTrouble step.Results.Verdict)
 
     match List.tryLast failing with
     | Some first when first.HasChanged -> Some("It stopped passing on ", first)
@@ -51,7 +51,7 @@ let private featured (steps: Step list) =
 
 let private isCalm (steps: Step list) =
     let latest = List.last steps
-    latest.Results.Verdict = Verdict.Pass && not latest.HasChanged && latest.Slowdown.IsNone
+    not (Verdict.isTrouble latest.Results.Verdict) && not latest.HasChanged && latest.Slowdown.IsNone
 
 /// The latest verdict, and what changed when and why.
 let private answer (steps: Step list) =

@@ -50,11 +50,11 @@ let private signOf (verdict: Verdict) =
 
 /// A sign and a word, so that colour is never the only signal.
 let badge (verdict: Verdict) : XmlNode =
-    span [ _class $"verdict {Verdict.name verdict}" ] [ str $"{signOf verdict} {Verdict.name verdict}" ]
+    span [ _class $"verdict {Verdict.name verdict}" ] [ str $"{signOf verdict} {Verdict.label verdict}" ]
 
 /// The sign alone, for lists.
 let sign (verdict: Verdict) : XmlNode =
-    span [ _class $"verdict {Verdict.name verdict}"; _title (Verdict.name verdict) ] [ str (signOf verdict) ]
+    span [ _class $"verdict {Verdict.name verdict}"; _title (Verdict.label verdict) ] [ str (signOf verdict) ]
 
 /// The same, with other words where nothing was judged.
 let badgeOr (unjudged: string) (verdict: Verdict) : XmlNode =
@@ -78,6 +78,9 @@ let linkTo (anchor: string) (text: string) : XmlNode = a [ _href $"#{anchor}" ] 
 let mono (text: string) : XmlNode = code [] [ str text ]
 
 let number (text: string) : XmlNode = span [ _class "number" ] [ str text ]
+
+let bar (share: float) : XmlNode =
+    span [ _class "bar" ] [ span [ _style $"width:{Text.exact (round (1000.0 * min 1.0 share) / 10.0)}%%" ] [] ]
 
 /// Text with a quieter line under it.
 let annotated (main: XmlNode) (note: string) : XmlNode =

@@ -85,6 +85,8 @@ let figure (kind: string) (name: string) (frames: (string * Properties list) lis
               []
               [ span [] [ str caption ]
                 if frames.Length > 1 then
+                    button [ _type "button"; _class "play"; _title "Play through time" ] [ str "Play" ]
+
                     input
                         [ _type "range"
                           _min "0"
@@ -92,6 +94,6 @@ let figure (kind: string) (name: string) (frames: (string * Properties list) lis
                           _value (string shown)
                           attr "aria-label" "Time"
                           _title "Move through time" ]
-                button [ _type "button"; _title $"Save this chart as SVG{hint}" ] [ str "SVG" ] ]
+                button [ _type "button"; _class "save"; _title $"Save this chart as SVG{hint}" ] [ str "SVG" ] ]
           div [ _class "plots" ] [ for _ in plots -> div [ _class "plot" ] [] ]
           script [ _type "application/json" ] [ rawText (asJson data) ] ]

@@ -94,6 +94,8 @@ let private single (results: Judged.Results) (part: Part) =
         | None ->
             match results.Studies with
             | [] -> [ Html.paragraph results.Summary ]
+            | study :: _ when study.Verdict.IsNotApplicable ->
+                [ Html.paragraph results.Summary; Html.remark study.Description ]
             | study :: _ -> [ Html.paragraph study.Reason; Html.remark $"{study.Description} {results.Summary}" ]
 
     [ banner results opening; div [ _id part.Anchor ] part.Body ]
@@ -128,4 +130,4 @@ let render (results: Judged.Results) : string =
       | _ -> yield! several results problems parts
       for _, _, content in ending do
           yield! content ]
-    |> Html.page $"{Verdict.name results.Verdict}: {results.Title}" (not parts.IsEmpty)
+    |> Html.page $"{Verdict.label results.Verdict}: {results.Title}" (not parts.IsEmpty)

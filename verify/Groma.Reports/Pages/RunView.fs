@@ -46,7 +46,10 @@ let render
     let charts = RunCharts.create results index run
     let passed = run.Checks |> List.filter (fun check -> check.Verdict = Verdict.Pass) |> List.length
 
-    [ yield! FailureView.picture charts
+    [ if run.Verdict = Verdict.Pass then
+          Html.remark
+              "This verdict is about the steps and their invariants, not about accuracy. For the error against the real model, use groma accuracy."
+      yield! FailureView.picture charts
       match problem with
       | Some problem -> yield! FailureView.details problem @ ChecksView.failures run
       | None -> yield! [ for note in run.Notes -> p [ _class "note" ] [ str note ] ]

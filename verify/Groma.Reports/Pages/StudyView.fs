@@ -38,6 +38,17 @@ let private findings (all: Judged.Finding list) =
             str finding.Detail ] ]
     |> Html.grid "wide" [ "Claim"; "Verdict"; "Measured"; "Required" ]
 
+let private barChart (bars: Judged.Bars) =
+    figure
+        []
+        [ figcaption [] [ str bars.Title ]
+          Html.group
+              "amounts"
+              [ for bar in bars.Rows do
+                    span [] [ str bar.Label ]
+                    Html.bar (bars.Share bar)
+                    Html.number (Text.digits 3 bar.Value) ] ]
+
 let private faultMatrix (checks: string list) (faults: FaultResult list) =
     let mark (text: string) = td [ _class "mark" ] [ str text ]
     let caughtCount (id: string) = faults |> List.filter (fun fault -> List.contains id fault.CaughtBy) |> List.length
@@ -94,7 +105,12 @@ let render
     let passed = runs |> List.filter (fun run -> run.Verdict = Verdict.Pass)
     let figures = ChartView.grid "pairs" (StudyCharts.figures index study)
     let maps = List.map ChartView.render (StudyCharts.maps index study)
-    let leadsWithFigures = study.Tables.IsEmpty && problem.IsNone || comparesTables study
+
+    let leadsWithFigures =
+        study.Tables.IsEmpty
+        && (Explanation.culprit results study).IsNone
+        && (problem.IsNone || study.Facts.Bars.IsSome)
+        || comparesTables study
 
     let told =
         Explanation.culprit results study
@@ -102,6 +118,8 @@ let render
 
     [ yield! List.collect (culprit results study) (Option.toList problem)
       if problem.IsSome && study.Description <> "" then Html.remark study.Description
+      for bars in Option.toList study.Facts.Bars do
+          Html.group "pairs" (List.map barChart bars)
       if leadsWithFigures then yield! figures @ maps
       yield!
           List.concat (

@@ -10,8 +10,22 @@ for (const figure of document.querySelectorAll("figure.chart")) {
     return Promise.all(frame.plots.map(({ data, layout }, k) =>
       Plotly.react(plots[k], data, layout, { responsive: true, displayModeBar: false })));
   };
-  slider?.addEventListener("input", draw);
-  figure.querySelector("button").addEventListener("click", async () => {
+  const play = figure.querySelector("button.play");
+  let timer = null;
+  const pause = () => { clearInterval(timer); timer = null; play.textContent = "Play"; };
+  const advance = () => {
+    slider.value = (Number(slider.value) + 1) % frames.length;
+    if (slider.value === slider.max) pause();
+    draw();
+  };
+  play?.addEventListener("click", () => {
+    if (timer) return pause();
+    play.textContent = "Pause";
+    timer = setInterval(advance, 400);
+    advance();
+  });
+  slider?.addEventListener("input", () => { pause(); draw(); });
+  figure.querySelector("button.save").addEventListener("click", async () => {
     for (const [k, plot] of plots.entries()) {
       const filename = plots.length > 1 ? `${name}-${k + 1}` : name;
       await Plotly.downloadImage(plot, { format: "svg", filename, width: plot.clientWidth, height: plot.clientHeight });

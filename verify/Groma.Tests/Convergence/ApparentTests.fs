@@ -15,6 +15,7 @@ let private tableOf
 
     { Title = "A table"
       Parameter = "N"
+      Along = None
       Levels = Array.ofList levels
       Columns =
         [ for name, values in columns -> columnOf measure h 1e-14 name Expectation.Converges (Array.ofList values) ] }

@@ -153,7 +153,11 @@ let tests =
               let rows =
                   Groma.Reports.Cells.rounded
                       5
-                      { Title = ""; Parameter = "N"; Levels = [| 1.0 .. 4.0 |]; Columns = [ column ] }
+                      { Title = ""
+                        Parameter = "N"
+                        Along = None
+                        Levels = [| 1.0 .. 4.0 |]
+                        Columns = [ column ] }
 
               equal 4 (rows |> List.distinctBy (List.item 1)).Length
               equal @"$3.6 \times 10^{-4}\%$" (Groma.Reports.Latex.number "3.6e-4%")

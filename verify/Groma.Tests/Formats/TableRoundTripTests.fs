@@ -24,6 +24,7 @@ let private randomTable (random: Random) : Judged.Table =
 
     { Title = "Random"
       Parameter = parameter
+      Along = None
       Levels = if "Nn".Contains parameter.[0] then counts else h
       Columns = [ for name in Array.take (random.Next(1, 4)) names -> column name ] }
 
@@ -100,7 +101,11 @@ let tests =
                       let column = columnOf measure (Array.map ((/) 1.0) levels) 0.0 "u" Expectation.Observed numbers
 
                       let table: Judged.Table =
-                          { Title = "Ours"; Parameter = parameter; Levels = levels; Columns = [ column ] }
+                          { Title = "Ours"
+                            Parameter = parameter
+                            Along = None
+                            Levels = levels
+                            Columns = [ column ] }
 
                       let again = readBack box false (print table)
 

@@ -31,7 +31,12 @@ let private columns (csv: string) =
 
 let private seriesOf (solver: Solver) (case: Case) =
     use csv = new MemoryStream()
-    let request = { RunRequest.Standard with Solver = solver; Keep = fun timeline -> timeline.WriteCsv csv }
+
+    let request =
+        { RunRequest.Standard with
+            Solver = solver
+            Keep = fun timeline -> (fun file -> timeline.WriteCsv(file, id, id)) csv }
+
     let run, _ = Runner.run Context.Plain request (Prepared.ofCase case)
     run, System.Text.Encoding.UTF8.GetString(csv.ToArray())
 

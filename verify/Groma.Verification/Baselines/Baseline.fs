@@ -10,7 +10,9 @@ let accept (reason: string) (date: string) (results: Judged.Results) : Judged.Re
                   { run with
                       Plots = None
                       Checks = [ for check in run.Checks -> { check with Clauses = [] } ] } ]
-        Studies = [ for study in results.Studies -> { study with Figures = []; Panels = [] } ]
+        Studies =
+            [ for study in results.Studies ->
+                  { study with Figures = []; Panels = []; Facts = { study.Facts with Bars = None } } ]
         Files = [ ResultsFile.name ] }
 
 let runName (run: Judged.Run) : string =

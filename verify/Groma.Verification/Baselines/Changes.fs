@@ -144,7 +144,7 @@ let private newFailures (before: Judged.Results) (after: Judged.Results) =
           study.Name, placeOfStudy study, study.Verdict
       for run in unpaired runKey after.Runs before.Runs do
           ownerOf run, placeOfRun run, run.Verdict ]
-    |> List.filter (fun (_, _, verdict) -> before.Verdict = Verdict.Pass && verdict <> Verdict.Pass)
+    |> List.filter (fun (_, _, verdict) -> not (Verdict.isTrouble before.Verdict) && Verdict.isTrouble verdict)
     |> List.map (fun (owner, place, verdict) ->
         { change Aspect.Verdict $"it is new, and its verdict is {Verdict.name verdict}" with
             Owner = owner

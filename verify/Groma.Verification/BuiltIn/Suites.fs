@@ -85,6 +85,9 @@ module Studies =
 
         Coverage.study solver seed count
 
+    /// How near so many problems for each check come to its bound, beside ten times as many random ones.
+    let sharpness (seed: uint64) (count: int) : Study = Sharpness.study seed count
+
     /// Every transform, way of choosing steps, thread count and checkpoint path of Groma's own solver.
     let solverPaths () : Study = SolverPaths.study ()
 
@@ -123,6 +126,7 @@ module Suites =
                   Studies.propertiesOf (Solver.regularisedBy regularisation solver) seed (scale.Pick(25, 1_000))
           if scale = Scale.Nightly then
               Studies.otherSchemeFaults ()
+              Studies.sharpness quickSeed 1000
               // A share of 99% would be missed by chance on some nights, so these problems are always the same.
               for solver in [ Solver.builtIn; Solver.thirdOrder ] do
                   Studies.errorBars solver quickSeed 200 ]

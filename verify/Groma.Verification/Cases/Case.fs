@@ -53,18 +53,29 @@ type Output =
 /// One run, fully described. Copy one from Cases and change what differs.
 [<NoEquality; NoComparison>]
 type Case =
-    { Name: string
-      L: float
-      M: int
-      N: int
-      Stress: Stress
-      Plus: Field
-      Minus: Field
-      Smoothing: Smoothing
-      Forcing: Forcing option
-      End: float
-      Steps: Steps
-      Output: Output }
+    {
+        Name: string
+        /// The mean density of each species.
+        L: float
+        /// The order of the regularisation, from 1 to N.
+        M: int
+        /// The nodes on a side of the mesh.
+        N: int
+        /// The applied stress a(t).
+        Stress: Stress
+        /// The periodic part of ρ⁺ at t = 0.
+        Plus: Field
+        /// The same of ρ⁻.
+        Minus: Field
+        /// How the data come onto the mesh.
+        Smoothing: Smoothing
+        /// A source term, as Manufactured.force derives one.
+        Forcing: Forcing option
+        /// The end time T.
+        End: float
+        Steps: Steps
+        Output: Output
+    }
 
 /// Cases to start from.
 [<RequireQualifiedAccess>]

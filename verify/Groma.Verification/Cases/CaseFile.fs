@@ -156,10 +156,13 @@ let internal parse (source: string) (text: string) : Parsed =
       Lines = lines
       Notes = InitialSection.notes isSmoothingGiven case }
 
+let private validated (parsed: Parsed) = locating parsed (fun () -> (Prepared.ofCase parsed.Case).Case)
+
 /// Reads and validates a case file. Bad input raises an InputException.
-let read (path: string) : Case =
-    let parsed = parse path (fst (Input.fromFile (fun () -> TextFile.read path)))
-    locating parsed (fun () -> (Prepared.ofCase parsed.Case).Case)
+let read (path: string) : Case = validated (parse path (fst (Input.fromFile (fun () -> TextFile.read path))))
+
+/// The same from the text of one.
+let ofText (text: string) : Case = validated (parse "case.toml" text)
 
 /// The text of a case file that reads back as this case, which must hold no F# functions.
 let write (case: Case) : string =

@@ -40,6 +40,12 @@ module internal InitialData =
         | InitialData.Samples(_, isDensity, _) -> isDensity
         | _ -> true
 
+    let areRows (rows: float[][]) : bool =
+        rows.Length > 0
+        && rows
+           |> Array.forall (fun row ->
+               row.Length > 0 && row.Length = rows.[0].Length && Array.forall Double.IsFinite row)
+
     /// Of the numbers, so that saving them again changes nothing.
     let hash (rows: float[][]) : string =
         use sha = IncrementalHash.CreateHash HashAlgorithmName.SHA256
@@ -131,9 +137,7 @@ module internal InitialData =
 [<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Field =
     let private ofRows (isDensity: bool) (rows: float[][]) =
-        let isWhole (row: float[]) = row.Length > 0 && row.Length = rows.[0].Length && Array.forall Double.IsFinite row
-
-        if rows.Length = 0 || not (Array.forall isWhole rows) then
+        if not (InitialData.areRows rows) then
             Input.refuse "An array of initial data needs one row or more, all of one length, and finite values."
 
         InitialData.toField None (InitialData.Samples(Array.map Array.copy rows, isDensity, None))
@@ -160,3 +164,30 @@ module Field =
     /// One species in a frame of a trajectory, counted from 0, or from the end if negative.
     let ofFrame (path: string) (species: Species) (frame: int) : Field =
         ofSource false path (InitialData.variable species false) (Some frame)
+
+    /// Seeded random waves with 1 ≤ p1 ≤ modes and |p2| ≤ modes, whose density stays within L(1 ± contrast) and comes near
+    /// one of the two. A contrast up to 1 is admissible on every mesh. It is a formula, so a case file can hold it.
+    let random (seed: int) (modes: int) (contrast: float) : Field =
+        if modes < 1 || modes > 8 || not (contrast >= 0.0 && contrast <= 1.0) then
+            Input.refuse
+                $"Random data need 1 to 8 modes and a contrast from 0 to 1, but have {modes} and {Text.exact contrast}."
+
+        // Neighbouring seeds would start the generator with related numbers.
+        let random = Random(BitConverter.ToInt32(SHA256.HashData(BitConverter.GetBytes seed), 0))
+
+        let waves =
+            [ for p1, p2 in List.allPairs [ 1..modes ] [ -modes .. modes ] ->
+                  p1, p2, random.NextDouble(), random.NextDouble() ]
+
+        let density (x1: float) (x2: float) =
+            waves
+            |> List.sumBy (fun (p1, p2, size, phase) ->
+                size * Double.CosPi(2.0 * (float p1 * x1 + float p2 * x2 + phase)))
+
+        // On 24 points a wavelength, a trigonometric polynomial shows all but cos²(π/24) of its largest value.
+        let scale = contrast * pown (cos (Math.PI / 24.0)) 2 / Floats.maxAbs (Floats.onMesh (24 * modes) density)
+
+        [ for p1, p2, size, phase in waves ->
+              $"{Text.exact (scale * size / (2.0 * Math.PI * float p1))}*sin(2*pi*({p1}*x1 + {Text.exact (float p2)}*x2 + {Text.exact phase}))" ]
+        |> String.concat " + "
+        |> fun sum -> Field.Formula $"L*({sum})"

@@ -15,7 +15,7 @@ let keys: string list =
           for isDensity in [ false; true ] do
               keyOf species isDensity
 
-              for part in [ "file"; "frame"; "variable"; "sha256" ] do
+              for part in [ "file"; "frame"; "variable"; "sha256"; "values" ] do
                   $"{keyOf species isDensity}.{part}" ]
 
 let private rowsOf (n: int) (key: string) (items: Value list) =
@@ -67,6 +67,28 @@ let private ofFile (folder: string) (find: string -> Value option) (species: Spe
             $"the numbers in {source.Path} have changed: their hash is {InitialData.hash rows}, not {Text.excerpt expected}."
     | _ -> data
 
+/// Rows of any one length, which stand for a function as a file's do.
+let private ofValues (find: string -> Value option) (key: string) (isDensity: bool) =
+    let refuse (cause: string) = Input.refuseKey $"{key}.values" cause
+
+    let numbers (row: Value) =
+        match row with
+        | Items values -> [| for value in values -> real $"{key}.values" value |]
+        | _ -> [||]
+
+    match (find $"{key}.values").Value with
+    | _ when
+        keys
+        |> List.exists (fun other ->
+            other.StartsWith(key + ".", StringComparison.Ordinal)
+            && other <> $"{key}.values"
+            && (find other).IsSome)
+        ->
+        refuse "give either values or a file, not both."
+    | Items items when InitialData.areRows (Array.map numbers (Array.ofList items)) ->
+        InitialData.Samples(Array.map numbers (Array.ofList items), isDensity, None)
+    | _ -> refuse "must be a list of rows, all of one length, with finite numbers."
+
 /// Files are looked for in the folder. The function gives the value of a key.
 let read (folder: string) (l: float, n: int) (find: string -> Value option) (species: Species) : Field =
     let isGiven (isDensity: bool) =
@@ -85,6 +107,7 @@ let read (folder: string) (l: float, n: int) (find: string -> Value option) (spe
             $"this key is missing. Give the periodic part here, or the density as {InitialData.name species true}."
 
     match defaultArg (find key) Section with
+    | Section when (find $"{key}.values").IsSome -> InitialData.toField (Some l) (ofValues find key isDensity)
     | Section -> InitialData.toField (Some l) (ofFile folder find species isDensity)
     | Items items ->
         let rows = rowsOf n key items
@@ -129,6 +152,8 @@ let notes (isSmoothingGiven: bool) (case: Case) : string list =
 let write (case: Case) (species: Species) : string option =
     let numbers (values: float[]) = "[" + Text.list (Array.map Text.exact values) + "]"
 
+    let table (rows: float[][]) = "[\n" + String.Join("", [ for row in rows -> $"  {numbers row},\n" ]) + "]"
+
     match InitialData.fieldOf case species with
     | InitialData.Of(InitialData.Samples(rows, _, Some source)) ->
         let frame = source.Frame |> Option.fold (fun _ frame -> $", frame = {Text.exact (float frame)}") ""
@@ -137,11 +162,7 @@ let write (case: Case) (species: Species) : string option =
             $"{{ file = {quote source.Path}, variable = {quote source.Variable}{frame}, sha256 = {quote (InitialData.hash rows)} }}"
     | InitialData.Of(InitialData.DensityFormula text)
     | Field.Formula text -> Some(quote text)
-    | Field.Nodes values ->
-        Some(
-            "[\n"
-            + String.Join("", [ for row in Array.chunkBySize case.N values -> $"  {numbers row},\n" ])
-            + "]"
-        )
+    | InitialData.Of(InitialData.Samples(rows, _, None)) -> Some $"{{ values = {table rows} }}"
+    | Field.Nodes values -> Some(table (Array.chunkBySize case.N values))
     | Field.Function _ -> None
     |> Option.map (fun value -> $"""{(InitialData.key case species).Substring "initial.".Length} = {value}""")

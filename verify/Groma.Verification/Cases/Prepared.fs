@@ -78,6 +78,11 @@ module internal Prepared =
 
             $"({values.Length} nodal values, SHA-256 {Convert.ToHexStringLower(hash, 0, 8)})"
 
+    let describeStress (case: Case) : string =
+        match case.Stress with
+        | Stress.Formula text -> text
+        | Stress.Function _ -> "(a function)"
+
     /// A pole can lie between the samples of ‖a‖∞ and still on a step.
     let private checkStressAtSteps (case: Case) (a: Func<float, float>) (count: int) =
         for step in 1 .. min count 1_000_000 do
@@ -125,10 +130,7 @@ module internal Prepared =
               L = case.L
               M = case.M
               N = case.N
-              Stress =
-                match case.Stress with
-                | Stress.Formula text -> text
-                | Stress.Function _ -> "(a function)"
+              Stress = describeStress case
               Plus = describe case.Plus
               Minus = describe case.Minus
               Smoothing = if quadrature.IsSome then regularisation.Name else "none"

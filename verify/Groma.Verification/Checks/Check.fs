@@ -108,10 +108,13 @@ type Check =
     {
         Id: string
         Statement: string
+        /// Where the statement is from, for the report.
         Source: string
+        /// What must hold for the check to apply.
         Hypotheses: Hypothesis list
         /// The fold's first state. It is plain numbers so that a checkpoint can hold it.
         Memory: float[]
+        /// From the memory and a frame: the new memory, and the inequalities.
         Fold: float[] -> Observation -> float[] * Comparison list
     }
 

@@ -236,7 +236,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     /// Continues after the frame that was saved, whose measures are computed again.
     /// A check that the checkpoint does not hold starts from here.
     member _.Restore
-        (reader: BinaryReader, isSaved: Check -> bool, hasUsage: bool, frame: Frame, reported: (float[] -> unit) option)
+        (reader: BinaryReader, isSaved: Check -> bool, version: int, frame: Frame, reported: (float[] -> unit) option)
         : unit =
         let t, counts, sums = Storage.readFloats reader, Storage.readFloats reader, Storage.readFloats reader
         let stress = witness.Obtain(frame, reported, false, room).Values
@@ -266,4 +266,4 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         quantities |> List.iter (fun (_, curve) -> curve.Restore reader)
 
         for tally in tallies do
-            if isSaved tally.Check then tally.Restore(reader, hasUsage)
+            if isSaved tally.Check then tally.Restore(reader, version)

@@ -66,6 +66,7 @@ let velocityBound: Check =
         let clause = if seen.Brief.Kernel.IsFejer then "|λ| ≤ 4M²L + |a|" else "|λ| ≤ V + |a|"
 
         [ atMost clause stress.Speed bound (tolerances.Stress + Floats.epsilon * bound)
+          |> Comparison.from (abs seen.Frame.AppliedStress)
           Comparison.vanishes "⟨v⟩ⱼ = 0" stress.RowMean.Value tolerances.Stress
           |> Comparison.at stress.RowMean ]
 

@@ -28,6 +28,9 @@ type private Moment(first: ClauseResult, isIdentity: bool) =
     member _.Clause: string = first.Name
     member _.IsIdentity: bool = isIdentity
 
+    /// The largest share of its room that it used, which need not be at the least margin.
+    member val Share: float = 0.0 with get, set
+
     member _.Result: ClauseResult =
         { Name = first.Name
           Value = value
@@ -79,7 +82,10 @@ type internal Tally(check: Check, standing: Standing) =
         if index = moments.Count then
             moments.Add(Moment(comparison.Clause, comparison.IsIdentity))
 
-        moments.[index].Note(seen.Frame, comparison)
+        let moment, share = moments.[index], Comparison.used comparison
+        moment.Note(seen.Frame, comparison)
+        moment.Share <- Math.Max(moment.Share, share)
+        usage.Note(comparison, share)
 
     member _.Check: Check = check
     member _.Standing: Standing = standing
@@ -88,6 +94,12 @@ type internal Tally(check: Check, standing: Standing) =
     member _.FirstBroken: ClauseResult option = firstBroken
     member _.Usage: UsageRecord = usage
     member _.Clauses: ClauseResult list = [ for moment in moments -> moment.Result ]
+
+    member _.Shares: Judged.Used list =
+        [ for moment in moments do
+              if not moment.IsIdentity then
+                  ({ Share = moment.Share; Clause = moment.Clause; IsOfTolerance = false }: Judged.Used) ]
+
     member _.Margins: Series = margins.ToSeries check.Id
 
     member _.Worst: ClauseResult option =
@@ -105,7 +117,6 @@ type internal Tally(check: Check, standing: Standing) =
 
         for comparison in comparisons do
             note seen comparison
-            usage.Note comparison
 
             if isWorse (rank comparison.IsIdentity comparison.Margin) comparison.Margin worstRank worst then
                 worstRank <- rank comparison.IsIdentity comparison.Margin
@@ -129,9 +140,10 @@ type internal Tally(check: Check, standing: Standing) =
         margins.Save writer
         usage.Save writer
         writer.Write(Json.write (Option.toArray firstBroken))
+        Storage.writeFloats writer [| for moment in moments -> moment.Share |]
 
-    /// Checkpoints before version 3 hold no usage.
-    member _.Restore(reader: BinaryReader, hasUsage: bool) : unit =
+    /// Checkpoints before version 3 hold no usage, and those before 4 none by inequality.
+    member _.Restore(reader: BinaryReader, version: int) : unit =
         memory <- Storage.readFloats reader
         frames <- reader.ReadInt32()
         firstViolation <- Some(reader.ReadInt32()) |> Option.filter (fun step -> step >= 0)
@@ -146,6 +158,9 @@ type internal Tally(check: Check, standing: Standing) =
 
         margins.Restore reader
 
-        if hasUsage then
+        if version > 2 then
             usage.Restore reader
             firstBroken <- Array.tryHead (Json.read<ClauseResult[]> "checkpoint" (reader.ReadString()))
+
+        if version > 3 then
+            Storage.readFloats reader |> Array.iteri (fun k share -> moments.[k].Share <- share)

@@ -16,8 +16,8 @@ type internal UsageRecord() =
     let telling (shares: float[]) =
         if shares.[0] < 0.0 || not (shares.[1] <= 1.0) && exceeds shares.[1] shares.[0] then 1 else 0
 
-    member _.Note(comparison: Comparison) : unit =
-        let kind, share = (if comparison.IsIdentity then 1 else 0), Comparison.used comparison
+    member _.Note(comparison: Comparison, share: float) : unit =
+        let kind = if comparison.IsIdentity then 1 else 0
 
         if exceeds share inFrame.[kind] then inFrame.[kind] <- share
 

@@ -160,6 +160,7 @@ let private ofGroup (request: Request) (title: string) (group: TableGroups.Group
             else
                 name
           Levels = inOrder resolution.Levels
+          Along = None
           Columns = columns }
 
     { Table = table

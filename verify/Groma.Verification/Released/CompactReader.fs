@@ -106,7 +106,9 @@ let private study (source: string) (stored: StoredStudy) : Judged.Study =
                 Faults = defaultArg stored.Faults [] |}
 
     match stored.IsSeeded with
-    | Some isSeeded -> { copy with Facts = { Cites = []; Family = None; IsSeeded = isSeeded; NotShown = [] } }
+    | Some isSeeded ->
+        { copy with
+            Facts = { Cites = []; Family = None; IsSeeded = isSeeded; NotShown = []; Bars = None } }
     | None -> copy
 
 let read (source: string) (text: string) : Judged.Results =

@@ -106,7 +106,8 @@ let private study (results: Judged.Results) (stored: Judged.Study) =
         { Cites = citations stored.Source
           Family = family stored.Name
           IsSeeded = stored.Name.Contains("generated problems", StringComparison.OrdinalIgnoreCase)
-          NotShown = [] }
+          NotShown = []
+          Bars = None }
 
     { stored with
         Tables = List.map table stored.Tables

@@ -40,6 +40,13 @@ type CheckResult =
         |> Option.bind _.Used
         |> Option.map (fun used -> Usage(used.Share, used.Clause, used.IsOfTolerance))
 
+    /// The same for each of its inequalities.
+    [<JsonIgnore>]
+    member this.Shares: Usage list =
+        match Mirror.behind<Judged.Check> this |> Option.bind _.Shares with
+        | Some all -> [ for used in all -> Usage(used.Share, used.Clause, used.IsOfTolerance) ]
+        | None -> Option.toList this.Used
+
     /// The inequality that broke at its first violation.
     [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
     member this.FirstBroken: ClauseResult option = Mirror.behind<Judged.Check> this |> Option.bind _.FirstBroken
@@ -94,6 +101,13 @@ type RunResult =
     [<JsonIgnore>]
     member this.Regularisation: string option = Mirror.behind<Judged.Run> this |> Option.map _.Weights
 
-    /// Whether it reached its end time.
+    /// The step at which a check first failed; none if it never did. An id that the run does not have is refused.
+    member this.BrokeAt(id: string) : int option =
+        match this.Checks |> List.tryFindBack (fun check -> check.Id = id) with
+        | Some check -> check.FirstViolation
+        | None ->
+            Input.refuse $"The run has no check {Text.excerpt id}.{Input.suggestion (this.Checks |> List.map _.Id) id}"
+
+    /// Whether it reached its end time, or the frame at which a probe stopped it.
     [<JsonIgnore>]
     member this.IsComplete: bool = this.Outcome = Json.word Outcome.Completed

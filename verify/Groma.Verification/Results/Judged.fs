@@ -14,26 +14,31 @@ type CheckFacts =
     }
 
 type Check =
-    { Id: string
-      Statement: string
-      Source: string
-      Verdict: Verdict
-      Reason: string option
-      Margin: float
-      Tolerance: float
-      Step: int option
-      Time: float option
-      Species: string option
-      Node: int list option
-      FirstViolation: int option
-      Frames: int
-      Clauses: ClauseResult list
-      [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
-      Used: Used option
-      [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
-      FirstBroken: ClauseResult option
-      [<Added>]
-      Facts: CheckFacts }
+    {
+        Id: string
+        Statement: string
+        Source: string
+        Verdict: Verdict
+        Reason: string option
+        Margin: float
+        Tolerance: float
+        Step: int option
+        Time: float option
+        Species: string option
+        Node: int list option
+        FirstViolation: int option
+        Frames: int
+        Clauses: ClauseResult list
+        [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+        Used: Used option
+        [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+        FirstBroken: ClauseResult option
+        /// Of each inequality, where there are several.
+        [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+        Shares: Used list option
+        [<Added>]
+        Facts: CheckFacts
+    }
 
 /// What the summary and the notes were made from. The first of the summary is the cause.
 type RunFacts = { Scheme: string option; Summary: Remark list; Notes: Remark list }
@@ -108,7 +113,19 @@ type Column =
       [<Added>]
       Facts: ColumnFacts }
 
-type Table = { Title: string; Parameter: string; Levels: float[]; Columns: Column list }
+/// Another parameter, and its value on each level.
+type Axis = { Name: string; Values: float[] }
+
+type Table =
+    {
+        Title: string
+        Parameter: string
+        Levels: float[]
+        /// What was refined along with the parameter.
+        [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+        Along: Axis list option
+        Columns: Column list
+    }
 
 type FindingFacts =
     {
@@ -126,6 +143,17 @@ type Finding =
       [<Added>]
       Facts: FindingFacts }
 
+type Bar = { Label: string; Value: float }
+
+type Bars =
+    { Title: string
+      Rows: Bar list }
+
+    /// The length of a bar, as a share of the longest.
+    member this.Share(bar: Bar) : float =
+        let size (row: Bar) = if System.Double.IsFinite row.Value then abs row.Value else 0.0
+        if size bar = 0.0 then 0.0 else size bar / List.max (List.map size this.Rows)
+
 type StudyFacts =
     {
         Cites: Citation list
@@ -133,6 +161,8 @@ type StudyFacts =
         IsSeeded: bool
         /// What its pass does not show, though one might think so.
         NotShown: string list
+        [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+        Bars: Bars list option
     }
 
 type Study =

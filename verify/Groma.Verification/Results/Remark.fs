@@ -27,6 +27,8 @@ type internal Remark =
     | GuardActed of count: int * steps: int
     | Regularised of name: string * restated: string list * ruledOut: string list
     | KernelFolds
+    | Continued of start: float * strain: float
+    | Stopped of time: float
     | DataSampled of regularisation: string
     // Leaving the hypotheses.
     | SymbolNegative of m1: int * m2: int * value: float
@@ -62,3 +64,10 @@ type internal Remark =
     | SinglePrecision
     /// Words that came as words: from a checkpoint, an older file, or a user's own record.
     | Said of text: string * remedy: string
+
+module internal Remark =
+    let sufficientSteps (remarks: Remark list) : int option =
+        remarks
+        |> List.tryPick (function
+            | Remark.StepsSuffice(steps, _) -> Some steps
+            | _ -> None)

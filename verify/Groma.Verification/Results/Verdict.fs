@@ -7,7 +7,7 @@ type Verdict =
     | Fail
     /// The evidence does not decide. It never counts as a pass.
     | Inconclusive
-    /// A hypothesis does not hold, so nothing was compared.
+    /// A hypothesis does not hold, so nothing was compared; or a study only explores, and claims nothing.
     | NotApplicable
 
 /// Working with verdicts.
@@ -20,6 +20,12 @@ module Verdict =
         | Verdict.Fail -> "fail"
         | Verdict.Inconclusive -> "inconclusive"
         | Verdict.NotApplicable -> "not-applicable"
+
+    /// For a study or a report, which is not applicable only if it was told to claim nothing.
+    let internal label (verdict: Verdict) : string =
+        if verdict = Verdict.NotApplicable then "no claim" else name verdict
+
+    let internal isTrouble (verdict: Verdict) : bool = verdict = Verdict.Fail || verdict = Verdict.Inconclusive
 
     let internal ofBool (holds: bool) : Verdict = if holds then Verdict.Pass else Verdict.Fail
 

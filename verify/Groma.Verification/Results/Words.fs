@@ -50,6 +50,9 @@ let statement (remark: Remark) : string =
         let listed (label: string) (ids: string list) = if ids.IsEmpty then "" else $" {label}: {Text.list ids}."
         let forms = listed "Checked in another form" restated + listed "Not applicable to these weights" ruledOut
         $"The regularisation is {name}, so this is no evidence for the paper's theorems.{forms}"
+    | Remark.Continued(start, strain) ->
+        $"It goes on from t = {Text.number start} and the strain {Text.number strain}, so the case's initial data play no part."
+    | Remark.Stopped time -> $"It was stopped at t = {Text.number time}, as asked."
     | Remark.KernelFolds ->
         "With M above N/2, these weights fold high frequencies onto low modes at full strength. To approach the model, keep M ≤ N/2."
     | Remark.DataSampled name ->

@@ -112,6 +112,7 @@ let ofJudge (endedEarly: bool) (doubt: string option) (judge: Judge) : Judged.Ch
              Frames = tally |> Option.map _.Frames |> Option.defaultValue 0
              Clauses = tally |> Option.map _.Clauses |> Option.defaultValue []
              Used = tally |> Option.filter hasRoom |> Option.bind _.Usage.Most
+             Shares = tally |> Option.map _.Shares |> Option.filter (fun shares -> shares.Length > 1)
              FirstBroken = tally |> Option.bind _.FirstBroken
              Facts = { Standing = standing; IsExcused = Option.exists (isExcused judge) tally } }
           : Judged.Check) ]

@@ -46,8 +46,6 @@ let readHeader (reader: BinaryReader) : Header =
           Notes = notes
           Regularisation = if -negated > 3 then reader.ReadString() else Regularisation.fejer.Name }
 
-/// Whether a checkpoint holds the timeline, and how much of each bound was used.
-let holdsUsage (header: Header) : bool = header.Version > 2
 
 /// Whether a checkpoint holds the tally of a check. Version 1 had no clock, and no initial-data under forcing.
 let holds (header: Header) (brief: Brief) (check: Check) : bool =

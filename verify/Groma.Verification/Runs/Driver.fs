@@ -17,6 +17,8 @@ type internal Context =
         /// The start of the paths of its checkpoint and other files; without it nothing is kept.
         Scratch: string option
         CheckpointSeconds: float
+        /// Whether a run may end at the frame that was recorded last.
+        IsEnough: unit -> bool
     }
 
     static member Plain: Context =
@@ -24,7 +26,8 @@ type internal Context =
           Cancellation = CancellationToken.None
           Progress = ignore
           Scratch = None
-          CheckpointSeconds = infinity }
+          CheckpointSeconds = infinity
+          IsEnough = fun () -> false }
 
     /// For one of many short runs within a piece of work.
     member this.Inner: Context = { Context.Plain with Cancellation = this.Cancellation }
@@ -36,6 +39,8 @@ type internal Ending =
         Last: Frame
         /// The step that could not be solved.
         Unsolved: StepReport option
+        /// Whether it was told to end before its last step.
+        WasStopped: bool
         Iterations: float
         MaxResidual: float
         MaxReportedCourant: float
@@ -96,14 +101,15 @@ type internal Driver
             maxResidual <- counters.[1]
             maxCourant <- counters.[2]
             earlierSeconds <- counters.[3]
-            let isSaved, hasUsage = Checkpoint.holds header source.Brief, Checkpoint.holdsUsage header
+            let isSaved = Checkpoint.holds header source.Brief
 
             judge
             |> Option.iter (fun judge ->
-                judge.Restore(reader, isSaved, hasUsage, source.Current(), source.ReportStress))
+                judge.Restore(reader, isSaved, header.Version, source.Current(), source.ReportStress))
 
             recorders |> List.iter (fun recorder -> recorder.Restore reader)
-            if hasUsage then timeline.Restore reader)
+            // Earlier versions hold no timeline.
+            if header.Version > 2 then timeline.Restore reader)
 
     let show (before: Frame) (frame: Frame) =
         let isLast = source.IsFinished()
@@ -141,7 +147,9 @@ type internal Driver
 
         let mutable unsolved = None
 
-        while unsolved.IsNone && not (source.IsFinished()) && judge |> Option.forall _.Totals.IsFinite do
+        while unsolved.IsNone
+              && not (source.IsFinished() || context.IsEnough())
+              && judge |> Option.forall _.Totals.IsFinite do
             attend ()
             let before = source.Current()
             let report = source.Advance()
@@ -159,6 +167,7 @@ type internal Driver
         { Last = source.Current()
           Timeline = timeline
           Unsolved = unsolved
+          WasStopped = not (source.IsFinished()) && context.IsEnough()
           Iterations = iterations
           MaxResidual = maxResidual
           MaxReportedCourant = maxCourant

@@ -100,7 +100,7 @@ module internal Judgement =
         | Some step -> Outcome.Unsolved, [ Remark.Unsolved(step.Step, step.Time, step.Iterations, step.Residual) ]
         | None when judge |> Option.exists (fun judge -> not judge.Totals.IsFinite) ->
             Outcome.Diverged, [ Remark.NotFinite ending.Last.Step ]
-        | None -> Outcome.Completed, []
+        | None -> Outcome.Completed, [ if ending.WasStopped then Remark.Stopped ending.Last.Time ]
 
     /// Without a judge a run passes only because no checks were asked for, and says so.
     let ofRun (source: FrameSource) (judge: Judge option) (ending: Ending) : Judgement =
@@ -111,7 +111,7 @@ module internal Judgement =
             | Some broken -> Outcome.Unsolved, [ Remark.SolverBroke broken.Cause ]
             | None -> outcomeOf judge ending
 
-        let lastWords = if outcome.IsCompleted then [] else cause @ source.LastWords()
+        let lastWords = if outcome.IsCompleted then cause else cause @ source.LastWords()
 
         let checks =
             judge

@@ -6,7 +6,7 @@ open System.Numerics.Tensors
 open Groma.Solver
 
 /// The extremes and the root mean square of a species, and its means against some waves.
-let private fingerprintOf (n: int) (rho: float[]) =
+let fingerprintOf (n: int) (rho: float[]) : float[] =
     // Waves at frequencies that fit no symmetry of the torus, so that any change shows in some mean.
     let along, across = [| 0.0; 1.3; -0.7; 3.1 |], [| 0.0; 0.4; 1.9; 2.3 |]
     let wave (k: float) (shift: float) (i: int) = cos (2.0 * Math.PI * k * float i / float n + shift)
@@ -74,11 +74,7 @@ let create
       MeanIterations = if source.ReportStress.IsSome then ending.Iterations / float ending.Last.Step else nan
       MaxResidual = ending.MaxResidual
       LeftHypothesesAt = total _.LeftHypothesesAt None
-      SufficientSteps =
-        judgement.Summary
-        |> List.tryPick (function
-            | Remark.StepsSuffice(steps, _) -> Some steps
-            | _ -> None)
+      SufficientSteps = Remark.sufficientSteps judgement.Summary
       Seconds = ending.Seconds
       Fingerprint = Array.collect (fingerprintOf ending.Last.N) [| ending.Last.Plus; ending.Last.Minus |]
       Uncertainty =

@@ -71,7 +71,8 @@ type internal Timeline(first: Frame, judge: Judge option) =
                 X = picks |> Array.map (fun row -> at row time)
                 Y = picks |> Array.map (fun row -> at row column) } ]
 
-    member _.WriteCsv(file: Stream) : unit =
+    /// The functions put the time and the strain on an earlier run's count.
+    member _.WriteCsv(file: Stream, clock: float -> float, strained: float -> float) : unit =
         use writer = new StreamWriter(file, leaveOpen = true, NewLine = "\n")
 
         let text (x: float) =
@@ -80,7 +81,17 @@ type internal Timeline(first: Frame, judge: Judge option) =
         writer.WriteLine(String.concat "," names)
 
         for row in 0 .. rows () - 1 do
-            writer.WriteLine(String.Join(',', Array.init width (at row >> text)))
+            writer.WriteLine(
+                String.Join(
+                    ',',
+                    Array.init width (fun column ->
+                        at row column
+                        |> (if column = time then clock
+                            elif column = strain then strained
+                            else id)
+                        |> text)
+                )
+            )
 
     member _.Save(writer: BinaryWriter) : unit =
         List.iter (Storage.writeFloats writer) [ [| frames; stride |]; values.ToArray() ]

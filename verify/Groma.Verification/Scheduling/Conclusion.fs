@@ -32,9 +32,10 @@ let private resultOf (study: Study) (evidence: Evidence) (verdict: Verdict, reas
         { Cites = study.Cites
           Family = study.Family
           IsSeeded = not study.Seeds.IsEmpty
-          NotShown = evidence.Caveats } }
+          NotShown = evidence.Caveats
+          Bars = Some evidence.BarCharts |> Option.filter (List.isEmpty >> not) } }
 
-let private judged (runs: Judged.Run list) (failures: string list) (evidence: Evidence) =
+let private judged (study: Study) (runs: Judged.Run list) (failures: string list) (evidence: Evidence) =
     let claim (role: ClaimRole) (verdict: Verdict) (said: string) (otherwise: string) =
         role.IsPremise, (verdict, (if verdict = Verdict.Pass then said else defaultArg role.Cause otherwise))
 
@@ -63,11 +64,16 @@ let private judged (runs: Judged.Run list) (failures: string list) (evidence: Ev
     // Neither premises nor runs that pass their checks stand in for a study's own claim.
     let verdict = Verdict.combine (Verdict.combine (List.map fst claims) :: List.map fst parts)
 
-    verdict,
-    (if verdict = Verdict.Pass then claims else parts)
-    |> List.tryFind (fun (part, _) -> part = verdict)
-    |> Option.map snd
-    |> Option.defaultValue "The study claims nothing: it needs a table or a finding that can fail, and is no premise."
+    let leading (otherwise: string list) = String.concat " " (evidence.Leads @ otherwise)
+
+    match (if verdict = Verdict.Pass then claims else parts) |> List.tryFind (fun (part, _) -> part = verdict) with
+    | Some(Verdict.Pass, reason) -> verdict, leading [ reason ]
+    | Some(_, reason) -> verdict, reason
+    | None when study.IsExploring ->
+        Verdict.NotApplicable, leading [ if evidence.Leads.IsEmpty then "The study only explores." ]
+    | None ->
+        verdict,
+        "The study claims nothing: it needs a table or a finding that can fail, and is no premise. To only look, use Study.exploring."
 
 let ofStudy (study: Study) (finished: JobResult list) : Concluded =
     let outputs = List.choose Result.toOption finished
@@ -106,13 +112,21 @@ let ofStudy (study: Study) (finished: JobResult list) : Concluded =
         if owner.IsNone && crashes.IsEmpty then
             None
         else
-            Some(resultOf study evidence (judged runs failures evidence))
+            Some(resultOf study evidence (judged study runs failures evidence))
       Texts = evidence.Texts }
 
 /// The verdict on everything, and a sentence on it.
 let overall (runs: Judged.Run list) (studies: Judged.Study list) : Verdict * string =
-    let verdicts = (runs |> List.map _.Verdict) @ (studies |> List.map _.Verdict)
-    let verdict = Verdict.combine verdicts
+    let exploring, claiming = studies |> List.partition _.Verdict.IsNotApplicable
+    let verdicts = (runs |> List.map _.Verdict) @ (claiming |> List.map _.Verdict)
+
+    // The runs of a study that only explores do not make up a pass.
+    let isUnclaimed =
+        not exploring.IsEmpty
+        && claiming.IsEmpty
+        && runs |> List.forall (fun run -> run.Study.IsSome && run.Verdict.IsPass)
+
+    let verdict = if isUnclaimed then Verdict.NotApplicable else Verdict.combine verdicts
 
     let tally (singular: string) (plural: string) (all: Verdict list) =
         let passed = all |> List.filter ((=) Verdict.Pass) |> List.length
@@ -125,12 +139,18 @@ let overall (runs: Judged.Run list) (studies: Judged.Study list) : Verdict * str
     | [], [] -> "Nothing was run."
     | [ run ], [] -> run.Summary
     | _ ->
-        String.Join(
-            " and ",
-            tally "study" "studies" (studies |> List.map _.Verdict)
+        let passed =
+            tally "study" "studies" (claiming |> List.map _.Verdict)
             @ tally "run" "runs" (runs |> List.map _.Verdict)
-        )
-        + " passed."
+
+        String.concat
+            " "
+            [ if not passed.IsEmpty then String.Join(" and ", passed) + " passed."
+              match exploring with
+              | [] -> ()
+              | [ only ] when claiming.IsEmpty -> only.Reason
+              | [ one ] -> $"The study {Text.excerpt one.Name} claims nothing."
+              | _ -> $"{exploring.Length} studies claim nothing." ]
         + String.concat
             ""
             [ for what in List.distinct (List.collect (fun (study: Judged.Study) -> study.Facts.NotShown) studies) ->

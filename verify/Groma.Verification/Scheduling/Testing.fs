@@ -5,7 +5,7 @@ module Groma.Verification.Testing
 open System
 open Expecto
 
-let private conclude (threads: int) (title: string) (studies: Study list) =
+let internal conclude (threads: int) (title: string) (studies: Study list) =
     let invocation: Invocation = { Caller = Caller.Library; Request = ""; Seed = None; IsPart = false }
 
     let plan: Plan =
@@ -32,7 +32,9 @@ let test (study: Study) : Test =
         // Expecto runs its tests side by side already.
         let results, files = conclude 1 study.Name [ study ]
 
-        if results.Verdict <> Verdict.Pass then
+        if results.Verdict = Verdict.NotApplicable then
+            skiptest results.Summary
+        elif results.Verdict <> Verdict.Pass then
             let reason =
                 results.Studies
                 |> List.tryFind (fun one -> one.Verdict <> Verdict.Pass)

@@ -3,24 +3,8 @@ namespace Groma.Verification
 open System
 open System.Text.RegularExpressions
 
-/// What a study shows: tables and findings, which are judged, and charts. Make it with the Evidence module.
-[<NoEquality; NoComparison>]
-type Evidence =
-    internal
-        {
-            Convergence: Judged.Table list
-            Claims: Judged.Finding list
-            Charts: Figure list
-            Maps: Panels list
-            ExtraRuns: Judged.Run list
-            WrongSolvers: FaultResult list
-            Caveats: string list
-            /// Text files for the output folder: name and content.
-            Texts: (string * string) list
-        }
-
 /// Making and combining evidence. A study passes only if it holds a judged claim, and all of them pass.
-[<RequireQualifiedAccess>]
+[<RequireQualifiedAccess; CompilationRepresentation(CompilationRepresentationFlags.ModuleSuffix)>]
 module Evidence =
     /// Shows nothing.
     let empty: Evidence =
@@ -31,6 +15,8 @@ module Evidence =
           ExtraRuns = []
           WrongSolvers = []
           Caveats = []
+          Leads = []
+          BarCharts = []
           Texts = [] }
 
     /// Several pieces as one.
@@ -42,6 +28,8 @@ module Evidence =
           ExtraRuns = List.collect _.ExtraRuns pieces
           WrongSolvers = List.collect _.WrongSolvers pieces
           Caveats = List.collect _.Caveats pieces
+          Leads = List.collect _.Leads pieces
+          BarCharts = List.collect _.BarCharts pieces
           Texts = List.collect _.Texts pieces }
 
     /// A convergence table with its plot. Each quantity is a column, and all must be on the same levels.
@@ -57,6 +45,7 @@ module Evidence =
                     [ { Title = title
                         Parameter = parameter
                         Levels = Array.ofList levels
+                        Along = Some quantities.Head.Over.Along |> Option.filter (List.isEmpty >> not)
                         Columns = List.map Quantity.column quantities } ] }
         | _ -> Input.refuse $"The table {Text.excerpt title} needs one quantity or more, all on the same levels."
 
@@ -126,6 +115,8 @@ module Evidence =
 
     /// Something that a pass does not show, though one might think so. The verdict line says "Not shown:" and this.
     let notShown (what: string) : Evidence = { empty with Caveats = [ what ] }
+
+    let internal saying (sentence: string) : Evidence = { empty with Leads = [ sentence ] }
 
     let private ofKind (kind: FindingKind) =
         changed id (fun claim -> { claim with Facts = { claim.Facts with Kind = kind } })
@@ -233,6 +224,31 @@ module Evidence =
         (lines: (string * (float * float) list) list)
         : Evidence =
         figure true title xLabel yLabel lines
+
+    /// The mean of several curves at the same x, between lines one standard deviation above and below it.
+    let ensemble (title: string) (xLabel: string) (yLabel: string) (members: (float * float) list list) : Evidence =
+        if members.Length < 2 || (members |> List.distinctBy (List.map fst)).Length > 1 then
+            Input.refuse $"The ensemble {Text.excerpt title} needs two curves or more, all at the same x."
+
+        let line (deviations: float) =
+            [ for points in List.transpose members ->
+                  let struct (mean, deviation) =
+                      MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(List.map snd points)
+
+                  fst points.Head, mean + deviations * deviation ]
+
+        chart
+            title
+            xLabel
+            yLabel
+            [ $"mean of {members.Length}", line 0.0
+              "+ 1 standard deviation", line 1.0
+              "− 1 standard deviation", line -1.0 ]
+
+    /// Labelled numbers as bars on one scale.
+    let bars (title: string) (rows: (string * float) list) : Evidence =
+        { empty with
+            BarCharts = [ { Title = title; Rows = [ for label, value in rows -> { Label = label; Value = value } ] } ] }
 
     /// Heatmaps over any two axes, side by side on one colour scale.
     let panels (title: string) (xLabel: string) (yLabel: string) (grids: Grid list) : Evidence =

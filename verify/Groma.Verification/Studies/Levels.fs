@@ -24,7 +24,9 @@ type internal KnownOrder =
 
 /// One item for each value of a parameter: cases before they are run, and measurements after.
 [<Sealed>]
-type Levels<'T> internal (parameter: string, points: (float * 'T) list, roundOff: float, order: KnownOrder) =
+type Levels<'T>
+    internal (parameter: string, points: (float * 'T) list, roundOff: float, order: KnownOrder, along: Judged.Axis list)
+    =
     /// The parameter's name.
     member _.Parameter: string = parameter
     /// Each value of the parameter with its item, from the first level to the finest.
@@ -37,6 +39,14 @@ type Levels<'T> internal (parameter: string, points: (float * 'T) list, roundOff
     member _.RoundOff: float = roundOff
 
     member internal _.Order: KnownOrder = order
+
+    /// The parameters that are refined along with this one.
+    member internal _.Along: Judged.Axis list = along
+
+    /// Other items on the same levels, or on the first of them.
+    member internal _.Holding(items: 'U list, roundOff: float, order: KnownOrder) : Levels<'U> =
+        let first = [ for axis in along -> { axis with Values = Array.truncate items.Length axis.Values } ]
+        Levels<'U>(parameter, List.ofSeq (Seq.zip (List.map fst points) items), roundOff, order, first)
 
 /// Making levels.
 [<RequireQualifiedAccess>]
@@ -55,20 +65,15 @@ module Levels =
         if values.IsEmpty || List.distinct values <> values || not (List.forall System.Double.IsFinite values) then
             Input.refuse $"A sweep needs levels that all differ, but has: {Text.list (List.map Text.exact values)}."
 
-        Levels(parameter, points, 0.0, KnownOrder.Unknown)
+        Levels(parameter, points, 0.0, KnownOrder.Unknown, [])
 
     /// States the order of the scheme that computed the items, for error bars. Work.sweep knows that of its solver.
     let ofOrder (order: float) (levels: Levels<'T>) : Levels<'T> =
-        Levels(levels.Parameter, levels.Points, levels.RoundOff, KnownOrder.OfScheme(Input.positive "An order" order))
+        levels.Holding(levels.Items, levels.RoundOff, KnownOrder.OfScheme(Input.positive "An order" order))
 
     /// Changes each item.
     let map (change: 'T -> 'U) (levels: Levels<'T>) : Levels<'U> =
-        Levels(
-            levels.Parameter,
-            [ for value, item in levels.Points -> value, change item ],
-            levels.RoundOff,
-            levels.Order
-        )
+        levels.Holding(List.map change levels.Items, levels.RoundOff, levels.Order)
 
     /// The value of the parameter and a number from each item, as a curve for Evidence.chart.
     let curve (pick: 'T -> float) (levels: Levels<'T>) : (float * float) list = (map pick levels).Points
@@ -126,14 +131,21 @@ module Levels =
             Input.refuse
                 $"Parameters that are refined together need one list each, all of one length, but there are {Text.list given}."
 
+        let rows = List.transpose (List.map snd axes) |> List.sortBy List.head
+
+        let along: Judged.Axis list =
+            [ for k, parameter in List.tail (List.indexed parameters) ->
+                  { Name = label parameter; Values = [| for row in rows -> float row.[k] |] } ]
+
         let levels =
-            [ for row in List.transpose (List.map snd axes) |> List.sortBy List.head do
+            [ for row in rows do
                   let choices = List.zip parameters row
                   let name = Text.list [ for parameter, level in choices -> $"{label parameter} = {level}" ]
                   // Steps come last, so that a number that is given is not scaled with N.
                   float row.Head,
                   choices |> List.sortBy (fst >> _.IsSteps) |> List.fold atLevel { case with Name = name } ]
             |> ofList (label parameters.Head)
+            |> (fun plain -> Levels(plain.Parameter, plain.Points, 0.0, plain.Order, along))
             |> withOneQuadrature
 
         // The theorem's step depends on M; the smallest serves all, so that the time error stays out of the differences.
@@ -141,7 +153,7 @@ module Levels =
             let most = Steps.Count(levels.Items |> List.choose Model.stepCount |> List.max)
             levels |> map (fun one -> { one with Steps = most })
         elif parameters |> List.forall (fun parameter -> parameter.IsN || parameter.IsSteps) then
-            Levels(levels.Parameter, levels.Points, 0.0, KnownOrder.OfAnyScheme)
+            levels.Holding(levels.Items, 0.0, KnownOrder.OfAnyScheme)
         else
             levels
 

@@ -7,6 +7,8 @@ open Groma.Solver
 type internal Gauge =
     {
         Recorder: Recorder
+        /// Whether the run may end.
+        IsEnough: unit -> bool
         /// What it measured, encoded.
         Finish: unit -> byte[]
     }
@@ -24,7 +26,8 @@ type Probe<'T> internal (mount: Outline -> Mounted<'T>) =
 [<RequireQualifiedAccess>]
 module Probe =
     /// A gauge whose whole memory is one value, which checkpoints carry.
-    let private gauge
+    let private stoppingGauge
+        (isEnough: 'Memory -> bool)
         (initial: 'Memory)
         (start: Prepared -> ('Memory -> Frame -> Frame -> bool -> 'Memory) * ('Memory -> 'T))
         : Mounted<'T> =
@@ -39,9 +42,12 @@ module Probe =
                 { Record = fun before frame isLast -> memory.Value <- record memory.Value before frame isLast
                   Save = fun writer -> Codec.write writer memory.Value
                   Restore = fun reader -> memory.Value <- Codec.read<'Memory> reader }
+              IsEnough = fun () -> isEnough memory.Value
               Finish = fun () -> Codec.encode (finish memory.Value) }
 
         { Gauges = [ create ]; Read = fun _ stored -> Codec.decode<'T> stored.Head }
+
+    let private gauge initial start = stoppingGauge (fun _ -> false) initial start
 
     /// A straight line across steps that a solver left out would be taken for its error.
     let private requireNoGap (needed: string) (before: Frame) (frame: Frame) =
@@ -125,6 +131,22 @@ module Probe =
     /// Measures the first frame and every step, and keeps it all. For millions of steps, use fold or atTimes.
     let everyStep (measure: State -> 'T) : Probe<'T list> =
         fold (fun measured state -> measure state :: measured) [] |> map List.rev
+
+    /// Ends the run at the first frame that meets a condition, and measures there; none if the run reached its end without.
+    /// Other probes on the same run see NaN at the times that it did not reach.
+    let stopWhen (condition: State -> bool) (measure: State -> 'T) : Probe<'T option> =
+        Probe(fun _ ->
+            stoppingGauge Option.isSome None (fun prepared ->
+                let stateOf = State.ofFrame prepared
+
+                let record (_: 'T option) (before: Frame) (frame: Frame) (_: bool) =
+                    requireNoGap "every step" before frame
+
+                    Some(stateOf (Recorder.between frame frame frame.Time))
+                    |> Option.filter condition
+                    |> Option.map measure
+
+                record, id))
 
     /// Measures at ascending times, beside a trusted solution. Runs that have the same one share its computation.
     let against (truth: Truth) (times: float list) (measure: TrueState -> State -> 'T) : Probe<'T list> =

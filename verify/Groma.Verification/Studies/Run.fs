@@ -17,7 +17,11 @@ let internal gauged
     let gauges = probe.Gauges |> List.map (fun start -> start prepared)
 
     let result, _ =
-        Runner.run context { request with Recorders = request.Recorders @ List.map _.Recorder gauges } prepared
+        Runner.run
+            { context with
+                IsEnough = fun () -> gauges |> List.exists (fun gauge -> gauge.IsEnough()) }
+            { request with Recorders = request.Recorders @ List.map _.Recorder gauges }
+            prepared
 
     try
         result, [ for gauge in gauges -> gauge.Finish() ]

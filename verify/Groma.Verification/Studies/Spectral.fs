@@ -58,12 +58,13 @@ let rungeKutta (rate: float -> float[] -> float[]) (longest: float) (times: floa
 
     Array.scan advance (0.0, start) times |> Array.tail |> Array.map snd
 
-let private initial (prepared: Prepared) (points: int) (species: Species) =
-    match prepared.InitialFunction species, prepared.Resolved.Quadrature with
-    | Some f, Some q ->
-        Matrix.toRows (Taper.meanAt prepared.Kernel.Regularisation [| 0 .. points - 1 |] (points, prepared.Case.M, q) f)
+let private initial (outline: Outline) (points: int) (species: Species) =
+    let case, regularisation = outline.Case, outline.Kernel.Regularisation
+
+    match InitialData.functionOf case species, Prepared.quadratureOf regularisation case with
+    | Some f, Some q -> Matrix.toRows (Taper.meanAt regularisation [| 0 .. points - 1 |] (points, case.M, q) f)
     | Some f, None -> Floats.onMesh points (fun x1 x2 -> f.Invoke(x1, x2))
-    | None, _ -> invalidArg (nameof prepared) "A spectral solution needs functions as its data."
+    | None, _ -> invalidArg (nameof outline) "A spectral solution needs functions as its data."
 
 /// The stress on a grid, of those modes that it holds; nothing folds.
 let stressOn (points: int) (regularisation: Regularisation) (m: int) : StressOperator =
@@ -73,7 +74,7 @@ let stressOn (points: int) (regularisation: Regularisation) (m: int) : StressOpe
 /// The solution at ascending times, on its own grid, with a given stress there.
 let solve (operator: StressOperator) (resolution: Resolution) (times: float[]) (outline: Outline) : Frame[] =
     let p, size = resolution.Points, resolution.Points * resolution.Points
-    let case, prepared, a = outline.Case, Prepared.ofOutline outline, outline.Applied
+    let case, a = outline.Case, outline.Applied
     let differentiate, rows, slopes = derivative p, Matrix(2 * p, p), Matrix(2 * p, p)
     let plus, minus, v = Array.zeroCreate size, Array.zeroCreate size, Array.zeroCreate size
 
@@ -103,7 +104,7 @@ let solve (operator: StressOperator) (resolution: Resolution) (times: float[]) (
 
             Array.map2 (+) result (Array.concat sources)
 
-    Array.append (initial prepared p Species.Plus) (initial prepared p Species.Minus)
+    Array.append (initial outline p Species.Plus) (initial outline p Species.Minus)
     |> rungeKutta rate (case.End / float resolution.Steps) times
     |> Array.map2
         (fun time state -> Frame(0, time, a.Invoke time, p, Array.take size state, Array.skip size state))

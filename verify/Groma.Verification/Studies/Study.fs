@@ -12,6 +12,8 @@ type Study =
             Family: Family option
             /// Whether its failure counts against the statements that it cites.
             CanRefute: bool
+            /// Whether it may do without a claim.
+            IsExploring: bool
             Seeds: uint64 list
             Jobs: Job list
             /// Studies without which its pass would show too little. They run and are reported beside it.
@@ -30,6 +32,7 @@ module Study =
           Cites = []
           Family = None
           CanRefute = true
+          IsExploring = false
           Seeds = []
           Jobs = [ job ]
           Companions = []
@@ -43,6 +46,7 @@ module Study =
           Cites = []
           Family = Recovered.family name
           CanRefute = true
+          IsExploring = false
           Seeds = []
           Jobs = work.Jobs
           Companions = []
@@ -70,6 +74,10 @@ module Study =
 
     /// The same for a study that can fail for other reasons too: only its pass counts for the statements.
     let supporting (statements: string) (study: Study) : Study = { testing statements study with CanRefute = false }
+
+    /// Lets a study only look. If it claims nothing, the report says so, and the exit code is 0. A run or a claim that does not
+    /// pass counts as ever.
+    let exploring (study: Study) : Study = { study with IsExploring = true }
 
     /// Records the seeds of its random choices with the results.
     let withSeeds (seeds: uint64 list) (study: Study) : Study = { study with Seeds = seeds }
@@ -120,17 +128,24 @@ module Study =
     /// The same with Groma's solver.
     let ofCase (checks: Check list) (case: Case) : Study = ofRun Solver.builtIn checks case
 
-    let internal trajectoryName = "trajectory.h5"
+    let internal trajectoryName = TrajectoryWriter.FileName
+
     let internal seriesName = "series.csv"
 
     /// One run that also writes trajectory.h5 and series.csv; with no checks, it says that it checked nothing.
-    let internal withTrajectory (solver: Solver) (checks: Check list option) (case: Case) : Study =
+    let internal withTrajectory
+        (solver: Solver)
+        (checks: Check list option)
+        (from: Continuation option)
+        (case: Case)
+        : Study =
         let outline = Run.outline solver case
         TrajectoryWriter.CheckSize outline
 
         Job.onCase solver outline (fun context prepared ->
             let scratch, name = context.Scratch.Value, trajectoryName
-            use writer = new TrajectoryWriter(prepared, solver.Scheme, scratch + ".frames")
+            use writer = new TrajectoryWriter(prepared, solver.Scheme, scratch + ".frames", from)
+            let clock, strained = from |> Option.fold (fun _ earlier -> earlier.Clock, (+) earlier.Strain) (id, id)
 
             let request =
                 { RunRequest.Standard with
@@ -138,7 +153,10 @@ module Study =
                     Solver = solver
                     Recorders = [ writer.Recorder ]
                     IsFeatured = true
-                    Keep = fun timeline -> Storage.writeAtomically $"{scratch}.{seriesName}" timeline.WriteCsv
+                    Keep =
+                        fun timeline ->
+                            Storage.writeAtomically $"{scratch}.{seriesName}" (fun file ->
+                                timeline.WriteCsv(file, clock, strained))
                     Explain =
                         fun judgement ->
                             { judgement with
@@ -146,6 +164,9 @@ module Study =
 
             let result, last = Runner.run context request prepared
             Storage.writeAtomically $"{scratch}.{name}" (fun file -> writer.Finish(last, file))
-            { JobOutput.Empty with Runs = [ result ]; Attached = [ name; seriesName ] })
+
+            { JobOutput.Empty with
+                Runs = [ Option.foldBack Continuation.apply from result ]
+                Attached = [ name; seriesName ] })
         |> ofJob
         |> if checks.IsSome then vouchedFor solver (Some case) else id

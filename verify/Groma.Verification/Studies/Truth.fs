@@ -155,6 +155,9 @@ module Truth =
                     $"A spectral reference for M = {case.M} needs {leastPoints outline} points or more, but has {points}."
 
             fun times ->
+                // Refuses data that are not admissible.
+                Prepared.ofOutline outline |> ignore
+
                 Spectral.solve (Spectral.stressOn points regularisation case.M) resolution.Value times outline
                 |> TrueStates.ofFrames outline
         | TruthSource.Diagonal, resolution ->

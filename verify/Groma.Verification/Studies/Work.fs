@@ -11,6 +11,7 @@ type Work<'T> internal (jobs: Job list, read: JobOutput list -> 'T) =
 /// What a long computation can tell the harness, and learn from it.
 [<Sealed>]
 type JobContext internal (context: Context) =
+    let runs = ResizeArray<Judged.Run>()
     let mutable failure = None
 
     /// Is cancelled when the user stops the run.
@@ -21,6 +22,15 @@ type JobContext internal (context: Context) =
 
     /// Says that the job has found a failure. Its study fails, and its shard already exits 1.
     member _.Fail(reason: string) : unit = failure <- Some reason
+
+    /// Does work here and now, for a computation that decides what to run next. Its runs count as the study's own.
+    member _.Run(work: Work<'T>) : 'T =
+        let outputs = work.Jobs |> List.map (fun job -> job.Run { context.Inner with Threads = context.Threads })
+        runs.AddRange(List.collect _.Runs outputs)
+        failure <- failure |> Option.orElse (List.tryPick _.Failure outputs)
+        work.Read outputs
+
+    member internal _.Runs: Judged.Run list = List.ofSeq runs
 
     member internal _.Failure: string option = failure
 
@@ -76,12 +86,7 @@ module Work =
                     [ for output in outputs do
                           for run in output.Runs -> 2.0 * run.Uncertainty ]
 
-                Levels(
-                    levels.Parameter,
-                    List.zip (List.map fst levels.Points) (work.Read outputs),
-                    Floats.largest (levels.RoundOff :: ofRuns),
-                    order
-                )
+                levels.Holding(work.Read outputs, Floats.largest (levels.RoundOff :: ofRuns), order)
         )
 
     let internal requested (request: RunRequest) (probe: Probe<'T>) (case: Case) : Work<'T> =
@@ -115,10 +120,57 @@ module Work =
             Job.computing name (Input.positive $"The cost of {Text.excerpt name}" cost) (fun context ->
                 let own = JobContext context
                 let value = compute own
-                { JobOutput.Empty with Values = [ Codec.encode value ]; Failure = own.Failure })
+
+                { JobOutput.Empty with
+                    Runs = own.Runs
+                    Values = [ Codec.encode value ]
+                    Failure = own.Failure })
 
         Work([ job ], fun outputs -> Codec.decode<'T> outputs.Head.Values.Head)
 
     /// Any computation, as a job. Its result is stored, so it must be plain data: numbers, strings and states,
     /// in tuples, records, unions, options, lists, arrays or maps.
     let compute (name: string) (compute: unit -> 'T) : Work<'T> = computeLong name 1e7 (ignore >> compute)
+
+    /// A computation that will do this work itself. It is validated, given threads and memory, and hashed, as that would be.
+    let internal standingFor (inner: Work<'U>) (computation: Work<'T>) : Work<'T> =
+        let standIn (own: Job) =
+            { (inner.Jobs |> List.sortByDescending _.Cost |> List.tryHead |> Option.defaultValue own) with
+                Name = own.Name
+                Cases = fun () -> inner.Jobs |> List.collect (fun job -> job.Cases())
+                Run = own.Run }
+
+        Work(List.map standIn computation.Jobs, computation.Read)
+
+    /// Work for one level after another, until the results so far are enough or the levels run out. Claim what you need of
+    /// the result, since it may be either. Each level is computed once, and its items must be plain data.
+    let until (isEnough: Levels<'U> -> bool) (make: 'T -> Work<'U>) (levels: Levels<'T>) : Work<Levels<'U>> =
+        let alone (item: 'T) = each make (levels.Holding([ item ], levels.RoundOff, levels.Order))
+
+        let works, join =
+            List.map alone levels.Items, (fun (items, roundOff, order) -> levels.Holding(items, roundOff, order))
+
+        computeLong $"Refining {levels.Parameter}" 1e8 (fun job ->
+            let rec refine (items: 'U list, roundOff: float) (left: Work<Levels<'U>> list) =
+                let next = job.Run left.Head
+                let sofar = items @ next.Items, max roundOff next.RoundOff
+                let found = fst sofar, snd sofar, next.Order
+                if left.Tail.IsEmpty || isEnough (join found) then found else refine sofar left.Tail
+
+            refine ([], 0.0) works)
+        |> standingFor (all works)
+        |> map join
+
+    /// Work whose runs may fail, as when you look for the limit of stability. They count for nothing and are left out of
+    /// the report, so measure what you need with Probe.result.
+    let allowingFailure (work: Work<'T>) : Work<'T> =
+        let hide (output: JobOutput) =
+            { output with
+                Runs = []
+                Failure = None
+                Values = Codec.encode [ for run in output.Runs -> { run with Plots = None } ] :: output.Values }
+
+        let reveal (output: JobOutput) =
+            { output with Runs = Codec.decode output.Values.Head; Values = output.Values.Tail }
+
+        Work([ for job in work.Jobs -> { job with Run = job.Run >> hide } ], List.map reveal >> work.Read)

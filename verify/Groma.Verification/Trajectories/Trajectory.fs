@@ -29,6 +29,7 @@ type internal Trajectory =
         Scheme: Scheme
         /// The regularisation that it claims, or else Fejér's. One that cannot be read is refused when it is asked for.
         Regularisation: Lazy<Regularisation>
+        InitialStrain: Lazy<float>
         FieldEpsilon: float
         TimeEpsilon: float
         Frame: Layout -> int -> Frame
@@ -165,6 +166,8 @@ module internal Trajectory =
             |> Option.bind (fun name -> Scheme.tryKnown (name.Trim().ToLowerInvariant()))
             |> Option.defaultValue Scheme.imexUpwind
           Regularisation = lazy (lock file (fun () -> TrajectorySettings.regularisation path file))
+          InitialStrain =
+            lazy (Hdf5.attribute path file TrajectoryWriter.InitialStrain |> Option.fold (fun _ -> fst) 0.0)
           FieldEpsilon = max plus.Epsilon minus.Epsilon
           TimeEpsilon = List.max [ lEpsilon; Hdf5Numbers.epsilonOf t.Type; Hdf5Numbers.epsilonOf a.Type ]
           Frame =

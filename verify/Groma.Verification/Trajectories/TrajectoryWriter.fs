@@ -9,10 +9,11 @@ open PureHDF.Selections
 /// Writes the frames that a case asks for. They go to a plain spool first, which a resumed run can cut back
 /// to its checkpoint, and which tells HDF5 their number at the end.
 [<Sealed>]
-type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: string) =
+type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: string, from: Continuation option) =
     let case, n = prepared.Case, prepared.Case.N
     let frameBytes = 8L * (3L + 2L * int64 n * int64 n)
     let spool = new FileStream(spoolPath, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, 0)
+    let clock (time: float) = from |> Option.fold (fun own earlier -> earlier.Clock own) time
     let mutable lastKept = -1
 
     let isWanted: Frame -> bool =
@@ -31,7 +32,7 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
 
             List.iter
                 (Storage.writeRaw spool)
-                [ [| float frame.Step; frame.Time; frame.AppliedStress |]; frame.Plus; frame.Minus ]
+                [ [| float frame.Step; clock frame.Time; frame.AppliedStress |]; frame.Plus; frame.Minus ]
 
             lastKept <- frame.Step
 
@@ -46,6 +47,11 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
                 "output.every"
                 ($"{Text.digits 7 frames} frames ({Text.digits 3 (bytes / 1e9)} GB) would be stored; "
                  + $"the limits are {Text.whole FileLimits.frames} frames and {Limits.trajectoryBytes / 1e9} GB.")
+
+    static member FileName: string = "trajectory.h5"
+
+    /// The attribute that holds the plastic strain before the first frame, in a run that goes on from another.
+    static member InitialStrain: string = "initial_strain"
 
     /// The attribute that keeps an audit from replaying automatic steps as equal ones.
     static member UnequalSteps: string = "unequal_steps"
@@ -72,7 +78,7 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
                   let stored = case.End * float (TrajectoryWriter.NearestStep (case, count) time) / float count
 
                   if abs (stored - time) > 1e-12 * case.End then
-                      $"The output time {Text.exact time} is not on a step; the nearest frame, at t = {Text.digits 8 stored}, is stored." ]
+                      $"The output time {Text.digits 12 (clock time)} is not on a step; the nearest frame, at t = {Text.digits 8 (clock stored)}, is stored." ]
         | _ -> []
 
     member _.Recorder: Recorder =
@@ -118,6 +124,9 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
         file.Attributes.["format"] <- 1
         file.Attributes.["M"] <- case.M
         file.Attributes.["L"] <- case.L
+
+        for earlier in Option.toList from do
+            file.Attributes.[TrajectoryWriter.InitialStrain] <- earlier.Strain
 
         if prepared.Resolved.Steps.IsNone then
             file.Attributes.[TrajectoryWriter.UnequalSteps] <- 1

@@ -63,12 +63,20 @@ module internal Counterexamples =
                     "Use weights that do not change sign for 0 < x < 1."
             )
 
-    /// A sentence on how to see a failure again, and its case file.
-    let filed (solver: Solver) (name: string) (seed: uint64) (failure: Counterexample) : string * Evidence =
+    /// A sentence on how to see a failure again, and its case file. A command knows only the checks of the catalogue.
+    let filed
+        (isOfCatalogue: bool)
+        (solver: Solver)
+        (name: string)
+        (seed: uint64)
+        (failure: Counterexample)
+        : string * Evidence =
         let file = $"counterexamples/{Text.slug name}.toml"
 
         let replay =
             match solver.Options with
+            | _ when not isOfCatalogue ->
+                "Replay it in a script with: Study.ofRun solver (Catalogue.all @ [ check ]) (CaseFile.read FILE)"
             | Some options -> $"""Replay it with: {Text.commandLine ([ "groma"; "run"; "FILE" ] @ options)}"""
             | None -> "Replay it in a script with: Run.measure solver Catalogue.all Probe.result (CaseFile.read FILE)"
 
@@ -78,8 +86,15 @@ module internal Counterexamples =
             $"# Seed {seed}, shrunk. {Text.oneLine failure.Complaint}\n# {Text.oneLine replay}\n{CaseFile.write failure.Case}"
 
     /// The claim that a counterexample refutes, with its file and its run.
-    let refuting (solver: Solver) (owner: string) (seed: uint64) (passed: int) (failure: Counterexample) : Evidence =
-        let sentence, file = filed solver $"{owner}seed {seed}" seed failure
+    let refuting
+        (isOfCatalogue: bool)
+        (solver: Solver)
+        (owner: string)
+        (seed: uint64)
+        (passed: int)
+        (failure: Counterexample)
+        : Evidence =
+        let sentence, file = filed isOfCatalogue solver $"{owner}seed {seed}" seed failure
 
         let claim: Finding =
             { Claim = $"Seed {seed} finds no counterexample"

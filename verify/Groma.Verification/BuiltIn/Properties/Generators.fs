@@ -108,6 +108,13 @@ module internal Generators =
         let speed = max (Model.largestStress case + Floats.maxAbs v) (Floats.maxAbs (Floats.density n 0.0 v) / float n)
         1.02 * max solved (case.End / float (Model.stepCount case).Value * float n * speed)
 
+    /// Groma's own solver gets through stiffer steps than its scheme asks of others.
+    let schemeFor (solver: Solver) : Scheme =
+        if solver.IsBuiltIn then
+            Scheme.withStiffness solver.Scheme.OwnStiffness solver.Scheme
+        else
+            solver.Scheme
+
     /// As a share of the scheme's limit.
     let private largestCourant (scheme: Scheme) (regularisation: Regularisation) (case: Case) (steps: int) =
         let a = System.Func<float, float>(Model.appliedStress case)

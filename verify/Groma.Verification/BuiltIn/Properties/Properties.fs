@@ -104,12 +104,7 @@ let private firstFailure
 
 /// Tries so many problems, and returns how many passed and the shrunk failure.
 let search (context: JobContext) (solver: Solver) (seed: uint64) (count: int) : Search =
-    let scheme =
-        if solver.IsBuiltIn then
-            Scheme.withStiffness solver.Scheme.OwnStiffness solver.Scheme
-        else
-            solver.Scheme
-
+    let scheme = Generators.schemeFor solver
     let trials = ResizeArray<Trial>()
 
     let survived (trial: Trial) =
@@ -151,7 +146,7 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
 
             {| Passed = found.Passed
                Undecided = found.Undecided
-               Refutation = found.Failure |> Option.map (Counterexamples.refuting solver owner seed found.Passed) |})
+               Refutation = found.Failure |> Option.map (Counterexamples.refuting true solver owner seed found.Passed) |})
 
     Work.all (List.map searching batches)
     |> Work.map (fun searches ->

@@ -83,7 +83,12 @@ let private broken (solver: Solver) (seed: uint64) (id: string) (count: int, tot
     let promising = Solver.following (Scheme.promising [ id ] solver.Scheme) solver
 
     let sentence, file =
-        Counterexamples.filed promising $"breaks {id}" seed { Case = trial.Case; Cause = Complaint.Other complaint }
+        Counterexamples.filed
+            true
+            promising
+            $"breaks {id}"
+            seed
+            { Case = trial.Case; Cause = Complaint.Other complaint }
 
     Evidence.all
         [ Evidence.finding
@@ -139,7 +144,7 @@ let private survey (solver: Solver) (seed: uint64) (count: int) (job: JobContext
                 trial
 
         job.Fail least.Run.Summary
-        Counterexamples.refuting solver "" seed 0 (failure least)
+        Counterexamples.refuting true solver "" seed 0 (failure least)
     | None ->
         let breaking (id: string) = trials |> List.filter (_.Run >> breach id >> Option.isSome)
         let lost = Scheme.invariants |> List.filter (breaking >> List.isEmpty >> not)

@@ -1,0 +1,157 @@
+namespace Groma.Verification
+
+open Groma.Solver
+
+/// The distance between two solutions, and how far that measurement can be off.
+type internal ErrorPart =
+    { Measured: float
+      Unsure: float }
+
+    /// What the distance is at most.
+    member this.Bar: float = this.Measured + this.Unsure
+
+/// A run's error against the real model and its three parts; none for what cannot be told. The parts can cancel, so the
+/// total is measured by itself.
+type internal ErrorSplit =
+    { Mesh: ErrorPart option
+      Step: ErrorPart option
+      Regularisation: ErrorPart option
+      Total: ErrorPart option }
+
+/// The way from a run to the real model: shorter steps, then a finer mesh, then no regularisation.
+[<NoComparison>]
+type internal ErrorBudget =
+    {
+        Split: Both<ErrorSplit>
+        /// ρ at the end after each of these, from the run's own on; empty unless all are known.
+        Stages: float[] list
+    }
+
+module internal ErrorBudget =
+    /// Whether a measurement places the error within a factor of three, or at round-off.
+    let isTelling (roundOff: float) (measured: float, unsure: float) : bool = unsure <= max (measured / 2.0) roundOff
+
+    /// A reference is refined until it hardly counts; at greater cost while it tells nothing.
+    let worthFor (roundOff: float) (run: Both<float[]>) (reference: Both<Barred>) : float =
+        let gaps = Both.distance run reference
+        let isNegligible (measured: float, unsure: float) = unsure <= max (measured / 50.0) roundOff
+
+        if isNegligible gaps.OfFields && isNegligible gaps.OfStrain then 0.0
+        elif isTelling roundOff gaps.OfFields then Ladder.Patience / 10.0
+        else Ladder.Patience
+
+    /// Three numbers of equal steps that double. A run in very many steps is the last of them, and any other the first.
+    let private stepCounts (solver: Solver) (case: Case) =
+        let steps = int (solver.Outline(CommandSource.withEqualSteps solver case)).ExpectedSteps
+        let safe = (solver.Outline { case with Steps = Steps.guaranteed }).ExpectedSteps
+
+        if float steps >= 16.0 * max safe 64.0 then
+            [ steps / 4; steps / 2; steps ]
+        else
+            [ steps; 2 * steps; 4 * steps ]
+
+    /// Richardson's limit of ever shorter steps. Differences that do not fall leave it open by ten times their size.
+    let private inTime (order: float) (roundOff: float) (values: float[] list) : Barred =
+        let earlier, later = Floats.distance values.[0] values.[1], Floats.distance values.[1] values.[2]
+        let share (p: float) = 1.0 / (2.0 ** p - 1.0)
+
+        if later > roundOff && later <= earlier / sqrt 2.0 then
+            let observed = share (System.Math.Log2(earlier / later))
+
+            { Values = Array.map2 (fun coarse fine -> fine + observed * (fine - coarse)) values.[1] values.[2]
+              Bar = later * (observed / 4.0 + abs (observed - share order)) + roundOff }
+        else
+            { Values = values.[2]; Bar = 10.0 * max earlier later + roundOff }
+
+    /// A part is given if its uncertainty is small beside itself, or beside the total.
+    let private split
+        (roundOff: float)
+        (run: float[])
+        (steady: Barred)
+        (references: (Barred * Barred) option)
+        (isUnregularised: bool)
+        =
+        let gap (a: Barred) (b: Barred) = { Measured = Floats.distance a.Values b.Values; Unsure = a.Bar + b.Bar }
+        let own = { Values = run; Bar = 0.0 }
+
+        let total =
+            references
+            |> Option.map (snd >> gap own)
+            |> Option.filter (fun part -> isTelling roundOff (part.Measured, part.Unsure))
+
+        let told (part: ErrorPart) =
+            isTelling
+                roundOff
+                (total |> Option.fold (fun size whole -> max size whole.Measured) part.Measured, part.Unsure)
+
+        { Total = total
+          Step = Some(gap own steady) |> Option.filter told
+          Mesh = references |> Option.map (fst >> gap steady) |> Option.filter told
+          Regularisation =
+            if isUnregularised then
+                Some { Measured = 0.0; Unsure = 0.0 }
+            else
+                references |> Option.map (fun (regularised, real) -> gap regularised real) |> Option.filter told }
+
+    /// The real model's solution of a case; none for nodal data, which have no finer mesh.
+    let realModel (outline: Outline) : Ladder option =
+        if outline.Case.Plus.IsNodes || outline.Case.Minus.IsNodes then
+            None
+        else
+            Some(Ladder(Outline.under Regularisation.none outline, outline.ExpectedSteps))
+
+    /// Runs the case, and again in other steps; none if a run does not pass.
+    let measure (job: JobContext) (solver: Solver) (real: Ladder option) (case: Case) : ErrorBudget option =
+        let outline, probe = Run.outline solver case, Probe.zip (Probe.atEnd id) Probe.result
+        let last, run = job.Run(Work.run solver probe case)
+
+        let inSteps (steps: int) =
+            if run.Case.Steps = Some steps then
+                last, run
+            else
+                job.Run(
+                    Work.run
+                        solver
+                        probe
+                        { case with Name = $"{case.Name}, in {steps} steps"; Steps = Steps.Count steps }
+                )
+
+        let refined = if run.Verdict.IsPass then List.map inSteps (stepCounts solver case) else [ last, run ]
+
+        if refined |> List.forall (snd >> _.Verdict.IsPass) then
+            let own, levels = Both.ofState last, List.map (fst >> Both.ofState) refined
+            let roundOff = 2.0 * (snd (List.last refined)).Uncertainty
+
+            let missed = Unresolved.ofLoad case (snd (List.last refined)).Steps
+
+            let steady (pick: Both<float[]> -> float[]) =
+                let limit = inTime (defaultArg solver.Scheme.Order 1.0) roundOff (List.map pick levels)
+                { limit with Bar = limit.Bar + missed }
+
+            let isUnregularised = solver.Regularisation = Regularisation.none
+            let on (ladder: Ladder) = ladder.On(case.N, worthFor roundOff own)
+
+            let references =
+                real
+                |> Option.bind on
+                |> Option.bind (fun model ->
+                    (if isUnregularised then Some model else on (Ladder(outline, outline.ExpectedSteps)))
+                    |> Option.map (fun regularised -> Both.map2 (fun a b -> a, b) regularised model))
+
+            let fields =
+                split roundOff own.OfFields (steady _.OfFields) (references |> Option.map _.OfFields) isUnregularised
+
+            // Where the reference does not resolve the fields, the differences of one number may be small by chance.
+            let ofStrain = references |> Option.filter (fun _ -> fields.Total.IsSome) |> Option.map _.OfStrain
+
+            Some
+                { Split =
+                    { OfFields = fields
+                      OfStrain = split roundOff own.OfStrain (steady _.OfStrain) ofStrain isUnregularised }
+                  Stages =
+                    match references with
+                    | Some { OfFields = regularised, model } when fields.Total.IsSome ->
+                        [ own.OfFields; (steady _.OfFields).Values; regularised.Values; model.Values ]
+                    | _ -> [] }
+        else
+            None

@@ -1,0 +1,97 @@
+namespace Groma.Verification
+
+open System
+open Groma.Solver
+
+/// One run on the way to a target, with the bar on its error against the real model.
+type internal Attempt =
+    {
+        /// Its solver's place among the candidates.
+        Candidate: int
+        N: int
+        Error: ErrorPart
+        Steps: int
+        Seconds: float
+    }
+
+[<RequireQualifiedAccess>]
+type internal Reach =
+    | Confirmed of Attempt
+    /// The last attempt, and the N that it predicts, which would take too long.
+    | TooFar of Attempt * n: float
+    /// No reference is good enough, or a run did not pass.
+    | Untold
+
+/// Finding the settings that reach an error soonest.
+module internal Target =
+    /// In node-steps of the paper's scheme: a few minutes.
+    let private affordable = 2e10
+
+    /// Those that the judge's FFT suits.
+    let private meshes = [ 8..4 .. Limits.mesh ] |> List.filter Stockham.Suits
+
+    /// A case on a mesh, as near to the model as the solver's weights allow. Flat weights must not fold.
+    let settings (solver: Solver) (n: int) (case: Case) : Case =
+        { case with
+            N = n
+            M = if solver.Regularisation.SmoothsData then n else n / 2
+            Smoothing = Smoothing.Sampled
+            Steps = Steps.Auto
+            Output = Output.Times [] }
+
+    /// The N at which the order of two attempts, the finer first, would reach the target.
+    let private predicted (target: float) (solver: Solver) (fine: Attempt) (coarse: Attempt) =
+        let observed = log (coarse.Error.Bar / fine.Error.Bar) / log (float fine.N / float coarse.N)
+        let order = Math.Clamp(observed, 0.5, defaultArg solver.Scheme.Order 6.0)
+        float fine.N * (fine.Error.Bar / target) ** (1.0 / order)
+
+    let private cost (solver: Solver) (attempt: Attempt) (n: float) =
+        solver.Scheme.Expense.Time * float attempt.Steps * n * n * n / float attempt.N
+
+    /// Tries each candidate on coarse meshes, and refines the one that promises to be soonest until a run confirms it.
+    let find (job: JobContext) (real: Ladder) (candidates: Solver list) (case: Case) (target: float) : Reach =
+        let attempt (candidate: int) (n: int) =
+            let solver = candidates.[candidate]
+            let named = { settings solver n case with Name = $"Towards the target: {solver.Name}, N = {n}" }
+            let last, run = job.Run(Work.run solver (Probe.zip (Probe.atEnd Both.ofState) Probe.result) named)
+
+            let worth (reference: Both<Barred>) =
+                let measured, unsure = (Both.distance last reference).OfFields
+                if unsure <= max measured target / 20.0 then 0.0 else Ladder.Patience
+
+            (if run.Verdict.IsPass then real.On(n, worth) else None)
+            |> Option.map (fun reference -> (Both.distance last reference).OfFields)
+            |> Option.filter (fun (measured, unsure) -> unsure <= max measured target / 2.0)
+            |> Option.map (fun (measured, unsure) ->
+                { Candidate = candidate
+                  N = n
+                  Error = { Measured = measured; Unsure = unsure }
+                  Steps = run.Steps
+                  Seconds = run.Seconds })
+
+        let isEnough (one: Attempt) = one.Error.Bar <= target
+
+        /// A prediction from far away is approached in stages, so that the last is made from near.
+        let rec refine (fine: Attempt, coarse: Attempt) =
+            let solver = candidates.[fine.Candidate]
+            let wanted = predicted target solver fine coarse
+            let next = if wanted > 3.0 * float fine.N then min (wanted / 2.0) (3.0 * float fine.N) else wanted
+
+            match meshes |> List.tryFind (fun n -> n > fine.N && float n >= next) with
+            | _ when isEnough coarse -> Reach.Confirmed coarse
+            | _ when isEnough fine -> Reach.Confirmed fine
+            // Coarse meshes may not show the order yet, so they are left before a target is given up.
+            | Some n when cost solver fine wanted <= affordable || cost solver fine (float n) <= affordable / 100.0 ->
+                attempt fine.Candidate n |> Option.fold (fun _ finer -> refine (finer, fine)) Reach.Untold
+            | _ -> Reach.TooFar(fine, wanted)
+
+        [ for candidate in 0 .. candidates.Length - 1 do
+              yield!
+                  Option.toList (
+                      Option.map2 (fun fine coarse -> fine, coarse) (attempt candidate 24) (attempt candidate 12)
+                  ) ]
+        |> List.sortBy (fun (fine, coarse) ->
+            let solver = candidates.[fine.Candidate]
+            cost solver fine (max 12.0 (predicted target solver fine coarse)))
+        |> List.tryHead
+        |> Option.fold (fun _ -> refine) Reach.Untold

@@ -1,0 +1,167 @@
+/// An evolution strategy that climbs towards the generated problem which uses most of a bound.
+module internal Groma.Verification.Climb
+
+open System
+
+/// The problems that use most of one inequality, the best first.
+type Summit = { Clause: string; Best: (float * Draw) list }
+
+type Progress =
+    {
+        Summits: Summit list
+        /// The problems tried, and those of them on which the check was decided within the hypotheses.
+        Tried: int
+        Decided: int
+        /// The largest share after each generation.
+        History: (float * float) list
+        Failure: (Draw * Counterexample) option
+    }
+
+let start: Progress = { Summits = []; Tried = 0; Decided = 0; History = []; Failure = None }
+
+let isOurs (check: Check) : bool = Catalogue.all |> List.exists (LanguagePrimitives.PhysicalEquality check)
+
+/// The whole catalogue comes along, since a wrong solver says nothing about a bound.
+let checksWith (check: Check) : Check list = if isOurs check then Catalogue.all else Catalogue.all @ [ check ]
+
+let caseOf (solver: Solver) (draw: Draw) : Case =
+    Generators.toCase (Generators.schemeFor solver) solver.Regularisation draw
+
+let resultOf (check: Check) (run: RunResult) : CheckResult = run.Checks |> List.findBack (fun one -> one.Id = check.Id)
+
+/// A check that the scheme waives can break too. Whatever fails outside the hypotheses is no evidence.
+let private complaint (check: Check) (run: RunResult) =
+    let own = resultOf check run
+
+    match own.FirstViolation with
+    | _ when run.Verdict = Verdict.Fail && run.Diagnosis <> "left-hypotheses" -> Some(Complaint.Failed run)
+    | Some step when run.LeftHypothesesAt |> Option.forall (fun left -> step < left) ->
+        Some(
+            Complaint.Other
+                $"{check.Id} breaks at step {step}. The scheme does not promise it, so that accuses no solver."
+        )
+    | _ -> None
+
+/// The shares of the check's inequalities on each problem, up to the first counterexample.
+let tryAll
+    (job: JobContext)
+    (solver: Solver)
+    (check: Check)
+    (draws: Draw list)
+    : (Draw * Result<RunResult, Counterexample>) list =
+    let judge (solver: Solver) (case: Case) =
+        job.Cancellation.ThrowIfCancellationRequested()
+
+        Counterexamples.guarded case (fun () -> fst (Run.measure solver (checksWith check) Probe.result case))
+        |> Result.bind (fun run ->
+            complaint check run |> Option.fold (fun _ cause -> Error { Case = case; Cause = cause }) (Ok run))
+
+    let tried = ResizeArray<Draw * Result<RunResult, Counterexample>>()
+    let isOpen () = tried.Count = 0 || (snd tried.[tried.Count - 1]).IsOk
+
+    for chunk in List.chunkBySize (if solver.IsCommand then Counterexamples.casesPerCall else 1) draws do
+        if isOpen () then
+            let cases = List.map (caseOf solver) chunk
+
+            Run.together solver cases (fun solver ->
+                for draw, case in List.zip chunk cases do
+                    if isOpen () then tried.Add((draw, judge solver case)))
+
+    List.ofSeq tried
+
+/// Whether the check itself breaks on a problem. A user's is refuted only by a run that is otherwise right.
+let refutes (solver: Solver) (check: Check) (case: Case) : bool =
+    Counterexamples.guarded case (fun () -> fst (Run.measure solver (checksWith check) Probe.result case))
+    |> Result.exists (fun run ->
+        (resultOf check run).FirstViolation.IsSome && (isOurs check || run.Diagnosis = "check-failed"))
+
+/// Whether a run saw the check through every step, within the hypotheses.
+let decides (check: Check) (run: RunResult) : bool =
+    run.Verdict = Verdict.Pass
+    && run.LeftHypothesesAt.IsNone
+    && run.StepsChecked = run.Steps
+    && (resultOf check run).Frames > 0
+
+/// Of equal shares the newer stays, so that the search can drift along a plateau. Meshes of each size keep their own best, since a
+/// pattern that suits one is a dead end on another.
+let private noting (summits: Summit list) (draw: Draw, used: Usage) =
+    let others, own = summits |> List.partition (fun summit -> summit.Clause <> used.Clause)
+
+    let best =
+        (used.Share, draw) :: List.collect _.Best own
+        |> List.sortByDescending (fun (share, _) -> Math.Round(share, 12))
+        |> List.distinctBy (fun (_, one) -> ceil (Math.Log2(float one.N)))
+
+    { Clause = used.Clause; Best = List.truncate 6 best } :: others |> List.sortBy _.Clause
+
+let private advance (job: JobContext) (solver: Solver) (check: Check) (sofar: Progress) (draws: Draw list) =
+    let tried = tryAll job solver check draws
+
+    let decided =
+        [ for draw, result in tried do
+              match result with
+              | Ok run when decides check run -> draw, (resultOf check run).Shares
+              | _ -> () ]
+
+    let summits =
+        List.fold
+            noting
+            sofar.Summits
+            [ for draw, shares in decided do
+                  for used in shares -> draw, used ]
+
+    let count = sofar.Tried + tried.Length
+
+    { Summits = summits
+      Tried = count
+      Decided = sofar.Decided + decided.Length
+      History =
+        sofar.History
+        @ [ if not summits.IsEmpty then
+                float count, Math.Round(List.max [ for summit in summits -> fst summit.Best.Head ], 9) ]
+      Failure =
+        match List.last tried with
+        | draw, Error failure -> Some(draw, failure)
+        | _ -> None }
+
+/// The first generation is drawn at random, and so is a fifth of each later one, in case the others are stuck.
+let run (job: JobContext) (solver: Solver) (check: Check) (seed: uint64) (count: int) : Progress =
+    let random, size = Random(int (seed % 2147483647UL)), (if solver.IsCommand then max 20 (count / 25) else 20)
+    let fresh = Collections.Generic.Queue(Generators.sample seed count)
+
+    let offspring (summits: Summit list) (k: int) =
+        // An inequality that is attained needs no more climbing, unless it is the only one.
+        let unattained = summits |> List.filter (fun summit -> fst summit.Best.Head < 1.0 - 1e-9)
+
+        match (if unattained.IsEmpty then summits else unattained) with
+        | chosen when chosen.IsEmpty || k % 5 = 4 -> fresh.Dequeue()
+        | chosen ->
+            let best = chosen.[random.Next chosen.Length].Best
+            Mutations.apply random (snd best.[min (random.Next best.Length) (random.Next best.Length)])
+
+    let rec climb (sofar: Progress) =
+        job.Progress(float sofar.Tried / float count)
+
+        match min (count - sofar.Tried) (if sofar.Tried = 0 then max size (count / 10) else size) with
+        | next when next = 0 || sofar.Failure.IsSome -> sofar
+        | next -> climb (advance job solver check sofar (List.init next (offspring sofar.Summits)))
+
+    climb start
+
+/// The simplest problem that still fails, as far as so many rounds find.
+let rec shrink
+    (job: JobContext)
+    (solver: Solver)
+    (check: Check)
+    (rounds: int)
+    (draw: Draw, failure: Counterexample)
+    : Counterexample =
+    let smaller =
+        if rounds > 0 && Counterexamples.canShrink solver failure then
+            Mutations.coarser draw @ Generators.shrink draw
+        else
+            []
+
+    match List.tryLast (tryAll job solver check smaller) with
+    | Some(simpler, Error still) -> shrink job solver check (rounds - 1) (simpler, still)
+    | _ -> failure

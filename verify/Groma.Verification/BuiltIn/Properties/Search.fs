@@ -1,0 +1,131 @@
+namespace Groma.Verification
+
+open Groma.Solver
+
+/// What a search found out about one check.
+[<Sealed>]
+type Closest
+    internal
+    (share: float, case: Case option, isCounterexample: bool, shares: (string * float) list, evidence: Evidence) =
+    /// The largest share of the bound that a problem used: 1 attains it. NaN if a problem failed, or none was decided.
+    member _.Share: float = share
+
+    /// The same for each of the check's inequalities, by its label.
+    member _.Shares: (string * float) list = shares
+
+    /// That problem; or the counterexample, shrunk.
+    member _.Case: Case option = case
+
+    /// Whether this check broke on it, within the hypotheses. A crash or a wrong solver fails the evidence too, but refutes nothing.
+    member _.IsCounterexample: bool = isCounterexample
+
+    /// The claim that nothing broke, with the problem's picture and its case file.
+    member _.Evidence: Evidence = evidence
+
+/// Trying a check on generated problems: small, rough, and admissible.
+[<RequireQualifiedAccess>]
+module Search =
+    let private requireSome (count: int) =
+        if count < 1 || count > 1_000_000 then
+            Study.refuse $"A search takes from 1 to 1,000,000 problems, not {count}."
+
+    /// So many random problems within a solver's hypotheses, as `groma properties` draws them.
+    let problems (solver: Solver) (seed: uint64) (count: int) : Case list =
+        requireSome count
+
+        Generators.sample seed count
+        |> List.mapi (fun k draw -> { Climb.caseOf solver draw with Name = $"Problem {k + 1} of seed {seed}" })
+
+    let private picture (solver: Solver) (title: string) (case: Case) =
+        let first = State.initialUnder solver.Regularisation case
+        let steps = Text.count (Model.stepCount case).Value "step"
+
+        Evidence.heatmaps
+            $"{title}: N = {case.N}, M = {case.M}, L = {Text.digits 3 case.L}, {steps}"
+            [ for name, species in [ "d⁺ at t = 0", Species.Plus; "d⁻ at t = 0", Species.Minus ] ->
+                  Heatmap.ofDensity name (first.Density species) ]
+
+    let private ofSummits
+        (check: Check)
+        (solver: Solver)
+        (seed: uint64)
+        (found: Climb.Progress)
+        (summits: Climb.Summit list)
+        =
+        let decided =
+            Evidence.atLeast
+                "Problems on which the check was decided, within the hypotheses"
+                (float found.Decided)
+                (float found.Tried / 2.0)
+            |> Evidence.otherwise
+                $"{check.Id} was decided on only {found.Decided} of {found.Tried} problems, so nothing is shown."
+                "It must apply to this solver and its weights, and see every step."
+
+        [ for k, summit in List.indexed summits do
+              let (share, draw), file =
+                  summit.Best.Head, $"""closest/{Text.slug check.Id}{if k = 0 then "" else $"-{k + 1}"}.toml"""
+
+              let case = { Climb.caseOf solver draw with Name = $"The closest problem to {check.Id}" }
+              let claim = $"The largest share of '{summit.Clause}'"
+
+              Evidence.finding
+                  { Claim = claim
+                    Value = share
+                    Verdict = Verdict.Pass
+                    Detail = $"1 attains the bound; the problem is {file}" }
+
+              picture solver $"The closest problem to '{summit.Clause}'" case
+              Evidence.file file $"# Seed {seed}. {Text.oneLine claim}: {Text.digits 6 share}.\n{CaseFile.write case}"
+          if not summits.IsEmpty then
+              Evidence.chart "The climb" "problems tried" "largest share so far" [ check.Id, found.History ]
+              Evidence.notShown "that a bound holds: a search that finds nothing proves nothing" ]
+        |> Evidence.all
+        |> Evidence.provided decided
+
+    /// Tries so many problems, at first random and then ever closer to breaking the check: one of the catalogue, or your own.
+    let closest (check: Check) (solver: Solver) (seed: uint64) (count: int) : Work<Closest> =
+        requireSome count
+
+        Work.computeLong $"{check.Id}, seed {seed}" (3e5 * float count) (fun job ->
+            let found = Climb.run job solver check seed count
+
+            let refutation =
+                found.Failure
+                |> Option.map (fun failure ->
+                    let least = Climb.shrink job solver check (Counterexamples.rounds solver) failure
+                    job.Fail $"Seed {seed} finds a counterexample. {least.Complaint}"
+
+                    CaseFile.write least.Case,
+                    Climb.refutes solver check least.Case,
+                    Evidence.all
+                        [ Counterexamples.refuting (Climb.isOurs check) solver $"{check.Id} " seed found.Decided least
+                          picture solver "The counterexample" least.Case
+                          Evidence.file $"closest/{Text.slug check.Id}.toml" (CaseFile.write least.Case) ])
+
+            found.Summits, (found.Tried, found.Decided, found.History), refutation)
+        |> Work.map (fun (summits, (tried, decided, history), refutation) ->
+            let ranked = summits |> List.sortByDescending (fun summit -> fst summit.Best.Head)
+            let shares = [ for summit in ranked -> summit.Clause, fst summit.Best.Head ]
+
+            let evidence () =
+                ofSummits
+                    check
+                    solver
+                    seed
+                    { Climb.start with Tried = tried; Decided = decided; History = history }
+                    ranked
+
+            match refutation, ranked with
+            | Some(text, isBroken, refuting), _ -> Closest(nan, Some(CaseFile.ofText text), isBroken, shares, refuting)
+            | None, [] -> Closest(nan, None, false, [], evidence ())
+            | None, best :: _ ->
+                Closest(snd shares.Head, Some(Climb.caseOf solver (snd best.Best.Head)), false, shares, evidence ()))
+
+    /// The same as a study, which fails on a counterexample.
+    let study (check: Check) (solver: Solver) (seed: uint64) (count: int) : Study =
+        closest check solver seed count
+        |> Work.map (_.Evidence >> Counterexamples.withinHypotheses solver)
+        |> Study.define $"The closest problem to {check.Id}"
+        |> Study.withSeeds [ seed ]
+        |> Study.describe
+            $"{check.Statement} A search over {Text.whole count} small generated problems, with {solver.Name}."
