@@ -55,7 +55,7 @@ let private once (random: Random) (draw: Draw) : Draw =
     let withOffsets (change: int list -> int list) =
         { draw with Offsets = List.updateAt species (change draw.Offsets.[species]) draw.Offsets }
 
-    match random.Next 17 with
+    match random.Next 19 with
     | 0 -> onMesh (nudged 1 Generators.largestMesh n) draw
     | 1 -> onMesh (pick [ max 1 (n / 2); min Generators.largestMesh (2 * n); 1 + random.Next 8 ]) draw
     | 2 -> { draw with M = pick [ 1; n; nudged 1 n draw.M ] }
@@ -81,6 +81,13 @@ let private once (random: Random) (draw: Draw) : Draw =
     | 13 -> withRows (List.map (shifted (pick [ -1; 1; i ])))
     | 14 -> withRows (pick [ List.map (fun _ -> List.replicate n 1); List.map (List.map (fun w -> min 999 (w * w))) ])
     | 15 -> withOffsets (fun offsets -> List.updateAt j (nudged -4 4 offsets.[j]) offsets)
+    | 16
+    | 17 ->
+        // A dipole: two tilted walls, side by side.
+        let tilt, gap = pick [ -1; 1 ], pick [ 0; 1; -1; 2; i ]
+
+        { draw with
+            Weights = [ for start in [ 0; gap ] -> List.init n (fun k -> shifted (start + tilt * k) wall) ] }
     | _ -> withOffsets (fun offsets -> List.replicate n (pick [ 0; offsets.[j]; -4; 4 ]))
 
 /// One change, or a few at once.
