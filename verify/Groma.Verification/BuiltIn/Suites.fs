@@ -119,12 +119,12 @@ module Suites =
           yield! Studies.thirdOrder scale
           Studies.propertiesOf Solver.thirdOrder seed (scale.Pick(100, 5_000))
           Studies.thirdOrderFaults ()
-          yield! Studies.realModel scale
-          Studies.weightFaults ()
           for regularisation in List.except [ Regularisation.fejer ] Regularisation.all do
               for solver in scale.Pick([ Solver.builtIn ], [ Solver.builtIn; Solver.thirdOrder ]) do
                   Studies.propertiesOf (Solver.regularisedBy regularisation solver) seed (scale.Pick(25, 1_000))
           if scale = Scale.Nightly then
+              yield! Studies.realModel scale
+              Studies.weightFaults ()
               Studies.otherSchemeFaults ()
               Studies.sharpness quickSeed 1000
               // A share of 99% would be missed by chance on some nights, so these problems are always the same.
