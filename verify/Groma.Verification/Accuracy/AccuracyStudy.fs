@@ -56,21 +56,20 @@ let private pictures (stages: float[] list) =
           [ for label, from, until in [ "mesh", 1, 2; "step", 0, 1; "regularisation", 2, 3; "total", 0, 3 ] ->
                 Heatmap.ofField label (Mesh.subtract fields.[from] fields.[until]) ] ]
 
-let private ofBudget (case: Case) (budget: ErrorBudget) =
-    let told =
-        Evidence.atMost
-            "The total error can be told: 0 if so, and 1 if not"
-            (if budget.Split.OfFields.Total.IsSome then 0.0 else 1.0)
-            0.0
-        |> if case.Plus.IsNodes || case.Minus.IsNodes then
-               Evidence.otherwise
-                   "The error cannot be told, since nodal values say nothing of the data between the nodes."
-                   "Give the data as formulas, or read them from a file."
-           else
-               Evidence.otherwise
-                   "The error cannot be told, since no affordable reference is clearly more accurate than this run."
-                   "That is usual at jumps, where nothing converges in the maximum norm; groma sweep then measures in L¹. Otherwise try a coarser mesh or a shorter time."
+/// A premise that fails, and so makes the study inconclusive.
+let private untold (case: Case) =
+    let cause, remedy =
+        if case.Plus.IsNodes || case.Minus.IsNodes then
+            "The error cannot be told, since nodal values say nothing of the data between the nodes.",
+            "Give the data as formulas, or read them from a file."
+        else
+            "The error cannot be told, since no affordable reference is clearly more accurate than this run.",
+            "That is usual at jumps, where nothing converges in the maximum norm; groma sweep then measures in L¹. Otherwise try a coarser mesh or a shorter time."
 
+    Evidence.atMost "The total error can be told: 0 if so, and 1 if not" 1.0 0.0
+    |> Evidence.otherwise cause remedy
+
+let private ofBudget (case: Case) (budget: ErrorBudget) =
     Evidence.all
         [ bars "ρ" budget.Split.OfFields
           bars "the plastic strain" budget.Split.OfStrain
@@ -78,7 +77,7 @@ let private ofBudget (case: Case) (budget: ErrorBudget) =
           | Some total ->
               Evidence.saying $"At the end, ρ is within {Text.digits 3 total.Bar} of the real model at every node."
               yield! pictures budget.Stages
-          | None -> Evidence.provided told Evidence.empty ]
+          | None -> Evidence.provided (untold case) Evidence.empty ]
 
 let private command (solver: Solver) = Text.commandLine ([ "groma"; "run"; caseName ] @ solver.Options.Value)
 

@@ -124,10 +124,11 @@ module internal ErrorBudget =
 
             let missed = Unresolved.ofLoad case (snd (List.last refined)).Steps
 
-            let steady (pick: Both<float[]> -> float[]) =
+            let limitOf (pick: Both<float[]> -> float[]) =
                 let limit = inTime (defaultArg solver.Scheme.Order 1.0) roundOff (List.map pick levels)
                 { limit with Bar = limit.Bar + missed }
 
+            let steady = { OfFields = limitOf _.OfFields; OfStrain = limitOf _.OfStrain }
             let isUnregularised = solver.Regularisation = Regularisation.none
             let on (ladder: Ladder) = ladder.On(case.N, worthFor roundOff own)
 
@@ -139,7 +140,7 @@ module internal ErrorBudget =
                     |> Option.map (fun regularised -> Both.map2 (fun a b -> a, b) regularised model))
 
             let fields =
-                split roundOff own.OfFields (steady _.OfFields) (references |> Option.map _.OfFields) isUnregularised
+                split roundOff own.OfFields steady.OfFields (references |> Option.map _.OfFields) isUnregularised
 
             // Where the reference does not resolve the fields, the differences of one number may be small by chance.
             let ofStrain = references |> Option.filter (fun _ -> fields.Total.IsSome) |> Option.map _.OfStrain
@@ -147,11 +148,11 @@ module internal ErrorBudget =
             Some
                 { Split =
                     { OfFields = fields
-                      OfStrain = split roundOff own.OfStrain (steady _.OfStrain) ofStrain isUnregularised }
+                      OfStrain = split roundOff own.OfStrain steady.OfStrain ofStrain isUnregularised }
                   Stages =
                     match references with
                     | Some { OfFields = regularised, model } when fields.Total.IsSome ->
-                        [ own.OfFields; (steady _.OfFields).Values; regularised.Values; model.Values ]
+                        [ own.OfFields; steady.OfFields.Values; regularised.Values; model.Values ]
                     | _ -> [] }
         else
             None

@@ -64,13 +64,11 @@ type internal Ladder(outline: Outline, stepsOfRun: float) =
 
     /// What lies between the points of every rung would go unseen, but for a look at the data themselves.
     let at (n: int) (start: float[]) (missedData: int -> float) (rung: int) : Both<Barred> =
-        let last = [ rung - 2 .. rung ]
+        let grid, last = fst rungs.[rung], [ rung - 2 .. rung ]
         let fields = [ for one in last -> sampled n one 1 ]
 
-        let roundOff =
-            8.0 * sqrt (float (fst rungs.[rung]).Steps) * Floats.epsilon * (Floats.maxAbs fields.[2] + case.L)
+        let roundOff = 8.0 * sqrt (float grid.Steps) * Floats.epsilon * (Floats.maxAbs fields.[2] + case.L)
 
-        let grid = fst rungs.[rung]
         let floor = roundOff + missedLoad (2 * grid.Steps)
 
         { OfFields = barred (floor + max (missedData grid.Points) (Floats.distance (sampled n rung 0) start)) fields
@@ -79,20 +77,18 @@ type internal Ladder(outline: Outline, stepsOfRun: float) =
     /// The solution on a mesh, from the first rung that is good enough for the function, or else the last that can be
     /// afforded; none if not even three can. The function says how many multiplications another rung is worth.
     member _.On(n: int, worth: Both<Barred> -> float) : Both<Barred> option =
+        let quadrature = Prepared.quadratureOf regularisation case
+
         let start =
             Array.concat
                 [ for species in both ->
                       let f = (InitialData.functionOf case species).Value
 
-                      match Prepared.quadratureOf regularisation case with
+                      match quadrature with
                       | Some q -> InitialField.Smoothed(f, q).Under(regularisation, n, case.M)
                       | None -> InitialField.Sampled(f).OnMesh(n, 1) ]
 
-        let missedData =
-            if (Prepared.quadratureOf regularisation case).IsSome then
-                (fun _ -> 0.0)
-            else
-                Unresolved.ofData case n
+        let missedData = if quadrature.IsSome then (fun _ -> 0.0) else Unresolved.ofData case n
 
         let rec climb (rung: int) =
             let found = at n start missedData rung

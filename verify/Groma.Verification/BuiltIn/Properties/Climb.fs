@@ -17,7 +17,7 @@ type Progress =
         Failure: (Draw * Counterexample) option
     }
 
-let start: Progress = { Summits = []; Tried = 0; Decided = 0; History = []; Failure = None }
+let private start: Progress = { Summits = []; Tried = 0; Decided = 0; History = []; Failure = None }
 
 let isOurs (check: Check) : bool = Catalogue.all |> List.exists (LanguagePrimitives.PhysicalEquality check)
 
@@ -28,6 +28,9 @@ let caseOf (solver: Solver) (draw: Draw) : Case =
     Generators.toCase (Generators.schemeFor solver) solver.Regularisation draw
 
 let resultOf (check: Check) (run: RunResult) : CheckResult = run.Checks |> List.findBack (fun one -> one.Id = check.Id)
+
+let private attempt (solver: Solver) (check: Check) (case: Case) =
+    Counterexamples.guarded case (fun () -> fst (Run.measure solver (checksWith check) Probe.result case))
 
 /// A check that the scheme waives can break too. Whatever fails outside the hypotheses is no evidence.
 let private complaint (check: Check) (run: RunResult) =
@@ -52,7 +55,7 @@ let tryAll
     let judge (solver: Solver) (case: Case) =
         job.Cancellation.ThrowIfCancellationRequested()
 
-        Counterexamples.guarded case (fun () -> fst (Run.measure solver (checksWith check) Probe.result case))
+        attempt solver check case
         |> Result.bind (fun run ->
             complaint check run |> Option.fold (fun _ cause -> Error { Case = case; Cause = cause }) (Ok run))
 
@@ -71,12 +74,12 @@ let tryAll
 
 /// Whether the check itself breaks on a problem. A user's is refuted only by a run that is otherwise right.
 let refutes (solver: Solver) (check: Check) (case: Case) : bool =
-    Counterexamples.guarded case (fun () -> fst (Run.measure solver (checksWith check) Probe.result case))
+    attempt solver check case
     |> Result.exists (fun run ->
         (resultOf check run).FirstViolation.IsSome && (isOurs check || run.Diagnosis = "check-failed"))
 
 /// Whether a run saw the check through every step, within the hypotheses.
-let decides (check: Check) (run: RunResult) : bool =
+let private decides (check: Check) (run: RunResult) : bool =
     run.Verdict = Verdict.Pass
     && run.LeftHypothesesAt.IsNone
     && run.StepsChecked = run.Steps

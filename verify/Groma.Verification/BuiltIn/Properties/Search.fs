@@ -49,16 +49,16 @@ module Search =
         (check: Check)
         (solver: Solver)
         (seed: uint64)
-        (found: Climb.Progress)
+        (tried: int, decided: int, history: (float * float) list)
         (summits: Climb.Summit list)
         =
-        let decided =
+        let enough =
             Evidence.atLeast
                 "Problems on which the check was decided, within the hypotheses"
-                (float found.Decided)
-                (float found.Tried / 2.0)
+                (float decided)
+                (float tried / 2.0)
             |> Evidence.otherwise
-                $"{check.Id} was decided on only {found.Decided} of {found.Tried} problems, so nothing is shown."
+                $"{check.Id} was decided on only {decided} of {tried} problems, so nothing is shown."
                 "It must apply to this solver and its weights, and see every step."
 
         [ for k, summit in List.indexed summits do
@@ -77,10 +77,10 @@ module Search =
               picture solver $"The closest problem to '{summit.Clause}'" case
               Evidence.file file $"# Seed {seed}. {Text.oneLine claim}: {Text.digits 6 share}.\n{CaseFile.write case}"
           if not summits.IsEmpty then
-              Evidence.chart "The climb" "problems tried" "largest share so far" [ check.Id, found.History ]
+              Evidence.chart "The climb" "problems tried" "largest share so far" [ check.Id, history ]
               Evidence.notShown "that a bound holds: a search that finds nothing proves nothing" ]
         |> Evidence.all
-        |> Evidence.provided decided
+        |> Evidence.provided enough
 
     /// Tries so many problems, at first random and then ever closer to breaking the check: one of the catalogue, or your own.
     let closest (check: Check) (solver: Solver) (seed: uint64) (count: int) : Work<Closest> =
@@ -95,25 +95,21 @@ module Search =
                     let least = Climb.shrink job solver check (Counterexamples.rounds solver) failure
                     job.Fail $"Seed {seed} finds a counterexample. {least.Complaint}"
 
-                    CaseFile.write least.Case,
+                    let text = CaseFile.write least.Case
+
+                    text,
                     Climb.refutes solver check least.Case,
                     Evidence.all
                         [ Counterexamples.refuting (Climb.isOurs check) solver $"{check.Id} " seed found.Decided least
                           picture solver "The counterexample" least.Case
-                          Evidence.file $"closest/{Text.slug check.Id}.toml" (CaseFile.write least.Case) ])
+                          Evidence.file $"closest/{Text.slug check.Id}.toml" text ])
 
             found.Summits, (found.Tried, found.Decided, found.History), refutation)
-        |> Work.map (fun (summits, (tried, decided, history), refutation) ->
+        |> Work.map (fun (summits, course, refutation) ->
             let ranked = summits |> List.sortByDescending (fun summit -> fst summit.Best.Head)
             let shares = [ for summit in ranked -> summit.Clause, fst summit.Best.Head ]
 
-            let evidence () =
-                ofSummits
-                    check
-                    solver
-                    seed
-                    { Climb.start with Tried = tried; Decided = decided; History = history }
-                    ranked
+            let evidence () = ofSummits check solver seed course ranked
 
             match refutation, ranked with
             | Some(text, isBroken, refuting), _ -> Closest(nan, Some(CaseFile.ofText text), isBroken, shares, refuting)

@@ -15,13 +15,14 @@ let private atRandom (seed: uint64) (count: int) =
               for check in (Run.check Catalogue.all case).Checks do
                   for used in check.Shares -> (check.Id, used.Clause), used.Share ]
         |> List.groupBy fst
-        |> List.map (fun (key, shares) -> key, Norm.max (List.map snd shares)))
+        |> List.map (fun (key, shares) -> key, Norm.max (List.map snd shares))
+        |> Map)
 
 let study (seed: uint64) (count: int) : Study =
     Work.together {
         let! searched = Work.all [ for check in bounds -> Search.closest check Solver.builtIn seed count ]
         and! drawn = Work.all [ for k in 1UL .. 10UL -> atRandom (seed + k) count ]
-        let byChance (key: string * string) = Norm.max [ for found in drawn -> (Map found).[key] ]
+        let byChance (key: string * string) = Norm.max [ for found in drawn -> Map.find key found ]
         let found = List.zip bounds searched
 
         let shares =
