@@ -12,8 +12,8 @@ let private commands =
       QuestionCommands.accuracy
       QuestionCommands.search
       SuiteCommands.conform
-      ScriptCommands.script
-      ScriptCommands.init
+      ScriptCommand.command
+      InitCommand.command
       OrderCommand.command
       RunCommands.audit
       SuiteCommands.faults

@@ -1,30 +1,11 @@
-/// Starting a study of one's own, and running it.
-module internal Groma.Cli.ScriptCommands
+/// groma init: starting a study, a solver or a guard of one's own.
+module internal Groma.Cli.InitCommand
 
 open System
 open System.CommandLine
 open System.IO
 open Groma.Sessions
 open Groma.Verification
-
-let script: Command * string =
-    let file =
-        Commands.file "STUDY.fsx" "An F# script. Groma's libraries, Math.NET, Expecto and FsCheck are referenced."
-
-    Commands.define
-        "script"
-        "Run a study written in F#. It needs the .NET SDK 10.0.300 or later."
-        "groma script study.fsx --out reports/mine"
-        [ file; Options.forwarded ]
-        []
-    <| fun parsed ->
-        let path = Commands.path parsed file
-        TextFile.read path |> ignore
-
-        Interpreter.run
-            Environment.CurrentDirectory
-            path
-            (parsed.GetValue Options.forwarded |> Option.ofObj |> Option.defaultValue [||])
 
 let private writeStarter (folder: string) =
     let case, study = Path.Combine(folder, "case.toml"), Path.Combine(folder, "study.fsx")
@@ -51,7 +32,7 @@ let private writeSolvers (folder: string) =
     for command in [ [ "python3"; python ]; [ "octave-cli"; "--path"; folder; "--eval"; "solver" ] ] do
         Console.Out.WriteLine("  " + Text.commandLine [ "groma"; "conform"; "--solver"; Text.commandLine command ])
 
-let init: Command * string =
+let command: Command * string =
     let folder = Argument<string>("DIR", Description = "Where to write them.", DefaultValueFactory = fun _ -> ".")
 
     let onlyReferences =
