@@ -27,7 +27,7 @@ measure() {
   echo "Building and running $(git log -1 --format='%h %s')"
 
   # With the commit in the version, every project would be compiled again at every step.
-  dotnet build verify/Groma.Cli -v quiet -p:IncludeSourceRevisionInInformationalVersion=false >"$work/log" 2>&1 || code=$?
+  dotnet build verify/Groma.Cli -v quiet -p:Version=0.0.1 -p:IncludeSourceRevisionInInformationalVersion=false >"$work/log" 2>&1 || code=$?
   # A restore may rewrite lock files, which would stop the next checkout.
   git reset --quiet --hard
   ((code == 0)) || { echo "  It does not build." && return 1; }
