@@ -164,6 +164,20 @@ let tests =
 
               holds "Nothing changed" (before = contents box "out"))
 
+          inSandbox "a file that cannot be moved, as one open in Excel, leaves the earlier report in place" (fun box ->
+              groma box 0 (runIn box small "out") |> ignore
+              let before, earlier = contents box "out", box.Results "out"
+
+              for name in earlier.Files do
+                  let rename (source: string) (target: string) =
+                      let isOpen = source = Path.Combine(box.Path "out", name)
+                      Storage.move source (if isOpen then box.Path "out/.groma" else target)
+
+                  using (new OutputFolder(box.Path "out", rename)) (fun folder ->
+                      Expect.throwsC (fun () -> folder.Begin(earlier, [], false)) (_.Message >> mentions name))
+
+                  holds $"Nothing changed for {name}" (before = contents box "out" && not (box.Has "out/.groma")))
+
           inSandbox "a folder that cannot be made is a clear error" (fun box ->
               mentions "cannot write the output" (groma box 2 (runIn box small "case.toml/out")))
 

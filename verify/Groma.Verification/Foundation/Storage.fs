@@ -15,6 +15,15 @@ let (|DiskError|_|) (error: exn) : string option =
         Some "a file is too large for the file system."
     | _ -> None
 
+/// Windows moves or replaces no file that a program such as Excel has open, and its error names no file.
+let move (source: string) (target: string) : unit =
+    try
+        File.Move(source, target, true)
+    with DiskError cause ->
+        raise (
+            IOException $"{source} cannot be moved to {target}: {cause} If a program has one of them open, close it."
+        )
+
 /// Writes beside the target, flushes to the disk, then renames.
 let writeAtomically (path: string) (write: Stream -> unit) : unit =
     Directory.CreateDirectory(nonNull (Path.GetDirectoryName(Path.GetFullPath path))) |> ignore
@@ -25,7 +34,7 @@ let writeAtomically (path: string) (write: Stream -> unit) : unit =
             write file
             file.Flush true)
 
-        File.Move(temporary, path, true)
+        move temporary path
     finally
         File.Delete temporary
 

@@ -7,7 +7,7 @@ open System.IO
 /// unfinished, and the subfolder .groma holds its finished jobs and the folder's earlier results.
 /// Only files that some results.json lists as Groma's are ever moved or replaced.
 [<Sealed>]
-type internal OutputFolder(path: string) =
+type internal OutputFolder(path: string, rename: string -> string -> unit) =
     static let workName = ".groma"
 
     let work = Path.Combine(path, workName)
@@ -43,7 +43,7 @@ type internal OutputFolder(path: string) =
     let move (source: string) (target: string) =
         if File.Exists source then
             Directory.CreateDirectory(nonNull (Path.GetDirectoryName target)) |> ignore
-            File.Move(source, target, true)
+            rename source target
 
     let removeOwn (folder: string) = if Directory.Exists folder then Directory.Delete(folder, true)
 
@@ -59,6 +59,8 @@ type internal OutputFolder(path: string) =
 
     let stage (name: string) = Path.Combine(staged, name)
 
+    new(path: string) = new OutputFolder(path, Storage.move)
+
     /// The results of the run under way or interrupted there, or else the finished ones.
     static member Peek(path: string) : Judged.Results option =
         [ Path.Combine(path, workName, ResultsFile.name); Path.Combine(path, ResultsFile.name) ]
@@ -73,7 +75,7 @@ type internal OutputFolder(path: string) =
     member _.Stage(name: string) : string = stage name
 
     /// Marks the folder as unfinished and sets its earlier results aside. The names are those that the run will write.
-    member _.Begin(unfinished: Judged.Results, names: string list, keepJobs: bool) : unit =
+    member this.Begin(unfinished: Judged.Results, names: string list, keepJobs: bool) : unit =
         let interrupted = tryRead manifest
 
         let standing =
@@ -92,23 +94,37 @@ type internal OutputFolder(path: string) =
         Storage.writeText (stage ResultsFile.name) (Json.write { unfinished with Files = [ ResultsFile.name ] })
         Storage.writeText manifest (Json.write { unfinished with Files = own })
 
-        if standing |> Option.exists (fun results -> results.Complete || results.Files <> [ ResultsFile.name ]) then
-            removeOwn previous
-            move resultsFile (Path.Combine(previous, ResultsFile.name))
+        try
+            if standing |> Option.exists (fun results -> results.Complete || results.Files <> [ ResultsFile.name ]) then
+                removeOwn previous
+                move resultsFile (Path.Combine(previous, ResultsFile.name))
 
-        move (stage ResultsFile.name) resultsFile
+            move (stage ResultsFile.name) resultsFile
 
-        // Where a file is already set aside, the one in its place is from an interrupted attempt.
-        for name in List.except [ ResultsFile.name ] own do
-            let file, aside = Path.Combine(path, name), Path.Combine(previous, name)
-            move file (if File.Exists aside then stage name else aside)
+            // Where a file is already set aside, the one in its place is from an interrupted attempt.
+            for name in List.except [ ResultsFile.name ] own do
+                let file, aside = Path.Combine(path, name), Path.Combine(previous, name)
+                move file (if File.Exists aside then stage name else aside)
+        with Storage.DiskError _ ->
+            this.RestoreEarlier()
+
+            if interrupted.IsNone then File.Delete manifest
+
+            reraise ()
 
         Storage.writeText manifest (Json.write { unfinished with Files = [] })
 
-    /// Removes what a finished run no longer needs, and what killed ones left behind.
+    /// Removes what a finished run no longer needs, and what killed ones left behind. What is in use stays for the next.
     member _.ClearWork() : unit =
-        List.iter removeOwn [ jobs; staged; previous ]
-        Directory.GetFiles(work, "*.partial") |> Array.iter File.Delete
+        try
+            // Without this file, nothing is ever put back over the new results.
+            if Directory.Exists previous then
+                File.Delete(Path.Combine(previous, ResultsFile.name))
+
+            List.iter removeOwn [ jobs; staged; previous ]
+            Directory.GetFiles(work, "*.partial") |> Array.iter File.Delete
+        with Storage.DiskError _ ->
+            ()
 
     /// Moves files into place, results.json last, and clears the work away. Each is a name and where it lies now.
     member this.Publish(results: Judged.Results, files: (string * string) list) : Judged.Results =
