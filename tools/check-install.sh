@@ -30,10 +30,16 @@ for script in theorem-2 theorem-3 own-solution own-quantity; do
   packaged/tool/groma script "packaged/scripts/$script.fsx" --out "packaged/$script" | grep '^PASS'
 done
 
-echo "-- from a clone"
-git clone --quiet "file://$repository" cloned/source
-dotnet pack cloned/source/verify/Groma.Cli -v quiet --output cloned/feed
-try_tool cloned run cloned/source/cases/short.toml
+echo "-- on the SDK that Linux distributions ship"
+micromamba create -y -q -p "$work/sdk" -c conda-forge dotnet-sdk=10.0.100 >sdk.log 2>&1 || { cat sdk.log && exit 1; }
+(
+  export DOTNET_ROOT=$work/sdk/lib/dotnet PATH=$work/sdk/lib/dotnet:$PATH
+  [[ $(dotnet --version) == 10.0.100 ]]
+  mkdir old && cp -r packaged/feed old
+  try_tool old run packaged/cases/short.toml
+  printf '#r "nuget: Humanizer.Core, 2.14.1"\nprintfn "%%s" (Humanizer.InflectorExtensions.Pluralize "index")\n' >package.fsx
+  old/tool/groma script package.fsx | grep '^indices'
+)
 
 echo "-- from a bare script"
 cat >bare.fsx <<SCRIPT
@@ -45,8 +51,20 @@ open Groma.Reports
 
 [ Study.ofCase Catalogue.all Cases.secondExperiment ] |> Script.run fsi.CommandLineArgs "Bare" |> exit
 SCRIPT
-# An empty cache, so that an older package of the same version cannot stand in.
-NUGET_PACKAGES=$work/cache dotnet fsi bare.fsx --out bare | grep '^PASS'
+# A cache of its own, so that these packages do not stay on the machine.
+bare() { NUGET_PACKAGES=$work/cache dotnet fsi bare.fsx --out bare | grep '^PASS'; }
+bare
 for library in Solver Formats Verification Sessions Reports; do
   grep -q '<summary>' "$work/cache/groma.${library,,}"/*/lib/*/"Groma.$library.xml"
 done
+
+echo "-- an upgrade, from a shallow clone with one more commit"
+git clone --quiet --depth 1 "file://$repository" source
+echo '# Upgraded.' >>source/verify/Groma.Cli/Starter/case.toml
+git -C source -c user.name=Groma -c user.email=groma@example.invalid commit --quiet --all --message Upgrade
+dotnet pack source -v quiet --output packaged/feed
+dotnet tool update Groma.Cli --source "$work/packaged/feed" --tool-path packaged/tool
+packaged/tool/groma init upgraded >/dev/null
+grep Upgraded upgraded/case.toml
+bare
+grep -q "$(git -C source rev-parse HEAD)" bare/results.json

@@ -38,6 +38,24 @@ script direct.fsx <<<'printfn "%A" (Run.check Catalogue.all Cases.blank).Verdict
 expect 0 '^Pass' groma direct.fsx
 expect 2 "'--foo' is not expected" groma dropped.fsx --foo
 
+echo "-- what dotnet fsi allows"
+echo 'let last = Array.last fsi.CommandLineArgs' >loaded.fsx
+script plain.fsx <<'SCRIPT'
+#load "loaded.fsx"
+fsi.AddPrinter(fun (x: float) -> string x)
+1 + 1
+printfn "%s %s" Loaded.last ((1.5).ToString(System.Globalization.CultureInfo "de-DE"));;
+try exit 7 with _ -> ()
+SCRIPT
+expect 7 '^--mine 1,5' groma plain.fsx --mine
+script wrong.fsx <<<$'let f () =\n    1 + 1\n    2\nlet x: int = "text"'
+expect 2 'wrong.fsx(12,14): error FS0001' groma wrong.fsx
+sed -i '$s/.*/eprintfn "error FS0001: mine"; failwith "Mine."/' wrong.fsx
+expect 1 'warning FS0020' groma wrong.fsx
+script refused.fsx <<<'CaseFile.read "none.toml"'
+expect 2 '^groma: none.toml' groma refused.fsx
+same 1 "$(wc -l <log)"
+
 echo "-- resuming"
 mkdir -p study/parts elsewhere
 library() {
@@ -108,6 +126,8 @@ cp "$bin/../../../cases/short.toml" sharded
 expect 0 '^PASS' merge 2 1 --out merged
 expect 0 '^PASS' dotnet "$bin/Groma.Cli.dll" compare single merged
 diff -r single/tables merged/tables
+(cd sharded && expect 0 'One shard' fsi study.fsx --scale 3 --shard 1/1 --out ../whole)
+expect 0 '^PASS' merge whole --out merged
 sed -i 's/1.0/0.0/' sharded/factor.fsx
 expect 2 'code or data that it uses has changed' merge 1 2 --out merged
 echo >>sharded/study.fsx
@@ -150,6 +170,32 @@ kill -0 "$(cat interpreter.pid)"
 kill -TERM "$(groma_process)"
 wait $!
 interpreter_is_gone
+
+echo "-- watching"
+# watched N TEXT: the Nth run ends in that text.
+watched() {
+  await "test \$(grep -c 'Waiting for' log) -ge $1"
+  same "$2" "$(grep -o '^Exit code [0-9]*' log | sed -n "$1p")"
+}
+echo 'let limit = 2.0' >limit.fsx
+script watched.fsx <<<$'#load "limit.fsx"\nrun (fun () -> Limit.limit) |> exit'
+: >log
+dotnet "$bin/Groma.Cli.dll" script watched.fsx --watch --out watched >log 2>&1 </dev/null &
+watcher=$!
+trap 'kill "$watcher" 2>/dev/null || true; rm -rf "$work"' EXIT
+watched 1 'Exit code 0'
+sed -i 's/2.0/0.0/' limit.fsx
+watched 2 'Exit code 1'
+echo 'let limit = nothing' >limit.fsx
+watched 3 'Exit code 2'
+# A run that never ends gives way to the next save.
+echo 'let limit = System.IO.File.WriteAllText("asleep", ""); System.Threading.Thread.Sleep -1; 0.0' >limit.fsx
+await 'test -f asleep'
+echo 'let limit = 2.0' >limit.fsx
+watched 4 'Exit code 0'
+await "pgrep -P $watcher >spare"
+kill -TERM "$watcher"
+await "! ps -o stat= -p $(cat spare) | grep -qv Z"
 
 echo "-- the starter"
 odd="Zoë's \\new tool"

@@ -11,12 +11,13 @@ permissions:
 jobs:
   ci:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v7
       - uses: actions/setup-dotnet@v6
         with:
           global-json-file: global.json
+      - uses: mamba-org/setup-micromamba@v2
       - run: GROMA_CHROMIUM=$(command -v google-chrome) .ci/run
       - if: always() && hashFiles('artifacts/ci/quick/summary.md') != ''
         run: cat artifacts/ci/quick/summary.md >> "$GITHUB_STEP_SUMMARY"

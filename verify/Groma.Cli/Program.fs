@@ -30,17 +30,7 @@ let private root () =
     List.iter (fst >> command.Subcommands.Add) commands
     command
 
-[<EntryPoint>]
-let main (arguments: string[]) : int =
-    // Before parsing, which is among the code to be compiled.
-    if
-        arguments.Length > 1
-        && List.contains arguments.[0] [ "run"; "sweep"; "audit"; "order"; "verify"; "conform" ]
-    then
-        WarmStart.start arguments.[0]
-
-    Console.OutputEncoding <- Text.UTF8Encoding false
-
+let private dispatch (arguments: string[]) =
     Exit.guard (fun () ->
         let parsed = Options.parse (root ()) (if arguments.Length = 0 then [ "--help" ] else List.ofArray arguments)
         let code = parsed.Invoke(InvocationConfiguration(ProcessTerminationTimeout = Nullable()))
@@ -56,3 +46,18 @@ let main (arguments: string[]) : int =
                 "Exit codes: 0 all passed; 1 a check or a study did not; 2 bad input; 130 interrupted."
 
         if arguments.Length = 0 then Exit.badInput else code)
+
+/// The commands that are short enough to gain from a warm start.
+let private short = [ "run"; "sweep"; "audit"; "order"; "verify"; "conform"; Interpreter.command ]
+
+[<EntryPoint>]
+let main (arguments: string[]) : int =
+    // Before parsing, which is among the code to be compiled.
+    if arguments.Length > 1 && List.contains arguments.[0] short then
+        WarmStart.start arguments.[0]
+
+    Console.OutputEncoding <- Text.UTF8Encoding false
+
+    match List.ofArray arguments with
+    | first :: pipe :: script :: options when first = Interpreter.command -> Interpreter.run pipe script options
+    | _ -> dispatch arguments

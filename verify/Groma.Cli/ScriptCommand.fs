@@ -10,17 +10,22 @@ let command: Command * string =
     let file =
         Commands.file "STUDY.fsx" "An F# script. Groma's libraries, Math.NET, Expecto and FsCheck are referenced."
 
+    let watch =
+        Options.flag "--watch" "Run it again whenever it, or a script, case or solver that it names, is saved."
+
     Commands.define
         "script"
-        "Run a study written in F#. It needs the .NET SDK 10.0.300 or later."
+        "Run a study written in F#."
         "groma script study.fsx --out reports/mine"
         [ file; Options.forwarded ]
-        []
+        [ watch ]
     <| fun parsed ->
         let path = Commands.path parsed file
         TextFile.read path |> ignore
+        let arguments = parsed.GetValue Options.forwarded |> Option.ofObj |> Option.defaultValue [||] |> List.ofArray
 
-        Interpreter.run
-            Environment.CurrentDirectory
-            path
-            (parsed.GetValue Options.forwarded |> Option.ofObj |> Option.defaultValue [||])
+        if Options.isSet parsed watch then
+            Watch.run path arguments
+        else
+            ScriptProcess.run (ScriptProcess.own None Environment.CurrentDirectory path arguments)
+            |> ScriptSources.explainPackages path

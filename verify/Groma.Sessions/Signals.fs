@@ -4,14 +4,16 @@ module internal Groma.Sessions.Signals
 open System.Runtime.InteropServices
 open System.Threading
 
-let mutable private isSupervised = false
+let mutable private hasParent = false
 let mutable private wasSignalled = false
 
 /// `groma script` passes signals on, so one that is sent to both processes arrives here twice. It does the counting.
-let leaveSecondToParent () : unit = isSupervised <- true
+let leaveSecondToParent () : unit = hasParent <- true
+
+let isSupervised () : bool = hasParent
 
 /// Whether `groma script` waits for this process to end, after a signal.
-let isEnding () : bool = isSupervised && wasSignalled
+let isEnding () : bool = hasParent && wasSignalled
 
 let untilSignalled (work: CancellationToken -> 'T) : 'T =
     let stop = new CancellationTokenSource()
@@ -20,7 +22,7 @@ let untilSignalled (work: CancellationToken -> 'T) : 'T =
         PosixSignalRegistration.Create(
             signal,
             fun context ->
-                context.Cancel <- isSupervised || not stop.IsCancellationRequested
+                context.Cancel <- hasParent || not stop.IsCancellationRequested
                 wasSignalled <- true
                 stop.Cancel()
         )

@@ -33,10 +33,12 @@ let private correct () =
 
 let private watching = lazy (AppDomain.CurrentDomain.ProcessExit.Add(fun _ -> correct ()))
 
-let isInterpreted () : bool =
+let isUnderFsi () : bool =
     Assembly.GetEntryAssembly()
     |> Option.ofObj
     |> Option.exists (fun host -> host.GetName().Name = "fsi")
+
+let isInterpreted () : bool = Signals.isSupervised () || isUnderFsi ()
 
 /// Any other program that calls Script decides on its exit code alone.
 let watch () : unit = if isInterpreted () then watching.Force()

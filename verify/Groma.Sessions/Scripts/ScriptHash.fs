@@ -15,8 +15,10 @@ open System.Security.Cryptography
 open System.Text.RegularExpressions
 open Groma.Sessions.Bytecode
 
+/// FSharp.Core is the SDK's under `dotnet fsi`, and the tool's under `groma script`.
 let private isRuntime (assembly: Assembly) =
     assembly.IsDynamic
+    || assembly = typeof<unit>.Assembly
     || assembly.Location.StartsWith(RuntimeEnvironment.GetRuntimeDirectory(), StringComparison.Ordinal)
 
 /// A library may name others that are not installed, and work without them.

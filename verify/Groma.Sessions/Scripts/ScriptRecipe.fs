@@ -8,6 +8,7 @@ type internal ScriptRecipe =
     {| Title: string
        Path: string
        TextHash: string
+       IsUnderFsi: bool
        WorkingFolder: string
        OwnArguments: string list
        Seed: uint64 option

@@ -100,6 +100,7 @@ let execute
             |> Option.map _.FullName
             |> Option.defaultValue ""
            TextHash = ScriptRecipe.textHash request.Script
+           IsUnderFsi = ScriptExit.isUnderFsi ()
            WorkingFolder = Environment.CurrentDirectory
            OwnArguments = ownArguments request.Script (List.ofArray (Environment.GetCommandLineArgs()))
            Seed = seed

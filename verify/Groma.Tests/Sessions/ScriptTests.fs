@@ -89,16 +89,6 @@ let private interrupt (box: Sandbox) =
         (box.Path "out/.groma/jobs/0")
         { JobOutput.Empty with Runs = [ { results.Runs.Head with Summary = "Reused." } ] }
 
-let private fakeSdk (box: Sandbox) (sdk: string) (core: string) =
-    let name = Mono.Cecil.AssemblyNameDefinition("FSharp.Core", System.Version core)
-    box.Write($"sdk/{sdk}/FSharp/fsi.dll", "") |> ignore
-    use assembly = Mono.Cecil.AssemblyDefinition.CreateAssembly(name, "FSharp.Core", Mono.Cecil.ModuleKind.Dll)
-    assembly.Write(box.Path $"sdk/{sdk}/FSharp/FSharp.Core.dll")
-
-    function
-    | "--version" -> sdk + "\n"
-    | _ -> $"""9.0.100 [/elsewhere]{"\n"}{sdk} [{box.Path "sdk"}]{"\n"}"""
-
 [<Tests>]
 let tests =
     testList
@@ -175,6 +165,7 @@ let tests =
                   {| Title = "Mine"
                      Path = path
                      TextHash = ScriptRecipe.textHash path
+                     IsUnderFsi = false
                      WorkingFolder = box.Path ""
                      OwnArguments = []
                      Seed = None
@@ -196,21 +187,44 @@ let tests =
               |> equal [ "--level"; "2"; "fine" ]
           }
 
-          test "the interpreter's errors pass at once, but a refusal is cut to one line" {
-              use target = new StringWriter()
-              use filter = new ErrorFilter(target)
-              filter.Write "   at home\n 50%"
-              equal "   at home\n 50%" (string target)
-              holds "Nothing was bad so far" (not (filter.Finish()))
-              String.iter filter.Write "Groma.Verification.InputException: No.\n   at f()\nStopped due to error\nGroma"
-              holds "The refusal was seen" (filter.Finish())
-              equal "   at home\n 50%groma: No.\nGroma" (string target)
+          test "of the compiler's messages, a refusal is cut to one line, and a warning is no bad input" {
+              let after (said: string list) =
+                  use target = new StringWriter(NewLine = "\n")
+                  use messages = new Interpreter.Messages(target)
+                  said |> List.iter messages.Write
+                  string target, messages.SawBadInput
+
+              for message, isBad in
+                  [ "s.fsx(1,1): warning FS0020: Unused.", false
+                    "System.Exception: No.\n   at f()", false
+                    "s.fsx(1,1): error FS0039: Unknown.", true ] do
+                  equal (message, isBad) (after [ message ])
+
+              after [ "Groma.Verification.InputException: No.\r\n   at f()"; "\n"; "Stopped due to error" ]
+              |> equal ("groma: No.\n", true)
           }
 
-          inSandbox "an SDK is refused if its interpreter cannot load Groma" (fun box ->
-              let message = refusal (fun () -> Sdk.interpreter (fakeSdk box "10.0.109" "10.0.0.0"))
-              mentions "SDK 10.0.109 has FSharp.Core 10.0, but Groma needs 10.1" message
-              mentions "No .NET SDK" (refusal (fun () -> Sdk.interpreter (Sdk.ask (box.Path "no-dotnet"))))
+          inSandbox "a watch follows what a script loads and names, but not what it writes again" (fun box ->
+              let script =
+                  box.Write("a/study.fsx", """#load "parts/one.fsx"; "case.toml"; "python3 own.py"; "out.csv" """)
 
-              for sdk, core in [ "10.0.300", "10.1.0.0"; "11.0.100", "11.0.0.0" ] do
-                  equal (box.Path $"sdk/{sdk}/FSharp/fsi.dll") (Sdk.interpreter (fakeSdk box sdk core))) ]
+              box.Write("a/parts/one.fsx", """#load "../study.fsx" "two.fs" """) |> ignore
+              box.Write("a/case.toml", "N = 8") |> ignore
+
+              let saves = ref 0
+
+              let notices (name: string) (text: string) =
+                  let hasChanged = Watch.changeOf (ScriptSources.sources script)
+                  holds "Nothing has changed yet" (not (hasChanged ()))
+
+                  File.SetLastWriteTimeUtc(
+                      box.Write($"a/{name}", text),
+                      DateTime.UnixEpoch.AddDays(float (Threading.Interlocked.Increment &saves.contents))
+                  )
+
+                  hasChanged ()
+
+              equal [ false; false ] [ notices "case.toml" "N = 8"; notices "out.csv" "1" ]
+
+              for name, text in [ "case.toml", "N = 9"; "own.py", "pass"; "parts/two.fs", ""; "parts/two.fs", "" ] do
+                  holds $"{name} was saved" (notices name text)) ]

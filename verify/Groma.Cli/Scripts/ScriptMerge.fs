@@ -31,7 +31,9 @@ let run (options: SessionOptions) (folders: string list) (recipe: ScriptRecipe) 
           for folder in folders do
               Path.GetFullPath folder
           yield! [ Options.out.Name; out; Options.threads.Name; string options.Threads ] ]
-        |> Interpreter.run recipe.WorkingFolder recipe.Path
+        // Another compiler may make other code of the same script, which would count as a change.
+        |> (if recipe.IsUnderFsi then ScriptProcess.fsi else ScriptProcess.own None) recipe.WorkingFolder recipe.Path
+        |> ScriptProcess.run
 
     let isMerged (results: Judged.Results) =
         results.Complete && String.CompareOrdinal(results.Provenance.Started, started) >= 0

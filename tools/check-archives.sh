@@ -1,0 +1,59 @@
+#!/usr/bin/env bash
+# Runs the archives of tools/build-archives.sh where there is no .NET: Linux's as it is, Windows' under Wine and Arm's
+# under QEMU. Their numbers must be those of Linux. Give it the absolute path of their folder.
+# shellcheck source=tools/expect.sh
+source "$(dirname "$0")/expect.sh"
+
+for platform in linux-x64 linux-arm64; do
+  mkdir "$platform" && tar -xzf "$1"/groma-*-"$platform".tar.gz -C "$platform" --strip-components 1
+done
+unzip -q "$1"/groma-*-win-x64.zip && mv groma-*-win-x64 win-x64
+
+# against_baseline RUNNER STUDY
+against_baseline() {
+  expect 0 '^PASS' "$1" verify --only "$2" --out "$1-suite"
+  expect 0 '^PASS' linux compare "$repository/reports/baseline" "$1-suite" --only "$2"
+}
+
+echo "-- Linux, through a link, in a folder with an odd name"
+mv linux-x64 "Zoë's tools" && ln -s "Zoë's tools/groma" groma
+linux() { env -i HOME="$work" PATH=/nowhere "$work/groma" "$@"; }
+expect 0 Wrote linux init study
+expect 0 '^PASS' linux run study/case.toml --out linux-run
+expect 0 '^PASS' linux script study/study.fsx --out linux-script
+# No file of an installed .NET is in use, and none was compiled against.
+cat >maps.fsx <<'SCRIPT'
+let files = System.IO.File.ReadAllText "/proc/self/maps"
+printfn "%s" files
+exit (if files.Contains "libcoreclr" then 3 else 1)
+SCRIPT
+expect 3 "tools/dotnet/shared" linux script maps.fsx
+if grep -E 'Microsoft\.NETCore|hostfxr' log | grep -v "Zoë's tools/"; then fail "The archive used another .NET."; fi
+printf '#r "nuget: Humanizer.Core"\nopen Humanizer\n' >package.fsx
+expect 2 'SDK' linux script package.fsx
+
+# Neither emulator can map code twice, once to write and once to run.
+export DOTNET_EnableWriteXorExecute=0
+
+echo "-- Windows, under Wine"
+export WINEPREFIX=$work/wine WINEDEBUG=-all WINEDLLOVERRIDES=mscoree=,mshtml=
+trap 'wineserver --kill || true; rm -rf "$work"' EXIT
+wineboot --init >/dev/null 2>&1
+unset WINEDLLOVERRIDES
+windows() { timeout 600 wine win-x64/groma.exe "$@" | cat; }
+against_baseline windows "second experiment"
+expect 0 '^PASS' windows script 'study\study.fsx' --out windows-script
+expect 0 '^PASS' linux compare linux-script windows-script
+expect 0 '^PASS' windows run study/case.toml --out open
+cp -r open before
+# cmd holds the file open while groma runs, as Excel would.
+expect 2 'series.csv.*close it' wine cmd /c 'win-x64\groma.exe run study\case.toml --out open <open\series.csv'
+diff -r before open
+
+echo "-- Arm, under QEMU"
+micromamba create -y -q -p "$work/arm" --platform linux-aarch64 -c conda-forge openssl >log 2>&1 || fail "$(cat log)"
+arm() { timeout 600 qemu-aarch64 -L /usr/aarch64-linux-gnu -E LD_LIBRARY_PATH="$work/arm/lib" linux-arm64/groma "$@"; }
+expect 0 '^PASS' arm run study/case.toml --out arm-run
+grep -q 'Arm64.*128-bit' arm-run/results.json
+expect 0 '^PASS' linux compare linux-run arm-run
+against_baseline arm "Third order: two small cases"

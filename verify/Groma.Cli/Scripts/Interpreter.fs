@@ -1,0 +1,86 @@
+/// Runs a script with the F# compiler that the tool carries. A script ends its process, so this is a child of groma.
+module internal Groma.Cli.Interpreter
+
+open System
+open System.IO
+open System.IO.Pipes
+open System.Text.RegularExpressions
+open FSharp.Compiler.Interactive.Shell
+open Groma.Sessions
+open Groma.Verification
+
+/// The first argument of such a child. Then come a pipe's handle or a dash, the script, and its options.
+let command: string = "[interpret]"
+
+/// What every script can use. They lie in the tool's folder.
+let libraries: string list =
+    [ "Groma.Solver"; "Groma.Verification"; "Groma.Reports"; "MathNet.Numerics"; "Expecto"; "FsCheck" ]
+
+/// What the compiler says, one message at a time; what the script prints does not pass here. The compiler has one exit
+/// code for every error, and its other ways to run a script lose the warnings, or all that follows a `;;`.
+[<Sealed>]
+type Messages(target: TextWriter) =
+    inherit TextWriter()
+
+    let refusal = $"{typeof<InputException>.FullName}: "
+    let mutable wasRefused = false
+    let mutable didNotCompile = false
+
+    member _.SawBadInput: bool = wasRefused || didNotCompile
+
+    override _.Encoding = target.Encoding
+
+    override _.Write(message: string | null) =
+        let text = string message
+
+        if text.StartsWith(refusal, StringComparison.Ordinal) then
+            wasRefused <- true
+            target.WriteLine("groma: " + text.Substring(refusal.Length).Split('\n').[0].TrimEnd())
+        elif not wasRefused then
+            didNotCompile <- didNotCompile || Regex.IsMatch(text, @"\berror FS\d{4}:")
+            target.Write text
+
+    override this.Write(letter: char) = this.Write(string letter)
+
+    override this.Write(letters: char[], index: int, count: int) = this.Write(String(letters, index, count))
+
+let private create (messages: TextWriter) (script: string) (arguments: string list) =
+    let words =
+        [| "fsi"
+           "--define:GROMA"
+           "--consolecolors-"
+           // The libraries' own dependencies must be found now. If a script's #I reveals them later, the compiler
+           // imports them while it holds its import lock, and waits for itself.
+           "--lib:" + AppContext.BaseDirectory
+           for library in "Groma.Cli" :: libraries do
+               "--reference:" + Path.Combine(AppContext.BaseDirectory, library + ".dll")
+           script
+           "--"
+           yield! arguments |]
+
+    let host = FsiEvaluationSession.GetDefaultConfiguration(Settings.fsi, useFsiAuxLib = false)
+    FsiEvaluationSession.Create(host, words, Console.In, Console.Out, messages)
+
+/// Whether the parent says to go on; if it has ended, the pipe is closed.
+let private awaitGo (pipe: string) =
+    use reader = new AnonymousPipeClientStream(PipeDirection.In, pipe)
+    reader.ReadByte() >= 0
+
+let run (pipe: string) (script: string) (arguments: string list) : int =
+    let messages = new Messages(Console.Error)
+    let session = create messages script arguments
+
+    if pipe <> "-" then
+        session.EvalInteractionNonThrowing "let _ = Groma.Verification.Cases.blank" |> ignore
+
+        if not (awaitGo pipe) then exit Exit.interrupted
+
+    AppDomain.CurrentDomain.ProcessExit.Add(fun _ ->
+        if messages.SawBadInput && Environment.ExitCode <> Exit.passed then
+            Environment.ExitCode <- Exit.badInput)
+
+    Signals.leaveSecondToParent ()
+    ScriptExit.watch ()
+    session.Run()
+    // The compiler exits by itself at the end of a script.
+    Exit.failed

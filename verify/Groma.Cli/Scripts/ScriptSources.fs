@@ -1,0 +1,47 @@
+/// The files that a script names, as far as its text shows.
+module internal Groma.Cli.ScriptSources
+
+open System
+open System.Collections.Generic
+open System.IO
+open System.Text.RegularExpressions
+open Groma.Sessions
+open Groma.Verification
+
+let isCode (path: string) : bool = Regex.IsMatch(path, @"\.fsx?$", RegexOptions.IgnoreCase)
+
+let private isSource (name: string) = Regex.IsMatch(name, @"\.(fsx?|toml|py|m|jl|dll)$", RegexOptions.IgnoreCase)
+
+/// An editor may take a file away for a moment while it saves.
+let tryRead (path: string) : string =
+    try
+        File.ReadAllText path
+    with Storage.DiskError _ ->
+        ""
+
+/// A script, and the sources that it names in a string, and so on through what it loads. They need not exist yet.
+let sources (script: string) : string list =
+    let found = HashSet<string>()
+
+    let rec visit (path: string) =
+        if found.Add path && isCode path then
+            for literal in Regex.Matches(tryRead path, "\"([^\"\\n\\x00]*)\"") do
+                let text = literal.Groups.[1].Value
+
+                // The text may be a command, or go on from __SOURCE_DIRECTORY__.
+                for name in text :: text.TrimStart '/' :: List.ofArray (text.Split ' ') |> List.filter isSource do
+                    for folder in [ string (Path.GetDirectoryName path); Environment.CurrentDirectory ] do
+                        visit (Path.GetFullPath(name, folder))
+
+    visit (Path.GetFullPath script)
+    List.ofSeq found
+
+/// Without an SDK the compiler passes over a package in silence, and then misses what was in it.
+let explainPackages (script: string) (code: int) : int =
+    let namesPackage (path: string) = isCode path && Regex.IsMatch(tryRead path, """#r\s+@?"+nuget:""")
+
+    if code = Exit.badInput && not (ScriptProcess.hasSdk ()) && List.exists namesPackage (sources script) then
+        Exit.note
+            """groma: #r "nuget: ..." needs a .NET SDK on the PATH, and there is none. Or name the package's .dll."""
+
+    code

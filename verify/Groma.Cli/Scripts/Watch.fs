@@ -1,0 +1,64 @@
+/// Runs a script again whenever it is saved. Each run has a process of its own, so that nothing is left over from the
+/// last; that process starts its compiler while the user types.
+module internal Groma.Cli.Watch
+
+open System
+open System.IO
+open System.IO.Pipes
+open System.Threading
+open Groma.Cli.ScriptSources
+open Groma.Sessions
+open Groma.Verification
+
+/// The file behind a link is the one that is saved.
+let private savedAt (path: string) =
+    try
+        (File.ResolveLinkTarget(path, true) |> Option.ofObj |> Option.defaultValue (FileInfo path)).LastWriteTimeUtc
+    with Storage.DiskError _ ->
+        DateTime.MinValue
+
+/// Notes how files stand, and returns a test for a change. Saving code always counts. Another file counts by its
+/// content, since the script may write it on every run.
+let changeOf (paths: string list) : unit -> bool =
+    let before = [ for path in paths -> path, savedAt path, tryRead path ]
+
+    fun () ->
+        before
+        |> List.exists (fun (path, time, text) -> savedAt path <> time && (isCode path || tryRead path <> text))
+
+let private pause = TimeSpan.FromMilliseconds 50.0
+
+let run (script: string) (arguments: string list) : int =
+    let mutable hasChanged: unit -> bool = fun () -> true
+    let mutable isStopped = false
+
+    while not isStopped do
+        use go = new AnonymousPipeServerStream(PipeDirection.Out, HandleInheritability.Inheritable)
+        let info = ScriptProcess.own (Some(go.GetClientHandleAsString())) Environment.CurrentDirectory script arguments
+        use child = ScriptProcess.start info
+        go.DisposeLocalCopyOfClientHandle()
+
+        // Polling also works on a network drive. A signal ends this process, and the closed pipe its child.
+        while not (hasChanged ()) do
+            Thread.Sleep pause
+
+        Thread.Sleep pause
+        let files = sources script
+        let codeHasChanged = changeOf (List.filter isCode files)
+        hasChanged <- changeOf files
+
+        let code, wasSignalled =
+            ScriptProcess.supervise child (fun () ->
+                if not child.HasExited then go.WriteByte 0uy
+
+                while not (child.WaitForExit pause) do
+                    if codeHasChanged () then child.Kill true)
+
+        isStopped <- wasSignalled
+
+        if hasChanged () then
+            Exit.note "A file was saved during that run; starting again."
+        elif not isStopped then
+            Exit.note $"Exit code {explainPackages script code}. Waiting for {script} to be saved; Ctrl-C ends."
+
+    Exit.interrupted
