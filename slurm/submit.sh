@@ -47,6 +47,12 @@ submit() {
   local job options=(--parsable --cpus-per-task="$1")
   # A core runs one job at a time. The nightly suite announces 3.0 GB on two.
   [[ -n ${SBATCH_MEM_PER_NODE:-}${SBATCH_MEM_PER_CPU:-} ]] || options+=(--mem="$((1 + 2 * $1))G")
+  # The jobs need GROMA, the PATH and whatever a solver or a script reads, though a site's default may be to export none.
+  case ${SBATCH_EXPORT:-ALL} in
+    [Aa][Ll][Ll],*) options+=(--export="$SBATCH_EXPORT") ;;
+    *=*) options+=(--export="ALL,$SBATCH_EXPORT") ;;
+    *) options+=(--export=ALL) ;;
+  esac
   job=$(sbatch "${options[@]}" "${@:2}") || return
   echo "${job%%;*}" >>"$out/jobs"
   echo "$job"

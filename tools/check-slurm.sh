@@ -7,6 +7,8 @@ work=$(mktemp -d)
 export SLURM_CONF=$work/slurm.conf GROMA=$repository/verify/Groma.Cli/bin/Groma.Cli
 daemons=()
 trap 'kill "${daemons[@]}"; wait; rm -rf "$work"' EXIT
+# As some sites have it.
+export SBATCH_EXPORT=NONE
 cd "$work"
 chmod 755 .
 mkdir state spool
