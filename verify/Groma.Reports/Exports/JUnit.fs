@@ -2,6 +2,7 @@
 module internal Groma.Reports.JUnit
 
 open System
+open System.Collections.Generic
 open System.Xml
 open System.Xml.Linq
 open Groma.Verification
@@ -13,7 +14,7 @@ let private legal (text: string) =
               if rune.IsBmp && not (XmlConvert.IsXmlChar(char rune.Value)) then "\uFFFD" else string rune ]
     )
 
-let private element (name: string) (attributes: (string * string) list) (children: XElement list) =
+let private element (name: string) (attributes: (string * string) list) (children: XNode list) : XNode =
     XElement(XName.Get name, [ for key, value in attributes -> XAttribute(XName.Get key, legal value) ], children)
 
 let private counts (cases: (string * Verdict * string) list) =
@@ -35,7 +36,39 @@ let private suite (name: string, seconds: float, cases: (string * Verdict * stri
              <| match verdict with
                 | Verdict.Pass -> []
                 | Verdict.NotApplicable -> [ element "skipped" [ "message", message ] [] ]
-                | _ -> [ element "failure" [ "type", Verdict.name verdict; "message", message ] [] ] ]
+                | _ ->
+                    // GitLab shows the text, and neither attribute.
+                    let text = XText(legal $"{Verdict.name verdict}: {message}")
+                    [ element "failure" [ "type", Verdict.name verdict; "message", message ] [ text ] ] ]
+
+/// Gives a name back the first time, and then as "name [2]" and so on, which none of the given ones is.
+let private numbering (given: (string * string) list) : string -> string -> string =
+    let taken, seen = HashSet(List.map ((<||) (+)) given), HashSet()
+
+    fun scope name ->
+        if seen.Add(scope + name) then
+            name
+        else
+            Seq.initInfinite (fun k -> $"{name} [{k + 2}]") |> Seq.find (fun free -> taken.Add(scope + free))
+
+/// Jenkins cuts a class name at its last dot, so U+2024 stands in. GitLab keeps one case for each suite_class_name.
+let private renamed (suites: (string * float * (string * Verdict * string) list) list) =
+    // The first case tells a run from a study, which may share its name.
+    let heads =
+        [ for name, _, cases in suites do
+              let kind, _, _ = List.head cases
+              kind, (legal name).Replace('.', '\u2024') ]
+
+    let names = List.map ((<||) (numbering heads)) heads
+    let scope (name: string) = $"{name}_{name}_"
+
+    let caseName =
+        numbering
+            [ for name, (_, _, cases) in List.zip names suites do
+                  for case, _, _ in cases -> scope name, legal case ]
+
+    [ for name, (_, seconds, cases) in List.zip names suites ->
+          name, seconds, [ for case, verdict, message in cases -> caseName (scope name) (legal case), verdict, message ] ]
 
 let render (results: Judged.Results) : string =
     let describe (check: Judged.Check) =
@@ -61,6 +94,6 @@ let render (results: Judged.Results) : string =
         element
             "testsuites"
             ([ "name", results.Title; "time", Text.order results.Provenance.Seconds ] @ totals)
-            (List.map suite suites)
+            (List.map suite (renamed suites))
 
     $"<?xml version=\"1.0\" encoding=\"utf-8\"?>\n{root}\n"
