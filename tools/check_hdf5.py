@@ -245,9 +245,6 @@ def unreadable() -> Iterator[str]:
     yield write("paged-extensible", rho_plus=plain(chunks=(3, 5, 5), maxshape=(None, 2000, 2000)), refused=REPACK,
                 file=LATEST)
     yield write("szip", plain(compression="szip"), REPACK, file=LATEST)
-    # HDF5 1 cannot write this version, so the layout message of a single chunk is relabelled.
-    yield write("layout-version-5", plain(chunks=(5, 5, 5)), "HDF5 2 writes it", file=LATEST,
-                edit=lambda old: old.replace(bytes([4, 2, 0, 4, 1, 5, 5, 5, 8]), bytes([5, 2, 0, 4, 1, 5, 5, 5, 8])))
     yield write("link-behind-user-block", rho_plus=external_link(userblock_size=512, **LATEST),
                 refused="h5repack --merge", file=LATEST)
     yield write("dangling-link", t=link(h5py.SoftLink("/gone")), refused="t is a link to nothing", file=LATEST)

@@ -35,6 +35,7 @@ let private ofHdf5 (path: string) (variable: string) (frame: int option) =
             |> Option.defaultWith (fun () ->
                 BadFile.refuse path $"the dataset {variable} is missing. The file has: {Hdf5.contents path file}.")
 
+        Hdf5.checkNumbers path variable dataset
         let slice = ArrayShape.slice (path, variable) dataset.Space.Dimensions frame
 
         Hdf5Field.readAlone path (Hdf5Field.ofDataset path variable dataset) slice.Frame

@@ -94,7 +94,9 @@ let dataset (path: string) (file: NativeFile) (name: string) : NativeDataset opt
                 Some found
             | :? IH5Group as group when Hdf5Variables.isOctaveVariable group ->
                 Some(Hdf5Variables.octaveValue path name group)
-            | :? IH5UnresolvedLink -> BadFile.refuse path $"{name} is a link to nothing that can be read."
+            | :? IH5UnresolvedLink as link ->
+                let hint = formatHint (string link.Reason)
+                BadFile.refuse path $"{name} is a link to nothing that can be read.{hint}"
             | _ -> BadFile.refuse path $"{name} is not a dataset."
         else
             None)
@@ -105,8 +107,14 @@ let contents (path: string) (file: NativeFile) : string =
     | [] -> "none"
     | names -> Text.list names
 
-/// Refuses integers for a quantity that they could hold only rounded.
+/// Comes before any check of the shape, which means little for a range or a list of arrays.
+let checkNumbers (path: string) (name: string) (dataset: NativeDataset) : unit =
+    Hdf5Storage.decoder path name dataset |> ignore<byte[] -> float[]>
+
+/// Also refuses integers, for a quantity that they could hold only rounded.
 let checkReal (path: string) (name: string) (dataset: NativeDataset) : unit =
+    checkNumbers path name dataset
+
     if dataset.Type.Class = H5DataTypeClass.FixedPoint then
         Hdf5Numbers.refuseLossy path name $"{8 * dataset.Type.Size}-bit integers"
 

@@ -3,14 +3,23 @@ module internal Groma.Formats.Hdf5File
 
 open System
 open System.Buffers.Binary
+open System.Collections.Generic
 open System.IO
 open System.Runtime.CompilerServices
+open System.Text.RegularExpressions
 open PureHDF
 open PureHDF.VOL.Native
 
 /// For storage that HDF5's own library can rewrite as plain arrays.
 let refuseUnlessRepacked (path: string) (cause: string) : 'T =
     BadFile.advise path cause $"Use a plain copy: h5repack -l CONTI {Text.commandLine [ path ]} plain.h5"
+
+/// For what Hdf5Headers does not reach: linked files, nested types and trees of attributes. Only the library's words tell.
+let formatHint (cause: string) : string =
+    if Regex.IsMatch(cause, @"layout message version '5'|in the range (of )?(1\.\.3|0\.\.10)\.") then
+        " If HDF5 2 wrote it, write it again in an earlier format: in h5py, leave out libver=\"latest\"."
+    else
+        ""
 
 /// Runs a read. A malformed file can make the library throw almost anything, so all of it counts as bad input.
 let guarded (path: string) (what: string) (read: unit -> 'T) : 'T =
@@ -19,18 +28,14 @@ let guarded (path: string) (what: string) (read: unit -> 'T) : 'T =
     with error when not (error :? BadFileException) ->
         let cause = error.GetBaseException().Message.ReplaceLineEndings " "
 
-        // The library has no other way to tell.
-        if cause.Contains("layout message version '5'", StringComparison.Ordinal) then
-            refuseUnlessRepacked path $"{what} cannot be read: {cause} HDF5 2 writes it, and its tools read it."
-        else
-            BadFile.refuse path $"{what} cannot be read: {cause}"
+        BadFile.refuse path $"{what} cannot be read: {cause}{formatHint cause}"
 
 type private Superblock =
     {
         /// The length of the user block before it.
         Start: int64
-        /// Its first bytes, with the base address set to zero.
-        Rebased: byte[]
+        /// The places of the base address's bytes.
+        BaseAddress: int list
     }
 
 let private signature = [| 0x89uy; 0x48uy; 0x44uy; 0x46uy; 0x0Duy; 0x0Auy; 0x1Auy; 0x0Auy |]
@@ -78,23 +83,37 @@ let private superblock (path: string) =
                 "its writer has not closed the file."
                 $"If that has ended, clear the mark: h5clear -s {Text.commandLine [ path ]}"
 
-        Array.fill bytes first width 0uy
-        { Start = start; Rebased = bytes }
+        { Start = start; BaseAddress = [ first .. first + width - 1 ] }
 
-/// The file as it would be without a user block, behind which the library misses superblocks and chunks.
-type private WithoutUserBlock(file: FileStream, superblock: Superblock) =
+/// The file with its headers patched, and without a user block, behind which the library misses superblocks and chunks.
+type private Patched(file: FileStream, superblock: Superblock) =
     inherit Stream()
+
+    let patches = Dictionary(dict [ for place in superblock.BaseAddress -> int64 place, 0uy ])
+    let length = file.Length - superblock.Start
+
+    let original (place: int64) (count: int) =
+        RuntimeHelpers.EnsureSufficientExecutionStack()
+        let bytes = Array.zeroCreate count
+        file.Position <- place + superblock.Start
+        file.ReadExactly(Span bytes)
+        bytes
 
     override _.CanRead = true
     override _.CanSeek = true
     override _.CanWrite = false
-    override _.Length = file.Length - superblock.Start
+    override _.Length = length
 
     override _.Position
         with get () = file.Position - superblock.Start
         and set position = file.Position <- position + superblock.Start
 
     override this.Seek(offset, origin) =
+        // The library seeks to each header that it reads.
+        if origin = SeekOrigin.Begin && offset + 6L <= length then
+            for place, value in Hdf5Headers.patches original offset do
+                patches.[place] <- value
+
         file.Seek((if origin = SeekOrigin.Begin then offset + superblock.Start else offset), origin)
         |> ignore
 
@@ -106,9 +125,10 @@ type private WithoutUserBlock(file: FileStream, superblock: Superblock) =
         let position = this.Position
         let count = file.Read buffer
 
-        if position < superblock.Rebased.LongLength then
-            let start = int position
-            Span(superblock.Rebased, start, min count (superblock.Rebased.Length - start)).CopyTo buffer
+        // It reads headers a field at a time, so longer reads are data.
+        if count <= 8 then
+            for k in 0 .. count - 1 do
+                buffer.[k] <- patches.GetValueOrDefault(position + int64 k, buffer.[k])
 
         count
 
@@ -129,7 +149,7 @@ let checkLinked (path: string) (linked: string) : unit =
 let openFile (path: string) : NativeFile =
     guarded path "the file" (fun () ->
         let found = TextFile.reading path (fun () -> superblock path)
-        let stream = new WithoutUserBlock(File.OpenRead path, found, Position = 0L)
+        let stream = new Patched(File.OpenRead path, found, Position = 0L)
 
         try
             H5File.Open stream

@@ -1,4 +1,4 @@
-/// What the library parses but keeps to itself. All reflection on it is here.
+/// What the library knows but keeps to itself. All reflection on it is here.
 module internal Groma.Formats.Hdf5Internals
 
 open System
@@ -23,6 +23,8 @@ let private number (name: string) (owner: obj) = Convert.ToInt32(property name o
 
 let private call (name: string) (arguments: objnull[]) (owner: obj) =
     (nonNull (owner.GetType().GetMethod(name, anyMember))).Invoke(owner, arguments)
+
+let private hidden (name: string) = nonNull (typeof<NativeDataset>.Assembly.GetType $"PureHDF.VOL.Native.{name}")
 
 let private items (collection: obj) = Seq.cast<obj>(collection :?> Collections.IEnumerable)
 
@@ -131,8 +133,11 @@ type ChunkIndex =
     | FixedArray
     | ExtensibleArray
 
+let private indexName (dataset: NativeDataset) =
+    tryProperty "IndexingInformation" (storageOf dataset) |> Option.map _.GetType().Name
+
 let chunkIndex (dataset: NativeDataset) : ChunkIndex =
-    match tryProperty "IndexingInformation" (storageOf dataset) |> Option.map _.GetType().Name with
+    match indexName dataset with
     | None
     | Some "BTree2IndexingInformation" -> Tree
     | Some "ExtensibleArrayIndexingInformation" -> ExtensibleArray
@@ -151,10 +156,19 @@ type StoredChunk =
         Skipped: uint32
     }
 
+/// The bytes that an index gives to a filtered chunk's size: what an entry has besides an address, a mask and coordinates.
+let private sizeWidth (dataset: NativeDataset) =
+    let header () = readBytes dataset (Option.get (address dataset)) 12UL
+    let others = 4 + (dataset |> property "Context" |> property "Superblock" |> number "OffsetsSize")
+
+    match indexName dataset with
+    | _ when (filters dataset).IsEmpty -> None
+    | Some "BTree2IndexingInformation" -> Some(int (header ()).[10] - others - 8 * int dataset.Space.Rank)
+    | Some("FixedArrayIndexingInformation" | "ExtensibleArrayIndexingInformation") -> Some(int (header ()).[6] - others)
+    | _ -> None
+
 /// Finds a chunk by its place: in an array's own order, or for a tree, row by row through the dataset's chunks.
 let chunkFinder (dataset: NativeDataset) : uint64 -> StoredChunk option =
-    let hidden (name: string) = nonNull (typeof<NativeDataset>.Assembly.GetType $"PureHDF.VOL.Native.{name}")
-
     // Given the true maximum shape, the library would reorder the places, and crash in doing so.
     let space = nonNull (call "<Clone>$" [||] (property "InternalDataspace" dataset))
     call "set_MaxDimensions" [| dataset.Space.Dimensions |] space |> ignore
@@ -173,6 +187,12 @@ let chunkFinder (dataset: NativeDataset) : uint64 -> StoredChunk option =
 
     let index = nonNull ((nonNull ((hidden "H5D_Chunk").GetMethod "Create")).Invoke(null, arguments))
     call "Initialize" [||] index |> ignore
+
+    // The library infers the width from the size of a whole chunk, which is wrong for HDF5 2. So it is told a size that fits.
+    for width in Option.toList (sizeWidth dataset) do
+        let set (name: string) (value: obj) = (nonNull ((hidden "H5D_Chunk").GetProperty name)).SetValue(index, value)
+        set "ChunkSizeLength" (uint32 width)
+        set "ChunkByteSize" (1UL <<< 8 * width - 12)
 
     fun place ->
         let found = nonNull (call "GetReadChunkInfo" [| place |] index)

@@ -6,7 +6,7 @@ open PureHDF
 open PureHDF.VOL.Native
 open Groma.Formats.Hdf5Internals
 
-let private decoder (path: string) (name: string) (dataset: NativeDataset) =
+let decoder (path: string) (name: string) (dataset: NativeDataset) : byte[] -> float[] =
     Hdf5Numbers.decoder path name dataset.Type (fun () -> datasetBits dataset)
 
 /// A fill value other than zero, by which the writer marks what is missing.

@@ -14,6 +14,8 @@ type internal BadFileException(place: string, cause: string, remedy: string opti
     /// What is wrong, for a caller to whom the path and a command that mends the file mean nothing.
     member _.Cause: string = cause
 
+    member _.IsMendable: bool = remedy.IsSome
+
 module internal BadFile =
     let refuse (path: string) (cause: string) : 'T = raise (BadFileException(path, cause, None))
 

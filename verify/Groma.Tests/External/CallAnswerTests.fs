@@ -69,6 +69,7 @@ let private accepted =
           [ "h5py", 3, [ 0..3 ], Floats.epsilon
             "h5py-sparse", 3, [ 0; 2; 3 ], Floats.singleEpsilon
             "h5py-like-mat", 3, [ 0..3 ], Floats.epsilon
+            "hdf5-2", 3, [ 0..3 ], Floats.epsilon
             "octave-plain", 3, [ 0..3 ], Floats.epsilon
             "octave-range", 3, [ 0; 3 ], Floats.singleEpsilon
             "octave-from-one", 3, [ 0..3 ], Floats.epsilon
@@ -113,6 +114,14 @@ let private refused =
             "octave-cell", "step is not a dataset"
             "octave-empty", "rho_plus is empty" ] do
           test $"{name} is refused" { isRefused cause question (answerFile name) }
+
+      for name, n, cause in
+          [ "programs/misnamed.jld2", 16, "it has no dataset rho_plus, but "
+            "programs/list.jld2", 16, "stack(list)"
+            "programs/hdf5-2-linked.h5", 10, "leave out libver"
+            "storage/szip.h5", 5, "Write plain datasets"
+            "storage/not-closed.h5", 5, "close the file" ] do
+          test $"{name} is refused as OUT" { isRefused cause (questionOf n 12) (fixture $"trajectories/{name}") }
 
       let transposed = onNodes 3 (fun i j -> (plusAt 3 0).[3 * i + j])
 

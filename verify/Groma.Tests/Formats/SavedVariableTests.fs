@@ -18,15 +18,29 @@ let private content (path: string) =
 let tests =
     testList
         "Saved variables"
-        [ for name, isFlagged in
-              [ "octave.h5", true
-                "matlab.mat", true
-                "compact.jld2", true
-                "contiguous.jld2", false
-                "compressed.jld2", false ] do
+        [ for name in [ "octave.h5"; "matlab.mat"; "hdf5-2.h5" ] do
               test $"{name} gives the numbers of right.h5" {
                   equal (content (fixture "trajectories/right.h5")) (content (saved name))
-                  equal isFlagged (using (Trajectory.read (saved name)) _.HasUnequalSteps)
+                  holds "The flag is read" (using (Trajectory.read (saved name)) _.HasUnequalSteps)
+              }
+
+          test "a bit field is a flag" {
+              holds "It is set" (using (Trajectory.read (saved "bit-flag.h5")) _.HasUnequalSteps)
+          }
+
+          test "JLD2's arrays are read beside a range" {
+              let last = ArrayFile.read (saved "range.jld2") "rho_plus" (Some -1)
+              equal last (ArrayFile.read (saved "misnamed.jld2") "plus" (Some -1))
+              // As h5py reads it.
+              equal -0.3670811266851584 last.[3].[5]
+          }
+
+          for name, variable, cause in
+              [ "range.jld2", "t", "collect(range)"
+                "misnamed.jld2", "rho_plus", "'plus'"
+                "list.jld2", "rho_plus", "stack(list)" ] do
+              test $"{name} is refused with its cause as initial data" {
+                  mentions cause (refusal (fun () -> ArrayFile.read (saved name) variable None))
               }
 
           test "a single frame has no axis of frames, and a float32 L keeps its precision" {
@@ -59,5 +73,9 @@ let tests =
                 "empty.mat", "step is empty"
                 "frame-first.mat", "the last in MATLAB"
                 "range.jld2", "collect(range)"
+                "misnamed.jld2", "the dataset rho_plus is missing. The file has: "
+                "list.jld2", "stack(list)"
+                "hdf5-2-linked.h5", "leave out libver"
+                "hdf5-2-nested.h5", "leave out libver"
                 "../../arrays/old.mat", "save -v7.3" ] do
               test $"{name} is refused with its cause" { mentions cause (refusal (fun () -> content (saved name))) } ]

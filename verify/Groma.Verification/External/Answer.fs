@@ -25,7 +25,13 @@ module internal Answer =
         try
             Hdf5File.guarded path "the file" read
         with :? BadFileException as error ->
-            Input.refuse $"The solver's OUT cannot be used: {Text.oneLine error.Cause}"
+            let remedy =
+                if error.IsMendable then
+                    " Write plain datasets, without chunks or links, and close the file."
+                else
+                    ""
+
+            Input.refuse $"The solver's OUT cannot be used: {Text.oneLine error.Cause}{remedy}"
 
     /// Programs drop dimensions of 1, or add them.
     let private squeezed (sizes: uint64 seq) = sizes |> Seq.filter ((<>) 1UL) |> List.ofSeq
@@ -107,7 +113,8 @@ module internal Answer =
     let private describe (path: string) (question: Question) (file: NativeFile) =
         let dataset (name: string) =
             match Hdf5.dataset path file name with
-            | Some found when found.Type.Class = H5DataTypeClass.Compound ->
+            // JLD2 stores a range or a view as a single compound.
+            | Some found when found.Type.Class = H5DataTypeClass.Compound && found.Space.Rank > 0uy ->
                 refuse path $"{name} holds complex numbers: take the real part of an inverse FFT."
             | Some found ->
                 Hdf5.checkReal path name found

@@ -1,15 +1,16 @@
-"""Writes right.h5 again with M and L as variables. Octave writes its own files; MATLAB's and JLD2's are imitated."""
+"""Writes right.h5 again with M and L as variables. Octave writes its own files; MATLAB's are imitated.
+
+The .jld2 files are not made here: JLD2 0.6.5 wrote them, under Julia 1.12.5.
+"""
 
 import os
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import h5py
 import numpy as np
 
-sys.dont_write_bytecode = True
 os.chdir(Path(__file__).parent)
 with h5py.File("../right.h5") as file:
     RIGHT = {**{key: file[key][:] for key in file}, **file.attrs, "step": np.arange(9)}
@@ -46,18 +47,6 @@ def matlab(name: str, variables: dict) -> None:
         file.write(b"MATLAB 7.3 MAT-file, HDF5 schema 1.00 .".ljust(116) + bytes(8) + b"\0\2IM")
 
 
-def julia() -> None:
-    import jld2
-
-    jld2.save("compact.jld2", {**RIGHT, "unequal_steps": True, "unrelated": range(3)})
-    jld2.save("contiguous.jld2", RIGHT, compact_below=4096)
-    jld2.save("compressed.jld2", RIGHT, compact_below=4096, compress=True)
-    jld2.save("range.jld2", {**TINY, "step": range(2)})
-    for name in "compact", "contiguous", "compressed":
-        with h5py.File(f"{name}.jld2") as file:
-            assert all(np.array_equal(file[key][()], RIGHT[key]) for key in RIGHT)
-
-
 def octave() -> None:
     with tempfile.NamedTemporaryFile(suffix=".h5") as source:
         plain(source.name[:-3], {key: RIGHT[key] for key in ("a", "rho_plus", "rho_minus")})
@@ -78,10 +67,13 @@ matlab("empty", {**TINY, "step": []})
 matlab("frame-first", {**TINY, "rho_plus": TINY["rho_plus"].T})
 matlab("text-weights", {"regularisation": "1 - x^2"})
 plain("text-h5py", {"regularisation": "1 - x^2"})
-julia()
 octave()
 plain("agreeing", {**TINY, "L": np.float32(1 / 3), "M": np.eye(2)}, L=1 / 3, M=1, unequal_steps=True)
 plain("disagreeing", TINY, L=0.25)
 plain("matrix", {**TINY, "M": np.eye(2)})
 plain("format-text", TINY, format="ours")
 plain("format-number", TINY, format=np.int32(2))
+plain("bit-flag", TINY)
+with h5py.File("bit-flag.h5", "r+") as file:  # The type of Julia's Bool.
+    flag = h5py.h5d.create(file.id, b"unequal_steps", h5py.h5t.STD_B8LE, h5py.h5s.create(h5py.h5s.SCALAR))
+    flag.write(h5py.h5s.ALL, h5py.h5s.ALL, np.array(1, "u1"), h5py.h5t.STD_B8LE)
