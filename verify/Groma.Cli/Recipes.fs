@@ -10,7 +10,7 @@ let create (title: string) (words: string list) (recipe: string list) (studies: 
       Command = Text.commandLine ("groma" :: words)
       Invocation =
         { Caller = Caller.Command
-          Request = Text.commandLine ("groma" :: words)
+          Request = Text.commandLineOn Text.Posix ("groma" :: words)
           Seed = None
           IsPart = false }
       Recipe = recipe }

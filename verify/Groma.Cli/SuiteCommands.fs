@@ -12,7 +12,7 @@ let conform: Command * string =
     Commands.define
         "conform"
         "Test a solver in any language: its steps, its invariants and its order."
-        "groma conform --solver \"python3 solver.py\" --out reports/mine"
+        $"groma conform --solver \"{Text.python} solver.py\" --out reports/mine"
         []
         (SolverChoice.options @ [ SolverChoice.stiffness; Options.seed ] @ Options.running)
     <| fun parsed ->
@@ -20,7 +20,7 @@ let conform: Command * string =
 
         if choice.Command.IsNone then
             Input.refuse
-                "conform needs --solver COMMAND, such as --solver \"python3 solver.py\". `groma init --solvers` writes one to start from."
+                $"conform needs --solver COMMAND, such as --solver \"{Text.python} solver.py\". `groma init --solvers` writes one to start from."
 
         let solver, seed = SolverChoice.toSolver choice, defaultArg (Options.givenSeed parsed) Suites.quickSeed
         let words = "conform" :: SolverChoice.words choice, seed, []

@@ -52,15 +52,35 @@ let slug (text: string) : string =
     let plain = Regex.Replace(text.ToLowerInvariant(), "[^a-z0-9]+", "-").Trim('-')
     if plain = "" then "item" else plain.Substring(0, min plain.Length 60).TrimEnd('-')
 
-/// A command line that a POSIX shell reads back as exactly these words.
-let commandLine (words: string list) : string =
+/// Whose rules a command line follows.
+type Platform =
+    | Posix
+    | Windows
+
+let platform: Platform = if OperatingSystem.IsWindows() then Windows else Posix
+
+let python: string = if platform = Windows then "python" else "python3"
+
+/// One word for cmd and the program that it starts, to which backslashes before a quote are escapes.
+let doubleQuoted (word: string) : string =
+    "\"" + Regex.Replace(word, "(\\\\+)(?=\"|\\z)", "$1$1").Replace("\"", "\"\"") + "\""
+
+/// A command line that a POSIX shell, or both cmd and PowerShell, read back as these words. Those two have no quotes in
+/// common for $ and `, which get PowerShell's.
+let commandLineOn (platform: Platform) (words: string list) : string =
     let quote (word: string) =
-        if Regex.IsMatch(word, @"\A[A-Za-z0-9_./,:=+-]+\z") then
-            word
-        else
-            "'" + word.Replace("'", @"'\''") + "'"
+        match platform with
+        | Posix when Regex.IsMatch(word, @"\A[A-Za-z0-9_./,:=+-]+\z") -> word
+        | Posix -> "'" + word.Replace("'", @"'\''") + "'"
+        // PowerShell splits -a.b at the dot, and takes a,b for a list.
+        | Windows when Regex.IsMatch(word, @"\A(-[A-Za-z0-9-]*|(?!-)[A-Za-z0-9_./\\:=+-]+)\z") -> word
+        | Windows when word.IndexOfAny [| '$'; '`' |] >= 0 -> "'" + word.Replace("'", "''") + "'"
+        | Windows -> doubleQuoted word
 
     String.Join(' ', List.map quote words)
+
+/// A command line to paste on this machine. One that is compared or hashed must name its platform.
+let commandLine (words: string list) : string = commandLineOn platform words
 
 /// Makes equal names differ, by a number after the second and later: "A", "A [2]". The function splits off an ending.
 let numbered (split: string -> string * string) (names: string list) : string list =

@@ -115,7 +115,11 @@ let execute
           Studies = Study.withCompanions studies
           OtherSolvers = []
           Command = Text.commandLine (words @ seedWords)
-          Invocation = { Caller = Caller.Script; Request = Text.commandLine words; Seed = seed; IsPart = false }
+          Invocation =
+            { Caller = Caller.Script
+              Request = Text.commandLineOn Text.Posix words
+              Seed = seed
+              IsPart = false }
           Recipe = [ "script"; recipe.TextHash; Json.write (Array.ofList cases) ] }
 
     match request.Shards with

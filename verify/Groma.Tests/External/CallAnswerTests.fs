@@ -2,6 +2,7 @@
 module Groma.Tests.CallAnswerTests
 
 open System.IO
+open System.Threading
 open Expecto
 open PureHDF
 open Groma.Verification
@@ -18,7 +19,8 @@ let internal questionOf (n: int) (steps: int) : Question =
       Applied = Array.zeroCreate (steps + 1)
       AppliedMid = Array.create steps 0.125
       Plus = plusAt n 0
-      Minus = Array.map (~-) (plusAt n 0) }
+      Minus = Array.map (~-) (plusAt n 0)
+      Forcing = None }
 
 let internal question = questionOf 3 3
 
@@ -162,10 +164,14 @@ let private refused =
               mentions "frame 2 of rho_plus was never written" (refusal (fun () -> answer.Fields 2)))
       } ]
 
+let internal forced (source: float -> float -> float -> float) (question: Question) : Question =
+    { question with
+        Forcing = Some(Groma.Solver.Forcing(source, fun t x1 x2 -> -source t x1 x2)) }
+
 let private given =
     [ inSandbox "IN holds the protocol's datasets, plain and contiguous" (fun box ->
           let path = box.Path "in.h5"
-          Question.write path question
+          Question.write CancellationToken.None path question
           use file = Hdf5File.openFile path
 
           let expected =
@@ -186,10 +192,39 @@ let private given =
               equal H5DataLayoutClass.Contiguous dataset.Layout.Class
               equal (name = "M") (dataset.Type.Class = H5DataTypeClass.FixedPoint))
 
+      inSandbox "a forced IN holds the forcing at the time levels and between them" (fun box ->
+          let path, source = box.Path "in.h5", fun t x1 x2 -> 100.0 * t + x1 + 10.0 * x2
+          Question.write CancellationToken.None path (forced source { question with Times = [| 0.0; 1.0; 3.0; 7.0 |] })
+          use file = Hdf5File.openFile path
+
+          for ending, times in [ "", [ 0.0; 1.0; 3.0; 7.0 ]; "_mid", [ 0.5; 2.0; 5.0 ] ] do
+              for name, sign in [ $"forcing_plus{ending}", 1.0; $"forcing_minus{ending}", -1.0 ] do
+                  let dataset = (Hdf5.dataset path file name).Value
+                  let at t = onNodes 3 (fun i j -> sign * source t (float i / 3.0) (float j / 3.0))
+
+                  equal
+                      ($"[{times.Length}, 3, 3]", Array.collect at (Array.ofList times))
+                      (Hdf5.shape dataset, Hdf5Storage.reader path name dataset None))
+
+      inSandbox "a forcing that is not finite is refused, and no solver is blamed" (fun box ->
+          let singular = forced (fun t _ _ -> 1.0 / (t - 0.125)) question
+
+          mentions
+              "forcing_plus_mid is not at t = 0.125"
+              (refusal (fun () -> Question.write CancellationToken.None (box.Path "in.h5") singular)))
+
+      test "under forcing, frames of zeros may be right" {
+          let path = answerFile "h5py-stopped"
+          equal true (Result.isError (Answer.read path question))
+          withAnswer path (forced (fun _ _ _ -> 1.0) question) ignore
+      }
+
       test "a problem beyond the limits is refused" {
-          Question.checkSize 8192 999_999
-          mentions "N = 8193" (refusal (fun () -> Question.checkSize 8193 1))
-          mentions "1,000,000 steps" (refusal (fun () -> Question.checkSize 1 1_000_000))
+          let sized n steps = { question with N = n; Times = Array.zeroCreate (steps + 1) }
+          Question.checkSize (sized 8192 999_999)
+          mentions "N = 8193" (refusal (fun () -> Question.checkSize (sized 8193 1)))
+          mentions "1,000,000 steps" (refusal (fun () -> Question.checkSize (sized 1 1_000_000)))
+          mentions "336 GB" (refusal (fun () -> Question.checkSize (forced (fun _ _ _ -> 0.0) (sized 1024 10_000))))
       } ]
 
 [<Tests>]

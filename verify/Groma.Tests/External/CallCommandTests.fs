@@ -23,21 +23,23 @@ let private words =
             """ "it's \"so\"" '\' \' """, [ "it's \"so\""; @"\"; "'" ]
             """$HOME ~ *.py "\$x" a|b >c #d""", [ "$HOME"; "~"; "*.py"; "$x"; "a|b"; ">c"; "#d" ]
             """C:\new\x.exe "C:\Program Files\y" \\host\z""", [ @"C:\new\x.exe"; @"C:\Program Files\y"; @"\\host\z" ] ] do
-          test $"the words of {Text.slug text}" { equal (Some expected) (ShellWords.split text) }
+          test $"the words of {Text.slug text}" { equal (Some expected) (ShellWords.split Text.Posix text) }
 
       test "an open quote has no words" {
           for text in [ "a 'b"; "a \"b"; "a \"b\\\""; "'a' '" ] do
-              equal None (ShellWords.split text)
+              equal None (ShellWords.split Text.Posix text)
       }
 
       test "splitting undoes quoting" {
           let word = Gen.elements "ab/.=- \t\r\n'\"\\$`#é" |> Gen.arrayOf |> Gen.map String
           let lines = Gen.listOf word |> Gen.scaleSize (fun size -> size % 8)
 
-          Check.One(
-              Config.QuickThrowOnFailure.WithReplay(1UL, 3UL).WithMaxTest(2000).WithQuietOnSuccess true,
-              Prop.forAll (Arb.fromGen lines) (fun words -> ShellWords.split (Text.commandLine words) = Some words)
-          )
+          for platform in [ Text.Posix; Text.Windows ] do
+              Check.One(
+                  Config.QuickThrowOnFailure.WithReplay(1UL, 3UL).WithMaxTest(2000).WithQuietOnSuccess true,
+                  Prop.forAll (Arb.fromGen lines) (fun words ->
+                      ShellWords.split platform (ShellWords.join platform words) = Some words)
+              )
       } ]
 
 let private parsing =

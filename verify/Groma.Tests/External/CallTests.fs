@@ -83,8 +83,24 @@ let private replies =
           Expect.throwsT<IOException> (fun () -> calling 1 command |> ignore) "It is a disk error"
           equal false (Directory.Exists(folderOf box)))
 
-      withShell "a call takes a limited number of problems" (fun box ->
-          Expect.throwsT<ArgumentException> (fun () -> calling 201 (mock box "") |> ignore) "It is refused")
+      withShell "a batch is split into calls whose command lines fit, and each problem keeps its own answer" (fun box ->
+          let command = mock box $"echo \"$0 $*\" >>lines; for f; do case $f in *out-1.h5) answer \"$f\";; esac; done"
+
+          for platform, count, limit in [ Text.Posix, 201, 100_000; Text.Windows, 200, 8_191 ] do
+              let command = { command with Platform = platform }
+              use batch = Batch.Make(command, List.replicate count question, CancellationToken.None)
+              let lines, most = File.ReadAllLines(box.Path "lines"), Batch.MostInOneCall command
+              File.Delete(box.Path "lines")
+              holds "It is split" (lines.Length > 1 && lines |> Array.forall (fun line -> line.Length < limit))
+
+              equal
+                  [ for index in 0 .. count - 1 -> index % most = 0 ]
+                  [ for call, index in List.choose batch.Place [ 0 .. count - 1 ] -> (call.Reply index).IsAnswered ])
+
+      withShell "a problem with much forcing is left out of a batch" (fun box ->
+          let questions = List.map (forced (fun _ _ _ -> 1.0)) [ questionOf 64 64; question ]
+          use batch = Batch.Make(mock box answerAll, questions, CancellationToken.None)
+          equal [ None; Some 0 ] [ for index in 0..1 -> Option.map snd (batch.Place index) ])
 
       withShell "a kept folder holds the evidence, and its command line repeats one problem" (fun box ->
           let script = "echo said; echo cried >&2; echo \"$@\" >words; cp \"$GROMA_PAIRS\" list; answer \"$2\"; exit 1"

@@ -16,6 +16,25 @@ let private script (box: Sandbox) (body: string) =
 let private copying (box: Sandbox) solver case =
     script box $"echo my last words >&2; cp {Text.commandLine [ written box solver case ]} \"$2\""
 
+let private forced = SolverPaths.forced everyStep
+
+/// Answers the trial of forcing as if its two sources were these, and all else with the frames of a case.
+let private forcedBy (box: Sandbox) (plus: float, minus: float) (case: Case) =
+    let zero = Field.Formula "0"
+
+    let trial =
+        { everyStep with
+            Plus = zero
+            Minus = zero
+            Stress = Stress.Formula "0"
+            Steps = Steps.Count 1
+            Forcing = Some(Groma.Solver.Forcing((fun _ _ _ -> plus), fun _ _ _ -> minus)) }
+
+    let first = box.Path $"{Guid.NewGuid()}.h5"
+    File.Move(written box Solver.builtIn trial, first)
+    let answers = [ for file in [ first; written box Solver.builtIn case ] -> Text.commandLine [ file ] ]
+    script box $"mv {answers.[0]} \"$2\" || cp {answers.[1]} \"$2\""
+
 /// Deletes the folder that a failure keeps, and says whether there was one.
 let private keptFolder (run: Judged.Run) =
     let found = Regex.Match(run.Summary, Regex.Escape(Path.GetTempPath()) + @"groma-[\w-]+")
@@ -132,10 +151,30 @@ let tests =
                   "cannot tell"
                   (groma box 2 [ "conform"; "--solver"; "sh solver.sh"; "--resume"; "--out"; "out" ]))
 
-          onUnix "automatic steps become equal ones within the scheme's limit, and forcing is refused" (fun box ->
+          onUnix "automatic steps become equal ones within the scheme's limit" (fun box ->
               for scheme in Scheme.all do
                   let solver = script box "" |> Solver.following scheme
                   let case = (Run.outline solver { FaultStudy.probes.[1] with Steps = Steps.Auto }).Case
-                  atMost (min 0.5 scheme.CourantLimit) (ran Solver.builtIn case).MaxCourant
+                  atMost (min 0.5 scheme.CourantLimit) (ran Solver.builtIn case).MaxCourant)
 
-              mentions "forcing" (refusal (fun () -> ran (script box "") TravellingWaves.solution.Case))) ]
+          onUnix "slow: forced frames are held to the residual, and those that skip steps show nothing" (fun box ->
+              let verdict (answer: Case) = (ran (forcedBy box (1.0, 1.0) answer) forced).Verdict
+              equal Verdict.Pass (verdict forced)
+              equal Verdict.Fail (verdict everyStep)
+              equal Verdict.Inconclusive (verdict { forced with Output = Output.Every 5 }))
+
+          onUnix "slow: a solver that ignores the forcing fails under any scheme, and is told so" (fun box ->
+              for scheme in Scheme.all do
+                  for rates, names in [ (0.0, 0.0), "forcing_plus and forcing_minus"; (1.0, 0.0), "forcing_minus" ] do
+                      let run = ran (forcedBy box rates everyStep |> Solver.following scheme) forced
+                      equal (Verdict.Fail, true) (run.Verdict, keptFolder run)
+                      mentions $"Read {names} from IN" run.Summary)
+
+          inSandbox "slow: init writes solvers and a guard, and replaces nothing" (fun box ->
+              box.Write("solver.f90", "mine") |> ignore
+              omits "solver.f90" (groma box 0 [ "init"; "--solvers" ])
+              mentions "solver.py: this file exists" (groma box 2 [ "init"; "--solvers" ])
+              box.Write(".github/workflows/groma.yml", "mine") |> ignore
+              mentions "groma.yml: this file exists" (groma box 2 [ "init"; "--ci" ])
+              equal [ "mine"; "mine" ] (List.map box.Read [ "solver.f90"; ".github/workflows/groma.yml" ])
+              equal false (box.Has "test_groma.py")) ]

@@ -143,9 +143,9 @@ module internal Answer =
         let stresses = Array.append question.Applied question.AppliedMid
         let reverses = Array.exists (fun a -> a >= 0.0) stresses && Array.exists (fun a -> a <= 0.0) stresses
 
-        // Under a stress that changes sign, uniform densities may be back at zero in any frame.
+        // Under a stress that changes sign, uniform densities may be back at zero in any frame. So may forced ones.
         let read (field: Hdf5Field.Field) (given: float[]) =
-            if reverses && Array.forall ((=) given.[0]) given then
+            if question.Forcing.IsSome || reverses && Array.forall ((=) given.[0]) given then
                 field.Read
             else
                 BlankFrames.read path question.L applied field

@@ -27,10 +27,16 @@ module internal Blame =
               11, "SIGSEGV"
               15, "SIGTERM" ]
 
-    let private exited (code: int) =
-        match signals.TryFind(code - 128) with
-        | Some signal when not (OperatingSystem.IsWindows()) -> $"The solver ended with exit code {code} ({signal})"
-        | _ -> $"The solver ended with exit code {code}"
+    let private statuses =
+        Map
+            [ 0xC0000005, "an access violation"
+              0xC00000FD, "a stack overflow"
+              0xC0000135, "a DLL was not found" ]
+
+    let private exited (platform: Text.Platform) (code: int) =
+        match (if platform = Text.Windows then statuses.TryFind code else signals.TryFind(code - 128)) with
+        | Some meaning -> $"The solver ended with exit code {code} ({meaning})"
+        | None -> $"The solver ended with exit code {code}"
 
     let private noOutput = "The solver ended with exit code 0, but wrote no OUT."
 
@@ -73,7 +79,7 @@ module internal Blame =
 
         match ending with
         | CallEnding.Exited 0 -> Array.map byItself outputs
-        | CallEnding.Exited code -> stopped (exited code) ""
+        | CallEnding.Exited code -> stopped (exited command.Platform code) ""
         | CallEnding.NotStarted cause -> stopped $"The solver could not be started: {cause}" ""
         | CallEnding.Hung seconds ->
             stopped
@@ -103,16 +109,23 @@ type internal Call
                 ending, solver.Finish()
         with :? Win32Exception as error ->
             let cause = Win32Exception(error.NativeErrorCode).Message.TrimEnd '.'
-            CallEnding.NotStarted $"{cause} (a script needs a first line #! that names its interpreter)", ("", "")
+            let hint = " (a script needs a first line #! that names its interpreter)"
+            CallEnding.NotStarted(if command.Platform = Text.Posix then cause + hint else cause), ("", "")
 
     /// A solver that had no room to write is not at fault.
     static let checkRoom (folder: CallFolder) (printed: string) =
         let isFull = Directory.Exists folder.Path && DriveInfo(folder.Path).AvailableFreeSpace < (1L <<< 20)
 
-        if isFull || Regex.IsMatch(printed, "No space left on device|Disk quota exceeded|File too large") then
+        if
+            isFull
+            || Regex.IsMatch(
+                printed,
+                "No space left on device|Disk quota exceeded|File too large|not enough space on the disk"
+            )
+        then
             raise (
                 IOException
-                    $"No space was left for the solver's output in {Path.GetTempPath()}. Set TMPDIR to a folder with more room, or let the solver leave frames out."
+                    $"No space was left for the solver's output in {Path.GetTempPath()}. Set {CallFolder.Variable} to a folder with more room, or let the solver leave frames out."
             )
 
     /// Blocks until the solver is done and none of its processes is left. Progress is the share of the work that has
@@ -120,11 +133,8 @@ type internal Call
     static member Make
         (command: SolverCommand, questions: Question list, token: CancellationToken, progress: float -> unit)
         : Call =
-        if questions.Length > Question.mostInOneCall then
-            invalidArg (nameof questions) $"A call takes at most {Question.mostInOneCall} problems."
-
         for question in questions do
-            Question.checkSize question.N (Question.steps question)
+            Question.checkSize question
 
         token.ThrowIfCancellationRequested()
         let questions, files = Array.ofList questions, ResizeArray<IDisposable>()
@@ -137,7 +147,7 @@ type internal Call
                 answer)
 
         try
-            folder.WriteQuestions()
+            folder.WriteQuestions token
             let ending, (errors, printed) = run command folder questions token progress
             let replies = folder.OutputSizes() |> Array.mapi (read >> Option.map) |> Blame.replies command ending
             token.ThrowIfCancellationRequested()

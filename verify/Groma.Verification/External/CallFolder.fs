@@ -10,7 +10,10 @@ type internal CallFolder(command: SolverCommand, questions: Question[]) =
         try
             Directory.CreateTempSubdirectory("groma-").FullName
         with Storage.DiskError cause ->
-            raise (IOException $"No folder can be made in {Path.GetTempPath()} (TMPDIR chooses another): {cause}")
+            raise (
+                IOException
+                    $"No folder can be made in {Path.GetTempPath()} ({CallFolder.Variable} chooses another): {cause}"
+            )
 
     let mutable isKept = false
 
@@ -24,10 +27,35 @@ type internal CallFolder(command: SolverCommand, questions: Question[]) =
 
     let writeList (listFile: string) (paths: string list) = File.WriteAllText(listFile, String.concat "\n" paths + "\n")
 
+    /// Only a batch file sets a folder and a variable for both cmd and PowerShell.
+    let batchFile (listFile: string) (arguments: string list) =
+        let words = String.Join(' ', List.map Text.doubleQuoted (command.Program :: arguments))
+        let path = nonNull (Path.ChangeExtension(listFile, ".cmd"))
+
+        let lines =
+            [ "@setlocal"
+              $"@pushd \"{command.WorkingDirectory}\""
+              $"@set \"{SolverCommand.pairsVariable}={listFile}\""
+              $"@{words}" ]
+
+        let encoding = if lines |> List.forall (String.forall Char.IsAscii) then [] else [ "@chcp 65001 >nul" ]
+        File.WriteAllText(path, String.concat "" [ for line in encoding @ lines -> line.Replace("%", "%%") + "\r\n" ])
+        path
+
     let commandLine (listFile: string) (paths: string list) =
-        let words = Text.commandLine (command.Words.Head :: SolverCommand.arguments command paths)
-        let variable = $"{SolverCommand.pairsVariable}={Text.commandLine [ listFile ]}"
-        $"cd {Text.commandLine [ command.WorkingDirectory ]} && {variable} {words}"
+        let arguments, line = SolverCommand.arguments command paths, Text.commandLineOn command.Platform
+
+        match command.Platform with
+        | Text.Windows -> line [ "cmd"; "/c"; "call"; batchFile listFile arguments ]
+        | Text.Posix ->
+            let variable = $"{SolverCommand.pairsVariable}={line [ listFile ]}"
+            $"cd {line [ command.WorkingDirectory ]} && {variable} {line (command.Words.Head :: arguments)}"
+
+    /// The variable that chooses where these folders are made.
+    static member Variable: string = if Text.platform = Text.Windows then "TMP" else "TMPDIR"
+
+    /// No file of a call has a longer path. The folder's name ends in up to 12 random characters.
+    static member LongestPath: string = Path.Combine(Path.GetTempPath(), "groma-12345678.123", "out-200.h5")
 
     member _.Path: string = path
 
@@ -44,8 +72,8 @@ type internal CallFolder(command: SolverCommand, questions: Question[]) =
             let found = FileInfo(output index)
             if found.Exists then Some found.Length else None)
 
-    member this.WriteQuestions() : unit =
-        questions |> Array.iteri (input >> Question.write)
+    member this.WriteQuestions(token: Threading.CancellationToken) : unit =
+        questions |> Array.iteri (input >> Question.write token)
         writeList this.PairsFile files
 
     /// Leaves the folder behind, and returns a command line for one problem. That writes beside the first OUT.
@@ -57,9 +85,8 @@ type internal CallFolder(command: SolverCommand, questions: Question[]) =
             File.WriteAllText(file "command.txt", commandLine this.PairsFile files + "\n")
             File.WriteAllText(file "stderr.txt", errors)
             File.WriteAllText(file "stdout.txt", printed)
-            isKept <- true)
-
-        commandLine listFile pair
+            isKept <- true
+            commandLine listFile pair)
 
     interface IDisposable with
         member _.Dispose() =

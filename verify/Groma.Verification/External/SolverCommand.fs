@@ -20,43 +20,55 @@ type internal SolverCommand =
         /// The full path of what the first word names.
         Program: string
         WorkingDirectory: string
+        Platform: Text.Platform
     }
 
 module internal SolverCommand =
     let private variable (name: string) = Option.ofObj (Environment.GetEnvironmentVariable name)
 
-    let private isExecutable (path: string) =
+    /// What Windows can start. PATHEXT may list more, such as .py, which only a shell can.
+    let private windowsEndings = [ ".com"; ".exe"; ".bat"; ".cmd" ]
+
+    let private isExecutable (platform: Text.Platform) (path: string) =
         let byAnyone = UnixFileMode.UserExecute ||| UnixFileMode.GroupExecute ||| UnixFileMode.OtherExecute
 
         try
             File.Exists path
-            && (OperatingSystem.IsWindows() || File.GetUnixFileMode path &&& byAnyone <> UnixFileMode.None)
+            && match platform with
+               | Text.Windows -> List.contains (FileInfo(path).Extension.ToLowerInvariant()) windowsEndings
+               | Text.Posix -> File.GetUnixFileMode path &&& byAnyone <> UnixFileMode.None
         with Storage.DiskError _ ->
             false
 
     /// Searches as a shell does. .NET would look beside Groma first, and in whatever folder is current at the call.
-    let private locate (directory: string) (word: string) =
-        let listed (name: string) = List.ofArray ((defaultArg (variable name) "").Split Path.PathSeparator)
+    let private locate (platform: Text.Platform) (directory: string) (word: string) =
         let isPath = word.IndexOfAny [| '/'; Path.DirectorySeparatorChar |] >= 0
-        let endings = if OperatingSystem.IsWindows() then listed "PATHEXT" @ [ "" ] else [ "" ]
+        let isWindows, folders = platform = Text.Windows, (defaultArg (variable "PATH") "").Split Path.PathSeparator
+        let endings = "" :: (if isWindows then windowsEndings else [])
 
         let candidates =
-            [ for folder in (if isPath then [ "" ] else listed "PATH") do
+            [ for listed in (if isPath then [| "" |] else folders) do
+                  let folder = if isWindows then listed.Trim '"' else listed
+
                   for ending in endings -> Path.GetFullPath(Path.Combine(directory, folder, word + ending)) ]
 
         let refuse (cause: string) = Input.refuse $"The solver's program {Text.excerpt word} {cause}"
-        let interpreter = "put its interpreter first, as in 'python3 solver.py'."
+        let interpreter = $"put its interpreter first, as in '{Text.python} solver.py'."
 
-        match List.tryFind isExecutable candidates with
+        match List.tryFind (isExecutable platform) candidates with
         | Some program -> program
-        | None when List.exists File.Exists candidates -> refuse $"is not executable. Use chmod +x, or {interpreter}"
-        | None when File.Exists(Path.Combine(directory, word)) ->
+        | None when List.exists File.Exists candidates ->
+            refuse
+                $"""is not executable. {if isWindows then "Name an .exe or .bat file" else "Use chmod +x"}, or {interpreter}"""
+        | None when endings |> List.exists (fun ending -> File.Exists(Path.Combine(directory, word + ending))) ->
             refuse $"is not on the PATH. For the file in this folder, put ./ before its name, or {interpreter}"
         | None when Regex.IsMatch(word, @"\A\w+=") ->
-            refuse "was not found. No shell is involved: to set a variable, start with 'env'."
+            let remedy = if isWindows then "set it before you start Groma" else "start with 'env'"
+            refuse $"was not found. No shell is involved: to set a variable, {remedy}."
         | None when word.StartsWith '~' -> refuse "was not found. No shell is involved, so ~ is not expanded."
         | None -> refuse (if isPath then "was not found." else "was not found on the PATH.")
 
+    /// Baselines pair studies by this name, so a program has it as it was typed, without the ending that Windows adds.
     let private nameOf (directory: string) (program: string) (arguments: string list) =
         let script =
             arguments
@@ -70,23 +82,27 @@ module internal SolverCommand =
         Text.oneLine (FileInfo(script |> Option.orElse (Option.map snd entryPoint) |> Option.defaultValue program).Name)
 
     /// A command that is to run in the given folder.
-    let parseIn (directory: string) (text: string) : SolverCommand =
-        match ShellWords.split text with
+    let parseOn (platform: Text.Platform) (directory: string) (text: string) : SolverCommand =
+        match ShellWords.split platform text with
         | _ when text.Contains '\000' -> Input.refuse "The solver's command holds a null character."
         | None -> Input.refuse $"The solver's command has a quote that is not closed: {Text.excerpt text}."
-        | Some([] | "" :: _) -> Input.refuse "The solver's command is empty. Give one such as 'python3 solver.py'."
+        | Some([] | "" :: _) ->
+            Input.refuse $"The solver's command is empty. Give one such as '{Text.python} solver.py'."
         | Some(first :: arguments) ->
-            let program = locate directory first
+            let program = locate platform directory first
             let identity, isFullyHashed = SolverIdentity.compute variable directory program arguments
 
             { Text = text
               Words = first :: arguments
-              Name = nameOf directory program arguments
+              Name = nameOf directory first arguments
               Identity = identity
               IsFullyHashed = isFullyHashed
               Patience = None
               Program = program
-              WorkingDirectory = directory }
+              WorkingDirectory = directory
+              Platform = platform }
+
+    let parseIn (directory: string) (text: string) : SolverCommand = parseOn Text.platform directory text
 
     let parse (text: string) : SolverCommand = parseIn Environment.CurrentDirectory text
 

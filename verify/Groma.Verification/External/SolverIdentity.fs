@@ -97,7 +97,12 @@ let private mentionsIn (word: string) =
 let private homeOf (file: string) =
     let real = (followed (FileInfo file)).FullName
     let folder = nonNull (Path.GetDirectoryName real)
-    let isInstalled = List.contains (DirectoryInfo folder).Name [ "bin"; "sbin"; "Scripts"; "shims"; "dev" ]
+
+    let isInstalled =
+        List.contains (DirectoryInfo folder).Name [ "bin"; "sbin"; "Scripts"; "shims"; "dev" ]
+        // These lie at the top of a whole installation, or of Windows itself.
+        || Regex.IsMatch(real, @"[/\\](?i:(python[\d.]*|py|cmd|powershell|pwsh|dotnet|wsl)\.exe)\z")
+
     if isInstalled && not (isScript real) then None else Some folder
 
 /// The hash, and whether the limits let it cover every source that was found.
@@ -138,7 +143,7 @@ let compute
         |> List.unzip
 
     let lines =
-        Text.commandLine (FileInfo(program).Name :: List.map withoutLocation arguments)
+        Text.commandLineOn Text.Posix (FileInfo(program).Name :: List.map withoutLocation arguments)
         :: List.map contentOf hashed
         @ List.concat sources
 

@@ -78,7 +78,7 @@ module internal Watchdog =
 
         // Ctrl-C and a cluster's SIGTERM reach the solver too, which may die of them before Groma has seen its own.
         match ending with
-        | Some(CallEnding.Exited(130 | 143)) -> token.WaitHandle.WaitOne 2000 |> ignore
+        | Some(CallEnding.Exited(130 | 143 | 0xC000013A)) -> token.WaitHandle.WaitOne 2000 |> ignore
         | Some(CallEnding.Exited code) when code <> 0 -> token.WaitHandle.WaitOne 100 |> ignore
         | _ -> ()
 

@@ -25,9 +25,10 @@ let question (solver: Solver) (handed: Prepared) : Question =
       Regularisation = solver.Regularisation
       Times = times
       Applied = Array.map a times
-      AppliedMid = Array.init steps (fun k -> a (times.[k] + (times.[k + 1] - times.[k]) / 2.0))
+      AppliedMid = Array.map a (Question.middles times)
       Plus = handed.Problem.Plus.OnMesh(case.N, case.M)
-      Minus = handed.Problem.Minus.OnMesh(case.N, case.M) }
+      Minus = handed.Problem.Minus.OnMesh(case.N, case.M)
+      Forcing = case.Forcing }
 
 let private ofReply
     (solver: Solver)
@@ -67,8 +68,12 @@ let private ofReply
 
         if answer.Steps.Length > steps then
             source
+        elif brief.Forcing.IsSome then
+            // A replay of the paper's scheme has no forcing, so it would blame a right solver.
+            { FrameSource.crossing None source with
+                Doubt = fun _ -> Some "The frames skip steps, which cannot be replayed under forcing. Write them all."
+                Notes = [ Remark.FramesLeftOut(answer.Steps.Length, steps + 1, false) ] }
         else
-
             { FrameSource.crossing (Promises.replay solver.Scheme brief WorkerTeam.Solo gaps) source with
                 Notes = [ Remark.FramesLeftOut(answer.Steps.Length, steps + 1, solver.Scheme.IsKnown) ] }
 
@@ -104,20 +109,26 @@ let create
     : FrameSource =
     let asked = question solver handed
 
-    let call, index =
-        match answered with
-        | Some earlier -> earlier.Call, earlier.Index
-        | None -> Call.Make(command, [ asked ], cancellation, progress), 0
+    let call, index, reply, isShared =
+        match
+            ForcingTrial.failure command asked cancellation,
+            answered |> Option.bind (fun one -> one.Batch.Place one.Index)
+        with
+        | Some(trial, reply), _ -> trial, 0, reply, false
+        | None, Some(call, index) -> call, index, call.Reply index, true
+        | None, None ->
+            let call = Call.Make(command, [ asked ], cancellation, progress)
+            call, 0, call.Reply 0, false
 
-    let source = ofReply solver prepared asked cancellation (call.Reply index)
+    let source = ofReply solver prepared asked cancellation reply
 
     let lastWords () =
         match source.Breakdown() with
         | Some { WasTried = false } -> []
         // A NaN among many cases may yet be shrunk, and its replay keeps a folder of its own.
-        | None when answered.IsSome -> [ call.LastWords ]
+        | None when isShared -> [ call.LastWords ]
         | _ -> [ call.LastWords; call.Keep index ]
 
     { source with
         LastWords = lastWords
-        Close = fun () -> if answered.IsNone then (call :> IDisposable).Dispose() }
+        Close = fun () -> if not isShared then (call :> IDisposable).Dispose() }

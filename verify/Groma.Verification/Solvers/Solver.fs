@@ -3,9 +3,9 @@ namespace Groma.Verification
 open System
 open Groma.Solver
 
-/// A case that a call with many has answered already, and its place in that call.
+/// A case that was asked with many others, and its place among them.
 [<NoEquality; NoComparison>]
-type internal Answered = { Call: Call; Index: int; Prepared: Prepared }
+type internal Answered = { Batch: Batch; Index: int; Prepared: Prepared }
 
 [<RequireQualifiedAccess; NoEquality; NoComparison>]
 type internal Engine =

@@ -66,8 +66,6 @@ let outline (solver: Solver) (case: Case) : Outline =
     match solver.Engine with
     | Engine.Stepper _ when case.Steps = Steps.Auto ->
         Input.refuseKey "time.steps" "another solver needs a number of steps, \"guaranteed\" or \"theorem\"."
-    | Engine.Command _ when case.Forcing.IsSome ->
-        Input.refuse $"{Text.excerpt case.Name} has forcing, which a solver that is a command cannot be given."
     | Engine.Command _ -> CommandSource.withEqualSteps solver case
     | _ -> case
     |> solver.Outline

@@ -56,12 +56,12 @@ let together (solver: Solver) (cases: Case list) (action: Solver -> 'T) : 'T =
     | Engine.Command(command, _), (_ :: _ as asked) ->
         let prepared = asked |> List.map (outline solver >> Prepared.ofOutline)
         let questions = prepared |> List.map (Sources.handedTo solver >> CommandSource.question solver)
-        use call = Call.Make(command, questions, Cancellation.current (), ignore)
+        use batch = Batch.Make(command, questions, Cancellation.current ())
 
         let answered (case: Case) =
             asked
             |> List.tryFindIndex (LanguagePrimitives.PhysicalEquality case)
-            |> Option.map (fun index -> { Call = call; Index = index; Prepared = prepared.[index] })
+            |> Option.map (fun index -> { Batch = batch; Index = index; Prepared = prepared.[index] })
 
         action { solver with Engine = Engine.Command(command, answered) }
     | _ -> action solver
