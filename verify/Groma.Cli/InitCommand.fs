@@ -24,13 +24,43 @@ let private writeStarter (folder: string) =
     Console.Out.WriteLine("  " + Text.commandLine [ "groma"; "script"; study ])
 
 let private writeSolvers (folder: string) =
-    let python, matlab = Path.Combine(folder, "solver.py"), Path.Combine(folder, "solver.m")
+    let at (name: string) = Path.Combine(folder, name)
+    let python, matlab, fortran = at "solver.py", at "solver.m", at "solver.f90"
+    let say (words: string list) = Console.Out.WriteLine("  " + Text.commandLine words)
+    let conform (solver: string list) = say [ "groma"; "conform"; "--solver"; ShellWords.join Text.platform solver ]
     List.iter Starter.refuseExisting [ python; matlab ]
     List.iter Starter.copy [ python; matlab ]
-    Console.Out.WriteLine $"Wrote {python} and {matlab}. Try:"
+    let hasFortran = Path.Exists fortran
 
-    for command in [ [ "python3"; python ]; [ "octave-cli"; "--path"; folder; "--eval"; "solver" ] ] do
-        Console.Out.WriteLine("  " + Text.commandLine [ "groma"; "conform"; "--solver"; Text.commandLine command ])
+    if hasFortran then
+        Exit.note $"{fortran} exists already and is kept."
+        Console.Out.WriteLine $"Wrote {python} and {matlab}. Try:"
+    else
+        Starter.copy fortran
+        Console.Out.WriteLine $"Wrote {python}, {matlab} and {fortran}. Try:"
+
+    conform [ Text.python; python ]
+    conform [ "octave-cli"; "--path"; folder; "--eval"; "solver" ]
+
+    if not hasFortran then
+        say [ "h5fc"; "-O2"; fortran; "-o"; at "solver" ]
+        conform [ at "solver" ]
+
+let private writeGuard (folder: string) =
+    let test, workflow =
+        Path.Combine(folder, "test_groma.py"), Path.Combine(folder, ".github", "workflows", "groma.yml")
+
+    List.iter Starter.refuseExisting [ test; workflow ]
+    List.iter Starter.copy [ workflow; test ]
+    Console.Out.WriteLine $"Wrote {test} and {workflow}."
+
+    Console.Out.WriteLine
+        "Set SOLVER at the top of the test, and run it. It fails until you accept a baseline, and says how:"
+
+    Console.Out.WriteLine("  " + Text.commandLine [ Text.python; "-m"; "pytest"; test ])
+
+    Console.Out.WriteLine
+        "On GitHub, set the repository variable GROMA_ARCHIVE to the URL of groma-VERSION-linux-x64.tar.gz."
 
 let command: Command * string =
     let folder = Argument<string>("DIR", Description = "Where to write them.", DefaultValueFactory = fun _ -> ".")
@@ -39,23 +69,27 @@ let command: Command * string =
         Options.flag "--references" "Write only groma.fsx, which points editors and dotnet fsi to this tool."
 
     let onlySolvers =
-        Options.flag "--solvers" "Write only solver.py and solver.m, to start a solver of your own from."
+        Options.flag "--solvers" "Write only solver.py, solver.m and solver.f90, to start a solver of your own from."
+
+    let onlyGuard = Options.flag "--ci" "Write only a pytest file and a GitHub workflow that guard your solver."
 
     Commands.define
         "init"
         "Write a commented starter case and script."
         "groma init my-study"
         [ folder ]
-        [ onlyReferences; onlySolvers ]
+        [ onlyReferences; onlySolvers; onlyGuard ]
     <| fun parsed ->
         if Options.isSet parsed onlySolvers then
             writeSolvers (Commands.path parsed folder)
+
+        if Options.isSet parsed onlyGuard then writeGuard (Commands.path parsed folder)
 
         if Options.isSet parsed onlyReferences then
             let path = Path.Combine(Commands.path parsed folder, Starter.referencesName)
             Starter.writeReferences path
             Console.Out.WriteLine $"Wrote {path}."
-        elif not (Options.isSet parsed onlySolvers) then
+        elif not (Options.isSet parsed onlySolvers || Options.isSet parsed onlyGuard) then
             writeStarter (Commands.path parsed folder)
 
         Exit.passed
