@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Judges real solvers in Python and Octave: right, wrong and broken ones. Run it after `dotnet build`.
+# Judges real solvers in Python, Octave and Fortran: right, wrong and broken ones. Run it after `dotnet build`.
 set -euo pipefail
 root=$(cd "$(dirname "$0")/.." && pwd)
 tool=$root/verify/Groma.Cli/bin/Groma.Cli.dll
@@ -7,7 +7,7 @@ work=$(mktemp -d)
 trap 'wait; rm -rf "$work"' EXIT
 mkdir "$work"/{calls,code,out}
 cd "$work/code"
-cp "$root"/examples/solver.{py,m} "$root/cases/short.toml" .
+cp "$root/cases/short.toml" .
 export TMPDIR=$work/calls OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 python=/usr/bin/python3
 
@@ -36,6 +36,11 @@ all_are_gone() {
   rm "$work/ids"
 }
 
+groma init --solvers >/dev/null
+h5fc -O2 solver.f90 -o solver
+sed 's/cshift(density, -1)/density/' solver.f90 >downwind.f90
+h5fc -O2 downwind.f90 -o downwind
+
 cat >changed.py <<'PYTHON'
 """The example with one change, which the first argument names."""
 import os
@@ -49,7 +54,7 @@ import solver
 change, example_step = sys.argv.pop(1), solver.step
 
 
-def explicit(plus, minus, dt, a, s, L, share=1):
+def explicit(plus, minus, dt, a, s, L, *_, share=1):
     speed = a + share * solver.stress(s, plus, minus)
     return [solver.upwind(rho, (np.roll(rho, -1, axis=1) - rho) * len(rho) + L, sign * speed, dt)
             for rho, sign in ((plus, -1), (minus, 1))]
@@ -63,9 +68,9 @@ def hang(*_):
     subprocess.run(["sleep", "300"])
 
 
-def sharp(plus, minus, dt, a, s, L):
+def sharp(plus, minus, dt, a, s, *rest):
     p = abs(np.fft.fftfreq(len(s), 1 / len(s)))
-    return example_step(plus, minus, dt, a, (s > 0) * (np.outer(p, p) / np.maximum(p**2 + p[:, None]**2, 1))**2, L)
+    return example_step(plus, minus, dt, a, (s > 0) * (np.outer(p, p) / np.maximum(p**2 + p[:, None]**2, 1))**2, *rest)
 
 
 solver.step = {
@@ -89,6 +94,8 @@ changed="$python changed.py"
 echo "-- conformance"
 expect python 0 '^PASS' conform --solver "$python solver.py"
 expect octave 0 '^PASS' conform --solver 'octave-cli --eval solver'
+expect fortran 0 '^PASS' conform --solver ./solver
+expect downwind 1 'wrong.*residual' run short.toml --solver ./downwind
 expect explicit 1 'wrong.*residual' conform --solver "$changed explicit"
 expect other 0 '^PASS' conform --solver "$changed explicit" --scheme other --order 1
 expect halved 1 '^ *fail .*Convergence to the true solution' conform --solver "$changed halved" --scheme other
@@ -97,6 +104,22 @@ echo "-- other weights"
 expect none 0 '^PASS' conform --solver "$python solver.py" --regularisation none
 expect jackson 0 '^PASS' run short.toml --solver 'octave-cli solver.m' --regularisation jackson
 expect sharp 1 'pass --regularisation sharp' run short.toml --solver "$changed sharp"
+
+echo "-- forcing"
+# The manual's script, once for all solvers. The explicit one ignores the forcing, and has no residual to give it away.
+awk '/^```/ { inside = /^```fsharp/; next } inside' "$root/docs/own-solver.md" | sed '$d' >forced.fsx
+cat >>forced.fsx <<FSHARP
+[ for command in [ "$python solver.py"; "octave-cli solver.m"; "./solver" ] do
+      study (Solver.command command)
+  study (Solver.command "$changed explicit" |> Solver.following Scheme.other) ]
+|> Script.run fsi.CommandLineArgs "Forcing"
+|> exit
+FSHARP
+expect forced 1 'seems to ignore' script forced.fsx
+for name in solver.py solver.m solver; do
+  grep -q "^ *pass .* $name: A manufactured" "$work/forced.log" || { cat "$work/forced.log" && exit 1; }
+done
+kept_folders | xargs rm -r
 
 echo "-- run and sweep"
 expect run 0 '^PASS' run short.toml --solver 'octave-cli solver.m'
