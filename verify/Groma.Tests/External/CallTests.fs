@@ -84,7 +84,7 @@ let private replies =
           equal false (Directory.Exists(folderOf box)))
 
       withShell "a batch is split into calls whose command lines fit, and each problem keeps its own answer" (fun box ->
-          let command = mock box $"echo \"$0 $*\" >>lines; for f; do case $f in *out-1.h5) answer \"$f\";; esac; done"
+          let command = mock box "echo \"$0 $*\" >>lines; for f; do case $f in *out-1.h5) answer \"$f\";; esac; done"
 
           for platform, count, limit in [ Text.Posix, 201, 100_000; Text.Windows, 200, 8_191 ] do
               let command = { command with Platform = platform }

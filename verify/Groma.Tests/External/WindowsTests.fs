@@ -58,7 +58,7 @@ let tests =
 
           inSandbox "a kept problem is repeated by a batch file" (fun box ->
               box.Write("100% é.exe", "") |> ignore
-              let folder = new CallFolder(parsed box "'./100% é'", [| question |])
+              use folder = new CallFolder(parsed box "'./100% é'", [| question |])
 
               try
                   let batch = Path.Combine(folder.Path, "pair-1.cmd")
