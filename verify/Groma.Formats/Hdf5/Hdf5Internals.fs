@@ -202,3 +202,26 @@ let chunkFinder (dataset: NativeDataset) : uint64 -> StoredChunk option =
             { Address = address
               Size = unbox (property "Size" found)
               Skipped = unbox (property "FilterMask" found) })
+
+/// An attribute of up to 15 characters that `beginWrite` stores at a fixed length, as HDF5's own attributes must be.
+let shortText (text: string) : H5Attribute = H5Attribute<IComparable>(text)
+
+/// The library gives all strings of a file one length, so the type of `shortText` is entered in its table of encoders.
+let beginWrite (file: H5File) (target: IO.Stream) (options: H5WriteOptions) : H5NativeWriter =
+    let arguments: objnull[] = [| file; target; options; true |]
+    let writer = nonNull (Activator.CreateInstance(typeof<H5NativeWriter>, anyMember, null, arguments, null))
+    let context = property "Context" writer
+
+    let fixedLength =
+        (hidden "DatatypeMessage")
+            .GetMethod("GetTypeInfoForFixedLengthString", BindingFlags.Static ||| BindingFlags.NonPublic)
+
+    let key = Activator.CreateInstance(hidden "DatatypeCacheKey", [| box typeof<IComparable>; box 0; null |])
+    let encoders = property "TypeToMessageMap" context :?> Collections.IDictionary
+    encoders.[nonNull key] <- (nonNull fixedLength).Invoke(null, [| context; 16 |])
+
+    (nonNull (typeof<H5NativeWriter>.GetMethod("Write", anyMember, Type.EmptyTypes)))
+        .Invoke(writer, BindingFlags.DoNotWrapExceptions, null, [||], null)
+    |> ignore
+
+    writer :?> H5NativeWriter

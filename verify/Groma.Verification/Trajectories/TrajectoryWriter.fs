@@ -118,9 +118,13 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
                   name, H5Dataset<float[]>(fileDims = [| uint64 frames; uint64 n; uint64 n |]) ]
 
         let file = H5File()
-        file.["step"] <- steps
-        file.["t"] <- times
-        file.["a"] <- applied
+        let nodes = Array.init n (fun i -> float i / float n)
+        let t, x1, x2 = Hdf5Scales.scale "t" times, Hdf5Scales.scale "x1" nodes, Hdf5Scales.scale "x2" nodes
+        file.["t"] <- t
+        file.["x1"] <- x1
+        file.["x2"] <- x2
+        file.["step"] <- Hdf5Scales.attach [ t ] (H5Dataset(steps))
+        file.["a"] <- Hdf5Scales.attach [ t ] (H5Dataset(applied))
         file.Attributes.["format"] <- 1
         file.Attributes.["M"] <- case.M
         file.Attributes.["L"] <- case.L
@@ -138,9 +142,9 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
             file.Attributes.[Recovered.schemeFlag] <- 1
 
         for name, dataset in fields do
-            file.[name] <- dataset
+            file.[name] <- Hdf5Scales.attach [ t; x2; x1 ] dataset
 
-        use writer = file.BeginWrite(target, H5WriteOptions(PreferCompactDatasetLayout = false))
+        use writer = Hdf5Internals.beginWrite file target (H5WriteOptions(PreferCompactDatasetLayout = false))
 
         for k in 0 .. frames - 1 do
             spool.Position <- int64 k * frameBytes + 24L
