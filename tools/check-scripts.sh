@@ -50,7 +50,7 @@ SCRIPT
 expect 7 '^--mine 1,5' groma plain.fsx --mine
 script wrong.fsx <<<$'let f () =\n    1 + 1\n    2\nlet x: int = "text"'
 expect 2 'wrong.fsx(12,14): error FS0001' groma wrong.fsx
-sed -i '$s/.*/eprintfn "error FS0001: mine"; failwith "Mine."/' wrong.fsx
+sed -i '$s/.*/eprintfn "error FS0001: mine"; (failwith "Mine.": unit)/' wrong.fsx
 expect 1 'warning FS0020' groma wrong.fsx
 script refused.fsx <<<'CaseFile.read "none.toml"'
 expect 2 '^groma: none.toml' groma refused.fsx
