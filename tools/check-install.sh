@@ -61,7 +61,8 @@ done
 echo "-- an upgrade, from a shallow clone with one more commit"
 git clone --quiet --depth 1 "file://$repository" source
 echo '# Upgraded.' >>source/verify/Groma.Cli/Starter/case.toml
-git -C source -c user.name=Groma -c user.email=groma@example.invalid commit --quiet --all --message Upgrade
+GIT_COMMITTER_DATE="@$(($(git -C source log -1 --format=%ct) + 60)) +0000" \
+  git -C source -c user.name=Groma -c user.email=groma@example.invalid commit --quiet --all --message Upgrade
 dotnet pack source -v quiet --output packaged/feed
 dotnet tool update Groma.Cli --source "$work/packaged/feed" --tool-path packaged/tool
 packaged/tool/groma init upgraded >/dev/null
