@@ -1,8 +1,6 @@
 /// The solver and the checks beside the C program on FFTW, in one run.
 module internal Groma.Benchmarks.AgainstBaseline
 
-open System
-open System.IO
 open Groma.Verification
 
 /// Each workload with its floors: the solver on one thread, and every check on two.
@@ -11,14 +9,6 @@ let workloads: (Workload * float * float) list =
       { N = 256; M = 256; Steps = 2048; End = 1.0 }, 1.0, 3.0
       { N = 512; M = 16; Steps = 1024; End = 0.5 }, 3.0, 4.0
       { N = 2048; M = 8; Steps = 64; End = 0.0078125 }, 4.0, 6.0 ]
-
-let private compile () =
-    let source, program =
-        Path.Combine(AppContext.BaseDirectory, "baselines", "fftw_baseline.c"),
-        Path.Combine(AppContext.BaseDirectory, "fftw_baseline")
-
-    Shell.run "cc" [ "-O3"; "-march=native"; source; "-lfftw3"; "-lm"; "-o"; program ] |> ignore
-    program
 
 let private baseline (program: string) (workload: Workload) =
     let words =
@@ -30,7 +20,7 @@ let private baseline (program: string) (workload: Workload) =
 
 /// Prints the table, and says whether every floor was met with answers that agree to 1e-8.
 let run () : bool =
-    let program = compile ()
+    let program = Shell.compile "fftw_baseline" [ "-lfftw3"; "-lm" ]
 
     Print.header
         "Against C on FFTW"

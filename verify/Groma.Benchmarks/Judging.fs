@@ -16,18 +16,18 @@ let private passSeconds (workload: Workload) =
     let defect = (Upwind.equation source.Brief team).Alongside(before, frame)
     let work, rounds = Projection(n, operator, team).Alongside 1 :: Option.toList defect, workload.Steps / 2
 
-    Scaling.fastestSeconds (fun () ->
+    Workload.fastestSeconds (fun () ->
         for _ in 1..rounds do
             measurer.Measure(frame, stress, work) |> ignore)
     / float (rounds * n * n)
 
 let limits () : bool =
-    let peak, bandwidth = Scaling.machineLimits ()
+    let peak, bandwidth = Peak.operations.Value, Peak.bandwidth.Value
     // A species takes 66 operations a node, 53 of them for its entropies; the stress 21, the defects 28, the projection 7.
     let operations, bytes = 188.0, 7.0 * 8.0
 
     Print.header
-        $"The judge on one core, which reaches %.0f{peak / 1e9} Gflop/s and %.0f{bandwidth / 1e9} GB/s; nanoseconds a node and step"
+        "The judge on one core, in nanoseconds a node and step"
         [ "N, M"; "Solver"; "Judge"; "Its pass over the frame"; "Of the peak"; "Of the streaming rate" ]
 
     for workload, _, _ in AgainstBaseline.workloads do

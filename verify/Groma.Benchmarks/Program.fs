@@ -5,6 +5,7 @@ open Groma.Verification
 
 let private sections =
     [ "memory", Footprint.memory
+      "peak", Peak.run
       "baseline", AgainstBaseline.run
       "growth", Scaling.growth
       "primes", Scaling.primes

@@ -2,8 +2,6 @@
 module internal Groma.Benchmarks.Scaling
 
 open System
-open System.Diagnostics
-open System.Runtime.Intrinsics
 open Groma.Verification
 
 /// About 10⁸ node-steps at C ≤ 0.75, and enough steps to get past the first few, which take more iterations.
@@ -35,63 +33,12 @@ let primes () : bool =
           costs.[0] / costs.[1] <= 5.0 ]
     |> List.forall id
 
-let fastestSeconds (action: unit -> unit) : float =
-    List.min
-        [ for _ in 1..5 do
-              let clock = Stopwatch.StartNew()
-              action ()
-              clock.Elapsed.TotalSeconds ]
-
-/// Independent multiply-adds in registers, enough of them to fill the pipelines.
-let private multiplyAdds (rounds: int) =
-    let inline start (k: int) = Vector512.Create(float (rounds + k))
-    let inline next (x: Vector512<float>) (factor: Vector512<float>) = Vector512.MultiplyAddEstimate(x, factor, factor)
-    let half = Vector512.Create 0.5
-    let mutable a = start 0
-    let mutable b = start 1
-    let mutable c = start 2
-    let mutable d = start 3
-    let mutable e = start 4
-    let mutable f = start 5
-    let mutable g = start 6
-    let mutable h = start 7
-    let mutable i = start 8
-    let mutable j = start 9
-
-    for _ in 1..rounds do
-        a <- next a half
-        b <- next b half
-        c <- next c half
-        d <- next d half
-        e <- next e half
-        f <- next f half
-        g <- next g half
-        h <- next h half
-        i <- next i half
-        j <- next j half
-
-    Vector512.Sum(a + b + c + d + e + f + g + h + i + j)
-
-/// One core's operations a second in registers, and bytes a second from memory.
-let machineLimits () : float * float =
-    let rounds = 100_000_000
-    let peak = float rounds * 10.0 * 8.0 * 2.0 / fastestSeconds (fun () -> GC.KeepAlive(multiplyAdds rounds))
-    let source, target = Array.create (1 <<< 25) 1.0, Array.create (1 <<< 25) 0.0
-
-    let bandwidth =
-        16.0 * float source.Length
-        / fastestSeconds (fun () -> Numerics.Tensors.TensorPrimitives.Add(ReadOnlySpan source, 1.0, Span target))
-
-    peak, bandwidth
-
 /// An iteration of the banded solver reads and writes both species, and makes two products with the padded basis;
 /// parity halves the second.
 let limits () : bool =
-    let peak, bandwidth = machineLimits ()
+    let peak, bandwidth = Peak.operations.Value, Peak.bandwidth.Value
 
-    Print.header
-        $"One core reaches %.0f{peak / 1e9} Gflop/s, and streams %.0f{bandwidth / 1e9} GB/s"
-        [ "N, M"; "Gflop/s"; "Of the peak"; "GB/s"; "Of the streaming rate" ]
+    Print.header "The solver on one core" [ "N, M"; "Gflop/s"; "Of the peak"; "GB/s"; "Of the streaming rate" ]
 
     for workload in [ sized 256 256; sized 512 16; sized 2048 8 ] do
         let timing = (Workload.fastest [ fun () -> Workload.solve 1 workload ]).Head

@@ -1,6 +1,7 @@
 namespace Groma.Benchmarks
 
 open System.Diagnostics
+open System.Runtime.Intrinsics
 open Groma.Solver
 open Groma.Verification
 
@@ -77,6 +78,13 @@ module internal Workload =
         |> List.transpose
         |> List.map (List.minBy _.Seconds)
 
+    let fastestSeconds (action: unit -> unit) : float =
+        List.min
+            [ for _ in 1..5 do
+                  let clock = Stopwatch.StartNew()
+                  action ()
+                  clock.Elapsed.TotalSeconds ]
+
 module internal Print =
     let row (cells: string list) : unit = printfn "| %s |" (String.concat " | " cells)
 
@@ -97,3 +105,14 @@ module internal Shell =
         let output = child.StandardOutput.ReadToEnd()
         child.WaitForExit()
         if child.ExitCode = 0 then output else failwith $"{program} exited with {child.ExitCode}."
+
+    /// Compiles a program of the folder baselines, for the vectors that .NET may use here.
+    let compile (name: string) (options: string list) : string =
+        let program = System.IO.Path.Combine(System.AppContext.BaseDirectory, "baselines", name)
+
+        let narrowed =
+            [ if X86.X86Base.IsSupported && not Vector512.IsHardwareAccelerated then
+                  "-mno-avx512f" ]
+
+        run "cc" ([ "-O3"; "-march=native"; program + ".c"; "-o"; program ] @ narrowed @ options) |> ignore
+        program
