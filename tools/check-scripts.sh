@@ -34,6 +34,9 @@ done
 expect 0 '^FAIL' fsi asserted.fsx
 script idle.fsx <<<'let main () = Run.check Catalogue.all Cases.blank'
 expect 2 'ran nothing' groma idle.fsx
+script unfinished.fsx <<<$'below (fun () -> 0.0)\nScript.run fsi.CommandLineArgs "Mine"'
+expect 2 'ran nothing' groma unfinished.fsx
+expect 1 'replaces .* did not pass' groma twice.fsx --out both
 script direct.fsx <<<'printfn "%A" (Run.check Catalogue.all Cases.blank).Verdict'
 expect 0 '^Pass' groma direct.fsx
 expect 2 "'--foo' is not expected" groma dropped.fsx --foo
@@ -174,13 +177,14 @@ interpreter_is_gone
 echo "-- watching"
 # watched N TEXT: the Nth run ends in that text.
 watched() {
-  await "test \$(grep -c 'Waiting for' log) -ge $1"
-  same "$2" "$(grep -o '^Exit code [0-9]*' log | sed -n "$1p")"
+  await "test \$(grep -c 'Waiting for' watch.log) -ge $1"
+  same "$2" "$(grep -o '^Exit code [0-9]*' watch.log | sed -n "$1p")"
 }
+mkdir watching && cd watching 
 echo 'let limit = 2.0' >limit.fsx
 script watched.fsx <<<$'#load "limit.fsx"\nrun (fun () -> Limit.limit) |> exit'
-: >log
-dotnet "$bin/Groma.Cli.dll" script watched.fsx --watch --out watched >log 2>&1 </dev/null &
+: >watch.log
+dotnet "$bin/Groma.Cli.dll" script watched.fsx --watch --out watched >watch.log 2>&1 </dev/null &
 watcher=$!
 trap 'kill "$watcher" 2>/dev/null || true; rm -rf "$work"' EXIT
 watched 1 'Exit code 0'
@@ -193,9 +197,13 @@ echo 'let limit = System.IO.File.WriteAllText("asleep", ""); System.Threading.Th
 await 'test -f asleep'
 echo 'let limit = 2.0' >limit.fsx
 watched 4 'Exit code 0'
+# A file beside the script that it does not name, as a solver's module.
+sleep 1 && echo 1 >module.py
+watched 5 'Exit code 0'
 await "pgrep -P $watcher >spare"
 kill -TERM "$watcher"
 await "! ps -o stat= -p $(cat spare) | grep -qv Z"
+cd ..
 
 echo "-- the starter"
 odd="Zoë's \\new tool"

@@ -29,7 +29,9 @@ let sources (script: string) : string list =
                 let text = literal.Groups.[1].Value
 
                 // The text may be a command, or go on from __SOURCE_DIRECTORY__.
-                for name in text :: text.TrimStart '/' :: List.ofArray (text.Split ' ') |> List.filter isSource do
+                let tail = text.Substring(text.LastIndexOf '}' + 1).TrimStart '/'
+
+                for name in text :: tail :: List.ofArray (text.Split ' ') |> List.filter isSource do
                     for folder in [ string (Path.GetDirectoryName path); Environment.CurrentDirectory ] do
                         visit (Path.GetFullPath(name, folder))
 

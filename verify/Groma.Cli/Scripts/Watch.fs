@@ -5,6 +5,7 @@ module internal Groma.Cli.Watch
 open System
 open System.IO
 open System.IO.Pipes
+open System.Text.RegularExpressions
 open System.Threading
 open Groma.Cli.ScriptSources
 open Groma.Sessions
@@ -26,6 +27,22 @@ let changeOf (paths: string list) : unit -> bool =
         before
         |> List.exists (fun (path, time, text) -> savedAt path <> time && (isCode path || tryRead path <> text))
 
+/// The same for whatever lies beside some files, such as a solver's modules and data. Logs and editors' own files aside.
+let changeBeside (paths: string list) : unit -> bool =
+    let folders = paths |> List.filter File.Exists |> List.map Path.GetDirectoryName |> List.distinct
+    let isInput (path: string) = not (Regex.IsMatch(string (Path.GetFileName path), @"^[.#~]|(~|\.log|\.out)$"))
+
+    let stamps () =
+        try
+            set
+                [ for folder in folders do
+                      for path in Directory.GetFiles(string folder) |> Array.filter isInput -> path, savedAt path ]
+        with Storage.DiskError _ ->
+            Set.empty
+
+    let before = stamps ()
+    fun () -> stamps () <> before
+
 let private pause = TimeSpan.FromMilliseconds 50.0
 
 let run (script: string) (arguments: string list) : int =
@@ -45,7 +62,7 @@ let run (script: string) (arguments: string list) : int =
         Thread.Sleep pause
         let files = sources script
         let codeHasChanged = changeOf (List.filter isCode files)
-        hasChanged <- changeOf files
+        let sourceHasChanged = changeOf files
 
         let code, wasSignalled =
             ScriptProcess.supervise child (fun () ->
@@ -56,9 +73,14 @@ let run (script: string) (arguments: string list) : int =
 
         isStopped <- wasSignalled
 
-        if hasChanged () then
+        if sourceHasChanged () then
             Exit.note "A file was saved during that run; starting again."
         elif not isStopped then
-            Exit.note $"Exit code {explainPackages script code}. Waiting for {script} to be saved; Ctrl-C ends."
+            let stale = if explainPackages script code = Exit.badInput then " A report may be an earlier run's." else ""
+            Exit.note $"Exit code {code}.{stale} Waiting for a change to {script} or a file beside it; Ctrl-C ends."
+
+        // From now on only, since the run itself may write there.
+        let neighbourHasChanged = changeBeside files
+        hasChanged <- fun () -> sourceHasChanged () || neighbourHasChanged ()
 
     Exit.interrupted

@@ -105,7 +105,7 @@ let private assertions =
 let private isKnown (method: MethodBase) =
     Regex.IsMatch(
         string (method.Module.Assembly.GetName().Name),
-        @"^(System(\..*)?|FSharp\.(Core|Compiler\..*)|Groma\.(Solver|Verification|Reports)|Expecto|FsCheck)$"
+        @"^(System(\..*)?|FSharp\.(Core|Compiler\..*)|Groma\.(Solver|Verification|Reports|Cli)|Expecto|FsCheck)$"
     )
 
 /// Whether top-level code can do work other than through Script: call a worker, assert outside a test, use a library

@@ -82,6 +82,22 @@ let seedFor (request: Request) : uint64 =
     let recorded = request.Shards |> Option.bind ScriptRecipe.tryRead |> Option.bind _.Seed
     Session.seedFor request.Options request.Title (Option.orElse recorded request.GivenSeed)
 
+/// The folders in which this process has left results that did not pass.
+let private troubled = Collections.Concurrent.ConcurrentDictionary<string, bool>()
+
+let private noteReplacing (options: SessionOptions) (run: unit -> int) =
+    let folder = options.Out |> Option.map Path.GetFullPath
+
+    if folder |> Option.exists (troubled.TryRemove >> fst) then
+        Exit.note
+            $"This run replaces the results in {options.Out.Value}, which did not pass. Give all studies to one call."
+
+    let code = run ()
+
+    if folder.IsSome && code = Exit.failed then troubled.[folder.Value] <- true
+
+    code
+
 let execute
     (renderer: Session.Renderer)
     (request: Request)
@@ -124,4 +140,4 @@ let execute
 
     match request.Shards with
     | Some shards -> Session.mergeScript renderer recipe request.Options plan shards
-    | None -> Session.runScript renderer recipe request.Options plan
+    | None -> noteReplacing request.Options (fun () -> Session.runScript renderer recipe request.Options plan)

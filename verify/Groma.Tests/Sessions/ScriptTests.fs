@@ -206,7 +206,10 @@ let tests =
 
           inSandbox "a watch follows what a script loads and names, but not what it writes again" (fun box ->
               let script =
-                  box.Write("a/study.fsx", """#load "parts/one.fsx"; "case.toml"; "python3 own.py"; "out.csv" """)
+                  box.Write(
+                      "a/study.fsx",
+                      """#load "parts/one.fsx"; $"{__SOURCE_DIRECTORY__}/case.toml"; "python3 own.py"; "out.csv" """
+                  )
 
               box.Write("a/parts/one.fsx", """#load "../study.fsx" "two.fs" """) |> ignore
               box.Write("a/case.toml", "N = 8") |> ignore
@@ -227,4 +230,10 @@ let tests =
               equal [ false; false ] [ notices "case.toml" "N = 8"; notices "out.csv" "1" ]
 
               for name, text in [ "case.toml", "N = 9"; "own.py", "pass"; "parts/two.fs", ""; "parts/two.fs", "" ] do
-                  holds $"{name} was saved" (notices name text)) ]
+                  holds $"{name} was saved" (notices name text)
+
+              for name, counts in
+                  [ "module.py", true; "parts/data.npy", true; "run.log", false; ".study.fsx.swp", false ] do
+                  let hasChanged = Watch.changeBeside (ScriptSources.sources script)
+                  box.Write($"a/{name}", "") |> ignore
+                  equal (name, counts) (name, hasChanged ())) ]

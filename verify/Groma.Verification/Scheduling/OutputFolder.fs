@@ -166,7 +166,7 @@ type internal OutputFolder(path: string, rename: string -> string -> unit) =
             lockFile.Dispose()
 
             try
-                List.iter removeIfEmpty [ jobs; work ]
+                List.iter removeIfEmpty [ jobs; previous; work ]
             with :? IOException ->
                 // Another run has just taken the folder.
                 ()
