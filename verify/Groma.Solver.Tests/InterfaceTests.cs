@@ -80,8 +80,16 @@ public class InterfaceTests
     public void DisposingASimulationStopsItsThreads()
     {
         var threads = new Thread[2];
+        using var both = new Barrier(2);
         using (var simulation = new Simulation(Smooth(2), 96, OneStep, new() { Threads = 2 }))
-            simulation.Team.Share(2, (worker, _, _) => threads[worker] = Thread.CurrentThread);
+        {
+            simulation.Team.Share(2, (worker, _, _) =>
+            {
+                threads[worker] = Thread.CurrentThread;
+                both.SignalAndWait();
+            });
+        }
+
         Assert.False(threads[1].IsAlive);
     }
 

@@ -109,13 +109,18 @@ public unsafe class TransformTests
     {
         int[] visits = new int[10];
         var threads = new Thread[size];
+        using var all = new Barrier(size);
         using (var team = new WorkerTeam(size))
         {
+            team.Share(size, (worker, _, _) =>
+            {
+                threads[worker] = Thread.CurrentThread;
+                all.SignalAndWait();
+            });
             for (int round = 0; round < 4; round++)
             {
                 team.Share(visits.Length, (worker, first, end) =>
                 {
-                    threads[worker] = Thread.CurrentThread;
                     // Long enough that waiting threads stop spinning and must be woken.
                     Thread.Sleep(worker == round ? 20 : 0);
                     for (int item = first; item < end; item++)
@@ -137,10 +142,47 @@ public unsafe class TransformTests
     public void AnExceptionInAnyWorkerReachesTheCallerAndTheTeamGoesOn(int failing)
     {
         using var team = new WorkerTeam(2);
-        Assert.Throws<ArgumentOutOfRangeException>(() => team.Share(2, (worker, _, _) => ArgumentOutOfRangeException.ThrowIfEqual(worker, failing)));
+        using var both = new Barrier(2);
+        Assert.Throws<ArgumentOutOfRangeException>(() => team.Share(2, (worker, _, _) =>
+        {
+            both.SignalAndWait();
+            ArgumentOutOfRangeException.ThrowIfEqual(worker, failing);
+        }));
         int total = 0;
         team.Share(5, (_, first, end) => Interlocked.Add(ref total, end - first));
         Assert.Equal(5, total);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1)]
+    public void TheOthersDoWhatAStalledWorkerHasNotTaken(int stalled)
+    {
+        using var team = new WorkerTeam(2);
+        using var left = new CountdownEvent(100);
+        team.Share(100, (worker, first, end) =>
+        {
+            left.Signal(end - first);
+            Assert.True(worker != stalled || left.Wait(TimeSpan.FromMinutes(1)));
+        });
+    }
+
+    [Fact]
+    public void ManyShortCallsLoseNoItemAndRunNoEarlierJob()
+    {
+        using var team = new WorkerTeam(4);
+        int[] visits = new int[40];
+        for (int call = 0; call < 20_000; call++)
+        {
+            int items = call % 41, mark = call + 1;
+            Array.Clear(visits);
+            team.Share(items, (_, first, end) =>
+            {
+                for (int item = first; item < end; item++)
+                    Interlocked.Add(ref visits[item], mark);
+            });
+            Assert.Equal(items, visits.Count(sum => sum == mark));
+        }
     }
 
     [Theory]

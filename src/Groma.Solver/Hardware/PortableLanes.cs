@@ -97,13 +97,21 @@ internal readonly unsafe struct PortableLanes(Vector<double> value) : ILanes<Por
     [MethodImpl(AggressiveInlining)]
     public double Sum() => Vector.Sum(v);
 
+    // Inlined and without a loop, or its callers keep their running maxima in memory.
+    [MethodImpl(AggressiveInlining)]
     public double Largest()
     {
-        double largest = v[0];
-        for (int lane = 1; lane < Count; lane++)
-            largest = Math.Max(largest, v[lane]);
-        return largest;
+        Vector128<double> two = Count switch
+        {
+            8 => Halved(Vector256.Max(v.AsVector512().GetLower(), v.AsVector512().GetUpper())),
+            4 => Halved(v.AsVector256()),
+            _ => v.AsVector128(),
+        };
+        return Math.Max(two[0], two[1]);
     }
+
+    [MethodImpl(AggressiveInlining)]
+    private static Vector128<double> Halved(Vector256<double> four) => Vector128.Max(four.GetLower(), four.GetUpper());
 
     [MethodImpl(AggressiveInlining)]
     private static void Transpose4(Vector256<double>* x, int s, Vector256<double>* y, int t)

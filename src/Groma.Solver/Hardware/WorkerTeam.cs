@@ -1,34 +1,37 @@
-using System.Diagnostics;
 using System.Runtime.ExceptionServices;
 
 namespace Groma.Solver;
 
-/// <summary>Work on the items from <paramref name="first"/> up to <paramref name="end"/>.</summary>
+/// <summary>Work on the items from <paramref name="first"/> up to <paramref name="end"/>. A worker may get any number of ranges.</summary>
 internal delegate void RangeWork(int worker, int first, int end);
 
 /// <summary>
-/// Threads that share out a range. Unlike <see cref="Parallel"/>, a call allocates nothing; and unlike at a
-/// <see cref="Barrier"/>, they stay awake between calls, since waking one costs as much as a step at N = 256.
+/// Threads that share out a range, and allocate nothing. Each starts on the same part in every call, which is in its
+/// cache, and then takes from the ends of the others' parts. So a slow or sleeping thread holds nobody up.
 /// </summary>
 internal sealed class WorkerTeam : IDisposable
 {
     // With fewer rows than this, a thread's share takes less time than handing it over.
     private const int RowsPerThread = 48;
 
-    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(1);
+    // Keeps the workers' parts on different cache lines.
+    private const int Apart = 16;
 
     private readonly Thread[] helpers;
-    private readonly object bell = new();
+    private readonly SharedCount calls = new(), finished = new();
+
+    // What is left of each part: its first item in the upper half of a word, and its end in the lower.
+    private readonly long[] parts;
     private RangeWork? work;
     private Exception? failure;
-    private int count;
-    private int sleepers;
-    private long started;
-    private long finished;
+    private int smallestRange;
+    private long handedOut;
+    private volatile bool isDisposed;
 
     public WorkerTeam(int size)
     {
         Size = size;
+        parts = new long[(size + 1) * Apart];
         helpers = [.. Enumerable.Range(1, size - 1).Select(worker => new Thread(() => Serve(worker)) { IsBackground = true })];
         foreach (Thread helper in helpers)
             helper.Start();
@@ -50,72 +53,72 @@ internal sealed class WorkerTeam : IDisposable
             return;
         }
 
-        (work, count, failure) = (job, items, null);
-        Signal(ref started);
-        DoShare(0, job);
-        Await(ref finished, started * helpers.Length);
+        (work, failure, smallestRange) = (job, null, items / (16 * Size) + 1);
+        for (int worker = 0; worker < Size; worker++)
+            Volatile.Write(ref Part(worker), Range(items * worker / Size, items * (worker + 1) / Size));
+        calls.Add(1);
+        WorkOff(0);
+        finished.Await(handedOut += items);
         if (failure is not null)
             ExceptionDispatchInfo.Throw(failure);
     }
 
     public void Dispose()
     {
-        work = null;
-        Signal(ref started);
+        isDisposed = true;
+        calls.Add(1);
         foreach (Thread helper in helpers)
             helper.Join();
     }
 
+    private static long Range(int first, int end) => (long)first << 32 | (uint)end;
+
+    private ref long Part(int worker) => ref parts[(worker + 1) * Apart];
+
     private void Serve(int worker)
     {
-        for (long round = 1; ; round++)
-        {
-            Await(ref started, round);
-            if (work is not { } job)
-                return;
-            DoShare(worker, job);
-            Signal(ref finished);
-        }
+        for (long seen = calls.Await(1); !isDisposed; seen = calls.Await(seen + 1))
+            WorkOff(worker);
     }
 
-    private void DoShare(int worker, RangeWork job)
+    [MethodImpl(AggressiveOptimization)]
+    private void WorkOff(int worker)
     {
-        try
+        int done = 0;
+        for (int turn = 0; turn < Size; turn++)
         {
-            job(worker, count * worker / Size, count * (worker + 1) / Size);
+            while (Take(ref Part((worker + turn) % Size), isOwn: turn == 0) is (int first, int end))
+            {
+                try
+                {
+                    // Read only now: a call cannot end while one of its ranges is taken.
+                    work!(worker, first, end);
+                }
+                catch (Exception error)
+                {
+                    failure = error;
+                }
+
+                done += end - first;
+            }
         }
-        catch (Exception error)
-        {
-            failure = error;
-        }
+
+        if (done > 0)
+            finished.Add(done);
     }
 
-    // Both sides change their own counter atomically before they read the other's, so no wake-up is lost.
-    private void Signal(ref long counter)
+    /// <summary>Three quarters from the start of one's own part, or half from the end of another's.</summary>
+    private (int First, int End)? Take(ref long part, bool isOwn)
     {
-        Interlocked.Increment(ref counter);
-        if (Volatile.Read(ref sleepers) == 0)
-            return;
-        lock (bell)
-            Monitor.PulseAll(bell);
-    }
-
-    private void Await(ref long counter, long target)
-    {
-        long since = Stopwatch.GetTimestamp();
-        // The spinner yields its core to any thread that needs it.
-        for (SpinWait spinner = default; Stopwatch.GetElapsedTime(since) < Patience; spinner.SpinOnce(sleep1Threshold: -1))
+        while (true)
         {
-            if (Volatile.Read(ref counter) >= target)
-                return;
-        }
-
-        lock (bell)
-        {
-            Interlocked.Increment(ref sleepers);
-            while (Volatile.Read(ref counter) < target)
-                Monitor.Wait(bell);
-            Interlocked.Decrement(ref sleepers);
+            long left = Volatile.Read(ref part);
+            int first = (int)(left >> 32), end = (int)left, length = end - first;
+            if (length == 0)
+                return null;
+            int count = Math.Min(length, Math.Max(smallestRange, isOwn ? length * 3 / 4 : length / 2));
+            if (Interlocked.CompareExchange(ref part, isOwn ? Range(first + count, end) : Range(first, end - count), left) == left)
+                return isOwn ? (first, first + count) : (end - count, end);
         }
     }
 }

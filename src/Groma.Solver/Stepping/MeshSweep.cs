@@ -26,7 +26,7 @@ internal sealed unsafe class MeshSweep<TV>
     {
         step = (from, to, increments, applied, dt);
         mesh.Team.Share(mesh.Tiles, update);
-        return (mesh.Transform.Convolve(history.Iterate.Start, history.Guess.Start), Extremes.Of(extremes));
+        return (mesh.Transform.Convolve(history.Iterate.Start, history.Guess.Start), Extremes.Collect(extremes));
     }
 
     [MethodImpl(AggressiveOptimization)]
@@ -47,6 +47,6 @@ internal sealed unsafe class MeshSweep<TV>
             }
         }
 
-        extremes[worker] = found;
+        extremes[worker] = found.With(extremes[worker]);
     }
 }

@@ -10,11 +10,13 @@ internal readonly record struct Extremes(double Courant, double Jump, double Mag
     public Extremes With(Extremes other) =>
         new(double.MaxNative(Courant, other.Courant), double.MaxNative(Jump, other.Jump), double.MaxNative(Magnitude, other.Magnitude));
 
-    public static Extremes Of(Extremes[] parts)
+    /// <summary>The largest of all, which start again from zero.</summary>
+    public static Extremes Collect(Extremes[] parts)
     {
         Extremes all = default;
         foreach (Extremes part in parts)
             all = all.With(part);
+        Array.Clear(parts);
         return all;
     }
 }

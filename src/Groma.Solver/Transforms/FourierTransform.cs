@@ -93,6 +93,7 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
 
     public override double Convolve(double* result, double* guess)
     {
+        Array.Clear(distances);
         FilterAndSynthesise(result, guess);
         double largest = 0;
         foreach (double distance in distances)
@@ -122,7 +123,8 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
     [MethodImpl(AggressiveOptimization)]
     private void FilterBundles(int worker, int first, int end)
     {
-        var work = (Complex<TV>*)scratch[worker].Start;
+        // The start of the scratch holds the zeros that pad a row.
+        Complex<TV>* work = (Complex<TV>*)scratch[worker].Start + Stride;
         for (int bundle = first; bundle < end; bundle++)
         {
             Complex<TV>* z = Bundle(bundle);
@@ -173,7 +175,7 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
                 largest = Math.Max(largest, Distance(rows, guess + tile * 2 * w * Stride, 2 * w * Stride));
         }
 
-        distances[worker] = largest;
+        distances[worker] = Math.Max(distances[worker], largest);
     }
 
     /// <summary>Σ factor·|z|² in each lane.</summary>

@@ -10,10 +10,13 @@ internal sealed unsafe class HartleyBasis
     private readonly AlignedBuffer byMode;
     private readonly AlignedBuffer byNode;
 
-    // Half a period on, even modes repeat and odd ones change sign, which halves the work of a synthesis.
+    // Half a period on, even modes repeat and odd ones change sign, which halves the work.
     // The places of the even modes and then of as many odd ones, filled up with −1; and their values on half a period each.
     private readonly int[] byParity = [];
     private readonly AlignedBuffer? byHalves;
+
+    // The same values node by node, those of the even modes first; none where padding would eat the gain for an analysis.
+    private readonly AlignedBuffer? halvesByNode;
 
     public HartleyBasis(int n, int[] modes, bool usesParity = false)
     {
@@ -40,6 +43,16 @@ internal sealed unsafe class HartleyBasis
             if (byParity[k] >= 0)
                 byMode.Values.Slice(byParity[k] * n, n / 2).CopyTo(byHalves.Values[(k % count * n + k / count * n / 2)..]);
         }
+
+        int padded = StrideFor(count);
+        if (padded == ModeStride)
+            return;
+        halvesByNode = new AlignedBuffer(n * padded);
+        for (int k = 0; k < byParity.Length; k++)
+        {
+            for (int i = 0; i < n / 2 && byParity[k] >= 0; i++)
+                halvesByNode.Values[(k / count * n / 2 + i) * padded + k % count] = byMode.Values[byParity[k] * n + i];
+        }
     }
 
     /// <summary>The padded length of a row of coefficients.</summary>
@@ -50,9 +63,31 @@ internal sealed unsafe class HartleyBasis
 
     public static int StrideFor(int length) => AlignedBuffer.RoundUp(Math.Max(length, 1), MatrixProduct.TileColumns);
 
-    /// <summary>Unnormalised coefficients along x1 of one tile of rows.</summary>
-    public void AnalyseRows(double* values, double* coefficients) =>
-        MatrixProduct.Multiply(values, NodeStride, byNode.Start, coefficients, MatrixProduct.TileRows, n, ModeStride);
+    /// <summary>Unnormalised coefficients along x1 of one tile of rows. It may overwrite the rows.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void AnalyseRows(double* values, double* coefficients)
+    {
+        const int Rows = MatrixProduct.TileRows;
+        if (halvesByNode is null)
+        {
+            MatrixProduct.Multiply(values, NodeStride, byNode.Start, coefficients, Rows, n, ModeStride);
+            return;
+        }
+
+        int count = byParity.Length / 2, padded = StrideFor(count), half = n / 2;
+        double* found = stackalloc double[Rows * padded];
+        new Span<double>(coefficients, Rows * ModeStride).Clear();
+        MatrixProduct.Fold(values, n);
+        for (int parity = 0; parity < 2; parity++)
+        {
+            MatrixProduct.Multiply(values + parity * half, n, halvesByNode.Start + parity * half * padded, found, Rows, half, padded);
+            for (int k = 0; k < count && byParity[parity * count + k] is >= 0 and int place; k++)
+            {
+                for (int row = 0; row < Rows; row++)
+                    coefficients[row * ModeStride + place] = found[row * padded + k];
+            }
+        }
+    }
 
     /// <summary>Nodal values of one tile of rows.</summary>
     [MethodImpl(AggressiveOptimization)]

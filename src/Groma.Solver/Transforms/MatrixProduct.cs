@@ -29,6 +29,31 @@ internal static unsafe class MatrixProduct
         }
     }
 
+    /// <summary>Replaces the halves (p, q) of each row of a tile by (p + q, p − q).</summary>
+    public static void Fold(double* rows, int columns)
+    {
+        if (WideLanes.IsSupported)
+            Fold<WideLanes>(rows, columns);
+        else
+            Fold<PortableLanes>(rows, columns);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private static void Fold<TV>(double* rows, nint columns)
+        where TV : unmanaged, ILanes<TV>
+    {
+        nint half = columns / 2;
+        for (double* row = rows; row < rows + TileRows * columns; row += columns)
+        {
+            for (nint i = 0; i < half; i += TV.Count)
+            {
+                TV p = TV.Load(row + i), q = TV.Load(row + half + i);
+                (p + q).Store(row + i);
+                (p - q).Store(row + half + i);
+            }
+        }
+    }
+
     /// <summary>
     /// One tile of rows of c = (p + q, p − q). Here p is the product of the left halves of a and b, and q that of their
     /// right halves. Half the columns must be whole tiles.

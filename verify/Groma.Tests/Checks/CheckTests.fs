@@ -62,7 +62,7 @@ let private judge (scene: Scene) =
     let origin = Prepared.ofCase scene.Case
 
     let cross distance _ _ =
-        { Mismatch = Some((fun _ -> { Value = distance; Node = fun () -> 0, 0 }), 1e-12)
+        { Mismatch = Some((fun _ -> { Value = distance; Node = fun () -> struct (0, 0) }), 1e-12)
           Courant = 0.0
           Guarded = 0 }
 
@@ -244,8 +244,8 @@ let tests =
           test "a comparison with anything not finite has no margin" {
               for bad in [ nan; infinity; -infinity ] do
                   for value, bound, tolerance in [ bad, 1.0, 0.0; 0.0, bad, 0.0; 0.0, 1.0, bad ] do
-                      holds "atMost" (Double.IsNaN (Comparison.atMost "" value bound tolerance).Margin)
-                      holds "atLeast" (Double.IsNaN (Comparison.atLeast "" value bound tolerance).Margin)
+                      holds "atMost" (Double.IsNaN (Comparison.atMost "" value bound tolerance).Claim.Margin)
+                      holds "atLeast" (Double.IsNaN (Comparison.atLeast "" value bound tolerance).Claim.Margin)
 
                   equal Verdict.Fail (Evidence.atMost "" bad 1.0).Claims.Head.Verdict
                   equal Verdict.Fail (Evidence.atLeast "" bad 1.0).Claims.Head.Verdict

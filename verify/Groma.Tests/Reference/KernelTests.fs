@@ -61,7 +61,7 @@ let private measuresAgreeWithPlainSums size threads =
 
     [ Array.min d, measures.Plus.MinDensity.Value
       Array.max d, measures.Plus.MaxDensity.Value
-      Array.min d, (let i, j = measures.Plus.MinDensity.Node() in d.[j * size + i])
+      Array.min d, (let struct (i, j) = measures.Plus.MinDensity.Node() in d.[j * size + i])
       Array.averageBy (fun x -> x * log x) d, measures.Plus.EntropyG
       Array.averageBy (fun x -> x * log (x + Math.E)) d, measures.Plus.EntropyF
       Floats.largest
@@ -85,7 +85,7 @@ let tests =
     testList
         "vector loops"
         [ test "the fast transform gives the defining sums, at every length and on any band of modes" {
-              for n in List.filter Stockham.Suits ([ 1..81 ] @ [ 125; 135; 256 ]) do
+              for n in [ 1..50 ] @ [ 54; 60; 64; 67; 72; 75; 81; 125; 135; 211; 256 ] do
                   for lowest, highest in [ 0, n / 2; 1, n / 2; 1, n / 5; n / 4, n / 3 ] do
                       let band = { N = n; Lowest = lowest; Highest = highest }
                       let expected, form = convolved (WaveSums(band, symbol, WorkerTeam.Solo)) n
@@ -94,7 +94,7 @@ let tests =
                       near form (1e-13 * form) fastForm
           }
 
-          test "a length that does not suit the fast transform is refused by it, and gets the sums" {
+          test "a length that does not suit the fast transform is refused by Stockham's, and still gets its stress" {
               Expect.throwsT<ArgumentException> (fun () -> Stockham 49 |> ignore) "It has the factor 7"
               let plus, minus = noise 1 (35 * 35), noise 2 (35 * 35)
 
@@ -108,7 +108,7 @@ let tests =
           test "neither threads nor an earlier NaN change a bit of a convolution" {
               use team = new WorkerTeam 3
 
-              for n in [ 5; 50; 75 ] do
+              for n in [ 5; 37; 50; 75 ] do
                   let band = { N = n; Lowest = 1; Highest = n / 2 }
 
                   for make in
@@ -142,6 +142,22 @@ let tests =
           test "the vectorised measures are the plain sums on every width of row" {
               for size in [ 1..19 ] @ [ 33; 100; 127; 128; 129; 135 ] do
                   measuresAgreeWithPlainSums size 2
+          }
+
+          test "a frame's measures have the same bits wherever the threads divide it" {
+              use team = new WorkerTeam 3
+
+              for n in [ 7; 50; 131 ] do
+                  let frame, v = Frame(0, 0.0, 0.1, n, noise 1 (n * n), noise 2 (n * n)), noise 3 (n * n)
+
+                  let sums (measurer: Measurer) =
+                      let found = measurer.Measure(frame, v, [])
+                      [ for one in [ found.Plus; found.Minus ] -> one.EntropyF, one.EntropyG, one.Mean ]
+
+                  let expected, shared = sums (Measurer(n, 1.0, WorkerTeam.Solo)), Measurer(n, 1.0, team)
+
+                  for _ in 1..20 do
+                      equal expected (sums shared)
           }
 
           test "a viewed row and a copied one are the periodic row, two nodes beyond each stretch" {

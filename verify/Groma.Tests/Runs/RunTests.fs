@@ -146,6 +146,22 @@ let tests =
               equal (Verdict.Fail, 3, true) (result.Verdict, projection.Step, projection.Margin < 0.0)
           }
 
+          test "a check of the catalogue gives the same through its public fold, which leaves the memory as it was" {
+              let wrapped (check: Check) =
+                  holds $"{check.Id} builds no list" (box check.Fold :? DirectFold)
+
+                  let fold (memory: float[]) seen =
+                      let before = Array.copy memory
+                      let result = check.Fold memory seen
+                      equal before memory
+                      result
+
+                  { check with Fold = fold }
+
+              let clauses checks = [ for check in (Ran.check checks small).Checks -> check.Clauses, check.Frames ]
+              equal (clauses Catalogue.all) (clauses (List.map wrapped Catalogue.all))
+          }
+
           test "threads change no bit of the results" {
               for m in [ 8; 150 ] do
                   let prepared =

@@ -89,15 +89,15 @@ let tests =
 
               for value, bound in List.allPairs values values do
                   for origin, tolerance in List.allPairs values [ 0.0; 0.25 ] do
-                      for compare in [ Comparison.atMost; Comparison.atLeast ] do
-                          let one = compare "" value bound tolerance |> Comparison.from origin
-                          let used = Comparison.used one
+                      for compare in [ Claim.atMost; Claim.atLeast ] do
+                          let one = { compare "" value bound tolerance with Claim.Origin = origin }
+                          let used = Claim.used one
 
                           holds
                               $"{value}, {bound}, {origin}: {used}"
                               (used >= 0.0 && (used <= 1.0) = (one.Margin >= 0.0))
 
-              holds "NaN" (System.Double.IsNaN(Comparison.used (Comparison.atMost "" nan 1.0 0.0)))
+              holds "NaN" (System.Double.IsNaN(Claim.used (Claim.atMost "" nan 1.0 0.0)))
           }
 
           test "an equation counts beside an inequality only when it fails" {

@@ -28,7 +28,7 @@ let tests =
               let cases =
                   [ case
                     { case with Steps = Steps.Count 1; End = 1e-3 }
-                    { case with N = 130; M = 40; Smoothing = Smoothing.Sampled; Steps = Steps.Auto }
+                    { case with N = 90; M = 40; Smoothing = Smoothing.Sampled; Steps = Steps.Auto }
                     CaseFile.read (caseFile "table-1-as-printed") ]
 
               let outcomes =
@@ -104,6 +104,32 @@ let tests =
                   let result = judgeAhead wrong { case with N = n; Smoothing = Smoothing.Sampled; End = 0.1 }
                   let found = (checkOf "residual" result).Clauses |> List.find _.Name.Contains(clause)
                   equal (Verdict.Fail, 3, node, true) (result.Verdict, found.Step, found.Node, found.Margin < 0.0)
+          }
+
+          test "whichever thread recomputes the stress, the results are the same, and a wrong one is found" {
+              let slow =
+                  Check.create "slow" "" (fun _ ->
+                      Thread.Sleep 2
+                      [ Comparison.atMost "" 0.0 1.0 0.0 ])
+
+              let prepared = Prepared.ofCase case
+
+              let judged (isJudgeSlow: bool) (ahead: FrameSource -> FrameSource) =
+                  let source = Sources.create 1 (CancellationToken.None, ignore) Solver.builtIn prepared
+
+                  let report (stress: float[]) =
+                      source.ReportStress.Value stress
+                      if not isJudgeSlow then Thread.Sleep 2
+                      if source.Current().Step = 30 then stress.[99] <- stress.[99] + 2e-10
+
+                  use wrong = ahead { source with ReportStress = Some report }
+                  let request = { featured with Checks = Some(Catalogue.all @ [ if isJudgeSlow then slow ]) }
+                  let result = fst (Runner.judgeSource two request prepared.Resolved [] wrong)
+                  equal (Some 30) (checkOf "residual" result).FirstViolation
+                  Json.write (Array.ofList (List.take Catalogue.all.Length result.Checks))
+
+              for isJudgeSlow in [ true; false ] do
+                  equal (judged isJudgeSlow id) (judged isJudgeSlow Lookahead.over)
           }
 
           test "an error on the solver's thread reaches the caller" {

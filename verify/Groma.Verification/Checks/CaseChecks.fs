@@ -42,55 +42,55 @@ let initialData: Check =
         let gaps = Floats.subtract found expected |> Array.map abs
         let worst = Array.IndexOf(gaps, Floats.maxAbs gaps)
 
-        Comparison.vanishes "ρ⁰ is the initial data" gaps.[worst] (seen.Tolerances.RoundOff + allowance)
-        |> Comparison.atNode nodes.[worst % count] nodes.[worst / count]
+        Claim.vanishes "ρ⁰ is the initial data" gaps.[worst] (seen.Tolerances.RoundOff + allowance)
+        |> Claim.atNode nodes.[worst % count] nodes.[worst / count]
 
-    { Check.define "initial-data" "the scheme" statement (fun seen ->
+    { Check.define "initial-data" "the scheme" statement (fun seen sheet ->
           match seen.Brief.Origin with
-          | Some origin when seen.IsFirst -> Check.bothSpecies (compare seen origin)
-          | _ -> []) with
+          | Some origin when seen.IsFirst -> Claim.forBoth sheet (compare seen origin)
+          | _ -> ()) with
         Hypotheses = [ Hypothesis.CaseKnown ] }
 
-let private isTrue (clause: string) (holds: bool) = Comparison.vanishes clause (if holds then 0.0 else 1.0) 0.0
+let private isTrue (clause: string) (holds: bool) = Claim.vanishes clause (if holds then 0.0 else 1.0) 0.0
 
 /// Each frame of chosen steps comes after the one before, and no step passes over an output time.
-let private chosenSteps (timetable: Timetable) (tolerance: float) (seen: Observation) =
+let private chosenSteps (timetable: Timetable) (tolerance: float) (seen: Observation) (sheet: Sheet) =
     match seen.Previous with
     | Some previous ->
         let overshoot (stop: float) = max 0.0 (min (stop - previous.Time) (seen.Frame.Time - stop))
 
-        [ isTrue "t increases" (seen.Dt > 0.0)
-          Comparison.vanishes
-              "the steps land on the output times"
-              (timetable.Stops
-               |> Array.fold (fun worst stop -> Math.Max(worst, overshoot stop)) (overshoot timetable.End))
-              tolerance ]
-    | None -> []
+        let worst =
+            timetable.Stops
+            |> Array.fold (fun worst stop -> Math.Max(worst, overshoot stop)) (overshoot timetable.End)
 
-let private keepsTo (timetable: Timetable) (seen: Observation) =
+        sheet.Note(isTrue "t increases" (seen.Dt > 0.0))
+        sheet.Note(Claim.vanishes "the steps land on the output times" worst tolerance)
+    | None -> ()
+
+let private keepsTo (timetable: Timetable) (seen: Observation) (sheet: Sheet) =
     let frame = seen.Frame
     let tolerance = Clock.timeTolerance seen.Brief.Precision.TimeEpsilon timetable frame.Step
 
-    [ if seen.IsFirst then
-          isTrue "the run starts with step 0, at t = 0" (frame.Step = 0 && frame.Time = 0.0)
+    if seen.IsFirst then
+        sheet.Note(isTrue "the run starts with step 0, at t = 0" (frame.Step = 0 && frame.Time = 0.0))
 
-          for count, (least, most) in
-              Option.toList (Option.map2 (fun a b -> float a, b) timetable.Count timetable.Asked) do
-              Comparison.vanishes
-                  "the number of steps is the one asked for"
-                  (count - Math.Clamp(count, least, most))
-                  0.0
-      elif seen.Brief.Cross.IsNone then
-          isTrue "each step follows the one before" seen.Previous.IsSome
-      match timetable.Count with
-      | Some count ->
-          Comparison.vanishes "t is n·T/steps" (frame.Time - timetable.End * (float frame.Step / float count)) tolerance
-      | None -> yield! chosenSteps timetable tolerance seen
-      if seen.IsLast then
-          Comparison.vanishes "the run ends at T" (frame.Time - timetable.End) tolerance ]
+        for count, (least, most) in Option.toList (Option.map2 (fun a b -> float a, b) timetable.Count timetable.Asked) do
+            Claim.vanishes "the number of steps is the one asked for" (count - Math.Clamp(count, least, most)) 0.0
+            |> sheet.Note
+    elif seen.Brief.Cross.IsNone then
+        sheet.Note(isTrue "each step follows the one before" seen.Previous.IsSome)
+
+    match timetable.Count with
+    | Some count ->
+        Claim.vanishes "t is n·T/steps" (frame.Time - timetable.End * (float frame.Step / float count)) tolerance
+        |> sheet.Note
+    | None -> chosenSteps timetable tolerance seen sheet
+
+    if seen.IsLast then
+        sheet.Note(Claim.vanishes "the run ends at T" (frame.Time - timetable.End) tolerance)
 
 /// How far the stress of a frame is from the clock's, and how far it may be.
-let appliedStressAgrees (precision: Precision) (clock: Clock) (frame: Frame) : Comparison =
+let appliedStressAgrees (precision: Precision) (clock: Clock) (frame: Frame) : Claim =
     let gap, epsilon = frame.AppliedStress - clock.Applied frame.Time, precision.TimeEpsilon
     // An equal value needs no allowance for the rounding of t, which costs two more values of a.
     let tolerance =
@@ -99,18 +99,16 @@ let appliedStressAgrees (precision: Precision) (clock: Clock) (frame: Frame) : C
         else
             Clock.stressTolerance epsilon clock frame.Time ((2.0 + sqrt (float frame.Step)) * epsilon * abs frame.Time)
 
-    Comparison.vanishes "a is the case's a(t)" gap tolerance
+    Claim.vanishes "a is the case's a(t)" gap tolerance
 
 let clock: Check =
     let statement = "The times, the number of steps and the applied stress are the case's, from t = 0 to the end."
 
-    { Check.define "clock" "the scheme" statement (fun seen ->
+    { Check.define "clock" "the scheme" statement (fun seen sheet ->
           match seen.Brief.Clock with
           | Some clock ->
-              appliedStressAgrees seen.Brief.Precision clock seen.Frame
-              :: (match clock.Timetable with
-                  | Some timetable -> keepsTo timetable seen
-                  | None -> [])
-          | None -> []) with
+              sheet.Note(appliedStressAgrees seen.Brief.Precision clock seen.Frame)
+              clock.Timetable |> Option.iter (fun timetable -> keepsTo timetable seen sheet)
+          | None -> ()) with
         // A run that has blown up may stop early.
         Hypotheses = [ Hypothesis.CaseKnown; Hypothesis.Stable ] }

@@ -31,33 +31,34 @@ let entropyPaying (payment: Payment) : Check =
 
     // The memory is B, Σ dt D, and the tolerances so far.
     Check.cumulative "entropy" "Theorem 1" statement (fun seen -> [| budget seen; 0.0; 0.0 |])
-    <| fun memory before seen ->
-        let dissipated = memory.[1] + seen.Dt * payment.Of before seen
-        let slack = memory.[2] + entropyStepTolerance before seen
-
-        [| memory.[0]; dissipated; slack |],
-        [ Comparison.atMost "entropy + dissipation ≤ B" (entropyF seen.Now + dissipated) memory.[0] slack ]
+    <| fun memory before seen sheet ->
+        memory.[1] <- memory.[1] + seen.Dt * payment.Of before seen
+        memory.[2] <- memory.[2] + entropyStepTolerance before seen
+        sheet.Note(Claim.atMost "entropy + dissipation ≤ B" (entropyF seen.Now + memory.[1]) memory.[0] memory.[2])
 
 let entropyStepPaying (payment: Payment) : Check =
     Check.onSteps
         "entropy-step"
         "Theorem 1's proof, Lemma 4"
         $"Σ±⟨g(dⁿ⁺¹)⟩ + dt {payment.Symbol} ≤ Σ±⟨g(dⁿ)⟩, with g(x) = x ln x; and D ≥ 0."
-    <| fun before seen ->
-        [ Comparison.atMost
-              "entropy falls by at least dt D"
-              (entropyG seen.Now + seen.Dt * payment.Of before seen)
-              (entropyG before.Measures)
-              (entropyStepTolerance before seen)
-          |> Comparison.from (entropyG seen.Now)
-          Comparison.vanishes "D has no negative part" (min seen.Now.Stress.Dissipation 0.0) seen.Tolerances.Dissipation ]
+    <| fun before seen sheet ->
+        Claim.atMost
+            "entropy falls by at least dt D"
+            (entropyG seen.Now + seen.Dt * payment.Of before seen)
+            (entropyG before.Measures)
+            (entropyStepTolerance before seen)
+        |> Claim.from (entropyG seen.Now)
+        |> sheet.Note
+
+        Claim.vanishes "D has no negative part" (min seen.Now.Stress.Dissipation 0.0) seen.Tolerances.Dissipation
+        |> sheet.Note
 
 let entropy: Check = entropyPaying later
 let entropyStep: Check = entropyStepPaying later
 
 let energy: Check =
     Check.onSteps "energy" "ours" "Eⁿ⁺¹ − Eⁿ + a(tₙ₊₁)⟨δⁿ⁺¹ − δⁿ⟩ ≤ 0, with E = ⟨vδ⟩/2."
-    <| fun before seen ->
+    <| fun before seen sheet ->
         let meanDelta (measures: Measures) = measures.Plus.Mean - measures.Minus.Mean
         let speed, a = seen.Now.Stress.Speed.Value, seen.Frame.AppliedStress
 
@@ -75,7 +76,7 @@ let energy: Check =
         // ⟨δ⟩ moves by at most 2L|λ| dt, under an a that is within the swing of the frame's.
         let unseen = seen.Swing * 2.0 * seen.L * seen.Dt * (seen.Acting _.Stress.Speed.Value + seen.Swing)
         let work = unseen - a * (meanDelta seen.Now - meanDelta before.Measures)
-        [ Comparison.atMost "the energy falls" (change - work) 0.0 tolerance |> Comparison.from -work ]
+        Claim.atMost "the energy falls" (change - work) 0.0 tolerance |> Claim.from -work |> sheet.Note
 
 /// What Proposition 1 and its corollary remember, as indices into their memory.
 module private Slot =
@@ -97,7 +98,7 @@ let private startRowMeans (seen: Observation) =
        minus.RowMeanNorm |]
 
 let private advanceRowMeans (memory: float[]) (before: Reading) (seen: Observation) =
-    let next, a, tolerances = Array.copy memory, abs seen.Frame.AppliedStress + seen.Swing, seen.Tolerances
+    let a, tolerances = abs seen.Frame.AppliedStress + seen.Swing, seen.Tolerances
     let dissipation = max (seen.Acting _.Stress.Dissipation) 0.0
     let slope (d: float) = sqrt (seen.Brief.Kernel.Peak * d) / 2.0
     let size = max seen.Now.Plus.Magnitude.Value seen.Now.Minus.Magnitude.Value
@@ -106,10 +107,11 @@ let private advanceRowMeans (memory: float[]) (before: Reading) (seen: Observati
         (seen.L + before.Tolerances.Density) * slope (dissipation + tolerances.Dissipation)
         - seen.L * slope dissipation
 
-    next.[Slot.applied] <- max memory.[Slot.applied] a
-    next.[Slot.drift] <- memory.[Slot.drift] + seen.Dt * seen.L * (a + slope dissipation)
-    next.[Slot.slack] <- memory.[Slot.slack] + tolerances.Node + seen.Dt * uncertainSlope + 2.0 * tolerances.Sum * size
-    next
+    memory.[Slot.applied] <- max memory.[Slot.applied] a
+    memory.[Slot.drift] <- memory.[Slot.drift] + seen.Dt * seen.L * (a + slope dissipation)
+
+    memory.[Slot.slack] <-
+        memory.[Slot.slack] + tolerances.Node + seen.Dt * uncertainSlope + 2.0 * tolerances.Sum * size
 
 /// P = ‖ρ⁰‖₂ + L t ‖a‖∞ + 8L√(tB): Proposition 1 with the factor √t that its Cauchy-Schwarz step needs.
 let private propositionBound (memory: float[]) (seen: Observation) (species: Species) =
@@ -123,28 +125,26 @@ let rowMean: Check =
     let statement = "‖⟨ρ⟩ⱼ‖₂ ≤ P = ‖ρ⁰‖₂ + L t ‖a‖∞ + 8L√(tB); sharply, ≤ ‖⟨ρ⁰⟩ⱼ‖₂ + L Σ dt (|a| + √D/4)."
 
     Check.cumulative "row-mean" "Proposition 1, corrected" statement startRowMeans
-    <| fun memory before seen ->
-        let next = advanceRowMeans memory before seen
+    <| fun memory before seen sheet ->
+        advanceRowMeans memory before seen
 
-        let below (clause: string) (bound: Species -> float) =
-            Check.bothSpecies (fun species ->
-                Comparison.atMost clause (seen.Now.Of species).RowMeanNorm (bound species) next.[Slot.slack]
-                |> Comparison.from next.[Slot.rowMeanNorm species])
+        let inline below (clause: string) (bound: Species -> float) =
+            Claim.forBoth sheet (fun species ->
+                Claim.atMost clause (seen.Now.Of species).RowMeanNorm (bound species) memory.[Slot.slack]
+                |> Claim.from memory.[Slot.rowMeanNorm species])
 
-        next,
-        below "the proposition's bound" (propositionBound next seen)
-        @ below "the sharp bound" (fun species -> next.[Slot.rowMeanNorm species] + next.[Slot.drift])
+        below "the proposition's bound" (fun species -> propositionBound memory seen species)
+        below "the sharp bound" (fun species -> memory.[Slot.rowMeanNorm species] + memory.[Slot.drift])
 
 let l2Bound: Check =
     Check.cumulative "l2-bound" "Corollary 1, corrected" "‖ρ‖₂² ≤ 4L² + P², with P as in row-mean." startRowMeans
-    <| fun memory before seen ->
-        let next = advanceRowMeans memory before seen
+    <| fun memory before seen sheet ->
+        advanceRowMeans memory before seen
 
-        next,
-        Check.bothSpecies (fun species ->
-            let p, slack = propositionBound next seen species, next.[Slot.slack]
+        Claim.forBoth sheet (fun species ->
+            let p, slack = propositionBound memory seen species, memory.[Slot.slack]
 
-            Comparison.atMost
+            Claim.atMost
                 "‖ρ‖₂² ≤ 4L² + P²"
                 (seen.Now.Of species).MeanSquare
                 (4.0 * seen.L * seen.L + p * p)
@@ -158,20 +158,22 @@ let stressH1: Check =
 
     // The memory is B, the sum, and the tolerances so far.
     Check.cumulative "stress-h1" "Proposition 4, corrected" statement (fun seen -> [| budget seen; 0.0; 0.0 |])
-    <| fun memory before seen ->
+    <| fun memory before seen sheet ->
         // Between recomputations the gradient is replaced by D, which bounds it.
         let gradient =
             match seen.StressEvidence with
             | Recomputed(gradientSquare, _) -> gradientSquare / gradientGain seen.Brief.Kernel
             | Projected _ -> seen.Now.Stress.Dissipation
 
-        let sum, slack = memory.[1] + seen.Dt * gradient, memory.[2] + entropyStepTolerance before seen
+        memory.[1] <- memory.[1] + seen.Dt * gradient
+        memory.[2] <- memory.[2] + entropyStepTolerance before seen
         let norms = sqrt seen.Now.Plus.MeanSquare + sqrt seen.Now.Minus.MeanSquare
 
-        [| memory.[0]; sum; slack |],
-        [ Comparison.atMost "the stress in L²(H¹)" sum memory.[0] slack
-          Comparison.atMost
-              "the stress in L²"
-              (sqrt seen.Now.Stress.MeanSquare)
-              (norms * seen.Brief.Kernel.Peak)
-              seen.Tolerances.Stress ]
+        sheet.Note(Claim.atMost "the stress in L²(H¹)" memory.[1] memory.[0] memory.[2])
+
+        Claim.atMost
+            "the stress in L²"
+            (sqrt seen.Now.Stress.MeanSquare)
+            (norms * seen.Brief.Kernel.Peak)
+            seen.Tolerances.Stress
+        |> sheet.Note

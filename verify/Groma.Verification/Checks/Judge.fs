@@ -156,7 +156,8 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     /// The measures of the frame that was judged last, and the Courant number on the way to it.
     member _.Latest: Measures = (snd last.Value).Measures
     member _.LatestCourant: float = latestCourant
-    member _.Cadence: int = witness.Cadence
+    member _.Witness: StressWitness = witness
+    member _.Room: StressRoom = room
     member _.HasSeenEveryStep: bool = not hasSkipped && totals.StepsSeen > 0
 
     /// What the steps did, if the tolerances are wide enough for that to matter.

@@ -19,10 +19,10 @@ let inline private peak (seen: Observation) ([<InlineIfLambda>] value: int -> in
     Located.peakBy seen.Opening.Team n (fun j -> value (Located.argMax n (fun i -> value i j)) j) value
 
 let private vanishes (clause: string) (found: Located) (tolerance: float) =
-    Comparison.vanishes clause found.Value tolerance |> Comparison.at found
+    Claim.vanishes clause found.Value tolerance |> Claim.at found
 
 let private atMost (clause: string) (found: Located) (bound: float) (tolerance: float) =
-    Comparison.atMost clause found.Value bound tolerance |> Comparison.at found
+    Claim.atMost clause found.Value bound tolerance |> Claim.at found
 
 let private symbolRoundOff (seen: Observation) = seen.Brief.Kernel.RoundOff
 
@@ -30,16 +30,11 @@ let private symbolRoundOff (seen: Observation) = seen.Brief.Kernel.RoundOff
 let private kernelRoundOff (seen: Observation) =
     4.0 * pown (float (max seen.M (seen.Brief.Kernel.Highest + 1))) 2 * symbolRoundOff seen
 
-let private once
-    (id: string)
-    (source: string)
-    (statement: string)
-    (compare: Observation -> float[] -> Comparison list)
-    =
-    { Check.define id source statement (fun seen ->
+let private once (id: string) (source: string) (statement: string) (compare: Observation -> float[] -> Claim list) =
+    { Check.define id source statement (fun seen sheet ->
           match seen.Brief.Symbol with
-          | Some _ when seen.IsFirst -> compare seen seen.Opening.Symbol.Value
-          | _ -> []) with
+          | Some _ when seen.IsFirst -> List.iter sheet.Note (compare seen seen.Opening.Symbol.Value)
+          | _ -> ()) with
         Hypotheses = [ Hypothesis.Unforced; Hypothesis.SymbolKnown ] }
 
 let symbol: Check =
@@ -71,11 +66,11 @@ let symbol: Check =
 
 /// The hypothesis on weights other than Fejér's. It is about the judge's own symbol, and so needs no solver's.
 let weights: Check =
-    Check.define "weights" "hypothesis" "The weights make s ≥ 0." (fun seen ->
+    Check.define "weights" "hypothesis" "The weights make s ≥ 0." (fun seen sheet ->
         let kernel = seen.Brief.Kernel
 
-        [ if seen.IsFirst then
-              Comparison.vanishes "s ≥ 0" kernel.Least.Value kernel.RoundOff ])
+        if seen.IsFirst then
+            sheet.Note(Claim.vanishes "s ≥ 0" kernel.Least.Value kernel.RoundOff))
 
 /// W²/4, with W the largest sum of |w| that folds onto one mode; at least 1/4, which it is for Fejér's.
 let symbolBound (kernel: MeshKernel) : float =

@@ -5,7 +5,7 @@ open Groma.Solver
 
 /// An extreme over the mesh. Its node (i, j) is searched for only if it turns out to be a check's worst.
 [<Struct; NoEquality; NoComparison>]
-type internal Located = { Value: float; Node: unit -> int * int }
+type internal Located = { Value: float; Node: unit -> struct (int * int) }
 
 module internal Located =
     /// The first index of the largest value, or of a NaN.
@@ -22,6 +22,16 @@ module internal Located =
 
         best
 
+    /// Searches the rows' values as they then are, and within the largest row the same quantity at each node.
+    let inline search
+        (count: int)
+        ([<InlineIfLambda>] ofRow: int -> float)
+        ([<InlineIfLambda>] ofNode: int -> int -> float)
+        : unit -> struct (int * int) =
+        fun () ->
+            let j = argMax count ofRow
+            struct (argMax count (fun i -> ofNode i j), j)
+
     /// The largest of the rows' values; ofNode is the same quantity at one node, for finding it within its row.
     let inline peak
         (count: int)
@@ -29,7 +39,7 @@ module internal Located =
         ([<InlineIfLambda>] ofNode: int -> int -> float)
         : Located =
         let j = argMax count ofRow
-        { Value = ofRow j; Node = fun () -> argMax count (fun i -> ofNode i j), j }
+        { Value = ofRow j; Node = fun () -> struct (argMax count (fun i -> ofNode i j), j) }
 
     /// The same, with the rows' values computed by a team.
     let inline peakBy
@@ -40,12 +50,7 @@ module internal Located =
         : Located =
         let rows = Array.zeroCreate<float> n
 
-        team.Share(
-            n,
-            fun _ first stop ->
-                for j in first .. stop - 1 do
-                    rows.[j] <- ofRow j
-        )
+        Team.forEach team n (fun _ j -> rows.[j] <- ofRow j)
 
         peak n (fun j -> rows.[j]) ofNode
 

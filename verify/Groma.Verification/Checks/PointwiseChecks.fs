@@ -3,35 +3,34 @@ module internal Groma.Verification.PointwiseChecks
 
 open Groma.Solver
 
-let private atMost (clause: string) (found: Located) (bound: float) (tolerance: float) =
-    Comparison.atMost clause found.Value bound tolerance |> Comparison.at found
+let inline private atMost (clause: string) (found: Located) (bound: float) (tolerance: float) =
+    Claim.atMost clause found.Value bound tolerance |> Claim.at found
 
 let monotonicity: Check =
     Check.define "monotonicity" "Theorem 1" "Both densities d± are nonnegative."
-    <| fun seen ->
-        Check.bothSpecies (fun species ->
+    <| fun seen sheet ->
+        Claim.forBoth sheet (fun species ->
             let least = (seen.Now.Of species).MinDensity
 
-            Comparison.atLeast "d ≥ 0" least.Value 0.0 seen.Tolerances.Density
-            |> Comparison.at least
-            |> Comparison.from seen.L)
+            Claim.atLeast "d ≥ 0" least.Value 0.0 seen.Tolerances.Density |> Claim.at least |> Claim.from seen.L)
 
 /// A deficit η in the density acts like a mean density of L + η.
 let private oscillationTolerance (seen: Observation) (measures: SpeciesMeasures) =
     seen.Tolerances.Density / 2.0 + seen.Tolerances.Sum * measures.Magnitude.Value
 
-let private oscillationBelow (clause: string) (bound: Observation -> float) (seen: Observation) =
-    Check.bothSpecies (fun species ->
+let private oscillationBelow (clause: string) (bound: float) (seen: Observation) (sheet: Sheet) =
+    Claim.forBoth sheet (fun species ->
         let measures = seen.Now.Of species
-        atMost clause measures.Oscillation (bound seen) (oscillationTolerance seen measures))
+        atMost clause measures.Oscillation bound (oscillationTolerance seen measures))
 
 let oscillation: Check =
     Check.define "oscillation" "Theorem 1, Lemma 2" "|ρ − ⟨ρ⟩ⱼ| ≤ 2L."
-    <| oscillationBelow "|ρ − ⟨ρ⟩ⱼ| ≤ 2L" (fun seen -> 2.0 * seen.L)
+    <| fun seen sheet -> oscillationBelow "|ρ − ⟨ρ⟩ⱼ| ≤ 2L" (2.0 * seen.L) seen sheet
 
 let oscillationSharp: Check =
     Check.define "oscillation-sharp" "ours" "|ρ − ⟨ρ⟩ⱼ| ≤ (L/2)(1 − 1/N)."
-    <| oscillationBelow "|ρ − ⟨ρ⟩ⱼ| ≤ (L/2)(1 − 1/N)" (fun seen -> seen.L / 2.0 * (1.0 - 1.0 / float seen.Frame.N))
+    <| fun seen sheet ->
+        oscillationBelow "|ρ − ⟨ρ⟩ⱼ| ≤ (L/2)(1 − 1/N)" (seen.L / 2.0 * (1.0 - 1.0 / float seen.Frame.N)) seen sheet
 
 /// What the oscillations' tolerances do to v, and the round-off in the N² terms of ‖σ‖₁.
 let private speedTolerance (seen: Observation) =
@@ -44,12 +43,13 @@ let private speedTolerance (seen: Observation) =
 
 let velocitySharp: Check =
     Check.define "velocity-sharp" "ours" "|v| ≤ V = L(1 − 1/N)‖σ‖₁."
-    <| fun seen ->
-        [ Comparison.atMost
-              "|v| ≤ L(1 − 1/N)‖σ‖₁"
-              (max seen.Now.Stress.Highest -seen.Now.Stress.Lowest)
-              (seen.Brief.Kernel.SpeedBound seen.L)
-              (speedTolerance seen + seen.Tolerances.Stress) ]
+    <| fun seen sheet ->
+        Claim.atMost
+            "|v| ≤ L(1 − 1/N)‖σ‖₁"
+            (max seen.Now.Stress.Highest -seen.Now.Stress.Lowest)
+            (seen.Brief.Kernel.SpeedBound seen.L)
+            (speedTolerance seen + seen.Tolerances.Stress)
+        |> sheet.Note
 
 let private internalSpeedBound (seen: Observation) =
     if seen.Brief.Kernel.IsFejer then
@@ -59,16 +59,19 @@ let private internalSpeedBound (seen: Observation) =
 
 let velocityBound: Check =
     Check.define "velocity-bound" "Lemma 3" "|λ| ≤ 4M²L + |a|, and v has zero mean on every row."
-    <| fun seen ->
+    <| fun seen sheet ->
         let stress, tolerances = seen.Now.Stress, seen.Tolerances
         let bound = internalSpeedBound seen + abs seen.Frame.AppliedStress
 
         let clause = if seen.Brief.Kernel.IsFejer then "|λ| ≤ 4M²L + |a|" else "|λ| ≤ V + |a|"
 
-        [ atMost clause stress.Speed bound (tolerances.Stress + Floats.epsilon * bound)
-          |> Comparison.from (abs seen.Frame.AppliedStress)
-          Comparison.vanishes "⟨v⟩ⱼ = 0" stress.RowMean.Value tolerances.Stress
-          |> Comparison.at stress.RowMean ]
+        atMost clause stress.Speed bound (tolerances.Stress + Floats.epsilon * bound)
+        |> Claim.from (abs seen.Frame.AppliedStress)
+        |> sheet.Note
+
+        Claim.vanishes "⟨v⟩ⱼ = 0" stress.RowMean.Value tolerances.Stress
+        |> Claim.at stress.RowMean
+        |> sheet.Note
 
 let supBound: Check =
     let statement = "‖ρⁿ‖∞ ≤ ‖ρ⁰‖∞ + L(4M²L + ‖a‖∞)t, and each step adds at most L dt ‖λ‖∞."
@@ -78,48 +81,51 @@ let supBound: Check =
         [| max seen.Now.Plus.Magnitude.Value seen.Now.Minus.Magnitude.Value; seen.Frame.Time; 0.0; 0.0 |]
 
     Check.cumulative "sup-bound" "Theorem 1" statement start
-    <| fun memory before seen ->
+    <| fun memory before seen sheet ->
         let applied, slack =
             max memory.[2] (abs seen.Frame.AppliedStress + seen.Swing), memory.[3] + seen.Tolerances.Node
 
         let theorem = memory.[0] + seen.L * (internalSpeedBound seen + applied) * (seen.Frame.Time - memory.[1])
         let gain = seen.L * seen.Dt * (seen.Acting _.Stress.Speed.Value + seen.Swing)
-        let size (species: Species) = (seen.Now.Of species).Magnitude
+        let inline size (species: Species) = (seen.Now.Of species).Magnitude
 
-        [| memory.[0]; memory.[1]; applied; slack |],
-        Check.bothSpecies (fun species ->
-            atMost "the theorem's bound" (size species) theorem slack |> Comparison.from memory.[0])
-        @ Check.bothSpecies (fun species ->
+        memory.[2] <- applied
+        memory.[3] <- slack
+
+        Claim.forBoth sheet (fun species ->
+            atMost "the theorem's bound" (size species) theorem slack |> Claim.from memory.[0])
+
+        Claim.forBoth sheet (fun species ->
             let earlier = (before.Measures.Of species).Magnitude.Value
 
             atMost "one step's bound" (size species) (earlier + gain) (2.0 * seen.Tolerances.Node)
-            |> Comparison.from earlier)
+            |> Claim.from earlier)
 
 let densityGrowth: Check =
     Check.onSteps
         "density-growth"
         "Proposition 2's proof, Corollary 2"
         "max dⁿ⁺¹ ≤ (1 + (dt/dx) max(λ[i+1] − λ[i])) max dⁿ."
-    <| fun before seen ->
+    <| fun before seen sheet ->
         let n = float seen.Frame.N
 
-        Check.bothSpecies (fun species ->
+        Claim.forBoth sheet (fun species ->
             let compression = if species = Species.Plus then seen.Now.Stress.Fall else seen.Now.Stress.Rise
             let earlier = (before.Measures.Of species).MaxDensity.Value
             let bound = (1.0 + seen.Dt * n * compression) * earlier
 
             atMost "the growth of max d" (seen.Now.Of species).MaxDensity bound (2.0 * n * seen.Tolerances.Node)
-            |> Comparison.from earlier)
+            |> Claim.from earlier)
 
 let x2Gradient: Check =
     Check.onSteps "x2-gradient" "Proposition 2's proof (halved), Corollary 2" "‖∇₂ρⁿ⁺¹‖∞ ≤ ‖∇₂ρⁿ‖∞ + dt ‖∇₂λ‖∞ max dⁿ."
-    <| fun before seen ->
+    <| fun before seen sheet ->
         let shear = seen.Dt * seen.Now.Stress.X2Gradient
         let tolerance = 2.0 * float seen.Frame.N * seen.Tolerances.Node + shear * before.Tolerances.Density
 
-        Check.bothSpecies (fun species ->
+        Claim.forBoth sheet (fun species ->
             let earlier = before.Measures.Of species
             let bound = earlier.X2Gradient.Value + shear * earlier.MaxDensity.Value
 
             atMost "the growth of ‖∇₂ρ‖∞" (seen.Now.Of species).X2Gradient bound tolerance
-            |> Comparison.from earlier.X2Gradient.Value)
+            |> Claim.from earlier.X2Gradient.Value)

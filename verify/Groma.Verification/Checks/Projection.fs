@@ -12,16 +12,12 @@ type internal Projection(n: int, operator: StressOperator, team: WorkerTeam) =
 
     // Sizes from 1/2 to 1 give every node a say, and leave no two errors a likely way to cancel.
     do
-        team.Share(
-            n,
-            fun _ first stop ->
-                for node in first * n .. stop * n - 1 do
-                    let draw = Projection.Draw node
-                    weights.[node] <- draw + Math.CopySign(0.5, draw)
-        )
+        Team.forEach team n (fun _ j ->
+            for node in j * n .. j * n + n - 1 do
+                let draw = Projection.Draw node
+                weights.[node] <- draw + Math.CopySign(0.5, draw))
 
-        // The image is still zero, and is written only after it has been read.
-        operator.Apply(weights, image, image)
+        operator.Apply(weights, field (), image)
 
     /// From −1/2 to 1/2, by the SplitMix64 generator of Steele, Lea and Flood, which can start at any node.
     static member private Draw(node: int) : float =

@@ -13,8 +13,8 @@ type internal SpeciesRow =
       Sum: float
       SumOfSquares: float
       LargestX2Gap: float
-      SumOfF: float
-      SumOfG: float }
+      mutable SumOfF: float
+      mutable SumOfG: float }
 
 /// What one mesh row of the stress shows.
 [<Struct>]
@@ -36,12 +36,21 @@ type internal Upcoming = { First: nativeint; Second: nativeint; Third: nativeint
 /// The judge's loops over one padded row; nextRow is its neighbour in x2,
 /// and ownNodes is the mask, 1 at the row's own nodes.
 module internal RowScan =
+    let inline private fetch (upcoming: Upcoming) (node: int) =
+        let ahead = 8n * nativeint node
+        prefetch (upcoming.First + ahead)
+        prefetch (upcoming.Second + ahead)
+        prefetch (upcoming.Third + ahead)
+        prefetch (upcoming.Fourth + ahead)
+
     let inline private speciesOn<'L, 'V when Lanes<'L, 'V>>
-        (n: int, l: float, upcoming: Upcoming, entropies: EntropyRow)
+        (n: int, l: float, upcoming: Upcoming, room: EntropyRoom)
         (ownNodes: PaddedRow)
         (row: PaddedRow)
         (nextRow: PaddedRow)
-        : SpeciesRow =
+        (found: Span<SpeciesRow>)
+        (earlier: Span<SpeciesRow>)
+        : unit =
         let perDx, mean = 'L.All(float n), 'L.All l
         let mutable lowD = 'L.All infinity
         let mutable highD = 'L.All -infinity
@@ -52,8 +61,11 @@ module internal RowScan =
         let mutable gap = sum
         let mutable f = sum
         let mutable g = sum
+        let mutable earlierF = sum
+        let mutable earlierG = sum
         let mutable node = 0
-        let densities = entropies.Densities
+        let held = room.Held.Values
+        let densities = room.Densities.Values
 
         for stretch in 0 .. row.Stretches - 1 do
             let rho = row.Stretch stretch
@@ -75,27 +87,60 @@ module internal RowScan =
                 let positive = 'L.Max(d, 'L.All 1e-300)
 
                 if isWide () then
-                    let ahead = 8n * nativeint node
-                    prefetch (upcoming.First + ahead)
-                    prefetch (upcoming.Second + ahead)
-                    prefetch (upcoming.Third + ahead)
-                    prefetch (upcoming.Fourth + ahead)
-                    g <- 'L.MulAdd(positive * counts, logarithm<'L, 'V> positive, g)
-                    f <- 'L.MulAdd(positive * counts, logarithm<'L, 'V>(positive + 'L.All Math.E), f)
+                    fetch upcoming node
+                    let seriesG, seriesF = EntropyRow.take<'L, 'V> held node earlierG earlierF
+                    let octavesG, octavesF = EntropyRow.put<'L, 'V> held node (positive * counts, positive) g f
+                    earlierG <- seriesG
+                    earlierF <- seriesF
+                    g <- octavesG
+                    f <- octavesF
                 else
                     store densities node (positive * counts)
 
                 node <- node + width ()
 
-        { LowestDensity = -('L.Highest(-lowD))
-          HighestDensity = 'L.Highest highD
-          Lowest = -('L.Highest(-low))
-          Highest = 'L.Highest high
-          Sum = 'L.Sum sum
-          SumOfSquares = 'L.Sum squares
-          LargestX2Gap = 'L.Highest gap
-          SumOfF = 'L.Sum f
-          SumOfG = 'L.Sum g }
+        found.[0] <-
+            { LowestDensity = -('L.Highest(-lowD))
+              HighestDensity = 'L.Highest highD
+              Lowest = -('L.Highest(-low))
+              Highest = 'L.Highest high
+              Sum = 'L.Sum sum
+              SumOfSquares = 'L.Sum squares
+              LargestX2Gap = 'L.Highest gap
+              SumOfF = 0.0
+              SumOfG = 0.0 }
+
+        // Without AVX-512 there are too few registers for one loop.
+        if not (isWide ()) then
+            for k in 0 .. densities.Length / width () - 1 do
+                let i = k * width ()
+                let d = load<'V> densities i
+                fetch upcoming i
+                let seriesG, seriesF = EntropyRow.take<'L, 'V> held i earlierG earlierF
+                let octavesG, octavesF = EntropyRow.put<'L, 'V> held i (d, d) g f
+                earlierG <- seriesG
+                earlierF <- seriesF
+                g <- octavesG
+                f <- octavesF
+
+        found.[0].SumOfF <- EntropyRow.Ln2 * 'L.Sum f
+        found.[0].SumOfG <- EntropyRow.Ln2 * 'L.Sum g
+
+        if not earlier.IsEmpty then
+            earlier.[0].SumOfF <- earlier.[0].SumOfF + 'L.Sum earlierF
+            earlier.[0].SumOfG <- earlier.[0].SumOfG + 'L.Sum earlierG
+
+    let inline private completeOn<'L, 'V when Lanes<'L, 'V>> (held: Span<float>) (last: Span<SpeciesRow>) : unit =
+        let mutable f = 'L.All 0.0
+        let mutable g = f
+
+        for k in 0 .. held.Length / (3 * width ()) - 1 do
+            let seriesG, seriesF = EntropyRow.take<'L, 'V> held (k * width ()) g f
+            g <- seriesG
+            f <- seriesF
+
+        last.[0].SumOfF <- last.[0].SumOfF + 'L.Sum f
+        last.[0].SumOfG <- last.[0].SumOfG + 'L.Sum g
 
     let inline private stressOn<'L, 'V when Lanes<'L, 'V>>
         (ownNodes: PaddedRow)
@@ -164,27 +209,28 @@ module internal RowScan =
         row.Nodes.Slice(0, n).Fill 1.0
         row
 
+    /// Measures a row into `found`, but for the end of its entropies. It completes those of the row before, if any.
     let species
-        (n: int)
-        (l: float)
-        (mask: PaddedRow)
-        (entropies: EntropyRow)
-        (rho: PaddedRow)
-        (above: PaddedRow)
-        (upcoming: Upcoming)
-        (found: outref<SpeciesRow>)
+        (n: int, l: float, mask: PaddedRow, room: EntropyRoom)
+        (rho: PaddedRow, above: PaddedRow, upcoming: Upcoming)
+        (found: Span<SpeciesRow>)
+        (earlier: Span<SpeciesRow>)
         : unit =
         optimiseAtOnce ()
 
         if isWide () then
-            found <- speciesOn<Wide, _> (n, l, upcoming, entropies) mask rho above
+            speciesOn<Wide, _> (n, l, upcoming, room) mask rho above found earlier
         else
-            found <- speciesOn<Portable, _> (n, l, upcoming, entropies) mask rho above
+            speciesOn<Portable, _> (n, l, upcoming, room) mask rho above found earlier
 
-            found <-
-                { found with
-                    SumOfF = entropies.Sum(Math.E, upcoming.First, upcoming.Second)
-                    SumOfG = entropies.Sum(0.0, upcoming.Third, upcoming.Fourth) }
+    /// Completes the entropies of the row that was measured last, to the same bits as a further row would.
+    let complete (room: EntropyRoom) (last: Span<SpeciesRow>) : unit =
+        optimiseAtOnce ()
+
+        if isWide () then
+            completeOn<Wide, _> room.Held.Values last
+        else
+            completeOn<Portable, _> room.Held.Values last
 
     let stress
         (mask: PaddedRow)

@@ -26,7 +26,7 @@ type internal Witnessed =
 type internal StressRoom(n: int) =
     let claimed = lazy (Array.zeroCreate<float>(n * n))
 
-    member val Stress: float[] = Array.zeroCreate (n * n)
+    member val Stress: float[] = Array.zeroCreate<float>(n * n)
     member _.Claimed: float[] = claimed.Value
 
 /// Gives the stress of each frame. The solver's own is used only once a projection has tested it.
@@ -52,21 +52,24 @@ type internal StressWitness(kernel: MeshKernel, team: WorkerTeam) =
     /// Every so many steps the whole stress is recomputed.
     member _.Cadence: int = cadence
 
+    /// Whether it recomputes a frame's stress although the solver reports it.
+    member _.Recomputes(frame: Frame, isLast: bool) : bool = frame.Step % cadence = 0 || frame.Step = 1 || isLast
+
+    member _.Recompute(frame: Frame, claimed: float[] option, room: StressRoom) : Witnessed =
+        operator.Apply(frame.Plus, frame.Minus, room.Stress)
+        let gap = claimed |> Option.map (fun values -> Located.distance team n values room.Stress)
+        { Values = room.Stress; Evidence = Some(Recomputed(gradientSquare (), gap)) }
+
     /// A source that knows its own stress passes a function that writes it.
-    member _.Obtain(frame: Frame, reported: (float[] -> unit) option, isLast: bool, room: StressRoom) : Witnessed =
+    member this.Obtain(frame: Frame, reported: (float[] -> unit) option, isLast: bool, room: StressRoom) : Witnessed =
         match reported with
-        | Some copyTo when frame.Step % cadence <> 0 && frame.Step <> 1 && not isLast ->
+        | None -> this.Recompute(frame, None, room)
+        | Some copyTo when this.Recomputes(frame, isLast) ->
+            copyTo room.Claimed
+            this.Recompute(frame, Some room.Claimed, room)
+        | Some copyTo ->
             copyTo room.Stress
             { Values = room.Stress; Evidence = None }
-        | _ ->
-            operator.Apply(frame.Plus, frame.Minus, room.Stress)
-
-            let gapTo (copyTo: float[] -> unit) =
-                copyTo room.Claimed
-                Located.distance team n room.Claimed room.Stress
-
-            { Values = room.Stress
-              Evidence = Some(Recomputed(gradientSquare (), Option.map gapTo reported)) }
 
     /// Measures a frame, in one pass with the projection that its stress may need, and with other work on its rows.
     member _.Measure

@@ -9,7 +9,7 @@ open Groma.Solver
 type private Moment(first: ClauseResult, isIdentity: bool) =
     let mutable value, bound, tolerance, margin = first.Value, first.Bound, first.Tolerance, first.Margin
     let mutable step, time, species = first.Step, first.Time, Option.toValueOption first.Species
-    let mutable node = first.Node |> Option.map (fun place -> place.[0], place.[1]) |> Option.toValueOption
+    let mutable node = first.Node |> Option.map (fun place -> struct (place.[0], place.[1])) |> Option.toValueOption
 
     new(clause: string, isIdentity: bool) =
         let blank: ClauseResult =
@@ -40,29 +40,35 @@ type private Moment(first: ClauseResult, isIdentity: bool) =
           Step = step
           Time = time
           Species = ValueOption.toOption species
-          Node = ValueOption.toOption node |> Option.map (fun (i, j) -> [ i; j ]) }
+          Node = ValueOption.toOption node |> Option.map (fun (struct (i, j)) -> [ i; j ]) }
 
     /// A margin is finite or NaN, so the first comparison is always taken.
-    member _.Note(frame: Frame, comparison: Comparison) : unit =
-        if not (comparison.Margin >= margin || Double.IsNaN margin) then
-            value <- comparison.Value
-            bound <- comparison.Bound
-            tolerance <- comparison.Tolerance
-            margin <- comparison.Margin
+    member _.Note(frame: Frame, claim: inref<Claim>) : unit =
+        if not (claim.Margin >= margin || Double.IsNaN margin) then
+            value <- claim.Value
+            bound <- claim.Bound
+            tolerance <- claim.Tolerance
+            margin <- claim.Margin
             step <- frame.Step
             time <- frame.Time
-            species <- comparison.Species |> ValueOption.map Prepared.speciesName
-            node <- comparison.Node |> ValueOption.map (fun locate -> locate ())
+            species <- claim.Species |> ValueOption.map Prepared.speciesName
+            node <- claim.Node |> ValueOption.map (fun locate -> locate ())
 
 /// The running record of one check: its memory, each clause's worst moment, and its margin over time.
 [<Sealed>]
 type internal Tally(check: Check, standing: Standing) =
+    inherit Sheet()
+
     let moments = ResizeArray<Moment>()
     let margins, usage = BoundedCurve(), UsageRecord()
     let mutable memory = Array.copy check.Memory
     let mutable frames = 0
     let mutable firstViolation: int option = None
     let mutable firstBroken: ClauseResult option = None
+
+    // Of the frame that is being judged: its worst claim so far, and the clause of its latest.
+    let mutable frame = Unchecked.defaultof<Frame>
+    let mutable worstRank, worst, index = 0, 0.0, 0
 
     /// Lower ranks are worse. NaN is worst, and an identity that holds matters only when there is nothing else.
     let rank (isIdentity: bool) (margin: float) =
@@ -73,19 +79,29 @@ type internal Tally(check: Check, standing: Standing) =
     let isWorse (rank: int) (margin: float) (otherRank: int) (otherMargin: float) =
         rank < otherRank || (rank = otherRank && margin < otherMargin)
 
-    let note (seen: Observation) (comparison: Comparison) =
-        let mutable index = 0
+    override _.Note(claim: Claim) : unit =
+        // Clauses mostly come in the same order, and as the very same strings.
+        let inline isAt (k: int) (clause: string) = k < moments.Count && obj.ReferenceEquals(moments.[k].Clause, clause)
 
-        while index < moments.Count && moments.[index].Clause <> comparison.Clause do
+        if isAt (index + 1) claim.Clause then
             index <- index + 1
+        elif not (isAt index claim.Clause) then
+            index <- 0
 
-        if index = moments.Count then
-            moments.Add(Moment(comparison.Clause, comparison.IsIdentity))
+            while index < moments.Count && moments.[index].Clause <> claim.Clause do
+                index <- index + 1
 
-        let moment, share = moments.[index], Comparison.used comparison
-        moment.Note(seen.Frame, comparison)
+            if index = moments.Count then
+                moments.Add(Moment(claim.Clause, claim.IsIdentity))
+
+        let moment, share, ownRank = moments.[index], Claim.used claim, rank claim.IsIdentity claim.Margin
+        moment.Note(frame, &claim)
         moment.Share <- Math.Max(moment.Share, share)
-        usage.Note(comparison, share)
+        usage.Note(&claim, share)
+
+        if isWorse ownRank claim.Margin worstRank worst then
+            worstRank <- ownRank
+            worst <- claim.Margin
 
     member _.Check: Check = check
     member _.Standing: Standing = standing
@@ -110,19 +126,21 @@ type internal Tally(check: Check, standing: Standing) =
         |> Option.map snd
 
     member this.Observe(seen: Observation) : unit =
-        let next, comparisons = check.Fold memory seen
-        memory <- next
-        let mutable worstRank = 3
-        let mutable worst = infinity
+        let unranked = 3
+        frame <- seen.Frame
+        worstRank <- unranked
+        index <- 0
 
-        for comparison in comparisons do
-            note seen comparison
+        match box check.Fold with
+        | :? DirectFold as own -> memory <- own.Into(memory, seen, this)
+        | _ ->
+            let next, comparisons = check.Fold memory seen
+            memory <- next
 
-            if isWorse (rank comparison.IsIdentity comparison.Margin) comparison.Margin worstRank worst then
-                worstRank <- rank comparison.IsIdentity comparison.Margin
-                worst <- comparison.Margin
+            for comparison in comparisons do
+                this.Note comparison.Claim
 
-        if not comparisons.IsEmpty then
+        if worstRank < unranked then
             frames <- frames + 1
             margins.Add(seen.Frame.Time, worst)
             usage.EndFrame seen.Frame.Time

@@ -16,14 +16,14 @@ type internal UsageRecord() =
     let telling (shares: float[]) =
         if shares.[0] < 0.0 || not (shares.[1] <= 1.0) && exceeds shares.[1] shares.[0] then 1 else 0
 
-    member _.Note(comparison: Comparison, share: float) : unit =
-        let kind = if comparison.IsIdentity then 1 else 0
+    member _.Note(claim: inref<Claim>, share: float) : unit =
+        let kind = if claim.IsIdentity then 1 else 0
 
         if exceeds share inFrame.[kind] then inFrame.[kind] <- share
 
         if exceeds share most.[kind] then
             most.[kind] <- share
-            clauses.[kind] <- comparison.Clause
+            clauses.[kind] <- claim.Clause
 
     member _.EndFrame(time: float) : unit =
         // A stretch keeps its lowest point, so the share goes in negated.

@@ -9,7 +9,7 @@ open Groma.Verification.Simd
 module private Strips =
     /// Two vectors of columns of δ go through the transform as one complex sequence, and are told apart by symmetry.
     let inline analyse<'L, 'V when Lanes<'L, 'V>>
-        (band: Band, fft: Stockham, left: int)
+        (band: Band, fft: Dft, left: int)
         (plus: float[], minus: float[])
         (real: Matrix, imaginary: Matrix)
         =
@@ -45,7 +45,7 @@ module private Strips =
     /// Convolves one vector of modes along x1, and returns their part of the quadratic form. The tables have a vector for
     /// each mode along x1 up to N/2.
     let inline filter<'L, 'V when Lanes<'L, 'V>>
-        (n: int, fft: Stockham, top: int)
+        (n: int, fft: Dft, top: int)
         (factors: Span<float>)
         (weights: Span<float>)
         (real: Matrix, imaginary: Matrix)
@@ -81,7 +81,7 @@ module private Strips =
 
     /// The reverse of analyse.
     let inline synthesise<'L, 'V when Lanes<'L, 'V>>
-        (band: Band, fft: Stockham, left: int)
+        (band: Band, fft: Dft, left: int)
         (real: Matrix, imaginary: Matrix)
         (stress: float[])
         =
@@ -117,12 +117,12 @@ module private Strips =
                 for i in 0 .. n - left - 1 do
                     stress.[j * n + left + i] <- output.[j * entry + (i ^^^ width ())]
 
-/// The same convolution as WaveSums in O(N² log N), for an N that suits Stockham. The tests hold it against the sums.
+/// The same convolution as WaveSums in O(N² log N). The tests hold it against the sums.
 [<Sealed>]
 type internal FastConvolution(band: Band, symbol: int -> int -> float, team: WorkerTeam) =
     let n = band.N
     let columnStrips, modeStrips = roundUp (2 * width ()) n / (2 * width ()), roundUp (width ()) band.Modes / width ()
-    let ffts = Array.init team.Size (fun _ -> Stockham n)
+    let ffts = Array.init team.Size (fun _ -> Dft n)
     let real, imaginary = Matrix(modeStrips * width (), n, true), Matrix(modeStrips * width (), n, true)
     let forms = Array.zeroCreate<float> modeStrips
 
@@ -136,7 +136,7 @@ type internal FastConvolution(band: Band, symbol: int -> int -> float, team: Wor
     let factors = table (fun m1 m2 -> symbol m1 m2 / scale)
     let mutable weights = factors
 
-    let analyse (plus: float[]) (minus: float[]) (fft: Stockham) (strip: int) =
+    let analyse (plus: float[]) (minus: float[]) (fft: Dft) (strip: int) =
         optimiseAtOnce ()
 
         if isWide () then
@@ -144,7 +144,7 @@ type internal FastConvolution(band: Band, symbol: int -> int -> float, team: Wor
         else
             Strips.analyse<Portable, _> (band, fft, 2 * width () * strip) (plus, minus) (real, imaginary)
 
-    let filter (fft: Stockham) (strip: int) =
+    let filter (fft: Dft) (strip: int) =
         optimiseAtOnce ()
 
         forms.[strip] <-
@@ -161,7 +161,7 @@ type internal FastConvolution(band: Band, symbol: int -> int -> float, team: Wor
                     (weights.Row strip)
                     (real, imaginary)
 
-    let synthesise (stress: float[]) (fft: Stockham) (strip: int) =
+    let synthesise (stress: float[]) (fft: Dft) (strip: int) =
         optimiseAtOnce ()
 
         if isWide () then
@@ -169,22 +169,15 @@ type internal FastConvolution(band: Band, symbol: int -> int -> float, team: Wor
         else
             Strips.synthesise<Portable, _> (band, fft, 2 * width () * strip) (real, imaginary) stress
 
-    let overStrips (count: int) (work: Stockham -> int -> unit) =
-        team.Share(
-            count,
-            fun part first stop ->
-                for strip in first .. stop - 1 do
-                    work ffts.[part] strip
-        )
 
     interface IConvolution with
         member _.Apply(plus, minus, stress) =
             if min plus.Length (min minus.Length stress.Length) < n * n then
                 invalidArg (nameof stress) "A field is smaller than the mesh."
 
-            overStrips columnStrips (analyse plus minus)
-            overStrips modeStrips filter
-            overStrips columnStrips (synthesise stress)
+            Team.forEach team columnStrips (fun part strip -> analyse plus minus ffts.[part] strip)
+            Team.forEach team modeStrips (fun part strip -> filter ffts.[part] strip)
+            Team.forEach team columnStrips (fun part strip -> synthesise stress ffts.[part] strip)
 
         member _.QuadraticForm h =
             weights <- table (fun m1 m2 -> float (band.WavesOf m2) * h m1 m2 / (scale * scale))

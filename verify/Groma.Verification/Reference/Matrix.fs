@@ -109,12 +109,7 @@ module internal Matrix =
         else fourRowsOn<Portable, _> (a.From(from, 0)) a.Stride b (c.From(into, 0))
 
     let multiplyInto (team: WorkerTeam) (a: Matrix) (b: Matrix) (c: Matrix) : unit =
-        team.Share(
-            roundUp 4 a.Rows / 4,
-            fun _ first stop ->
-                for tile in first .. stop - 1 do
-                    fourRows a (4 * tile) b c (4 * tile)
-        )
+        Team.forEach team (roundUp 4 a.Rows / 4) (fun _ tile -> fourRows a (4 * tile) b c (4 * tile))
 
     let multiplyBy (team: WorkerTeam) (a: Matrix) (b: Matrix) : Matrix =
         let c = Matrix(a.Rows, b.Columns)

@@ -29,10 +29,10 @@ type internal MeshKernel(regularisation: Regularisation, n: int, m: int) =
 
     /// The kernel at the nodes: the stress of a point mass.
     static member AtNodes(operator: StressOperator, n: int) : float[] =
-        let point, kernel = Array.zeroCreate (n * n), Array.zeroCreate (n * n)
+        // Memory that is only read, and zero, costs nothing; memory that is read before it is written costs twice.
+        let point, zeros = Array.zeroCreate<float>(n * n), Array.zeroCreate<float>(n * n)
         point.[0] <- float n * float n
-        operator.Apply(point, kernel, kernel)
-        kernel
+        operator.Of(point, zeros)
 
     member _.Regularisation: Regularisation = regularisation
 

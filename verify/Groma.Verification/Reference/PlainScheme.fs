@@ -44,19 +44,15 @@ type internal PlainScheme(kernel: MeshKernel, l: float, team: WorkerTeam) =
         largest gaps
 
     let update (rho: float[]) (next: float[]) (sign: float) (a: float) (dt: float) =
-        team.Share(
-            n,
-            fun _ first stop ->
-                for j in first .. stop - 1 do
-                    let row = j * n
-                    let mutable left = (rho.[row] - rho.[row + n - 1]) * float n + l
+        Team.forEach team n (fun _ j ->
+            let row = j * n
+            let mutable left = (rho.[row] - rho.[row + n - 1]) * float n + l
 
-                    for node in row .. row + n - 1 do
-                        let right = (rho.[if node = row + n - 1 then row else node + 1] - rho.[node]) * float n + l
-                        let lambda = sign * (a + guess.[node])
-                        next.[node] <- rho.[node] + dt * lambda * (if lambda > 0.0 then right else left)
-                        left <- right
-        )
+            for node in row .. row + n - 1 do
+                let right = (rho.[if node = row + n - 1 then row else node + 1] - rho.[node]) * float n + l
+                let lambda = sign * (a + guess.[node])
+                next.[node] <- rho.[node] + dt * lambda * (if lambda > 0.0 then right else left)
+                left <- right)
 
     member _.Of(species: Species) : float[] = if species = Species.Plus then plus else minus
 

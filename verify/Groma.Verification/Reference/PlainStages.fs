@@ -102,15 +102,11 @@ type internal PlainStages(kernel: MeshKernel, l: float, forcing: Forcing option,
 
     /// Writes a stage into the fields; v is the stress of `from`.
     let take (origin: Frame) (from: float[][]) (v: float[]) (stage: Stage) =
-        team.Share(
-            n,
-            fun part first stop ->
-                for j in first .. stop - 1 do
-                    let speeds = readStress stage.Applied stresses.[part] v j
-                    let plus = moveRow stage (part, j) Species.Plus (origin.Plus, from.[0])
-                    let minus = moveRow stage (part, j) Species.Minus (origin.Minus, from.[1])
-                    extremes.[j] <- { speeds with Carried = max plus minus }
-        )
+        Team.forEach team n (fun part j ->
+            let speeds = readStress stage.Applied stresses.[part] v j
+            let plus = moveRow stage (part, j) Species.Plus (origin.Plus, from.[0])
+            let minus = moveRow stage (part, j) Species.Minus (origin.Minus, from.[1])
+            extremes.[j] <- { speeds with Carried = max plus minus })
 
         Array.reduce PlainStages.Larger extremes
 

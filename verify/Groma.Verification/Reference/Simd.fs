@@ -130,32 +130,6 @@ type Portable =
 
                 found
 
-/// The first half of a logarithm: k ln 2 and a small s, with ln x = k ln 2 + 2 artanh s.
-let inline reduce<'L, 'V when Lanes<'L, 'V>> (x: 'V) : 'V * 'V =
-    // x = 2ᵏ·m/√2.
-    let root = 'L.All 1.4142135623730951
-    let scaled = x * root
-    let m = 'L.Mantissa scaled
-    'L.Exponent scaled * 'L.All 0.6931471805599453, (m - root) / (m + root)
-
-/// The second half.
-let inline expand<'L, 'V when Lanes<'L, 'V>> (octaves: 'V) (s: 'V) : 'V =
-    let z = s * s
-    let zz = z * z
-    // 2 artanh(s)/s, interpolated at seven Chebyshev points in s². Its terms go in pairs, which shortens the wait.
-    let low = 'L.MulAdd(z, 'L.All 0.6666666666655285, 'L.All 2.0000000000000004)
-    let middle = 'L.MulAdd(z, 'L.All 0.2857141601597565, 'L.All 0.40000000061773056)
-
-    let high =
-        'L.MulAdd(zz, 'L.All 0.16837813568898644, 'L.MulAdd(z, 'L.All 0.18121922003893642, 'L.All 0.22223434921408206))
-
-    'L.MulAdd(s, 'L.MulAdd(zz, 'L.MulAdd(zz, high, middle), low), octaves)
-
-/// ln x to within 3e-16·(1 + |ln x|), for x from 1e-300 to 1e300; ln 1 is 0 exactly.
-let inline logarithm<'L, 'V when Lanes<'L, 'V>> (x: 'V) : 'V =
-    let octaves, s = reduce<'L, 'V> x
-    expand<'L, 'V> octaves s
-
 /// Transposes a square as wide as a vector. Its rows are the given numbers apart.
 let inline transposeSquare (source: Span<float>) (sourceStride: int) (target: Span<float>) (targetStride: int) : unit =
     if Avx.IsSupported && width () % 4 = 0 then

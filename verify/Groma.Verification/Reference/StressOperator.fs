@@ -11,7 +11,7 @@ type internal StressOperator(n: int, lowest: int, highest: int, symbol: int -> i
 
     // The sums are the faster up to about this many waves.
     let convolution: IConvolution =
-        if waves > 32 && Stockham.Suits n then
+        if waves > (if Stockham.Suits n then 32 else 200) then
             FastConvolution(band, symbol, team)
         else
             WaveSums(band, symbol, team)
@@ -28,7 +28,7 @@ type internal StressOperator(n: int, lowest: int, highest: int, symbol: int -> i
     member _.Apply(plus: float[], minus: float[], stress: float[]) : unit = convolution.Apply(plus, minus, stress)
 
     member this.Of(plus: float[], minus: float[]) : float[] =
-        let stress = Array.zeroCreate (n * n)
+        let stress = Array.zeroCreate<float>(n * n)
         this.Apply(plus, minus, stress)
         stress
 

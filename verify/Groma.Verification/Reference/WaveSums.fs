@@ -64,21 +64,15 @@ type internal WaveSums(band: Band, symbol: int -> int -> float, team: WorkerTeam
         for j in top .. min (top + 3) (n - 1) do
             tile.Row(j - top).CopyTo(Span(stress, j * n, n))
 
-    let overTiles (work: Matrix -> int -> unit) =
-        team.Share(
-            roundUp 4 n / 4,
-            fun part first stop ->
-                for k in first .. stop - 1 do
-                    work tiles.[part] (4 * k)
-        )
+    let tileCount = roundUp 4 n / 4
 
     interface IConvolution with
         member _.Apply(plus, minus, stress) =
-            overTiles (analyse plus minus)
+            Team.forEach team tileCount (fun part k -> analyse plus minus tiles.[part] (4 * k))
             Matrix.multiplyInto team basis half spectrum
             TensorPrimitives.Multiply(Span.op_Implicit spectrum.Data, Span.op_Implicit factors.Data, filtered.Data)
             Matrix.multiplyInto team transposed filtered half
-            overTiles (synthesise stress)
+            Team.forEach team tileCount (fun part k -> synthesise stress tiles.[part] (4 * k))
 
         member _.QuadraticForm h =
             let weights = weighted h

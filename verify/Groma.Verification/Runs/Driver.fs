@@ -115,7 +115,7 @@ type internal Driver
         let isLast = source.IsFinished()
 
         match judge, source.Witnessed with
-        | Some judge, Some witnessed -> judge.Observe(frame, witnessed (), isLast)
+        | Some judge, Some witnessed -> judge.Observe(frame, witnessed judge.Witness judge.Room, isLast)
         | Some judge, None -> judge.Observe(frame, source.ReportStress, isLast)
         | None, _ -> ()
 

@@ -68,7 +68,11 @@ let create
       Steps = ending.Last.Step
       StepsChecked = total _.StepsSeen 0
       Time = ending.Last.Time
-      StressCadence = if source.ReportStress.IsNone then 1 else judge |> Option.map _.Cadence |> Option.defaultValue 0
+      StressCadence =
+        if source.ReportStress.IsNone then
+            1
+        else
+            judge |> Option.map _.Witness.Cadence |> Option.defaultValue 0
       FixedPointTolerance = source.Brief.Precision.FixedPoint
       MaxCourant = total _.MaxCourant ending.MaxReportedCourant
       MeanIterations = if source.ReportStress.IsSome then ending.Iterations / float ending.Last.Step else nan

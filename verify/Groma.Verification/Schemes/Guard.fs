@@ -91,7 +91,7 @@ type internal Guard(brief: Brief, stages: PlainStages, team: WorkerTeam) =
                   Located.distance team n (this.Fallback species) (stages.Of species), species ]
             |> List.maxBy (fst >> _.Value)
 
-        let i, j = apart.Node()
+        let struct (i, j) = apart.Node()
         let gain (field: float[]) = field.[j * n + i] - (this.Fallback species).[j * n + i]
 
         if apart.Value = 0.0 then

@@ -7,64 +7,84 @@ open Groma.Verification.Simd
 
 let private signOf (species: Species) = if species = Species.Plus then -1.0 else 1.0
 
-/// The largest defect in a padded row, with λ = sign·(a + v); source holds dt times the forcing.
-let inline private rowDefect<'L, 'V when Lanes<'L, 'V>>
-    (brief: Brief, sign: float, a: float, dt: float)
-    (beforeRow: PaddedRow)
-    (afterRow: PaddedRow)
-    (stressRow: PaddedRow)
-    (sourceRow: PaddedRow)
-    =
-    let perDx, mean, applied, travel = 'L.All(float brief.N), 'L.All brief.L, 'L.All a, 'L.All(sign * dt)
-    let mutable worst = 'L.All 0.0
-    let mutable sum = worst
+/// How far a node is from where it should be after moving by dt·λ; source is dt times the forcing.
+let inline private defectAt<'L, 'V when Lanes<'L, 'V>>
+    (perDx: 'V, mean: 'V, moved: 'V, source: 'V)
+    (before: Span<float>)
+    (after: Span<float>)
+    (i: int)
+    : 'V =
+    let here = load<'V> before i
+    let upwind = 'L.IfPositive(moved, load<'V> before (i + 1) - here, here - load<'V> before (i - 1))
+    'L.Abs(load<'V> after i - here - 'L.MulAdd(moved, 'L.MulAdd(upwind, perDx, mean), source))
 
-    for stretch in 0 .. beforeRow.Stretches - 1 do
-        let before = beforeRow.Stretch stretch
-        let after = afterRow.Stretch stretch
-        let v = stressRow.Stretch stretch
-        let source = sourceRow.Stretch stretch
+/// The largest defect of each species in a padded row. The sources hold dt times the forcing.
+let inline private rowDefects<'L, 'V when Lanes<'L, 'V>>
+    (brief: Brief, a: float, dt: float)
+    (oldPlus: PaddedRow, oldMinus: PaddedRow)
+    (row: FrameRow)
+    (plusSource: PaddedRow, minusSource: PaddedRow)
+    : float * float =
+    let perDx, mean, applied, travel = 'L.All(float brief.N), 'L.All brief.L, 'L.All a, 'L.All dt
+    let mutable worstPlus = 'L.All 0.0
+    let mutable worstMinus = worstPlus
+    let mutable sumPlus = worstPlus
+    let mutable sumMinus = worstPlus
 
-        for k in 0 .. before.Length / width () - 1 do
+    for stretch in 0 .. oldPlus.Stretches - 1 do
+        let plusBefore = oldPlus.Stretch stretch
+        let minusBefore = oldMinus.Stretch stretch
+        let plus = row.Plus.Stretch stretch
+        let minus = row.Minus.Stretch stretch
+        let v = row.Stress.Stretch stretch
+        let plusGain = plusSource.Stretch stretch
+        let minusGain = minusSource.Stretch stretch
+
+        for k in 0 .. v.Length / width () - 1 do
             let i = k * width ()
-            let here, moved = load<'V> before i, travel * (applied + load<'V> v i)
-            let upwind = 'L.IfPositive(moved, load<'V> before (i + 1) - here, here - load<'V> before (i - 1))
-            let change = 'L.MulAdd(moved, 'L.MulAdd(upwind, perDx, mean), load<'V> source i)
-            let defect = 'L.Abs(load<'V> after i - here - change)
-            worst <- 'L.Max(worst, defect)
-            sum <- sum + defect
+            let moved = travel * (applied + load<'V> v i)
+            let ofPlus = defectAt<'L, 'V> (perDx, mean, -moved, load<'V> plusGain i) plusBefore plus i
+            let ofMinus = defectAt<'L, 'V> (perDx, mean, moved, load<'V> minusGain i) minusBefore minus i
+            worstPlus <- 'L.Max(worstPlus, ofPlus)
+            worstMinus <- 'L.Max(worstMinus, ofMinus)
+            sumPlus <- sumPlus + ofPlus
+            sumMinus <- sumMinus + ofMinus
 
-    if Double.IsNaN('L.Sum sum) then nan else 'L.Highest worst
+    (if Double.IsNaN('L.Sum sumPlus) then nan else 'L.Highest worstPlus),
+    (if Double.IsNaN('L.Sum sumMinus) then nan else 'L.Highest worstMinus)
 
 /// Finds the defect of each row of a step, for each species.
 [<Sealed>]
-type private Defects(brief: Brief, before: Frame, frame: Frame, sources: PaddedRow[], found: float[][]) =
+type private Defects(brief: Brief, before: Frame, frame: Frame, sources: (PaddedRow * PaddedRow)[], found: float[][]) =
     inherit RowWork(before.Plus, before.Minus, 0)
 
-    let dt = frame.Time - before.Time
-
-    let scan (species: Species) (j: int) (old: PaddedRow) (rho: PaddedRow) (v: PaddedRow) (source: PaddedRow) =
+    override _.OnRow(part, j, row, oldPlus, oldMinus) =
         optimiseAtOnce ()
+        let (plusSource, minusSource), a, dt = sources.[part], frame.AppliedStress, frame.Time - before.Time
 
         match brief.Forcing with
-        | Some forcing -> source.Force(forcing, species, frame.Time, dt, j)
+        | Some forcing ->
+            plusSource.Force(forcing, Species.Plus, frame.Time, dt, j)
+            minusSource.Force(forcing, Species.Minus, frame.Time, dt, j)
         | None -> ()
 
-        found.[int species].[j] <-
-            if isWide () then
-                rowDefect<Wide, _> (brief, signOf species, frame.AppliedStress, dt) old rho v source
-            else
-                rowDefect<Portable, _> (brief, signOf species, frame.AppliedStress, dt) old rho v source
-
-    override _.OnRow(part, j, row, oldPlus, oldMinus) =
-        scan Species.Plus j oldPlus row.Plus row.Stress sources.[part]
-        scan Species.Minus j oldMinus row.Minus row.Stress sources.[part]
+        if isWide () then
+            let plus, minus = rowDefects<Wide, _> (brief, a, dt) (oldPlus, oldMinus) row (plusSource, minusSource)
+            found.[0].[j] <- plus
+            found.[1].[j] <- minus
+        else
+            let plus, minus = rowDefects<Portable, _> (brief, a, dt) (oldPlus, oldMinus) row (plusSource, minusSource)
+            found.[0].[j] <- plus
+            found.[1].[j] <- minus
 
 let equation (brief: Brief) (team: WorkerTeam) : IEquation =
     let n = brief.N
 
-    let sources, defects =
-        Array.init team.Size (fun _ -> PaddedRow n), Array.init 2 (fun _ -> Array.zeroCreate<float> n)
+    // Without forcing, one row of zeros serves all.
+    let zeros, defects = PaddedRow n, Array.init 2 (fun _ -> Array.zeroCreate<float> n)
+
+    let sources =
+        Array.init team.Size (fun _ -> if brief.Forcing.IsSome then PaddedRow n, PaddedRow n else zeros, zeros)
 
     let at (field: float[]) (i: int) (j: int) =
         field

@@ -35,8 +35,8 @@ type internal FrameSource =
         Advance: unit -> StepReport
         /// Writes the stress that the solver holds for the current frame.
         ReportStress: (float[] -> unit) option
-        /// What a witness of the judge's has made of that already, on another thread.
-        Witnessed: (unit -> Witnessed) option
+        /// For a source that runs ahead: the stress as the judge's witness has it, or another one on the source's thread.
+        Witnessed: (StressWitness -> StressRoom -> Witnessed) option
         State: SavedState option
         /// Why its frames show too little of the scheme, given what their consecutive steps did.
         Doubt: Effects -> string option

@@ -7,15 +7,18 @@ open Groma.Solver
 /// All that a source had to say after one step.
 [<Struct; NoEquality; NoComparison>]
 type private Made =
-    { Frame: Frame
-      Stress: Witnessed
-      Report: StepReport
-      IsFinished: bool
-      Guarded: int option
-      Error: ExceptionDispatchInfo option }
+    {
+        Frame: Frame
+        /// None if the slot holds the solver's own stress, which the judge has yet to look at.
+        Stress: Witnessed option
+        Report: StepReport
+        IsFinished: bool
+        Guarded: int option
+        Error: ExceptionDispatchInfo option
+    }
 
 /// Advances a source on another thread, a few steps ahead, and hands out copies of its frames in order.
-/// That thread also recomputes the stress, which evens out the work.
+/// While that thread is well ahead it also recomputes the stress, which evens out the work.
 /// The judge, and every check and probe, stay on the caller's thread.
 [<Sealed>]
 type private Ring(source: FrameSource) =
@@ -26,13 +29,20 @@ type private Ring(source: FrameSource) =
     let plus, minus, stress, made = fields (), fields (), fields (), Array.zeroCreate<Made> size
     // The witness works in a room of its own, since writing piecemeal to memory that the other core has read is slow.
     let witness, room = StressWitness(source.Brief.Kernel, WorkerTeam.Solo), StressRoom n
-    let asked, ready = new SemaphoreSlim(0), new SemaphoreSlim(0)
+    let asked, ready = SharedCount(), SharedCount()
     let mutable ordered, taken, shown = 0, 0, 0
     let mutable isSettling, isClosed = false, false
 
-    let copy (slot: int) (report: StepReport) =
-        let frame = source.Current()
-        let witnessed = witness.Obtain(frame, source.ReportStress, source.IsFinished(), room).MovedTo stress.[slot]
+    let copy (slot: int) (hasTime: bool) (report: StepReport) =
+        let frame, isLast = source.Current(), source.IsFinished()
+
+        let witnessed =
+            if hasTime && witness.Recomputes(frame, isLast) then
+                Some(witness.Obtain(frame, source.ReportStress, isLast, room).MovedTo stress.[slot])
+            else
+                source.ReportStress.Value stress.[slot]
+                None
+
         frame.Plus.CopyTo(plus.[slot], 0)
         frame.Minus.CopyTo(minus.[slot], 0)
 
@@ -40,34 +50,45 @@ type private Ring(source: FrameSource) =
             { Frame = Frame(frame.Step, frame.Time, frame.AppliedStress, frame.N, plus.[slot], minus.[slot])
               Stress = witnessed
               Report = report
-              IsFinished = source.IsFinished()
+              IsFinished = isLast
               Guarded = source.Guarded()
               Error = None }
 
     let produce () =
-        let mutable slot, goesOn = 0, true
+        let mutable step, goesOn = 0, true
 
         while goesOn do
-            asked.Wait()
-            slot <- (slot + 1) % size
+            step <- step + 1
+            // The fewer steps are still ordered, the more frames wait for the judge.
+            let hasTime = asked.Await step - int64 step < int64 size / 2L
+            let slot = step % size
 
             if Volatile.Read &isClosed then
                 goesOn <- false
             else
                 try
-                    copy slot (source.Advance())
+                    copy slot hasTime (source.Advance())
                     goesOn <- made.[slot].Report.Status = StepStatus.Solved && not made.[slot].IsFinished
                 with error ->
                     made.[slot] <- { made.[slot] with Error = Some(ExceptionDispatchInfo.Capture error) }
                     goesOn <- false
 
-                ready.Release() |> ignore
+                ready.Add 1
 
     let producer = Thread(produce, IsBackground = true)
 
-    do copy 0 Unchecked.defaultof<StepReport>
+    do copy 0 false Unchecked.defaultof<StepReport>
 
     member _.Current: Made = made.[shown]
+
+    member _.Witness(own: StressWitness, ownRoom: StressRoom) : Witnessed =
+        let current, claimed = made.[shown], stress.[shown]
+
+        match current.Stress with
+        | Some witnessed -> witnessed
+        | None when own.Recomputes(current.Frame, current.IsFinished) ->
+            own.Recompute(current.Frame, Some claimed, ownRoom)
+        | None -> { Values = claimed; Evidence = None }
 
     member _.Advance() : StepReport =
         if ordered = 0 then producer.Start()
@@ -75,11 +96,11 @@ type private Ring(source: FrameSource) =
         let wanted = if isSettling then taken + 1 else taken + size - 1
 
         if wanted > ordered then
-            asked.Release(wanted - ordered) |> ignore
+            asked.Add(int64 (wanted - ordered))
             ordered <- wanted
 
-        ready.Wait()
         taken <- taken + 1
+        ready.Await taken |> ignore
         shown <- (shown + 1) % size
         made.[shown].Error |> Option.iter _.Throw()
         made.[shown].Report
@@ -90,23 +111,20 @@ type private Ring(source: FrameSource) =
         not isSettling
 
     /// After the source was put into another state, before any step.
-    member _.Refresh() : unit = copy shown Unchecked.defaultof<StepReport>
+    member _.Refresh() : unit = copy shown false Unchecked.defaultof<StepReport>
 
     member _.Close() : unit =
         Volatile.Write(&isClosed, true)
-        asked.Release() |> ignore
+        asked.Add 1
 
         if ordered > 0 then producer.Join()
 
-        asked.Dispose()
-        ready.Dispose()
-
 /// Solving on one core while judging on another.
 module internal Lookahead =
-    /// Whether that is the best use of so many threads. Up to N = 256, two gain more by it than by sharing out rows.
+    /// Whether that is the best use of so many threads. It is where the mesh is too small to share out its rows.
     /// A user's own functions would be called by both threads at once, which they need not be fit for.
     let suits (threads: int) (solver: Solver) (case: Case) : bool =
-        let isSmall = case.N <= 256 && WorkerTeam.SizeFor(case.N, threads) <= 2
+        let isSmall = WorkerTeam.SizeFor(case.N, threads) = 1
         let isPlain = solver.IsBuiltIn && solver.FixedThreads.IsNone && solver.RestartEvery.IsNone
         threads > 1 && isSmall && isPlain && case.Stress.IsFormula && case.Forcing.IsNone
 
@@ -124,7 +142,7 @@ module internal Lookahead =
             Current = fun () -> ring.Current.Frame
             IsFinished = fun () -> ring.Current.IsFinished
             Advance = ring.Advance
-            Witnessed = Some(fun () -> ring.Current.Stress)
+            Witnessed = Some(fun witness room -> ring.Witness(witness, room))
             Guarded = fun () -> ring.Current.Guarded
             State =
                 source.State

@@ -107,10 +107,7 @@ module internal Job =
           SteppingCost = stepping
           Solver = Some solver
           N = case.N
-          RunsAhead =
-            WorkerTeam.SizeFor(case.N, 2) = 1
-            && Lookahead.suits 2 solver case
-            && outline.ExpectedSteps >= 1000.0
+          RunsAhead = Lookahead.suits 2 solver case && outline.ExpectedSteps >= 1000.0
           Bytes = bytes solver.Scheme outline.Kernel
           Run = fun context -> run context (prepare ()) }
 

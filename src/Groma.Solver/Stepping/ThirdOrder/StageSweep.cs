@@ -39,7 +39,7 @@ internal sealed unsafe class StageSweep<TV>
         double dissipation = mesh.Transform.ConvolveWithDissipation(history.Iterate.Start);
         if (isLast)
             Conclude(dissipation);
-        return Extremes.Of(extremes);
+        return Extremes.Collect(extremes);
     }
 
     /// <summary>Gives the very bits that the last stage would, had it produced this state.</summary>
@@ -79,7 +79,7 @@ internal sealed unsafe class StageSweep<TV>
             }
         }
 
-        extremes[worker] = found;
+        extremes[worker] = found.With(extremes[worker]);
     }
 
     [MethodImpl(AggressiveOptimization)]
