@@ -3,12 +3,17 @@ module internal Groma.Benchmarks.AgainstBaseline
 
 open Groma.Verification
 
-/// Each workload with its floors: the solver on one thread, and every check on two.
-let workloads: (Workload * float * float) list =
-    [ { N = 50; M = 50; Steps = 40560; End = 3.38 }, 1.0, 1.0
-      { N = 256; M = 256; Steps = 2048; End = 1.0 }, 1.0, 3.0
-      { N = 512; M = 16; Steps = 1024; End = 0.5 }, 3.0, 4.0
-      { N = 2048; M = 8; Steps = 64; End = 0.0078125 }, 4.0, 6.0 ]
+/// Speeds against C's. A missed floor fails the benchmark; the aim is what the work is heading for.
+type Targets = { SolverFloor: float; CheckedFloor: float; CheckedAim: float }
+
+/// The solver runs on one thread, and every check on two.
+let workloads: (Workload * Targets) list =
+    [ for workload, (solver, floor, aim) in
+          [ { N = 50; M = 50; Steps = 40560; End = 3.38 }, (1.0, 1.0, 2.0)
+            { N = 256; M = 256; Steps = 2048; End = 1.0 }, (1.0, 3.0, 5.0)
+            { N = 512; M = 16; Steps = 1024; End = 0.5 }, (3.0, 4.0, 8.0)
+            { N = 2048; M = 8; Steps = 64; End = 0.0078125 }, (4.0, 6.0, 6.0) ] ->
+          workload, { SolverFloor = solver; CheckedFloor = floor; CheckedAim = aim } ]
 
 let private baseline (program: string) (workload: Workload) =
     let words =
@@ -30,10 +35,10 @@ let run () : bool =
           "Speed (floor)"
           "Second thread"
           "Every check, 2 threads"
-          "Speed (floor)"
+          "Speed (floor, aim)"
           "Answers differ by" ]
 
-    [ for workload, solverFloor, checkedFloor in workloads do
+    [ for workload, targets in workloads do
           let timings =
               Workload.fastest
                   [ (fun () -> baseline program workload)
@@ -48,11 +53,13 @@ let run () : bool =
               [ Workload.label workload
                 $"%.2f{c.Seconds} s (%.2f{c.Iterations})"
                 $"%.2f{one.Seconds} s (%.2f{one.Iterations})"
-                $"{Print.ratio (c.Seconds / one.Seconds)} ({solverFloor})"
+                $"{Print.ratio (c.Seconds / one.Seconds)} ({targets.SolverFloor})"
                 Print.ratio (one.Seconds / two.Seconds)
                 $"%.2f{judged.Seconds} s"
-                $"{Print.ratio (c.Seconds / judged.Seconds)} ({checkedFloor})"
+                $"{Print.ratio (c.Seconds / judged.Seconds)} ({targets.CheckedFloor}, {targets.CheckedAim})"
                 Text.digits 1 gap ]
 
-          gap <= 1e-8 && c.Seconds / one.Seconds >= solverFloor && c.Seconds / judged.Seconds >= checkedFloor ]
+          gap <= 1e-8
+          && c.Seconds / one.Seconds >= targets.SolverFloor
+          && c.Seconds / judged.Seconds >= targets.CheckedFloor ]
     |> List.forall id

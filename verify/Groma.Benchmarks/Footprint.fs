@@ -1,9 +1,7 @@
-/// Memory, and the time to start.
+/// Memory.
 module internal Groma.Benchmarks.Footprint
 
 open System
-open System.Diagnostics
-open System.IO
 open Groma.Verification
 
 let private live () = float (GC.GetTotalMemory true)
@@ -62,27 +60,3 @@ let memory () : bool =
 
     [ for m in [ 8; 4096 ] -> solverBytes { N = 4096; M = m; Steps = 4; End = 2e-4 } ] |> List.forall id
     && isFlat
-
-let startUp () : bool =
-    let folder = Directory.CreateTempSubdirectory("groma-").FullName
-    let tool, cache = Shell.tool, Path.Combine(folder, "cache")
-    let inFolder (name: string) = Path.Combine(folder, name)
-    Shell.run "dotnet" [ tool; "init"; folder ] |> ignore
-    File.WriteAllText(inFolder "empty.fsx", "")
-    Environment.SetEnvironmentVariable("XDG_CACHE_HOME", cache)
-    Print.header "Start-up, from start to exit" [ "What"; "The first time"; "Later" ]
-
-    for what, words in
-        [ "groma run on the starter case", [ tool; "run"; inFolder "case.toml" ]
-          "groma script on the starter script", [ tool; "script"; inFolder "study.fsx" ]
-          "dotnet fsi on an empty script", [ "fsi"; inFolder "empty.fsx"; "--" ] ] do
-        let seconds =
-            [ for k in 0..5 do
-                  let clock = Stopwatch.StartNew()
-                  Shell.run "dotnet" (words @ [ "--out"; inFolder $"{what} {k}" ]) |> ignore
-                  clock.Elapsed.TotalSeconds ]
-
-        Print.row [ what; $"%.2f{seconds.Head} s"; $"%.2f{List.min seconds.Tail} s" ]
-
-    Directory.Delete(folder, true)
-    true

@@ -23,14 +23,14 @@ let private passSeconds (workload: Workload) =
 
 let limits () : bool =
     let peak, bandwidth = Peak.operations.Value, Peak.bandwidth.Value
-    // A species takes 66 operations a node, 53 of them for its entropies; the stress 21, the defects 28, the projection 7.
-    let operations, bytes = 188.0, 7.0 * 8.0
+    // A species takes 64 operations a node, 51 of them for its entropies; the stress 21, the defects 27, the projection 7.
+    let operations, bytes = 183.0, 7.0 * 8.0
 
     Print.header
         "The judge on one core, in nanoseconds a node and step"
         [ "N, M"; "Solver"; "Judge"; "Its pass over the frame"; "Of the peak"; "Of the streaming rate" ]
 
-    for workload, _, _ in AgainstBaseline.workloads do
+    for workload, _ in AgainstBaseline.workloads do
         let costs =
             Workload.fastest
                 [ (fun () -> Workload.solve 1 workload); (fun () -> Workload.check Solver.builtIn 1 workload) ]
@@ -54,7 +54,7 @@ let thirdOrder () : bool =
         "A checked third-order step, in checked steps of the paper's scheme (limit 5)"
         [ "N, M"; "One thread"; "Two" ]
 
-    [ for whole, _, _ in AgainstBaseline.workloads do
+    [ for whole, _ in AgainstBaseline.workloads do
           let workload = { whole with Steps = whole.Steps / 2; End = whole.End / 4.0 }
 
           let ratios =

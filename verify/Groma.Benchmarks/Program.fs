@@ -12,7 +12,7 @@ let private sections =
       "limits", Scaling.limits
       "judge", Judging.limits
       "third-order", Judging.thirdOrder
-      "start-up", Footprint.startUp
+      "start-up", StartUp.run
       "equal-error", EqualError.run ]
 
 [<EntryPoint>]

@@ -34,7 +34,7 @@ let primes () : bool =
     |> List.forall id
 
 /// An iteration of the banded solver reads and writes both species, and makes two products with the padded basis;
-/// parity halves the second.
+/// parity halves the second, and the first too unless the modes are few.
 let limits () : bool =
     let peak, bandwidth = Peak.operations.Value, Peak.bandwidth.Value
 
@@ -49,7 +49,8 @@ let limits () : bool =
             if workload.M = workload.N then
                 37.0 + 10.0 * Math.Log2(float workload.N), 32.0 + 8.0 * 14.0
             else
-                25.0 + 3.0 * float (Groma.Solver.HartleyBasis.StrideFor(2 * workload.M - 2)), 32.0
+                let padded = Groma.Solver.HartleyBasis.StrideFor
+                25.0 + float (padded (2 * workload.M - 2) + 2 * padded workload.M), 32.0
 
         Print.row
             [ $"{workload.N}, {workload.M}"

@@ -61,17 +61,26 @@ let private create (messages: TextWriter) (script: string) (arguments: string li
     let host = FsiEvaluationSession.GetDefaultConfiguration(Settings.fsi, useFsiAuxLib = false)
     FsiEvaluationSession.Create(host, words, Console.In, Console.Out, messages)
 
+/// Code that does nothing, and makes the compiler read what most scripts use.
+let private rehearsal =
+    """let _ = fun () ->
+    [ Groma.Verification.Study.ofCase Groma.Verification.Catalogue.all { Groma.Verification.Cases.blank with N = 8 } ]
+    |> List.map (fun study -> sprintf "%A" (study, 1.0 / 2.0))"""
+
 /// Whether the parent says to go on; if it has ended, the pipe is closed.
 let private awaitGo (pipe: string) =
     use reader = new AnonymousPipeClientStream(PipeDirection.In, pipe)
     reader.ReadByte() >= 0
 
 let run (pipe: string) (script: string) (arguments: string list) : int =
+    // The compiler blocks threads of the pool while it imports libraries. On few cores, it would wait seconds for more.
+    let workers, ports = Threading.ThreadPool.GetMinThreads()
+    Threading.ThreadPool.SetMinThreads(max workers 32, ports) |> ignore
     let messages = new Messages(Console.Error)
     let session = create messages script arguments
 
     if pipe <> "-" then
-        session.EvalInteractionNonThrowing "let _ = Groma.Verification.Cases.blank" |> ignore
+        session.EvalInteractionNonThrowing rehearsal |> ignore
 
         if not (awaitGo pipe) then exit Exit.interrupted
 

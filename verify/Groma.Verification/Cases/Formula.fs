@@ -17,28 +17,18 @@ let private call2 (f: Func<float, float, float>) (x: Expression) (y: Expression)
 
 let private constant (value: float) : Expression = Expression.Constant value
 
-let private unary: Map<string, float -> float> =
+/// Called directly: smoothing takes millions of values, and a delegate costs as much as the function.
+let private ofMath (name: string) (x: Expression) : Expression =
+    Expression.Call(nonNull (typeof<Math>.GetMethod(name, [| typeof<float> |])), x)
+
+let private unary: Map<string, Expression -> Expression> =
     Map
-        [ "sin", sin
-          "cos", cos
-          "tan", tan
-          "asin", asin
-          "acos", acos
-          "atan", atan
-          "sinh", sinh
-          "cosh", cosh
-          "tanh", tanh
-          "exp", exp
-          "log", log
-          "ln", log
-          "log10", log10
-          "log2", Math.Log2
-          "sqrt", sqrt
-          "abs", abs
-          "floor", floor
-          "ceil", ceil
-          "frac", (fun x -> x - floor x)
-          "sign", (fun x -> if Double.IsNaN x then x else float (sign x)) ]
+        [ for name in "Sin Cos Tan Asin Acos Atan Sinh Cosh Tanh Exp Log Log10 Log2 Sqrt Abs Floor".Split ' ' do
+              name.ToLowerInvariant(), ofMath name
+          "ln", ofMath "Log"
+          "ceil", ofMath "Ceiling"
+          "frac", call (Func<_, _>(fun x -> x - floor x))
+          "sign", call (Func<_, _>(fun x -> if Double.IsNaN x then x else float (sign x))) ]
 
 let private binary: Map<string, float -> float -> float> =
     Map
@@ -55,7 +45,9 @@ let private lacking =
 
 let private power (x: Expression) (y: Expression) =
     match y with
-    | :? ConstantExpression as two when obj.Equals(two.Value, 2.0) -> call (Func<_, _>(fun v -> v * v)) x
+    | :? ConstantExpression as two when obj.Equals(two.Value, 2.0) ->
+        let once = Expression.Variable typeof<float>
+        Expression.Block([ once ], Expression.Assign(once, x), Expression.Multiply(once, once)) :> Expression
     | _ -> Expression.Power(x, y)
 
 let private refuse (at: Position) (cause: string) =
@@ -65,7 +57,7 @@ let private application (at: Position) (word: string) (arguments: Expression lis
     let name = word.ToLowerInvariant()
 
     match unary.TryFind name, binary.TryFind name, arguments with
-    | Some f, _, [ x ] -> call (Func<_, _> f) x
+    | Some f, _, [ x ] -> f x
     | Some _, _, _ -> refuse at $"{name} takes one argument, not {arguments.Length} (decimals need a point)."
     | _, Some f, [ x; y ] -> call2 (Func<_, _, _> f) x y
     | _, Some f, _ :: _ :: _ when name = "min" || name = "max" -> List.reduce (call2 (Func<_, _, _> f)) arguments
