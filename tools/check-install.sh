@@ -32,8 +32,9 @@ done
 
 echo "-- on the SDK that Linux distributions ship"
 micromamba create -y -q -p "$work/sdk" -c conda-forge dotnet-sdk=10.0.100 >sdk.log 2>&1 || { cat sdk.log && exit 1; }
+use_old_sdk() { export DOTNET_ROOT=$work/sdk/lib/dotnet PATH=$work/sdk/lib/dotnet:$PATH; }
 (
-  export DOTNET_ROOT=$work/sdk/lib/dotnet PATH=$work/sdk/lib/dotnet:$PATH
+  use_old_sdk
   [[ $(dotnet --version) == 10.0.100 ]]
   mkdir old && cp -r packaged/feed old
   try_tool old run packaged/cases/short.toml
@@ -58,12 +59,12 @@ for library in Solver Formats Verification Sessions Reports; do
   grep -q '<summary>' "$work/cache/groma.${library,,}"/*/lib/*/"Groma.$library.xml"
 done
 
-echo "-- an upgrade, from a shallow clone with one more commit"
+echo "-- an upgrade, from a shallow clone with one more commit, built by that SDK"
 git clone --quiet --depth 1 "file://$repository" source
 echo '# Upgraded.' >>source/verify/Groma.Cli/Starter/case.toml
 GIT_COMMITTER_DATE="@$(($(git -C source log -1 --format=%ct) + 60)) +0000" \
   git -C source -c user.name=Groma -c user.email=groma@example.invalid commit --quiet --all --message Upgrade
-dotnet pack source -v quiet --output packaged/feed
+(use_old_sdk && dotnet pack source -v quiet --output packaged/feed)
 dotnet tool update Groma.Cli --source "$work/packaged/feed" --tool-path packaged/tool
 packaged/tool/groma init upgraded >/dev/null
 grep Upgraded upgraded/case.toml

@@ -55,17 +55,15 @@ let private show (renderer: Renderer) (path: string) (results: Judged.Results) =
 
 /// Results with hashes of the script and the solvers that they came from, by which a comparison names a cause.
 let private sourced (script: ScriptRecipe option) (plan: Plan) (results: Judged.Results) : Judged.Results =
-    let sources: SourceHash list =
+    let source (kind: SourceKind) (name: string) (hash: string) : SourceHash = { Kind = kind; Name = name; Hash = hash }
+
+    let sources =
         [ for recipe in Option.toList script do
               if recipe.TextHash <> "" then
-                  { Kind = SourceKind.Script
-                    Name = string (Path.GetFileName recipe.Path)
-                    Hash = recipe.TextHash }
+                  source SourceKind.Script (string (Path.GetFileName recipe.Path)) recipe.TextHash
           for solver in Plan.solvers plan do
               if solver.IsCommand then
-                  { Kind = SourceKind.Solver
-                    Name = solver.Name
-                    Hash = Text.sha256 (defaultArg solver.Identity "") } ]
+                  source SourceKind.Solver solver.Name (Text.sha256 (defaultArg solver.Identity "")) ]
 
     { results with Sources = List.distinct sources }
 
