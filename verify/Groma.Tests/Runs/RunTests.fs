@@ -162,6 +162,24 @@ let tests =
               equal (clauses Catalogue.all) (clauses (List.map wrapped Catalogue.all))
           }
 
+          test "densities too small for the judge's logarithm do not accuse the solver" {
+              for l in [ 1e-300; 1e-295 ] do
+                  let result =
+                      Ran.check
+                          Catalogue.all
+                          { Cases.blank with
+                              L = l
+                              N = 50
+                              M = 50
+                              Stress = Stress.Formula "3*t"
+                              Plus = Field.Formula "L*sin(2*pi*(x1+x2))/7"
+                              Smoothing = Smoothing.Sampled
+                              End = 0.04
+                              Steps = Steps.Count 10 }
+
+                  equal Verdict.Pass result.Verdict
+          }
+
           test "threads change no bit of the results" {
               for m in [ 8; 150 ] do
                   let prepared =

@@ -18,6 +18,10 @@ module internal EntropyRow =
     [<Literal>]
     let Ln2 = 0.6931471805599453
 
+    /// A smaller density is taken to be this.
+    [<Literal>]
+    let Thinnest = 1e-300
+
 
     /// d·2 artanh s, added to a sum. The series in s² is interpolated at seven Chebyshev points.
     let inline private addSeries<'L, 'V when Lanes<'L, 'V>> (d: 'V) (s: 'V) (sum: 'V) : 'V =

@@ -84,7 +84,7 @@ module internal RowScan =
                 squares <- 'L.MulAdd(counted, here, squares)
                 gap <- 'L.Max(gap, 'L.Abs(load<'V> above i - here))
                 // A density at or below zero has no entropy; whether it may be negative is another check's business.
-                let positive = 'L.Max(d, 'L.All 1e-300)
+                let positive = 'L.Max(d, 'L.All EntropyRow.Thinnest)
 
                 if isWide () then
                     fetch upcoming node

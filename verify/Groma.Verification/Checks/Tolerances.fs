@@ -34,7 +34,7 @@ module internal Tolerances =
         let n = float brief.N
         let stress = brief.Precision.FixedPoint + Precision.stressRoundOff brief.Precision brief.N size
         let sum = (2.0 * n + 8.0) * Floats.epsilon
-        let gap = max density (2.0 * roundOff * n)
+        let gap = max (max density (2.0 * roundOff * n)) EntropyRow.Thinnest
         // |x ln x − y ln y| ≤ gap·(2 + |ln x|), with x kept at or above the gap, where the slope is worst.
         let steepest =
             max (abs (log (max gap -(larger (fun s -> -s.MinDensity.Value) now)))) (log (largestDensity now + Math.E))
