@@ -173,6 +173,7 @@ let tests =
                       let isOpen = source = Path.Combine(box.Path "out", name)
                       Storage.move source (if isOpen then box.Path "out/.groma" else target)
 
+                  // fsharplint:disable-next-line RedundantNewKeyword
                   using (new OutputFolder(box.Path "out", rename)) (fun folder ->
                       Expect.throwsC (fun () -> folder.Begin(earlier, [], false)) (_.Message >> mentions name))
 
