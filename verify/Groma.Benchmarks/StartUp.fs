@@ -5,11 +5,6 @@ open System
 open System.Diagnostics
 open System.IO
 
-let private timed (action: unit -> unit) =
-    let clock = Stopwatch.StartNew()
-    action ()
-    clock.Elapsed.TotalSeconds
-
 let private publish (folder: string) =
     let project = Path.Combine(AppContext.BaseDirectory, "../../Groma.Cli")
 
@@ -49,7 +44,7 @@ let private watched (groma: string) (script: string) (out: string) =
                   Threading.Thread.Sleep 6000
                   File.AppendAllText(script, "\n")
 
-              timed awaitPass ]
+              Workload.seconds awaitPass ]
     finally
         watcher.Kill true
 
@@ -63,7 +58,8 @@ let run () : bool =
     Print.header "From start to exit" [ "What"; "The first time"; "Later, best of five"; "Aim" ]
 
     let repeated (command: string) (file: string) =
-        [ for _ in 0..5 -> timed (fun () -> Shell.run groma [ command; inFolder file; "--out"; out ] |> ignore) ]
+        [ for _ in 0..5 ->
+              Workload.seconds (fun () -> Shell.run groma [ command; inFolder file; "--out"; out ] |> ignore) ]
 
     for what, seconds, aim in
         [ "The starter case", repeated "run" "case.toml", 0.5

@@ -78,12 +78,12 @@ module internal Workload =
         |> List.transpose
         |> List.map (List.minBy _.Seconds)
 
-    let fastestSeconds (action: unit -> unit) : float =
-        List.min
-            [ for _ in 1..5 do
-                  let clock = Stopwatch.StartNew()
-                  action ()
-                  clock.Elapsed.TotalSeconds ]
+    let seconds (action: unit -> unit) : float =
+        let clock = Stopwatch.StartNew()
+        action ()
+        clock.Elapsed.TotalSeconds
+
+    let fastestSeconds (action: unit -> unit) : float = List.min [ for _ in 1..5 -> seconds action ]
 
 module internal Print =
     let row (cells: string list) : unit = printfn "| %s |" (String.concat " | " cells)

@@ -41,15 +41,10 @@ let private suite (name: string, seconds: float, cases: (string * Verdict * stri
                     let text = XText(legal $"{Verdict.name verdict}: {message}")
                     [ element "failure" [ "type", Verdict.name verdict; "message", message ] [ text ] ] ]
 
-/// Gives a name back the first time, and then as "name [2]" and so on, which none of the given ones is.
-let private numbering (given: (string * string) list) : string -> string -> string =
-    let taken, seen = HashSet(List.map ((<||) (+)) given), HashSet()
-
-    fun scope name ->
-        if seen.Add(scope + name) then
-            name
-        else
-            Seq.initInfinite (fun k -> $"{name} [{k + 2}]") |> Seq.find (fun free -> taken.Add(scope + free))
+/// Makes names differ that are equal together with the scope before them.
+let private numbered (scoped: (string * string) list) : string list =
+    Text.numbered (fun whole -> whole, "") [ for scope, name in scoped -> scope + name ]
+    |> List.map2 (fun (scope: string, _) whole -> whole.Substring scope.Length) scoped
 
 /// Jenkins cuts a class name at its last dot, so U+2024 stands in. GitLab keeps one case for each suite_class_name.
 let private renamed (suites: (string * float * (string * Verdict * string) list) list) =
@@ -59,16 +54,16 @@ let private renamed (suites: (string * float * (string * Verdict * string) list)
               let kind, _, _ = List.head cases
               kind, (legal name).Replace('.', '\u2024') ]
 
-    let names = List.map ((<||) (numbering heads)) heads
-    let scope (name: string) = $"{name}_{name}_"
+    let names = numbered heads
 
-    let caseName =
-        numbering
-            [ for name, (_, _, cases) in List.zip names suites do
-                  for case, _, _ in cases -> scope name, legal case ]
+    let caseNames =
+        [ for name, (_, _, cases) in List.zip names suites do
+              for case, _, _ in cases -> $"{name}_{name}_", legal case ]
+        |> numbered
+        |> Queue
 
     [ for name, (_, seconds, cases) in List.zip names suites ->
-          name, seconds, [ for case, verdict, message in cases -> caseName (scope name) (legal case), verdict, message ] ]
+          name, seconds, [ for _, verdict, message in cases -> caseNames.Dequeue(), verdict, message ] ]
 
 let render (results: Judged.Results) : string =
     let describe (check: Judged.Check) =

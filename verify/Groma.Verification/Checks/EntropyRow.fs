@@ -27,14 +27,8 @@ module internal EntropyRow =
     let inline private addSeries<'L, 'V when Lanes<'L, 'V>> (d: 'V) (s: 'V) (sum: 'V) : 'V =
         let z = s * s
 
-        let high =
-            'L
-                .MulAdd(
-                    z,
-                    'L.MulAdd(z, 'L.All 0.16837813568898644, 'L.All 0.18121922003893642),
-                    'L.All 0.22223434921408206
-                )
-
+        let top = 'L.MulAdd(z, 'L.All 0.16837813568898644, 'L.All 0.18121922003893642)
+        let high = 'L.MulAdd(z, top, 'L.All 0.22223434921408206)
         let middle = 'L.MulAdd(z, 'L.MulAdd(z, high, 'L.All 0.2857141601597565), 'L.All 0.40000000061773056)
         'L.MulAdd(d * s, 'L.MulAdd(z, 'L.MulAdd(z, middle, 'L.All 0.6666666666655285), 'L.All 2.0000000000000004), sum)
 

@@ -202,7 +202,7 @@ module internal RowScan =
             worst <- 'L.Max(worst, gap)
             sum <- sum + gap
 
-        if Double.IsNaN('L.Sum sum) then nan else 'L.Highest worst
+        highestUnlessNaN<'L, 'V> worst sum
 
     let mask (n: int) : PaddedRow =
         let row = PaddedRow n

@@ -62,7 +62,7 @@ module private StageRow =
             jump <- 'L.Max(jump, 'L.Abs(load<'V> v (k * width () + 1) - here))
             sum <- sum + speed
 
-        let speed = if Double.IsNaN('L.Sum sum) then nan else 'L.Highest fastest
+        let speed = highestUnlessNaN<'L, 'V> fastest sum
         { Outflow = max speed ('L.Highest jump); Speed = speed; Carried = 0.0 }
 
 /// The stages of the third-order scheme in the judge's own numerics.

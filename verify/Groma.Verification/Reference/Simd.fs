@@ -130,6 +130,10 @@ type Portable =
 
                 found
 
+/// The highest lane of running maxima, or NaN if the sum that was kept beside them is.
+let inline highestUnlessNaN<'L, 'V when Lanes<'L, 'V>> (maxima: 'V) (sum: 'V) : float =
+    if Double.IsNaN('L.Sum sum) then nan else 'L.Highest maxima
+
 /// Transposes a square as wide as a vector. Its rows are the given numbers apart.
 let inline transposeSquare (source: Span<float>) (sourceStride: int) (target: Span<float>) (targetStride: int) : unit =
     if Avx.IsSupported && width () % 4 = 0 then

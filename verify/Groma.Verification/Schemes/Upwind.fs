@@ -50,8 +50,7 @@ let inline private rowDefects<'L, 'V when Lanes<'L, 'V>>
             sumPlus <- sumPlus + ofPlus
             sumMinus <- sumMinus + ofMinus
 
-    (if Double.IsNaN('L.Sum sumPlus) then nan else 'L.Highest worstPlus),
-    (if Double.IsNaN('L.Sum sumMinus) then nan else 'L.Highest worstMinus)
+    highestUnlessNaN<'L, 'V> worstPlus sumPlus, highestUnlessNaN<'L, 'V> worstMinus sumMinus
 
 /// Finds the defect of each row of a step, for each species.
 [<Sealed>]
