@@ -143,8 +143,8 @@ let command: Command * string =
           columns
           by
           table
-          RunCommands.expect
-          RunCommands.atLeast
+          OrderDemands.expect
+          OrderDemands.atLeast
           RunCommands.within
           floor ]
 
@@ -163,7 +163,8 @@ let command: Command * string =
           yield format
           yield out ]
     <| fun parsed ->
-        let expected, path, folder = RunCommands.expected parsed, Commands.path parsed file, Options.folder parsed out
+        let ofOthers, demands = OrderDemands.read parsed
+        let path, folder = Commands.path parsed file, Options.folder parsed out
 
         let write =
             defaultArg (Options.choice parsed format formats) (if Options.isSet parsed json then asJson else asText)
@@ -176,7 +177,8 @@ let command: Command * string =
                     { Resolution = Options.value parsed resolution
                       Dimension = Options.whole parsed dimension 10
                       Ratio = Options.number parsed ratio "a number above 1" (fun x -> x > 1.0) }
-                  Expectation = defaultArg expected Expectation.Observed
+                  Expectation = ofOthers
+                  Demands = demands
                   Floor = Options.number parsed floor "a number from 0 up" (fun x -> x >= 0.0)
                   By = Options.value parsed by
                   Columns = Options.value parsed columns
@@ -200,7 +202,11 @@ let command: Command * string =
         Console.Out.Write(write analysis)
         let verdicts = analysis.Tables |> List.collect _.Columns |> List.map _.Verdict
 
-        if reported = Some Exit.interrupted then Exit.interrupted
-        elif expected.IsSome then Exit.ofVerdict (Verdict.combine verdicts)
-        elif List.contains Verdict.Fail verdicts then Exit.failed
-        else Exit.passed
+        if reported = Some Exit.interrupted then
+            Exit.interrupted
+        elif ofOthers <> Expectation.Observed || not demands.IsEmpty then
+            Exit.ofVerdict (Verdict.combine verdicts)
+        elif List.contains Verdict.Fail verdicts then
+            Exit.failed
+        else
+            Exit.passed

@@ -187,34 +187,38 @@ let private checkJudged (sheet: Sheet) (resolution: Resolution) (areErrors: bool
     then
         ask "looks like rates, but they are not those of any other column"
 
-/// The columns to judge, and the others with the reason.
+/// The columns to judge, and the others with the reason. One of which an order is demanded is judged in any case.
 let assign
     (sheet: Sheet)
     (resolution: Resolution)
     (areErrors: bool)
     (chosen: string list)
+    (demanded: TextColumn list)
     : TextColumn list * (TextColumn * string) list =
-    let others, picked =
-        List.except (Option.toList resolution.Column) sheet.Columns,
-        List.distinct (List.map (pick sheet "--columns") chosen)
+    let others = List.except (Option.toList resolution.Column) sheet.Columns
+    let picked = List.map (pick sheet "--columns") chosen
+    let named = List.distinct (picked @ demanded)
 
     let leftOut =
-        [ for column in List.except picked others do
-              for why in
-                  Option.toList (
-                      if chosen.IsEmpty then whyLeftOut sheet resolution areErrors column else Some "not in --columns"
-                  ) -> column, why ]
+        [ for column in List.except named others do
+              match
+                  if chosen.IsEmpty then whyLeftOut sheet resolution areErrors column else Some "not in --columns"
+              with
+              | Some why -> column, why
+              | None -> () ]
 
-    match List.except others picked, List.except (List.map fst leftOut) others with
-    | own :: _, _ -> refuse sheet $"--columns names {Text.excerpt own.Name}, which is the resolution."
+    match List.except others named, List.except (List.map fst leftOut) others with
+    | own :: _, _ ->
+        let naming = if List.contains own picked then "--columns names" else "an order is demanded of"
+        refuse sheet $"{naming} {Text.excerpt own.Name}, which is the resolution."
     | _, [] ->
         refuse
             sheet
             $"there is no column of values beside the resolution. --columns names any that are. {listing sheet}"
     | _, judged when chosen.IsEmpty ->
-        List.iter (checkJudged sheet resolution areErrors judged.Length) judged
+        List.iter (checkJudged sheet resolution areErrors judged.Length) (List.except demanded judged)
         judged, leftOut
-    | _ -> picked, leftOut
+    | _ -> named, leftOut
 
 /// In Groma's exports of a sweep, the coarsest level has no difference, and the next has no order.
 let holdsDifferences (sheet: Sheet) (resolution: Resolution) (column: TextColumn) : bool =

@@ -4,16 +4,23 @@ module internal Groma.Verification.TableOrders
 open System
 open Groma.Formats.TableColumns
 
+/// What one column must show. It is given by its name or number.
+type ColumnDemand = { Column: string; Expectation: Expectation }
+
 /// The options of groma order. Columns are names or numbers, with commas between.
 type Request =
-    { Path: string
-      AreErrors: bool
-      Mesh: TableResolution.Given
-      Expectation: Expectation
-      Floor: float option
-      Columns: string option
-      By: string option
-      Table: int option }
+    {
+        Path: string
+        AreErrors: bool
+        Mesh: TableResolution.Given
+        /// Of every column that has no demand of its own.
+        Expectation: Expectation
+        Demands: ColumnDemand list
+        Floor: float option
+        Columns: string option
+        By: string option
+        Table: int option
+    }
 
 /// One table of the file, or one group of its rows.
 type Reading =
@@ -42,6 +49,7 @@ let request (path: string) : Request =
       AreErrors = false
       Mesh = { Resolution = None; Dimension = None; Ratio = None }
       Expectation = Expectation.Observed
+      Demands = []
       Floor = None
       Columns = None
       By = None
@@ -69,7 +77,26 @@ let private resolutionsOf (request: Request) (sheet: Sheet) =
         |> List.filter (fun column ->
             varies column && (TableMeshes.isProposed column || TableNames.isLevel column.Heading))
 
-let private ofGroup (request: Request) (title: string) (group: TableGroups.Group) : Reading =
+/// The demands on a table's columns, by their numbers. A name may belong to another table of the file.
+let private demandsOn (request: Request) (sheet: Sheet) : Map<int, Expectation> =
+    let named =
+        [ for demand in request.Demands do
+              match tryPick sheet demand.Column with
+              | Some column -> column, demand.Expectation
+              | None -> () ]
+
+    for column, count in List.countBy fst named do
+        if count > 1 then
+            refuse sheet $"an order is demanded twice of the column {Text.excerpt column.Name}. Name each column once."
+
+    Map [ for column, expectation in named -> column.Number, expectation ]
+
+let private ofGroup
+    (request: Request)
+    (demands: Map<int, Expectation>)
+    (title: string)
+    (group: TableGroups.Group)
+    : Reading =
     let references, rows =
         Array.init group.Sheet.Lines.Length id
         |> Array.partition (isReferenceRow group.Sheet (resolutionsOf request group.Sheet))
@@ -87,6 +114,9 @@ let private ofGroup (request: Request) (title: string) (group: TableGroups.Group
             resolution
             request.AreErrors
             (List.collect (namesIn sheet) (Option.toList request.Columns))
+            (sheet.Columns |> List.filter (fun column -> demands.ContainsKey column.Number))
+
+    let expectationOf (column: TextColumn) = defaultArg (demands.TryFind column.Number) request.Expectation
 
     let own = Option.toList resolution.Column
     checkMarks sheet (if resolution.Scale.IsSize then [] else own) (own @ judged)
@@ -146,7 +176,7 @@ let private ofGroup (request: Request) (title: string) (group: TableGroups.Group
         (taken, column),
         (if request.Floor.IsSome then Columns.create else Columns.allowingPlateau)
             column.Name
-            request.Expectation
+            (expectationOf column)
             sequence
 
     let taken, columns = List.unzip (List.map estimate judged)
@@ -177,23 +207,47 @@ let private ofGroup (request: Request) (title: string) (group: TableGroups.Group
         [ for column, why in leftOut do
               if Array.exists TableCell.startsLikeNumber column.Cells then
                   $"the column {Text.excerpt column.Name} ({why})"
+          for column in judged do
+              if not request.Demands.IsEmpty && expectationOf column = Expectation.Observed then
+                  $"the column {Text.excerpt column.Name} (not judged: no order is demanded of it)"
           if request.AreErrors then
               yield! [ for line in exact.Lines -> $"line {line} (exact values)" ] ] }
 
 let private ofTable (request: Request) (title: string) (found: TableText.Found) =
     let sheet = ofFound request.Path found
+    let demands = demandsOn request sheet
 
     let isOneSeries () =
         try
-            (ofGroup request title { Key = []; Sheet = sheet }).Table.Columns
+            (ofGroup request demands title { Key = []; Sheet = sheet }).Table.Columns
             |> List.forall (fun column ->
                 column.Estimate.Orders.Length > 1
                 && Array.max column.Estimate.Orders - Array.min column.Estimate.Orders < 0.25)
         with Input.Refused _ ->
             false
 
-    TableGroups.split sheet (resolutionsOf request sheet) (Option.map (namesIn sheet) request.By) isOneSeries
-    |> List.map (ofGroup request title)
+    let groups =
+        TableGroups.split sheet (resolutionsOf request sheet) (Option.map (namesIn sheet) request.By) isOneSeries
+
+    for label, _ in List.collect (fun (group: TableGroups.Group) -> group.Key) groups do
+        if
+            sheet.Columns
+            |> List.exists (fun column -> column.Name = label && demands.ContainsKey column.Number)
+        then
+            refuse sheet $"an order is demanded of {Text.excerpt label}, which tells the series apart."
+
+    List.map (ofGroup request demands title) groups
+
+let private refuseUnknownDemands (request: Request) (tables: TableText.Found list) =
+    let sheets = lazy (List.map (ofFound request.Path) tables)
+
+    for demand in request.Demands do
+        if sheets.Value |> List.forall (fun sheet -> (tryPick sheet demand.Column).IsNone) then
+            let columns = sheets.Value |> List.map listing |> List.distinct |> List.truncate 3 |> String.concat " "
+
+            BadFile.refuse
+                request.Path
+                $"an order is demanded of {Text.excerpt demand.Column}, which is no column. {columns}"
 
 /// The file's tables with their orders, notes on how they were read, and all numbers that were left out.
 let analyse (request: Request) : Analysis =
@@ -223,10 +277,12 @@ let analyse (request: Request) : Analysis =
         with Input.Refused cause when all.Length > 1 && request.Table.IsNone ->
             Input.refuse $"{cause} This is table {number} of {all.Length}; --table K reads only one."
 
-    let readings =
-        List.concat
-            [ for k, found in List.indexed all do
-                  if request.Table |> Option.forall ((=) (k + 1)) then read (k + 1) found ]
+    let chosen =
+        [ for k, found in List.indexed all do
+              if request.Table |> Option.forall ((=) (k + 1)) then k + 1, found ]
+
+    refuseUnknownDemands request (List.map snd chosen)
+    let readings = chosen |> List.collect (fun (number, found) -> read number found)
 
     { Readings = readings
       Notes =
