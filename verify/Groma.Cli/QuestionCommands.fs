@@ -48,7 +48,8 @@ let accuracy: Command * string =
                   yield! [ target.Name; Text.exact error ] ]
 
         RunCommands.withCase parsed (fun path case ->
-            let study = AccuracyStudy.create solver (candidates parsed choice) goal case
+            let folder = Folders.choose options (AccuracyStudy.title case)
+            let study = AccuracyStudy.create folder solver (candidates parsed choice) goal case
 
             let plan =
                 Recipes.create
@@ -58,13 +59,10 @@ let accuracy: Command * string =
                     [ study ]
 
             Plan.validate plan.Studies |> ignore
+            let run () = Session.run ReportFolders.renderer { options with Out = Some folder } [] plan
 
             if Options.isSet parsed json then
-                let folder = Folders.choose options plan.Title
-
-                let code =
-                    Commands.aside (fun () ->
-                        Session.run ReportFolders.renderer { options with Out = Some folder } [] plan)
+                let code = Commands.aside run
 
                 if code <> Exit.interrupted then
                     let isWritten = List.contains AccuracyStudy.jsonName (ResultsFile.load folder).Files
@@ -73,12 +71,12 @@ let accuracy: Command * string =
                         if isWritten then
                             File.ReadAllText(Path.Combine(folder, AccuracyStudy.jsonName))
                         else
-                            AccuracyStudy.json [] case None None
+                            AccuracyStudy.json folder [] case None None
                     )
 
                 code
             else
-                Session.run ReportFolders.renderer options [] plan)
+                run ())
 
 let search: Command * string =
     let check, problems =
@@ -106,7 +104,7 @@ let search: Command * string =
             defaultArg (Options.whole parsed problems 1_000_000) 2000,
             defaultArg (Options.givenSeed parsed) Suites.quickSeed
 
-        let solver = SolverChoice.toSolver choice
+        let solver = SolverChoice.toSolver (SolverChoice.withoutShift choice)
         let study = Search.study bound solver seed count
         let words = [ "search"; "--check"; id; "--problems"; string count ], seed, SolverChoice.words choice
 

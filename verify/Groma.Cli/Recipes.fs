@@ -131,10 +131,36 @@ let private sweepStudy (solver: Solver) (recipe: SweepRecipe) =
         let name = String.concat " and " (sweep.Name :: List.map (fst >> Levels.label) further)
         Sweep.toStudyWith solver further { sweep with Name = name; Expectation = recipe.Expectation }
 
-/// The source is the case file's name, for the command line.
+/// The study with, in each remedy, the demand that its own solutions meet.
+let private withTriedFlags (source: string) (solver: Solver) (recipe: SweepRecipe) (study: Study) =
+    let attempt (outputs: JobOutput list) (claims: (string * Shown) list) : TriedFlags.Trial option =
+        let trial (expectation: Expectation) (flag: string) : TriedFlags.Trial =
+            let changed = { recipe with Expectation = expectation }
+
+            { Tables = ((sweepStudy solver changed).Conclude.Value outputs).Convergence
+              FlagFor = fun _ -> flag
+              Command =
+                if source = "" then
+                    None
+                else
+                    Some(Text.commandLine ("groma" :: "sweep" :: source :: sweepOptions changed)) }
+
+        match List.distinct (List.map snd claims), Demand.Of recipe.Expectation with
+        | [ Shown.Exact ], _ -> Some(trial Expectation.exact "--expect exact")
+        | [ Shown.LowerBound order ], Demand.Order(_, window) ->
+            Some(trial (Expectation.atLeastWithin order window) $"--at-least {Text.exact order}")
+        | _ -> None
+
+    let conclude (outputs: JobOutput list) =
+        let found = study.Conclude.Value outputs
+        { found with Convergence = TriedFlags.add (attempt outputs) found.Convergence }
+
+    { study with Conclude = Some conclude }
+
+/// The source is the case file's name, for the command line. Merged shards have none.
 let sweep (source: string) (recipe: SweepRecipe) : Plan =
     let solver = SolverChoice.toSolver recipe.Solver
-    let study = sweepStudy solver recipe
+    let study = sweepStudy solver recipe |> withTriedFlags source solver recipe
 
     create study.Name ("sweep" :: source :: sweepOptions recipe) [ "sweep"; writeSweep recipe ] [ study ]
 

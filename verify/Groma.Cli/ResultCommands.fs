@@ -134,7 +134,7 @@ let report: Command * string =
         | path when not (Directory.Exists path) -> Input.refuse $"{path}: no such folder."
         | path when File.Exists(Path.Combine(path, ResultsFile.name)) ->
             let results = ReportFolders.renderAgain path
-            say $"{(Verdict.name results.Verdict).ToUpperInvariant()}: {results.Summary}"
+            say $"{(Verdict.label results.Verdict).ToUpperInvariant()}: {results.Summary}"
             say $"Report: {Path.Combine(path, Report.pageName)}"
             Exit.ofVerdict results.Verdict
         | path ->

@@ -45,6 +45,9 @@ let private refuseSameFolder (options: SessionOptions) (folder: string) =
 let run: Command * string =
     let checks = Options.text "--checks" "all|none" "With none, only solve. The default is all."
 
+    let demand =
+        Options.text "--demand" "ID,..." "Also fail if one of these invariants breaks, though the scheme waives it."
+
     let from =
         Options.text "--from" "DIR" "Go on from the finished run in DIR, with its clock, strain, scheme and weights."
 
@@ -53,24 +56,29 @@ let run: Command * string =
         "Solve one case, check every step, and write its trajectory and time series."
         "groma run case.toml --out reports/mine"
         [ caseFile ]
-        ([ checks; from ] @ SolverChoice.options @ Options.running)
+        ([ checks; demand; from ] @ SolverChoice.options @ Options.running)
     <| fun parsed ->
         let options, folder = Options.session parsed, Options.folder parsed from
         Option.iter (refuseSameFolder options) folder
 
-        let chosen =
-            defaultArg (Options.choice parsed checks [ "all", Some Catalogue.all; "none", None ]) (Some Catalogue.all)
+        let isChecked = defaultArg (Options.choice parsed checks [ "all", true; "none", false ]) true
+        let demanded = defaultArg (Options.value parsed demand |> Option.map SolverChoice.idsOf) []
 
-        let earlier = Option.map (EarlierRun.read chosen.IsSome) folder
+        if not (isChecked || demanded.IsEmpty) then
+            Input.refuse "--demand has no use with --checks none."
+
+        let earlier = Option.map (EarlierRun.read isChecked) folder
 
         let choice =
             SolverChoice.read parsed
             |> Option.foldBack (fun (one: EarlierRun) -> inheriting parsed one.Run) earlier
 
         let solver = SolverChoice.toSolver choice
+        let chosen = if isChecked then Some(Scheme.demanding demanded solver.Scheme) else None
 
         let flags =
-            [ if chosen.IsNone then yield! [ "--checks"; "none" ]
+            [ if not isChecked then yield! [ checks.Name; "none" ]
+              if not demanded.IsEmpty then yield! [ demand.Name; String.Join(',', demanded) ]
               for one in Option.toList folder do
                   yield! [ from.Name; one ]
               yield! SolverChoice.words choice ]
@@ -206,7 +214,7 @@ let audit: Command * string =
           Options.out
           Options.threads ]
     <| fun parsed ->
-        let options, choice = Options.session parsed, SolverChoice.read parsed
+        let options, choice = Options.session parsed, SolverChoice.withoutShift (SolverChoice.read parsed)
 
         let request =
             { AuditedFile.request (Commands.path parsed trajectory) with

@@ -70,7 +70,7 @@ module internal SolverChoice =
            Tolerance = None
            Timeout = None |}
 
-    let private idsOf (given: string) =
+    let idsOf (given: string) =
         match given.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries) with
         | [| "none" |] -> []
         | ids -> List.ofArray ids
@@ -106,6 +106,14 @@ module internal SolverChoice =
         |> List.collect (fun (option, value) ->
             [ for given in Option.toList value do
                   yield! [ option.Name; given ] ])
+
+    /// For a command that solves no shifted problem, where that promise would pass untested.
+    let withoutShift (choice: SolverChoice) : SolverChoice =
+        if choice.Promises |> Option.exists (List.contains Scheme.ShiftId) then
+            Input.refuse
+                $"Only conform, run, sweep and accuracy test the promise {Scheme.ShiftId}. Leave it out of --promise here."
+
+        choice
 
     let private given (change: 'Value -> 'T -> 'T) (value: 'Value option) (subject: 'T) =
         Option.foldBack change value subject

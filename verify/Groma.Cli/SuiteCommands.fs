@@ -54,8 +54,7 @@ let properties: Command * string =
         "Try the solver on generated problems; a failure is shrunk to a case file."
         "groma properties --cases 100000 --seed 7"
         []
-        ([ cases; Options.seed; SolverChoice.solver; SolverChoice.scheme; SolverChoice.regularisation ]
-         @ Options.running)
+        ([ cases; Options.seed; SolverChoice.stiffness ] @ SolverChoice.options @ Options.running)
     <| fun parsed ->
         let options, choice, title = Options.session parsed, SolverChoice.read parsed, "Generated problems"
 
@@ -65,6 +64,6 @@ let properties: Command * string =
 
         let words = [ "properties"; "--cases"; string count ], seed, SolverChoice.words choice
 
-        let solver = SolverChoice.toSolver choice
+        let solver = SolverChoice.toSolver (SolverChoice.withoutShift choice)
         let plan = Recipes.seeded title words [ Studies.propertiesOf solver seed count ]
         runPlan options [] { plan with OtherSolvers = [ solver ] }

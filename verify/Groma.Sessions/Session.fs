@@ -131,7 +131,7 @@ let private compute
 
     match options.Shard with
     | None ->
-        let results, texts = Plan.conclude plan finished timed
+        let results, texts = Plan.conclude folder.Path plan finished timed
         // A resumed run holds seconds from another sitting, which this pace says nothing about.
         let stored = { sourced script plan results with Pace = if options.Resume then None else Some pace }
         publish renderer folder finished [] (stored, texts)
@@ -247,7 +247,7 @@ let private join
 
     let results =
         within folder begun renderer.StandardNames false (fun () ->
-            let concluded, texts = Plan.conclude plan finished begun
+            let concluded, texts = Plan.conclude path plan finished begun
             publish renderer folder finished [] (sourced script plan concluded, texts))
 
     show renderer path results

@@ -36,7 +36,7 @@ let private overTime (run: Judged.Run) (title: string) (plot: Lines) =
     { Title = title; Content = Lines content }
 
 let private quantity (run: Judged.Run) (title: string) (label: string) (series: Series) =
-    let y = if run.Verdict = Verdict.Pass then linear label else Axes.forBlowUp label series.Y
+    let y = if Verdict.isTrouble run.Verdict then Axes.forBlowUp label series.Y else linear label
     overTime run title (Axes.plotting (linear "t") y [ series ])
 
 /// Shares of a bound against the line at 1, above which a check fails.
@@ -80,7 +80,7 @@ let private failure (run: Judged.Run) (plots: RunPlots) (check: Judged.Check) =
 
 /// The nodes that the kernel's checks name are modes and offsets, not places.
 let private placeOfFailure (run: Judged.Run) =
-    Explanation.failedChecks run
+    RunRemedy.failedChecks run
     |> List.tryHead
     |> Option.filter (fun check ->
         Catalogue.all
@@ -101,7 +101,7 @@ let private densities (run: Judged.Run) (name: string) (snapshots: Snapshot list
 
     // One colour scale shows how a pattern fades. Under a blow-up it would leave nothing else to see.
     let frame (snapshot: Snapshot) =
-        let difference, scaled = signed snapshot, (if run.Verdict = Verdict.Pass then snapshots else [ snapshot ])
+        let difference, scaled = signed snapshot, (if Verdict.isTrouble run.Verdict then [ snapshot ] else snapshots)
         let range = Axes.rangeOf (scaled |> List.collect (fun one -> [ one.Plus; one.Minus ]))
         let low, high = Axes.rangeOf (List.map signed scaled)
         let size = max (abs low) (abs high)
@@ -184,7 +184,7 @@ let create (results: Judged.Results) (index: int) (run: Judged.Run) : RunCharts 
 
     match run.Plots with
     | Some plots when not (Explanation.gaveNothing run) ->
-        let failed = Explanation.failedChecks run |> List.tryHead |> Option.bind (failure run plots)
+        let failed = RunRemedy.failedChecks run |> List.tryHead |> Option.bind (failure run plots)
         let response = [ for chart in Option.toList (stressStrain run plots) -> "stress-strain", chart ]
         let inFull charts = if run.Study.IsNone then named charts else []
 

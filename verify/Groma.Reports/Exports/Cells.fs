@@ -22,10 +22,14 @@ let private orderAt (column: Judged.Column) (level: int) =
 
 /// The coarsest level has no difference; any other missing value is not finite, and says so.
 let private valueAt (format: float -> string) (column: Judged.Column) (level: int) =
-    if level = 0 && Double.IsNaN column.Values.[0] && column.Estimate.Behaviour <> Behaviour.Invalid then
-        ""
-    else
-        format column.Values.[level]
+    let holdsDifferences =
+        match column.Facts.Measure with
+        | Some measure -> measure.IsDifferences
+        | None ->
+            Double.IsNaN column.Values.[0]
+            && (column.Estimate.TooFewLevels || not column.Estimate.Behaviour.IsInvalid)
+
+    if level = 0 && holdsDifferences then "" else format column.Values.[level]
 
 let rows (value: Judged.Column -> float -> string) (order: float -> string) (table: Judged.Table) : string list list =
     [ for level, size in Array.indexed table.Levels ->
@@ -103,3 +107,10 @@ let extras (column: Judged.Column) : string =
       for bar in Option.toList column.Facts.Uncertainty do
           $"uncertainty ± {Text.digits 3 bar}" ]
     |> Text.list
+
+/// Each column that does not pass, with what to do about it.
+let remedies (table: Judged.Table) : (Judged.Column * string) list =
+    [ for column in table.Columns do
+          match column.Facts.Remedy with
+          | Some remedy -> column, Text.oneLine (RemedyWords.ofRemedy remedy)
+          | None -> () ]

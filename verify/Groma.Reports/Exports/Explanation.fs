@@ -21,15 +21,8 @@ let private ofRemarks (remarks: Remark list) =
       Remedies = said Words.remedy
       Details = (said Words.statement).[1..] }
 
-/// The failed checks, earliest first. Where the solver is accused, those that accuse it come before the rest.
-let failedChecks (run: Judged.Run) : Judged.Check list =
-
-    run.Checks
-    |> List.filter (fun check -> check.Verdict = Verdict.Fail)
-    |> List.sortBy (fun check -> check.Facts.IsExcused, check.FirstViolation)
-
 /// Whether the solver broke before its first step, so that there is nothing of its own to show.
-let gaveNothing (run: Judged.Run) : bool = run.Steps = 0 && not run.IsComplete && (failedChecks run).IsEmpty
+let gaveNothing (run: Judged.Run) : bool = run.Steps = 0 && not run.IsComplete && (RunRemedy.failedChecks run).IsEmpty
 
 /// Results that did not store the first violation have the worst.
 let brokenClause (check: Judged.Check) : ClauseResult option =
@@ -52,30 +45,11 @@ let numbers (clause: ClauseResult) : string =
 let placeOf (clause: ClauseResult) : string =
     Problems.place (Some clause.Step) (Some clause.Time) clause.Species clause.Node
 
-let private usualRemedy (run: Judged.Run) (check: Judged.Check) =
-    let step = defaultArg check.FirstViolation 0
-
-    if run.Diagnosis = Diagnosis.CheckFailed then
-        "Either the check's claim is false here, or its tolerance leaves out round-off, which Observation.NodeTolerance gives."
-    elif run.LeftHypothesesAt = Some 0 then
-        "Make both initial densities nonnegative: the slope of ρ in x1 must stay above −L."
-    elif run.Diagnosis = Diagnosis.LeftHypotheses then
-        "Take shorter steps."
-    elif check.Id = CaseChecks.initialData.Id then
-        "Compare the solver's first frame with the case's data: the smoothing, the nodes i/N, and the index order [j, i]."
-    elif check.Id = CaseChecks.clock.Id then
-        "Compare the solver's times and applied stress with the case's."
-    elif step = 0 then
-        "Look at how the solver sets up: this failed before the first step."
-    elif run.StepsChecked < run.Steps then
-        $"Look at what the solver does up to step {step}; store every step to find the first wrong one."
-    else
-        $"Look at what the solver does in step {step}: no check had found fault with it before."
-
 let ofRun (run: Judged.Run) : Explanation =
-    let stated = ofRemarks (run.Facts.Summary @ run.Facts.Notes)
+    // Older results have no remedy of their own.
+    let stated = ofRemarks ((RunRemedy.complete run).Facts.Summary @ run.Facts.Notes)
 
-    match failedChecks run with
+    match RunRemedy.failedChecks run with
     | [] when gaveNothing run ->
         { stated with
             Evidence = List.tryHead stated.Details
@@ -85,26 +59,7 @@ let ofRun (run: Judged.Run) : Explanation =
         { stated with
             Evidence =
                 brokenClause first
-                |> Option.map (fun clause -> $"“{clause.Name}” broke at {placeOf clause}: {numbers clause}.")
-            Remedies = if stated.Remedies.IsEmpty then [ usualRemedy run first ] else stated.Remedies }
-
-let private remedyFor (column: Judged.Column) =
-    let estimate = column.Estimate
-
-    match estimate.Behaviour, column.Expected, column.Facts.Doubt with
-    | _ when column.Facts.Role.Cause.IsSome -> Option.toList column.Facts.Role.Remedy
-    | _ when estimate.TooFewLevels -> [ "Add a finer level." ]
-    | _, _, Some(Doubt.Approaching | Doubt.Unsettled) -> [ "Add a finer level; do not widen the window." ]
-    | _, _, Some(Doubt.TooFewDigits _) -> [ "Print more digits." ]
-    | _, _, Some(Doubt.Plateau _) -> []
-    | _, _, Some Doubt.LevelsOff ->
-        [ "Add a finer level. If the order falls further, the solver and the reference solve different problems, or the norm is too strong for the data." ]
-    | Behaviour.Monotone, Some expected, _ when column.Verdict = Verdict.Fail ->
-        [ $"These levels show no approach to order {Text.exact expected}. Look for a term of another order, for data too rough for it, or for an error that is not being refined." ]
-    | Behaviour.Divergent, _, _ ->
-        [ "Refining does not help. An error that levels off means that the solver and the reference solve different problems; one that grows, an instability." ]
-    | Behaviour.Oscillatory, _, _ -> [ "Add finer levels, or measure a norm, in which errors cannot cancel." ]
-    | _ -> []
+                |> Option.map (fun clause -> $"“{clause.Name}” broke at {placeOf clause}: {numbers clause}.") }
 
 let runsOf (results: Judged.Results) (study: Judged.Study) : (int * Judged.Run) list =
     List.indexed results.Runs |> List.filter (fun (_, run) -> run.Study = Some study.Name)
@@ -132,25 +87,34 @@ let decidingColumn (results: Judged.Results) (study: Judged.Study) : Judged.Colu
     |> List.tryFind (fun column -> column.Verdict = study.Verdict)
     |> Option.filter (fun _ -> Verdict.isTrouble study.Verdict && (culprit results study).IsNone)
 
-let ofStudy (results: Judged.Results) (study: Judged.Study) : Explanation =
-    match culprit results study with
-    | Some(_, run) -> ofRun run
-    | None ->
-        let ofFinding () =
-            study.Findings
-            |> List.sortBy _.Facts.Role.IsPremise
-            |> List.tryFind (fun finding -> finding.Verdict = study.Verdict)
-            |> Option.bind _.Facts.Role.Remedy
+/// Older results have only what the study said itself.
+let private remedyOf (study: Judged.Study) =
+    let said =
+        [ for column in study.Columns -> column.Verdict, column.Facts.Role
+          for finding in study.Findings -> finding.Verdict, finding.Facts.Role ]
+        |> List.filter (fst >> (=) study.Verdict)
+        |> List.tryPick (snd >> _.Remedy)
 
+    study.Facts.Remedy |> Option.orElse (Option.map (NextStep.Said >> Remedy.Of) said)
+
+let ofStudy (results: Judged.Results) (study: Judged.Study) : Explanation =
+    match culprit results study, remedyOf study with
+    | Some(_, run), None -> ofRun run
+    | Some(_, run), Some remedy -> { ofRun run with Remedies = [ RemedyWords.ofRemedy remedy ] }
+    | None, remedy ->
         { Cause = study.Reason
           Evidence = None
-          Remedies = decidingColumn results study |> Option.fold (fun _ -> remedyFor) (Option.toList (ofFinding ()))
+          Remedies =
+            [ yield! Option.toList (Option.map RemedyWords.ofRemedy remedy)
+              if results.Invocation.Caller.IsScript then
+                  yield! Option.toList (remedy |> Option.bind _.Shown |> Option.bind RemedyWords.inScript) ]
           Details = [] }
 
 /// The reason with its remedy. A run's summary holds its own.
 let reasonOf (results: Judged.Results) (study: Judged.Study) : string =
-    let remedies = if (culprit results study).IsSome then [] else (ofStudy results study).Remedies
-    Words.ofRemark (Remark.Said(study.Reason, String.concat " " remedies))
+    match culprit results study with
+    | Some _ -> Words.ofStudy (results.RunsOf study) study
+    | None -> Words.ofRemark (Remark.Said(study.Reason, String.concat " " (ofStudy results study).Remedies))
 
 /// A plain run or a study that did not pass.
 type Problem =
@@ -177,7 +141,7 @@ let problems (results: Judged.Results) : Problem list =
 
     let all =
         [ for index, run in List.indexed results.Runs do
-              if run.Study.IsNone && run.Verdict <> Verdict.Pass then
+              if run.Study.IsNone && Verdict.isTrouble run.Verdict then
                   let reason = String.concat " " (run.Summary :: run.Notes)
                   problem run.Name (Problems.runAnchor index) run.Verdict reason (ofRun run)
           for index, study in List.indexed results.Studies do

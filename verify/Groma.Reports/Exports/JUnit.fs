@@ -73,11 +73,11 @@ let render (results: Judged.Results) : string =
     let suites =
         [ results.Title, 0.0, [ "verdict", results.Verdict, results.Summary ]
           for study in results.Studies do
-              study.Name, 0.0, [ "study", study.Verdict, study.Reason ]
+              study.Name, 0.0, [ "study", study.Verdict, Explanation.reasonOf results study ]
           for run in results.Runs do
               Baseline.runName run,
               run.Seconds,
-              ("run", run.Verdict, run.Summary)
+              ("run", run.Verdict, String.concat " " (run.Summary :: run.Notes))
               :: [ for check in run.Checks -> check.Id, check.Verdict, describe check ] ]
 
     let all = suites |> List.collect (fun (_, _, cases) -> cases)

@@ -40,12 +40,13 @@ let private asCsv (leftOut: string list) (table: Judged.Table) =
 
     let value (x: float) = Text.exact (if Double.IsFinite x then x else nan)
 
-    let omitted =
-        [ for text in leftOut -> "left out", (fun (level: int) -> if level = table.Levels.Length - 1 then text else "") ]
+    let inLastRow (text: string) (level: int) = if level = table.Levels.Length - 1 then inert text else ""
+    let omitted = [ for text in leftOut -> "left out", inLastRow text ]
+    let remedies = [ for column, remedy in Cells.remedies table -> $"{column.Name} remedy", inLastRow remedy ]
 
     // Programs may count on the places of the earlier columns.
     let along = [ for axis in Cells.along table -> axis.Name, (fun (level: int) -> Text.exact axis.Values.[level]) ]
-    let names, cells = List.unzip (summaryColumns table @ omitted @ along)
+    let names, cells = List.unzip (summaryColumns table @ omitted @ along @ remedies)
 
     let rows =
         Cells.rows (fun _ -> value) Text.exact { table with Along = None }
@@ -67,9 +68,15 @@ let internal markdownTable (header: string list) (alignment: string) (rows: stri
     + line [ for _ in header -> alignment ]
     + String.Join("", [ for row in rows -> line (List.map markdownText row) ])
 
+/// A line for each column that does not pass.
+let private advice (table: Judged.Table) =
+    [ for column, remedy in Cells.remedies table ->
+          Text.oneLine $"{column.Name} [{Verdict.name column.Verdict}]: {column.Reason} {Words.remedyMark}{remedy}" ]
+
 let private asMarkdown (leftOut: string list) (table: Judged.Table) =
     markdownTable (Cells.header table) "---:" (Cells.rounded 5 table @ Cells.foot table)
     + String.concat "" [ for text in leftOut -> $"\nLeft out: {markdownText text}.\n" ]
+    + String.concat "" [ for line in advice table -> $"\n{markdownText line}\n" ]
 
 let private asLatex (leftOut: string list) (table: Judged.Table) =
     let line (cells: string list) = String.Join(" & ", cells) + @" \\"
@@ -89,6 +96,8 @@ let private asLatex (leftOut: string list) (table: Judged.Table) =
       @"\end{tabular}"
       for text in leftOut do
           $"%% Left out: {text}."
+      for line in advice table do
+          $"%% {line}"
       "" ]
     |> String.concat "\n"
 
@@ -96,11 +105,18 @@ let private asLatex (leftOut: string list) (table: Judged.Table) =
 let internal formats: (string * string * (string list -> Judged.Table -> string)) list =
     [ "CSV", "csv", asCsv; "Markdown", "md", asMarkdown; "LaTeX", "tex", asLatex ]
 
+/// A script asks for the numbers alone.
+let private numbersOf (table: ConvergenceTable) =
+    let whole = Views.toTable table
+
+    { whole with
+        Columns = [ for column in whole.Columns -> { column with Facts.Remedy = None } ] }
+
 /// With every digit.
-let csv (table: ConvergenceTable) : string = asCsv [] (Views.toTable table)
+let csv (table: ConvergenceTable) : string = asCsv [] (numbersOf table)
 
 /// A pipe table.
-let markdown (table: ConvergenceTable) : string = asMarkdown [] (Views.toTable table)
+let markdown (table: ConvergenceTable) : string = asMarkdown [] (numbersOf table)
 
 /// A tabular environment that needs no package.
-let latex (table: ConvergenceTable) : string = asLatex [] (Views.toTable table)
+let latex (table: ConvergenceTable) : string = asLatex [] (numbersOf table)

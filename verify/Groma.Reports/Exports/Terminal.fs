@@ -19,7 +19,12 @@ let table (table: Judged.Table) : string list =
       for column in table.Columns do
           let verdict = if column.Verdict = Verdict.NotApplicable then "" else $" [{Verdict.name column.Verdict}]"
 
-          Text.oneLine $"  {column.Name}{verdict}: {column.Reason} {Cells.extras column}" |> _.TrimEnd() ]
+          Text.oneLine $"  {column.Name}{verdict}: {column.Reason} {Cells.extras column}" |> _.TrimEnd()
+
+          match column.Facts.Remedy with
+          | Some remedy when column.Facts.Role.Cause.IsNone ->
+              Text.oneLine $"    {Words.remedyMark}{RemedyWords.ofRemedy remedy}"
+          | _ -> () ]
 
 let private checks (run: Judged.Run) =
     let verdict (check: Judged.Check) =
@@ -76,10 +81,8 @@ let render (results: Judged.Results) : string =
 
           match Explanation.decidingColumn results study with
           | _ when not (Verdict.isTrouble study.Verdict) -> ()
-          // A column's reason stands under its table.
-          | Some column when column.Facts.Role.Cause.IsNone ->
-              for remedy in (Explanation.ofStudy results study).Remedies do
-                  Words.remedyMark + remedy
+          // A column's reason and remedy stand under its table.
+          | Some column when column.Facts.Role.Cause.IsNone -> yield! (Explanation.ofStudy results study).Remedies.[1..]
           | _ -> Text.oneLine (Explanation.reasonOf results study)
       | _ ->
           if results.Studies.Length <= 3 then

@@ -38,7 +38,7 @@ let traceability (results: Judged.Results) : XmlNode list =
 
     let tested =
         results.Traceability
-        |> List.filter (fun trace -> trace.Verdict <> Verdict.NotApplicable)
+        |> List.filter (fun trace -> trace.Verdict.IsPass || trace.Verdict.IsFail)
         |> List.length
 
     let caught (trace: Trace) =

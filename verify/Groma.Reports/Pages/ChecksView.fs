@@ -23,7 +23,7 @@ let private failureTable (checks: Judged.Check list) =
 
 /// The first failure is the cause, and is told before this.
 let failures (run: Judged.Run) : XmlNode list =
-    match Explanation.failedChecks run with
+    match RunRemedy.failedChecks run with
     | [] -> []
     | first :: others ->
         [ p

@@ -27,7 +27,7 @@ let private facts (run: Judged.Run) =
           "Fixed point",
           $"{Text.digits 3 run.MeanIterations} iterations a step; largest residual {Text.digits 2 run.MaxResidual}"
       if run.Case.N > 64 && run.Plots.IsSome then
-          "Pictures", "at most 64×64 nodes are drawn"
+          "Pictures", "64×64 cells, each showing the node whose density is furthest from L"
       if not run.Checks.IsEmpty then
           "Independent stress",
           (if run.StressCadence = 1 then

@@ -17,6 +17,13 @@ let private convergence (cause: Judged.Column option) (table: Judged.Table) (nam
         column.Facts.Role.Cause.IsNone
         && cause |> Option.exists (LanguagePrimitives.PhysicalEquality column)
 
+    let told (column: Judged.Column) =
+        match column.Facts.Remedy with
+        | _ when isCause column -> "As above."
+        | Some remedy when column.Facts.Role.Cause.IsNone ->
+            $"{column.Reason} {Words.remedyMark}{RemedyWords.ofRemedy remedy}"
+        | _ -> column.Reason
+
     [ Html.group
           "beside"
           [ ChartView.render (name, chart)
@@ -27,7 +34,7 @@ let private convergence (cause: Judged.Column option) (table: Judged.Table) (nam
       [ for column in table.Columns ->
             [ str column.Name
               Html.badgeOr "observed" column.Verdict
-              Html.annotated (str (if isCause column then "As above." else column.Reason)) (Cells.extras column) ] ]
+              Html.annotated (str (told column)) (Cells.extras column) ] ]
       |> Html.grid "wide" [ "Quantity"; "Verdict"; "On the finest levels" ] ]
 
 let private findings (all: Judged.Finding list) =

@@ -19,7 +19,7 @@ let private smooth seed =
         Steps = Steps.Count(12 + 8 * (seed % 2)) }
 
 let private asked solver candidates target case =
-    let study = AccuracyStudy.create solver candidates target case
+    let study = AccuracyStudy.create "" solver candidates target case
     let results, files = Testing.conclude 1 "A test" [ study ]
     results.Studies.Head, JsonDocument.Parse((Map files).[AccuracyStudy.jsonName]).RootElement
 

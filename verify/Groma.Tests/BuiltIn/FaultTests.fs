@@ -79,7 +79,7 @@ let tests =
           inSandbox "a failure is shrunk to a case file that replays it" (fun box ->
               let wrong = stepperOf Faults.halvedStress
               let study = Properties.study (Solver.ofImplementation wrong) 3UL 100
-              let concluded = Conclusion.ofStudy study [ Ok(study.Jobs.Head.Run Context.Plain) ]
+              let concluded = Conclusion.ofStudy "" id study [ Ok(study.Jobs.Head.Run Context.Plain) ]
               mentions "Seed 3" concluded.Result.Value.Findings.Head.Claim
               let path = box.Write concluded.Texts.Head
               let case = CaseFile.read path

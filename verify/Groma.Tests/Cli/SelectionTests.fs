@@ -95,7 +95,7 @@ let private running =
               let outcomes =
                   Scheduler.run 1 (fun _ -> Context.Plain) (Cancellation.current ()) (Scheduler.slots plan.Studies)
 
-              (fst (Plan.conclude plan outcomes (begun plan))).Traceability |> List.collect _.Checks
+              (fst (Plan.conclude "" plan outcomes (begun plan))).Traceability |> List.collect _.Checks
 
           let whole = traced (Recipes.suite Scale.Quick 1UL)
           holds "The whole suite names every check" (whole.Length > 5)

@@ -21,6 +21,8 @@ let private survives (path: string) (again: string) =
 
 let private second name = ResultsFile.load (fixture $"second-release/{name}.json")
 
+let private third name = fixture $"third-release/{name}"
+
 [<Tests>]
 let tests =
     testList
@@ -28,8 +30,10 @@ let tests =
         [ for path in
               stored "results.json"
               :: stored "baseline.json"
-              :: List.ofArray (Directory.GetFiles(fixture "second-release")) do
-              test $"the stored results {Path.GetFileNameWithoutExtension path} open whole and render" {
+              :: List.ofArray (Directory.GetFiles(fixture "second-release"))
+              @ List.map third [ "run/results.json"; "sweep.json"; "order.json"; "unchecked.json" ] do
+              test
+                  $"""the stored results {Path.GetRelativePath(fixture "", path).Replace('.', ' ')} open whole and render""" {
                   survives path (Json.write (ResultsFile.load path))
                   mentions "</html>" (Groma.Reports.Report.html (ResultsFile.read path))
               }
@@ -40,6 +44,20 @@ let tests =
               survives path (CompactWriter.write old.Accepted.Value.Reason old)
               equal [] (Baseline.changes old (resultsOf [ KnownSolutions.linearDecay () ]))
           }
+
+          inSandbox "a stored run's folder still compares clean, passes an audit, and can be gone on from" (fun box ->
+              let case, options = third "case.toml", [ "--scheme"; "third-order"; "--regularisation"; "jackson" ]
+              groma box 0 ([ "run"; case; "--out"; "again" ] @ options) |> ignore
+
+              for old in [ "run"; "baseline.json" ] do
+                  equal [] (Baseline.changes (ResultsFile.load (third old)) (box.Results "again"))
+
+              groma box 0 [ "audit"; third "run/trajectory.h5"; "--case"; case; "--out"; "audit" ] |> ignore
+
+              box.Write("longer.toml", File.ReadAllText(case).Replace("0.25", "0.5").Replace("= 6", "= 12"))
+              |> ignore
+
+              groma box 0 [ "run"; "longer.toml"; "--from"; third "run"; "--out"; "longer" ] |> ignore)
 
           test "facts are recovered from the words of an older file" {
               let run = (second "too-few-steps").Runs.Head

@@ -76,8 +76,8 @@ let tests =
 
           test "the remedy for a missed order depends on where the orders are going" {
               mentions "Add a finer level" (remedyOf (ofErrors "a" [ 1.0; 0.7; 0.44; 0.25 ]))
-              mentions "no approach to order 1" (remedyOf (ofErrors "a" [ 1.0; 0.7; 0.49; 0.343 ]))
-              mentions "Refining does not help" (remedyOf (ofErrors "a" [ 1.0; 1.1; 1.2; 1.3 ]))
+              mentions "show order 0.515" (remedyOf (ofErrors "a" [ 1.0; 0.7; 0.49; 0.343 ]))
+              mentions "look for an instability" (remedyOf (ofErrors "a" [ 1.0; 1.1; 1.2; 1.3 ]))
           }
 
           test "a cause that studies share is told once, and the first failure comes before the glance" {

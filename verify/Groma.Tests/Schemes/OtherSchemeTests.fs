@@ -18,7 +18,7 @@ let private central = { explicit with Flux = fun _ lambda left right -> lambda *
 
 let private surveyOf solver =
     let study = Studies.propertiesOf solver 1UL 40
-    let concluded = Conclusion.ofStudy study [ for job in study.Jobs -> Ok(job.Run Context.Plain) ]
+    let concluded = Conclusion.ofStudy "" id study [ for job in study.Jobs -> Ok(job.Run Context.Plain) ]
     concluded.Result.Value, Map concluded.Texts
 
 let private finding (part: string) (study: Judged.Study) = study.Findings |> List.find _.Claim.Contains(part)

@@ -67,7 +67,8 @@ let tests =
                   explanation.Cause, explanation.Remedies
 
               let claim = Evidence.atMost "It is right (in L¹. Really)" 2.0 1.0
-              equal ("This claim failed. It is right (in L¹. Really): 2 (at most 1).", []) (told claim)
+              let usual = RemedyWords.ofStep NextStep.ReviewClaim
+              equal ("This claim failed. It is right (in L¹. Really): 2 (at most 1).", [ usual ]) (told claim)
               equal ("It is wrong.", [ "Mend it." ]) (told (Evidence.otherwise "It is wrong." "Mend it." claim))
           }
 

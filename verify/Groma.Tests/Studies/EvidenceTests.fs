@@ -89,7 +89,7 @@ let tests =
                   against Solver.builtIn exact.Truth (levels { exact.Case with Smoothing = Smoothing.Sampled })
 
               equal Verdict.Inconclusive unsmoothed.Verdict
-              mentions "smoothed or not" unsmoothed.Reason
+              mentions "starts 0.018 from the run's data" unsmoothed.Reason
 
               let coarse =
                   against

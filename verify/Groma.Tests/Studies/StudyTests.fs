@@ -119,7 +119,7 @@ let tests =
                       System.Threading.CancellationToken.None
                       (Scheduler.slots plan.Studies)
 
-              let results, files = Plan.conclude plan outcomes (begun plan)
+              let results, files = Plan.conclude "" plan outcomes (begun plan)
               equal [ "Twin"; "Twin [2]" ] (results.Studies |> List.map _.Name)
               equal [ Some "Twin"; Some "Twin [2]" ] (results.Runs |> List.map _.Study)
               equal [ "data/a.csv", small.Name; "data/a [2].csv", FaultStudy.probes.[1].Name ] files

@@ -6,7 +6,8 @@ open Groma.Solver
 /// The figures, for programs.
 let jsonName = "data/accuracy.json"
 
-let private caseName = "target/case.toml"
+/// The case that reaches the target; or if none does, the one that came nearest.
+let private confirmedName, bestName = "target/case.toml", "target/best.toml"
 
 let private labelled (split: ErrorSplit) =
     [ "mesh", split.Mesh
@@ -76,71 +77,96 @@ let private ofBudget (case: Case) (budget: ErrorBudget) =
           match budget.Split.OfFields.Total with
           | Some total ->
               Evidence.saying $"At the end, ρ is within {Text.digits 3 total.Bar} of the real model at every node."
-              yield! pictures budget.Stages
+              if not budget.Stages.IsEmpty then yield! pictures budget.Stages
           | None -> Evidence.provided (untold case) Evidence.empty ]
 
-let private command (solver: Solver) = Text.commandLine ([ "groma"; "run"; caseName ] @ solver.Options.Value)
+let private settingsOf (candidates: Solver list) (case: Case) (attempt: Attempt) =
+    let solver = candidates.[attempt.Candidate]
+    solver, Target.settings solver attempt.N case
 
 let private ofReach (candidates: Solver list) (case: Case) (target: float) (reach: Reach) =
-    let claim = $"The error of the last run towards the target {Text.exact target} is at most"
-
-    let undecided (value: float) (cause: string) (remedy: string) =
-        Evidence.finding { Claim = claim; Value = value; Verdict = Verdict.Inconclusive; Detail = cause }
-        |> Evidence.otherwise cause remedy
-
-    match reach with
-    | Reach.Confirmed found ->
-        let solver = candidates.[found.Candidate]
-        let settings = Target.settings solver found.N case
+    let how (attempt: Attempt) =
+        let solver, settings = settingsOf candidates case attempt
         let order = if solver.Regularisation = Regularisation.none then "" else $", M = {settings.M}"
-        let how = $"{solver.Name} with N = {found.N}{order}, sampled data and {found.Steps} automatic steps"
+        $"{solver.Name} with N = {attempt.N}{order}, sampled data and {attempt.Steps} automatic steps"
+
+    let filed (name: string) (claim: string) (verdict: Verdict) (attempt: Attempt) =
+        let solver, settings = settingsOf candidates case attempt
 
         Evidence.all
             [ Evidence.finding
-                  { Claim = claim
-                    Value = found.Error.Bar
-                    Verdict = Verdict.ofBool (found.Error.Bar <= target)
-                    Detail = $"by a run of {how}. In the output folder: {command solver}" }
-              Evidence.file caseName (CaseFile.write settings) ]
-    | Reach.TooFar(last, n) ->
-        undecided
-            last.Error.Bar
-            $"The target {Text.exact target} would need N ≈ {Text.digits 2 n} with {candidates.[last.Candidate].Name}, which is too long to confirm."
+                  { Claim = $"The error of the {claim} run towards the target {Text.exact target} is at most"
+                    Value = attempt.Error.Bar
+                    Verdict = verdict
+                    Detail = $"by a run of {how attempt}." }
+              |> Evidence.withReplay name solver.Options.Value
+              Evidence.file name (CaseFile.write settings) ]
+
+    let missed (best: Attempt) (cause: string) (hint: string) =
+        filed bestName "best" Verdict.Inconclusive best
+        |> Evidence.otherwise
+            cause
+            $"{hint} Or settle for the best error reached: {Text.digits 3 best.Error.Bar}, by {how best}."
+
+    let unconfirmed = $"No reference is good enough to confirm an error of {Text.exact target}."
+
+    match reach with
+    | Reach.Confirmed found -> filed confirmedName "last" (Verdict.ofBool (found.Error.Bar <= target)) found
+    | Reach.TooFar(best, candidate, n) ->
+        missed
+            best
+            $"The target {Text.exact target} would need N ≈ {Text.digits 2 n} with {candidates.[candidate].Name}, which is too long to confirm."
             (if candidates.Length > 1 && candidates.Head.Regularisation = Regularisation.none then
-                 "Ask for less. Data with kinks, such as a formula that is not periodic, converge slowly under any scheme."
+                 "Use smooth, periodic data: kinks converge slowly under any scheme."
              else
-                 "Ask for less, or leave the scheme and the regularisation open.")
-    | Reach.Untold ->
-        undecided
-            nan
-            $"No reference is good enough to confirm an error of {Text.exact target}."
-            "Ask for less, or use smooth, periodic data."
+                 "Leave the scheme and the regularisation open, if you can.")
+    | Reach.Untold(Some best) ->
+        missed best unconfirmed "Use smooth, periodic data, on which the reference converges sooner."
+    | Reach.Untold None ->
+        Evidence.finding
+            { Claim = $"Runs towards the target {Text.exact target} whose error could be told"
+              Value = 0.0
+              Verdict = Verdict.Inconclusive
+              Detail = "at least 1" }
+        |> Evidence.otherwise unconfirmed "Give the data as smooth, periodic formulas, or take a shorter time."
 
 /// What is not told is null.
-let json (candidates: Solver list) (case: Case) (budget: ErrorBudget option) (reach: (float * Reach) option) : string =
+let json
+    (folder: string)
+    (candidates: Solver list)
+    (case: Case)
+    (budget: ErrorBudget option)
+    (reach: (float * Reach) option)
+    : string =
     let parts (pick: Both<ErrorSplit> -> ErrorSplit) =
         let blank = { Mesh = None; Step = None; Regularisation = None; Total = None }
 
         [ for name, part in labelled (budget |> Option.fold (fun _ one -> pick one.Split) blank) ->
               name, box (part |> Option.fold (fun _ one -> one.Bar) nan) ]
 
+    let ofAttempt (name: string) (run: Attempt) =
+        let solver, settings = settingsOf candidates case run
+        let toRun: CaseToRun = { File = name; Options = solver.Options.Value }
+
+        [ "total", box run.Error.Bar
+          "scheme", box solver.Scheme.Name
+          "regularisation", box solver.Regularisation.Name
+          "N", box run.N
+          "M", box settings.M
+          "steps", box run.Steps
+          "seconds", box run.Seconds
+          "case", box name
+          "command", box (toRun.Command folder) ]
+
     let ofTarget (target: float, found: Reach) =
         dict
             [ "error", box target
               "confirmed", box found.IsConfirmed
               match found with
-              | Reach.Confirmed run ->
-                  let solver = candidates.[run.Candidate]
-                  "total", box run.Error.Bar
-                  "scheme", box solver.Scheme.Name
-                  "regularisation", box solver.Regularisation.Name
-                  "N", box run.N
-                  "M", box (Target.settings solver run.N case).M
-                  "steps", box run.Steps
-                  "seconds", box run.Seconds
-                  "case", box caseName
-                  "command", box (command solver)
-              | _ -> () ]
+              | Reach.Confirmed run -> yield! ofAttempt confirmedName run
+              | Reach.TooFar(best, _, _)
+              | Reach.Untold(Some best) -> "best", box (dict (ofAttempt bestName best))
+              | Reach.Untold None -> "best", null ]
 
     parts _.OfFields
     @ [ "strain", box (dict (parts _.OfStrain))
@@ -148,26 +174,49 @@ let json (candidates: Solver list) (case: Case) (budget: ErrorBudget option) (re
     |> dict
     |> Json.writeIndented
 
-/// With a target, the candidates are the solvers that may be chosen to reach it.
-let create (solver: Solver) (candidates: Solver list) (target: float option) (case: Case) : Study =
+let title (case: Case) : string = $"Accuracy of {case.Name}"
+
+/// What a solver's error does as the mesh is refined is known only if its limit is the true solution.
+let private withoutMesh (budget: ErrorBudget) =
+    let blanked (split: ErrorSplit) = { split with Mesh = None }
+
+    { Split = { OfFields = blanked budget.Split.OfFields; OfStrain = blanked budget.Split.OfStrain }
+      Stages = [] }
+
+/// With a target, the candidates are the solvers that may be chosen to reach it. The folder is that of the report.
+let create (folder: string) (solver: Solver) (candidates: Solver list) (target: float option) (case: Case) : Study =
     let outline = Run.outline solver case
+    let vouching = if solver.Scheme.IsKnown then None else Some(TrueSolution.inPlaceOfResidual solver (Some case))
+    let isAmiss (evidence: Evidence) = List.exists Verdict.isTrouble (Evidence.verdicts evidence)
 
     Work.computeLong case.Name 1e8 (fun job ->
         let real = ErrorBudget.realModel outline
         let budget = ErrorBudget.measure job solver real case
 
-        let reach (goal: float) =
-            real |> Option.fold (fun _ ladder -> Target.find job ladder candidates case goal) Reach.Untold
+        let limit =
+            match budget, vouching with
+            | Some _, Some work -> job.Run work
+            | _ -> Evidence.empty
 
-        budget, target |> Option.map (fun goal -> goal, (if budget.IsSome then reach goal else Reach.Untold)))
+        let reach (goal: float) =
+            match real with
+            | Some ladder when budget.IsSome && not (isAmiss limit) -> Target.find job ladder candidates case goal
+            | _ -> Reach.Untold None
+
+        limit,
+        (if isAmiss limit then Option.map withoutMesh budget else budget),
+        target |> Option.map (fun goal -> goal, reach goal))
     |> Work.standingFor (Work.run solver Probe.result case)
-    |> Work.map (fun (budget, reach) ->
+    |> Work.map (fun (limit, budget, reach) ->
         Evidence.all
-            [ yield! Option.toList budget |> List.map (ofBudget case)
-              for goal, found in Option.toList reach do
-                  ofReach candidates case goal found
-              Evidence.file jsonName (json candidates case budget reach) ])
-    |> Study.define $"Accuracy of {case.Name}"
+            [ // A right limit is a premise of the split, and no claim of its own.
+              if isAmiss limit then limit else Evidence.provided { limit with Convergence = [] } Evidence.empty
+              yield! Option.toList budget |> List.map (ofBudget case)
+              match reach with
+              | Some(goal, found) when budget.IsSome && not (isAmiss limit) -> ofReach candidates case goal found
+              | _ -> ()
+              Evidence.file jsonName (json folder candidates case budget reach) ])
+    |> Study.define (title case)
     |> Study.exploring
     |> Study.describe
         "Each error is the largest at a node at the end time, against spectral solutions. The parts can cancel, so the total is measured by itself."

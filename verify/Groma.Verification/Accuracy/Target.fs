@@ -17,10 +17,10 @@ type internal Attempt =
 [<RequireQualifiedAccess>]
 type internal Reach =
     | Confirmed of Attempt
-    /// The last attempt, and the N that it predicts, which would take too long.
-    | TooFar of Attempt * n: float
-    /// No reference is good enough, or a run did not pass.
-    | Untold
+    /// The best attempt; and the N that a candidate would need, which would take too long.
+    | TooFar of best: Attempt * candidate: int * n: float
+    /// No reference is good enough, or a run did not pass. The best attempt, if any was measured.
+    | Untold of best: Attempt option
 
 /// Finding the settings that reach an error soonest.
 module internal Target =
@@ -50,24 +50,35 @@ module internal Target =
 
     /// Tries each candidate on coarse meshes, and refines the one that promises to be soonest until a run confirms it.
     let find (job: JobContext) (real: Ladder) (candidates: Solver list) (case: Case) (target: float) : Reach =
+        let measured = ResizeArray<Attempt>()
+
+        let best () =
+            measured |> Seq.filter (_.Error.Bar >> Double.IsFinite) |> Seq.sortBy _.Error.Bar |> Seq.tryHead
+
+        /// None unless the reference is good enough to steer by.
         let attempt (candidate: int) (n: int) =
             let solver = candidates.[candidate]
             let named = { settings solver n case with Name = $"Towards the target: {solver.Name}, N = {n}" }
             let last, run = job.Run(Work.run solver (Probe.zip (Probe.atEnd Both.ofState) Probe.result) named)
 
             let worth (reference: Both<Barred>) =
-                let measured, unsure = (Both.distance last reference).OfFields
-                if unsure <= max measured target / 20.0 then 0.0 else Ladder.Patience
+                let gap, unsure = (Both.distance last reference).OfFields
+                if unsure <= max gap target / 20.0 then 0.0 else Ladder.Patience
 
-            (if run.Verdict.IsPass then real.On(n, worth) else None)
-            |> Option.map (fun reference -> (Both.distance last reference).OfFields)
-            |> Option.filter (fun (measured, unsure) -> unsure <= max measured target / 2.0)
-            |> Option.map (fun (measured, unsure) ->
-                { Candidate = candidate
-                  N = n
-                  Error = { Measured = measured; Unsure = unsure }
-                  Steps = run.Steps
-                  Seconds = run.Seconds })
+            match (if run.Verdict.IsPass then real.On(n, worth) else None) with
+            | None -> None
+            | Some reference ->
+                let gap, unsure = (Both.distance last reference).OfFields
+
+                let found =
+                    { Candidate = candidate
+                      N = n
+                      Error = { Measured = gap; Unsure = unsure }
+                      Steps = run.Steps
+                      Seconds = run.Seconds }
+
+                measured.Add found
+                if unsure <= max gap target / 2.0 then Some found else None
 
         let isEnough (one: Attempt) = one.Error.Bar <= target
 
@@ -82,8 +93,10 @@ module internal Target =
             | _ when isEnough fine -> Reach.Confirmed fine
             // Coarse meshes may not show the order yet, so they are left before a target is given up.
             | Some n when cost solver fine wanted <= affordable || cost solver fine (float n) <= affordable / 100.0 ->
-                attempt fine.Candidate n |> Option.fold (fun _ finer -> refine (finer, fine)) Reach.Untold
-            | _ -> Reach.TooFar(fine, wanted)
+                match attempt fine.Candidate n with
+                | Some finer -> refine (finer, fine)
+                | None -> Reach.Untold(best ())
+            | _ -> Reach.TooFar(defaultArg (best ()) fine, fine.Candidate, wanted)
 
         [ for candidate in 0 .. candidates.Length - 1 do
               yield!
@@ -93,5 +106,6 @@ module internal Target =
         |> List.sortBy (fun (fine, coarse) ->
             let solver = candidates.[fine.Candidate]
             cost solver fine (max 12.0 (predicted target solver fine coarse)))
-        |> List.tryHead
-        |> Option.fold (fun _ -> refine) Reach.Untold
+        |> function
+            | soonest :: _ -> refine soonest
+            | [] -> Reach.Untold(best ())

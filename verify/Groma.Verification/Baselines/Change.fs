@@ -10,6 +10,8 @@ type internal Aspect =
     | Gone
     | Levels
     | Case
+    /// A number is NaN or infinite on both sides.
+    | NotFinite
     | Solution
     | Order
     | Value

@@ -22,14 +22,23 @@ let private verdictChange (before: Verdict) (after: Verdict) =
 
 /// The subject opens the sentence; the name stands alone in a list of drifts.
 let private drift (aspect: Aspect) (subject: string, name: string) (allowed: float) (before: float) (after: float) =
-    [ if not (abs (before - after) <= allowed) then
-          let part = if aspect = Aspect.Solution then $" in {name}" else ""
+    let part = if aspect = Aspect.Solution then $" in {name}" else ""
 
+    [ if not (Double.IsFinite before || Double.IsFinite after) then
+          change Aspect.NotFinite $"{subject} is NaN or infinite on both sides{part}, so it cannot be compared"
+      // A run that holds a NaN has no allowance, but equal numbers need none.
+      elif not (before = after || abs (before - after) <= allowed) then
           let text =
               if Double.IsNaN(before - after) then
                   $"{subject} is NaN on one side{part}: it was {Text.digits 9 before} and is {Text.digits 9 after}"
               else
-                  $"{subject} drifted{part} from {Text.digits 12 before} to {Text.digits 12 after}; round-off explains {Text.digits 2 allowed}"
+                  let explained =
+                      if Double.IsNaN allowed then
+                          "its round-off is not known"
+                      else
+                          $"round-off explains {Text.digits 2 allowed}"
+
+                  $"{subject} drifted{part} from {Text.digits 12 before} to {Text.digits 12 after}; {explained}"
 
           { change aspect text with
               Drift = Some(name, { Shift.Before = before; After = after; Allowed = allowed }) } ]
@@ -150,9 +159,19 @@ let private newFailures (before: Judged.Results) (after: Judged.Results) =
             Owner = owner
             Path = [ place ] })
 
+/// Earlier releases called a run with no checks a pass.
+let private withoutUnearnedPass (results: Judged.Results) =
+    match results.Runs, results.Studies with
+    | [ run ], [] when run.IsUnchecked && results.Verdict.IsPass ->
+        { results with
+            Verdict = Verdict.NotApplicable
+            Runs = [ { run with Verdict = Verdict.NotApplicable } ] }
+    | _ -> results
+
 /// The two sides as they are compared. A single run is paired with a single run whatever their names, and so is
 /// the one study of a user's table, with its tables.
-let aligned (before: Judged.Results) (after: Judged.Results) : Judged.Results * Judged.Results =
+let aligned (old: Judged.Results) (next: Judged.Results) : Judged.Results * Judged.Results =
+    let before, after = withoutUnearnedPass old, withoutUnearnedPass next
     let plain (results: Judged.Results) = results.Runs |> List.filter _.Study.IsNone
 
     match plain before, plain after, before.Studies, after.Studies with

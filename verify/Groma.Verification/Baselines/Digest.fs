@@ -83,6 +83,7 @@ let private tally (changes: Change list) =
           match aspect with
           | Aspect.Case -> $"the case changed{inRuns}"
           | Aspect.Solution -> $"the solution drifted{inRuns}"
+          | Aspect.NotFinite -> $"""{Text.count own.Length "number"} not finite on both sides"""
           | Aspect.Unfinished
           | Aspect.Levels
           | Aspect.Gone -> $"{own.Length} missing"

@@ -33,14 +33,14 @@ let private doubted (demand: Demand) (estimate: Estimate) (doubt: Doubt) =
     | Doubt.Unsettled -> $"The order has not settled: it is {orders}."
     | Doubt.Approaching ->
         $"The order is {orders}: not yet {Text.exact (fst demand.Named.Value)}, but moving towards it."
+    | Doubt.Scattered -> $"The orders scatter: the last are {orders}."
     | Doubt.LevelsOff -> $"It may be levelling off: the order is {orders}."
     | Doubt.TooFewDigits(least, most) when Double.IsFinite(least + most) ->
         $"The numbers have too few digits: they allow any order from {shown least} to {shown most}."
     | Doubt.TooFewDigits(least, _) when Double.IsFinite least ->
         $"The numbers have too few digits: they allow any order from {shown least} up."
     | Doubt.TooFewDigits _ -> "The numbers have too few digits: the finest levels differ only by their rounding."
-    | Doubt.Plateau floor ->
-        $"The order is {orders} down to a plateau. If that is round-off, say so with --floor {Text.exact floor}."
+    | Doubt.Plateau _ -> $"The order is {orders} down to a plateau, which may be round-off."
 
 let private decided (demand: Demand) (order: float) =
     let holds, found = Settling.accepts demand order, Text.order order
@@ -63,9 +63,7 @@ let private atRoundOff (demand: Demand) (sequence: Sequence) (leftOut: int) =
     | Demand.Converges ->
         Verdict.Inconclusive,
         "It lies at the round-off floor, which shows no convergence. Demand Expectation.exact, or give its own round-off."
-    | _ ->
-        Verdict.Inconclusive,
-        "Too few levels lie above round-off to show an order. If it is meant to be exact, expect 'exact'."
+    | _ -> Verdict.Inconclusive, "Too few levels lie above round-off to show an order."
 
 let private judge (demand: Demand) (sequence: Sequence) (estimate: Estimate) =
     let behaviour, sizes = Json.word estimate.Behaviour, sequence.Sizes
@@ -88,7 +86,7 @@ let private judge (demand: Demand) (sequence: Sequence) (estimate: Estimate) =
 
         let doubt =
             Settling.ofDigits demand sequence estimate
-            |> Option.orElse (Option.bind (Settling.ofOrders demand ratio (orderBefore estimate)) order)
+            |> Option.orElse (if order.IsSome then Settling.ofOrders demand ratio estimate.Orders else None)
 
         match order, doubt with
         | Some p, _ when not mayDrop && dropsToFloor sequence estimate.LeftOut p ->
@@ -99,6 +97,10 @@ let private judge (demand: Demand) (sequence: Sequence) (estimate: Estimate) =
         | _, Some why -> Verdict.Inconclusive, doubted demand estimate why, doubt
         | Some p, None -> noting (decided demand p)
         | None, None -> noting (Verdict.Fail, $"The finest levels are {behaviour}.")
+
+let private passes (demand: Demand) (sequence: Sequence) =
+    let verdict, _, _ = judge demand sequence (sequence.Estimate())
+    verdict.IsPass
 
 /// The error bar of values, whether their levels are in the asymptotic range, and a warning if they may not be.
 let private errorBar (known: float option) (sequence: Sequence) (estimate: Estimate) =
@@ -159,28 +161,29 @@ let create (name: string) (expectation: Expectation) (sequence: Sequence) : Judg
           Doubt = doubt
           Uncertainty = bar
           IsAsymptotic = isAsymptotic
-          Role = ClaimRole.Plain } }
+          Role = ClaimRole.Plain
+          Measure = Some sequence.Measure
+          Remedy =
+            if Verdict.isTrouble verdict then
+                Some(ColumnRemedy.find passes demand sequence (verdict, doubt))
+            else
+                None } }
+
+/// A plateau up to this share of the solution may be round-off: a table does not say that it is of double precision.
+let private largestRoundOff = 16.0 * Floats.singleEpsilon
 
 /// Where the floor is only a default: a column that fails only through a plateau of tiny sizes may be at round-off there.
 let allowingPlateau (name: string) (expectation: Expectation) (sequence: Sequence) : Judged.Column =
-    let column, scale =
-        create name expectation sequence, (if sequence.Measure.IsValues then Floats.maxAbs sequence.Numbers else 1.0)
+    let column, demand = create name expectation sequence, Demand.Of expectation
+    let scale = if sequence.Measure.IsValues then Floats.maxAbs sequence.Numbers else 1.0
 
-    let passingAbove (floor: float) =
-        let raised = create name expectation { sequence with Floor = floor }
-        if raised.Verdict = Verdict.Pass && raised.Estimate.Orders.Length > 1 then Some raised else None
-
-    let floors =
-        [ for size in Array.rev sequence.Sizes do
-              if (column.Verdict.IsFail || column.Verdict.IsInconclusive) && Double.IsFinite size then
-                  float (Text.scientific 2 (1.1 * abs size)) ]
-
-    match floors |> List.filter (fun floor -> floor <= 1e-9 * scale) |> List.tryPick passingAbove with
-    | Some above ->
-        let doubt = Doubt.Plateau above.Floor
+    match (if Verdict.isTrouble column.Verdict then ColumnRemedy.plateau passes demand sequence else None) with
+    | Some found when found.Floor <= largestRoundOff * scale ->
+        let doubt = Doubt.Plateau found.Floor
 
         { column with
             Verdict = Verdict.Inconclusive
-            Reason = doubted (Demand.Of expectation) above.Estimate doubt
-            Facts = { column.Facts with Doubt = Some doubt } }
-    | None -> column
+            Reason = doubted demand found.Above doubt
+            Facts.Doubt = Some doubt
+            Facts.Remedy = Some(ColumnRemedy.ofPlateau NextStep.DeclareRoundOff sequence found) }
+    | _ -> column

@@ -90,8 +90,8 @@ let private classify
         let finest, last = Array.last orders, usable.Length - 1
         let shrinks (back: int) = abs usable.[last] < abs usable.[max 0 (last - back)]
         let changesSign = Math.Sign usable.[last] * Math.Sign usable.[last - 1] < 0
-        // A fall that only undoes the rise before it is a zigzag.
-        let isZigzag = last >= 2 && orders.[last - 2] <= 0.0 && not (shrinks 2)
+        // A fall that only undoes the rise before it is a zigzag. A coarse level that is exact by chance starts none.
+        let isZigzag = last >= 2 && orders.[last - 2] <= 0.0 && not (shrinks 2) && abs usable.[last - 2] > floor
 
         let behaviour =
             if changesSign then (if shrinks 1 then Behaviour.Oscillatory else Behaviour.Divergent)

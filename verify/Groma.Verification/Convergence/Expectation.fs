@@ -47,14 +47,6 @@ type internal Demand =
         | AtLeast(order, room) -> Some(order, room)
         | _ -> None
 
-/// What the numbers of a column are.
-[<RequireQualifiedAccess>]
-type internal Measure =
-    | Errors
-    /// Between successive levels, so the coarsest has none.
-    | Differences
-    | Values
-
 /// Numbers on mesh sizes, both from coarse to fine, and what is known about them.
 [<RequireQualifiedAccess>]
 type internal Sequence =

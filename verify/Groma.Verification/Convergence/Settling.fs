@@ -63,9 +63,37 @@ let ofDigits (demand: Demand) (sequence: Sequence) (estimate: Estimate) : Doubt 
 
         if isOpen then Some(Doubt.TooFewDigits(least, most)) else None
 
-/// Why the finest order does not decide, given the one before it and the last refinement ratio. An order that is NaN is a change of sign.
-let ofOrders (demand: Demand) (ratio: float) (before: float option) (finest: float) : Doubt option =
-    match demand.Named, before with
+/// Whether an order lies below those that a demand accepts, or is none at all.
+let fallsShort (demand: Demand) (order: float) : bool = not (order >= fst (band demand))
+
+/// Orders that still move towards the window get until a mesh this many times as fine to reach it.
+let private furthestRefinement = 16.0
+
+/// Whether the last three orders all move one way, and at their mean pace would reach the window by then.
+/// With meshes that halve, 1.58, 1.78, 1.84 gain 0.13 a level, and would be at 2.36 after four more.
+let private headsForWindow (demand: Demand) (ratio: float) (orders: float[]) =
+    let moves = [| for a, b in Array.pairwise orders.[max 0 (orders.Length - 3) ..] -> b - a |]
+    let finest, levelsLeft = Array.last orders, log furthestRefinement / log ratio
+
+    (Array.forall (fun move -> move > 0.0) moves || Array.forall (fun move -> move < 0.0) moves)
+    && overlaps demand finest (finest + levelsLeft * Array.average moves)
+
+/// Whether the last four orders reach the window, and both rise and fall by as much as the finest misses it.
+/// 1.45, 0.60, 1.66, 0.77 scatter about 1. But 4.00, 3.99, 4.00, 2.36 have left 4 by far more than they ever rose.
+let private scatters (demand: Demand) (orders: float[]) =
+    let recent, finest = orders.[max 0 (orders.Length - 4) ..], Array.last orders
+    let moves = [| for a, b in Array.pairwise recent -> b - a |]
+    let miss = max (fst (band demand) - finest) (finest - snd (band demand))
+
+    Array.exists (fun move -> move >= miss) moves
+    && Array.exists (fun move -> -move >= miss) moves
+    && overlaps demand (Array.min recent) (Array.max recent)
+
+/// Why the finest of some orders does not decide, given the last refinement ratio. An order that is NaN is a change of sign.
+let ofOrders (demand: Demand) (ratio: float) (orders: float[]) : Doubt option =
+    let finest = Array.last orders
+
+    match demand.Named, Array.tryItem (orders.Length - 2) orders with
     | None, _ when finest < slowest -> Some Doubt.LevelsOff
     | _, None -> None
     | None, Some earlier when not (earlier >= slowest) -> Some Doubt.Unsettled
@@ -77,14 +105,17 @@ let ofOrders (demand: Demand) (ratio: float) (before: float option) (finest: flo
         let move = finest - earlier
         let ahead (power: float) = finest + move / (ratio ** power - 1.0)
 
-        if not (accepts demand finest) then
-            if overlaps demand finest (ahead 1.0) then Some Doubt.Approaching else None
-        elif
-            (if abs move <= max (order / 4.0) (2.0 * room) then
-                 accepts demand earlier || accepts demand (ahead 2.0)
-             else
-                 accepts demand earlier && accepts demand (ahead 1.0))
-        then
-            None
+        let isSettled =
+            if abs move <= max (order / 4.0) (2.0 * room) then
+                accepts demand earlier || accepts demand (ahead 2.0)
+            else
+                accepts demand earlier && accepts demand (ahead 1.0)
+
+        if accepts demand finest then
+            (if isSettled then None else Some Doubt.Unsettled)
+        elif scatters demand orders then
+            Some Doubt.Scattered
+        elif overlaps demand finest (ahead 1.0) || headsForWindow demand ratio orders then
+            Some Doubt.Approaching
         else
-            Some Doubt.Unsettled
+            None

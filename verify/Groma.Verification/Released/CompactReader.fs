@@ -73,7 +73,7 @@ let private run (stored: StoredRun) : Judged.Run =
     Mirror.copy
         {| stored with
             Diagnosis = ""
-            Outcome = if stored.Verdict = Verdict.Pass then Outcome.Completed else Outcome.Other ""
+            Outcome = if Verdict.isTrouble stored.Verdict then Outcome.Other "" else Outcome.Completed
             Seconds = 0.0
             Checks = stored.Checks @ idle
             Fingerprint =
@@ -94,7 +94,7 @@ let private finding (stored: StoredFinding) : Judged.Finding =
     match stored.Kind with
     | Some kind ->
         { Mirror.copy stored with
-            Facts = { Kind = kind; Role = ClaimRole.Plain; OwnDetail = None } }
+            Facts = { Kind = kind; Role = ClaimRole.Plain; OwnDetail = None; Remedy = None; Case = None } }
     | None -> Mirror.copy stored
 
 let private study (source: string) (stored: StoredStudy) : Judged.Study =
@@ -108,7 +108,13 @@ let private study (source: string) (stored: StoredStudy) : Judged.Study =
     match stored.IsSeeded with
     | Some isSeeded ->
         { copy with
-            Facts = { Cites = []; Family = None; IsSeeded = isSeeded; NotShown = []; Bars = None } }
+            Facts =
+                { Cites = []
+                  Family = None
+                  IsSeeded = isSeeded
+                  NotShown = []
+                  Bars = None
+                  Remedy = None } }
     | None -> copy
 
 let read (source: string) (text: string) : Judged.Results =

@@ -60,7 +60,9 @@ let table (stored: Judged.Table) : Judged.Table =
           Doubt = None
           Uncertainty = None
           IsAsymptotic = None
-          Role = ClaimRole.Plain }
+          Role = ClaimRole.Plain
+          Measure = None
+          Remedy = None }
 
     { stored with
         Columns = [ for column in stored.Columns -> { column with Facts = column.Facts |> orElse (facts column) } ] }
@@ -76,6 +78,8 @@ let finding (runs: Judged.Run list) (stored: Judged.Finding) : Judged.Finding =
     let facts () : Judged.FindingFacts =
         { Kind = if timing.IsMatch stored.Claim then FindingKind.PresumedTiming else FindingKind.Plain
           Role = ClaimRole.Plain
+          Remedy = None
+          Case = None
           OwnDetail =
             runs
             |> List.tryFind (fun run ->
@@ -107,7 +111,8 @@ let private study (results: Judged.Results) (stored: Judged.Study) =
           Family = family stored.Name
           IsSeeded = stored.Name.Contains("generated problems", StringComparison.OrdinalIgnoreCase)
           NotShown = []
-          Bars = None }
+          Bars = None
+          Remedy = None }
 
     { stored with
         Tables = List.map table stored.Tables

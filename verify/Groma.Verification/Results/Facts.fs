@@ -65,12 +65,22 @@ type internal FindingKind =
     /// Its name sounds like a timing's, so comparisons do not judge its value.
     | PresumedTiming
 
+/// What the numbers of a column are.
+[<RequireQualifiedAccess>]
+type internal Measure =
+    | Errors
+    /// Between successive levels, so the coarsest has none.
+    | Differences
+    | Values
+
 /// Why the orders of a column decide nothing.
 [<RequireQualifiedAccess>]
 type internal Doubt =
     | Unsettled
     /// They are outside the window, but may be heading for it.
     | Approaching
+    /// They swing in and out of the window, or across it.
+    | Scattered
     | LevelsOff
     | TooFewDigits of least: float * most: float
     /// They are right above this size, and what lies below may be round-off.

@@ -78,6 +78,9 @@ type Run =
 
     member this.IsComplete: bool = this.Outcome.IsCompleted
 
+    /// Whether it was solved to the end with no checks, as asked. Earlier releases called that a pass.
+    member this.IsUnchecked: bool = this.Checks.IsEmpty && not (Verdict.isTrouble this.Verdict)
+
     member this.Weights: string = defaultArg this.Regularisation Groma.Solver.Regularisation.Fejer.Name
 
     /// Whether its scheme or its weights are not the paper's.
@@ -99,6 +102,9 @@ type ColumnFacts =
         /// Of values: whether the finest order is within 10% of the known one, or else of the one before.
         IsAsymptotic: bool option
         Role: ClaimRole
+        Measure: Measure option
+        /// If it is a failure or inconclusive.
+        Remedy: Remedy option
     }
 
 type Column =
@@ -133,6 +139,11 @@ type FindingFacts =
         Role: ClaimRole
         /// If the detail opens with the summary of a run, the rest of it.
         OwnDetail: string option
+        /// If it is a failure or inconclusive.
+        Remedy: Remedy option
+        /// The case that it is about.
+        [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+        Case: CaseToRun option
     }
 
 type Finding =
@@ -163,6 +174,8 @@ type StudyFacts =
         NotShown: string list
         [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
         Bars: Bars list option
+        /// If it is a failure or inconclusive.
+        Remedy: Remedy option
     }
 
 type Study =

@@ -24,6 +24,9 @@ type internal Remark =
     | Undecided of check: string * reason: string
     | NothingApplied
     | NothingAsked
+    | NotShown of what: string
+    /// What to do, where no other remark says.
+    | Next of step: NextStep
     | GuardActed of count: int * steps: int
     | Regularised of name: string * restated: string list * ruledOut: string list
     | KernelFolds

@@ -7,7 +7,7 @@ type Verdict =
     | Fail
     /// The evidence does not decide. It never counts as a pass.
     | Inconclusive
-    /// A hypothesis does not hold, so nothing was compared; or a study only explores, and claims nothing.
+    /// A hypothesis does not hold, so nothing was compared; or a study or an unchecked run claims nothing.
     | NotApplicable
 
 /// Working with verdicts.

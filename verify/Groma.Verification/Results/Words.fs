@@ -44,6 +44,7 @@ let statement (remark: Remark) : string =
     | Remark.Undecided(check, reason) -> $"The check {check} is inconclusive. {reason}"
     | Remark.NothingApplied -> "No check applied, so nothing was shown."
     | Remark.NothingAsked -> "Nothing was checked, as asked."
+    | Remark.NotShown what -> $"Not shown: {what}."
     | Remark.GuardActed(count, steps) ->
         $"""The entropy guard acted in {Text.whole count} of {Text.count steps "step"}."""
     | Remark.Regularised(name, restated, ruledOut) ->
@@ -97,6 +98,7 @@ let statement (remark: Remark) : string =
         "The file holds float32, so the tolerances are those of single precision. In short steps they can hide a mistake of the size dt², such as an explicit stress."
     | Remark.SolverBroke text
     | Remark.Said(text, _) -> text
+    | Remark.Next _
     | Remark.MayBeUnstable
     | Remark.StepsSuffice _
     | Remark.StepsNeeded _
@@ -136,6 +138,7 @@ let remedy (remark: Remark) : string =
          else
              "If the frames skip steps, the file needs a dataset 'step'.")
         + " For weights of your own, use --regularisation; for a scheme of your own, --scheme other."
+    | Remark.Next step -> RemedyWords.ofStep step
     | Remark.Said(_, remedy) -> remedy
     | _ -> ""
 
@@ -155,3 +158,11 @@ let source (cited: string) (standing: Standing) : string =
     | Standing.Own -> cited
 
 let ofFinding (finding: Judged.Finding) : string = $"{finding.Claim}: {Text.digits 6 finding.Value} ({finding.Detail})."
+
+/// The reason of a study with these runs, and its remedy. Where a run decides, its summary has said what to do already.
+let ofStudy (runs: Judged.Run list) (study: Judged.Study) : string =
+    match study.Facts.Remedy with
+    | None -> study.Reason
+    | Some remedy when runs |> List.exists (fun run -> run.Verdict = study.Verdict) ->
+        joined [ study.Reason; RemedyWords.ofRemedy { remedy with Next = NextStep.Said "" } ]
+    | Some remedy -> ofRemark (Remark.Said(study.Reason, RemedyWords.ofRemedy remedy))

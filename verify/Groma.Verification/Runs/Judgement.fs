@@ -102,7 +102,7 @@ module internal Judgement =
             Outcome.Diverged, [ Remark.NotFinite ending.Last.Step ]
         | None -> Outcome.Completed, [ if ending.WasStopped then Remark.Stopped ending.Last.Time ]
 
-    /// Without a judge a run passes only because no checks were asked for, and says so.
+    /// Without a judge, a run that reaches its end claims nothing.
     let ofRun (source: FrameSource) (judge: Judge option) (ending: Ending) : Judgement =
         let breakdown = source.Breakdown()
 
@@ -130,7 +130,7 @@ module internal Judgement =
         { Verdict =
             if breakdown |> Option.exists (fun broken -> not broken.WasTried) then Verdict.Inconclusive
             elif not outcome.IsCompleted then Verdict.Fail
-            elif judge.IsNone then Verdict.Pass
+            elif judge.IsNone then Verdict.NotApplicable
             else Verdict.combine (checks |> List.map _.Verdict)
           Diagnosis = diagnosis
           Outcome = outcome

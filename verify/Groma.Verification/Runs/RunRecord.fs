@@ -56,41 +56,42 @@ let create
     let total (pick: Totals -> 'T) (otherwise: 'T) =
         judge |> Option.map (_.Totals >> pick) |> Option.defaultValue otherwise
 
-    { Name = case.Name
-      Verdict = judgement.Verdict
-      Diagnosis = judgement.Diagnosis
-      Outcome = judgement.Outcome
-      Summary = Words.ofRemarks judgement.Summary
-      Notes = List.map Words.ofRemark judgement.Notes
-      Study = None
-      Solver = source.Name
-      Case = case
-      Steps = ending.Last.Step
-      StepsChecked = total _.StepsSeen 0
-      Time = ending.Last.Time
-      StressCadence =
-        if source.ReportStress.IsNone then
-            1
-        else
-            judge |> Option.map _.Witness.Cadence |> Option.defaultValue 0
-      FixedPointTolerance = source.Brief.Precision.FixedPoint
-      MaxCourant = total _.MaxCourant ending.MaxReportedCourant
-      MeanIterations = if source.ReportStress.IsSome then ending.Iterations / float ending.Last.Step else nan
-      MaxResidual = ending.MaxResidual
-      LeftHypothesesAt = total _.LeftHypothesesAt None
-      SufficientSteps = Remark.sufficientSteps judgement.Summary
-      Seconds = ending.Seconds
-      Fingerprint = Array.collect (fingerprintOf ending.Last.N) [| ending.Last.Plus; ending.Last.Minus |]
-      Uncertainty =
-        match judge with
-        | Some judge -> judge.Totals.Uncertainty
-        | None -> Tolerances.ofUncheckedRun source.Brief ending.Last
-      Checks = judgement.CheckResults
-      Plots = drawn
-      GuardedSteps =
-        judgement.CheckResults
-        |> List.tryFind (fun check -> check.Id = CheckNames.guard && check.Facts.Standing.IsPromised)
-        |> Option.filter (fun _ -> total _.StepsSeen 0 = ending.Last.Step)
-        |> Option.map _.Frames
-      Regularisation = Some source.Brief.Kernel.Regularisation.Name
-      Facts = { Scheme = Some source.Scheme.Name; Summary = judgement.Summary; Notes = judgement.Notes } }
+    RunRemedy.complete
+        { Name = case.Name
+          Verdict = judgement.Verdict
+          Diagnosis = judgement.Diagnosis
+          Outcome = judgement.Outcome
+          Summary = Words.ofRemarks judgement.Summary
+          Notes = List.map Words.ofRemark judgement.Notes
+          Study = None
+          Solver = source.Name
+          Case = case
+          Steps = ending.Last.Step
+          StepsChecked = total _.StepsSeen 0
+          Time = ending.Last.Time
+          StressCadence =
+            if source.ReportStress.IsNone then
+                1
+            else
+                judge |> Option.map _.Witness.Cadence |> Option.defaultValue 0
+          FixedPointTolerance = source.Brief.Precision.FixedPoint
+          MaxCourant = total _.MaxCourant ending.MaxReportedCourant
+          MeanIterations = if source.ReportStress.IsSome then ending.Iterations / float ending.Last.Step else nan
+          MaxResidual = ending.MaxResidual
+          LeftHypothesesAt = total _.LeftHypothesesAt None
+          SufficientSteps = Remark.sufficientSteps judgement.Summary
+          Seconds = ending.Seconds
+          Fingerprint = Array.collect (fingerprintOf ending.Last.N) [| ending.Last.Plus; ending.Last.Minus |]
+          Uncertainty =
+            match judge with
+            | Some judge -> judge.Totals.Uncertainty
+            | None -> Tolerances.ofUncheckedRun source.Brief ending.Last
+          Checks = judgement.CheckResults
+          Plots = drawn
+          GuardedSteps =
+            judgement.CheckResults
+            |> List.tryFind (fun check -> check.Id = CheckNames.guard && check.Facts.Standing.IsPromised)
+            |> Option.filter (fun _ -> total _.StepsSeen 0 = ending.Last.Step)
+            |> Option.map _.Frames
+          Regularisation = Some source.Brief.Kernel.Regularisation.Name
+          Facts = { Scheme = Some source.Scheme.Name; Summary = judgement.Summary; Notes = judgement.Notes } }

@@ -67,7 +67,7 @@ module internal Runner =
         let judgement = request.Explain(blameWeights (Judgement.ofRun source judge ending))
 
         let plots =
-            if request.IsFeatured || judgement.Verdict <> Verdict.Pass then
+            if request.IsFeatured || Verdict.isTrouble judgement.Verdict then
                 Some(RunRecord.plots judge ending (snapshots ending.Last) (symbolPicture ()))
             else
                 None

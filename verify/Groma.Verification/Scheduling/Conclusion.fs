@@ -10,13 +10,21 @@ type Concluded =
         Study: Study
         OwnRuns: Judged.Run list
         Result: Judged.Study option
+        /// Its runs by other solvers than Groma's.
+        Foreign: ForeignRun list
+        /// Whether it judges errors or a limit, so that what was measured against a truth counts.
+        JudgesErrors: bool
         /// Text files for the output folder: name and content.
         Texts: (string * string) list
     }
 
 let crashText (error: exn) : string = $"""{error.GetType().Name}: {error.Message.ReplaceLineEndings " "}"""
 
-let private resultOf (study: Study) (evidence: Evidence) (verdict: Verdict, reason: string) : Judged.Study =
+let private resultOf
+    (study: Study)
+    (evidence: Evidence)
+    (verdict: Verdict, reason: string, remedy: Remedy option)
+    : Judged.Study =
     { Name = study.Name
       Verdict = verdict
       Reason = reason
@@ -33,49 +41,110 @@ let private resultOf (study: Study) (evidence: Evidence) (verdict: Verdict, reas
           Family = study.Family
           IsSeeded = not study.Seeds.IsEmpty
           NotShown = evidence.Caveats
-          Bars = Some evidence.BarCharts |> Option.filter (List.isEmpty >> not) } }
+          Bars = Some evidence.BarCharts |> Option.filter (List.isEmpty >> not)
+          Remedy = remedy } }
+
+/// The evidence with its files under their final names, a command for each case that it files, and a remedy for each claim
+/// that does not pass. What the study says itself comes before what follows from a column's numbers.
+let private completed (folder: string) (rename: string -> string) (evidence: Evidence) =
+    let remedyOf (verdict: Verdict) (role: ClaimRole) (ofNumbers: Remedy option) =
+        match role.Cause, role.Remedy with
+        | _ when not (Verdict.isTrouble verdict) -> None
+        | _, Some said -> Some(Remedy.Of(NextStep.Said said))
+        | Some _, None -> Some(Remedy.Of NextStep.MeetPremise)
+        | None, None -> Some(defaultArg ofNumbers (Remedy.Of NextStep.ReviewClaim))
+
+    let names = [ for name, _ in evidence.Texts -> name, rename name ]
+    let renamed = Map(List.rev names)
+
+    let ofFinding (finding: Judged.Finding) =
+        let remedy = remedyOf finding.Verdict finding.Facts.Role None
+
+        match finding.Facts.Case with
+        | None -> { finding with Facts.Remedy = remedy }
+        | Some given ->
+            let case = { given with File = defaultArg (renamed.TryFind given.File) given.File }
+            let replaying (detail: string) = $"{detail} Replay it with: {case.Command folder}"
+
+            { finding with
+                Detail = replaying finding.Detail
+                Facts.OwnDetail = Option.map replaying finding.Facts.OwnDetail
+                Facts.Case = Some case
+                Facts.Remedy = remedy |> Option.map (fun one -> { one with Command = Some(case.Command folder) }) }
+
+    { evidence with Texts = List.zip (List.map snd names) (List.map snd evidence.Texts) }
+    |> Evidence.changed
+        (fun column ->
+            { column with
+                Facts.Remedy = remedyOf column.Verdict column.Facts.Role column.Facts.Remedy })
+        ofFinding
+
+/// A run, a claim or a crash, and what the study says if it is the one that decides.
+type private Part = { Verdict: Verdict; Reason: string; Remedy: Remedy option; IsPremise: bool }
+
+let private claimsOf (evidence: Evidence) =
+    let claim (role: ClaimRole) (verdict: Verdict) (remedy: Remedy option) (said: string) (otherwise: string) =
+        { Verdict = verdict
+          Reason = if verdict = Verdict.Pass then said else defaultArg role.Cause otherwise
+          Remedy = remedy
+          IsPremise = role.IsPremise }
+
+    [ for table in evidence.Convergence do
+          for column in table.Columns do
+              let said = $"{column.Name}: {column.Reason}"
+              let placed = if evidence.Convergence.Length > 1 then $"{table.Title}, {said}" else said
+              claim column.Facts.Role column.Verdict column.Facts.Remedy said placed
+      for finding in evidence.Claims do
+          let said, lead = Words.ofFinding finding, (if finding.Verdict.IsFail then "failed" else "is undecided")
+          claim finding.Facts.Role finding.Verdict finding.Facts.Remedy said $"This claim {lead}. {said}" ]
 
 let private judged (study: Study) (runs: Judged.Run list) (failures: string list) (evidence: Evidence) =
-    let claim (role: ClaimRole) (verdict: Verdict) (said: string) (otherwise: string) =
-        role.IsPremise, (verdict, (if verdict = Verdict.Pass then said else defaultArg role.Cause otherwise))
+    let premises, claims = claimsOf evidence |> List.partition _.IsPremise
 
-    let premises, claims =
-        [ for table in evidence.Convergence do
-              for column in table.Columns do
-                  let said = $"{column.Name}: {column.Reason}"
+    let plain (verdict: Verdict) (reason: string) (remedy: Remedy) =
+        { Verdict = verdict; Reason = reason; Remedy = Some remedy; IsPremise = false }
 
-                  claim
-                      column.Facts.Role
-                      column.Verdict
-                      said
-                      (if evidence.Convergence.Length > 1 then $"{table.Title}, {said}" else said)
-          for finding in evidence.Claims do
-              let said, lead = Words.ofFinding finding, (if finding.Verdict.IsFail then "failed" else "is undecided")
-              claim finding.Facts.Role finding.Verdict said $"This claim {lead}. {said}" ]
-        |> List.partition fst
-        |> fun (premises, claims) -> List.map snd premises, List.map snd claims
+    let ofRun (run: Judged.Run) =
+        let replay =
+            evidence.Claims
+            |> List.filter _.Facts.OwnDetail.IsSome
+            |> List.tryPick (fun claim -> claim.Facts.Remedy |> Option.bind _.Command)
+
+        let said = String.concat " " (RunRemedy.said (RunRemedy.complete run))
+        plain run.Verdict $"Run '{run.Name}': {run.Summary}" { Remedy.Of(NextStep.Said said) with Command = replay }
 
     let parts =
-        [ for run in runs -> run.Verdict, $"Run '{run.Name}': {run.Summary}" ]
+        List.map ofRun runs
         @ claims
         @ premises
-        @ [ for failure in failures -> Verdict.Fail, failure ]
+        @ [ for failure in failures -> plain Verdict.Fail failure (Remedy.Of NextStep.MendCrash) ]
 
     // Neither premises nor runs that pass their checks stand in for a study's own claim.
-    let verdict = Verdict.combine (Verdict.combine (List.map fst claims) :: List.map fst parts)
+    let verdict = Verdict.combine (Verdict.combine (claims |> List.map _.Verdict) :: (parts |> List.map _.Verdict))
 
     let leading (otherwise: string list) = String.concat " " (evidence.Leads @ otherwise)
 
-    match (if verdict = Verdict.Pass then claims else parts) |> List.tryFind (fun (part, _) -> part = verdict) with
-    | Some(Verdict.Pass, reason) -> verdict, leading [ reason ]
-    | Some(_, reason) -> verdict, reason
+    match
+        (if verdict = Verdict.Pass then claims else parts)
+        |> List.tryFind (fun part -> part.Verdict = verdict)
+    with
+    | Some part when verdict = Verdict.Pass -> verdict, leading [ part.Reason ], None
+    | Some part -> verdict, part.Reason, part.Remedy
     | None when study.IsExploring ->
-        Verdict.NotApplicable, leading [ if evidence.Leads.IsEmpty then "The study only explores." ]
+        Verdict.NotApplicable, leading [ if evidence.Leads.IsEmpty then "The study only explores." ], None
     | None ->
         verdict,
-        "The study claims nothing: it needs a table or a finding that can fail, and is no premise. To only look, use Study.exploring."
+        "The study claims nothing: it has no table or finding that can fail and is no premise.",
+        Some(Remedy.Of NextStep.AddClaim)
 
-let ofStudy (study: Study) (finished: JobResult list) : Concluded =
+let private judgesErrors (evidence: Evidence) =
+    evidence.TestsLimit
+    || evidence.Convergence
+       |> List.collect _.Columns
+       |> List.exists (fun column -> column.Facts.Measure = Some Measure.Errors && not column.Verdict.IsNotApplicable)
+
+/// The function gives each of its files a name that is free in the output folder.
+let ofStudy (folder: string) (rename: string -> string) (study: Study) (finished: JobResult list) : Concluded =
     let outputs = List.choose Result.toOption finished
 
     let crashes =
@@ -87,7 +156,7 @@ let ofStudy (study: Study) (finished: JobResult list) : Concluded =
     // A solver that was never asked leaves NaN in the measurements, which is not its failure.
     let isUnasked (run: Judged.Run) = run.Verdict = Verdict.Inconclusive && not run.IsComplete
 
-    let evidence, failures =
+    let found, failures =
         match crashes, study.Conclude with
         | [], Some _ when outputs |> List.collect _.Runs |> List.exists isUnasked ->
             Evidence.empty, List.choose _.Failure outputs
@@ -100,6 +169,7 @@ let ofStudy (study: Study) (finished: JobResult list) : Concluded =
                 Evidence.empty, [ $"Its conclusion crashed with {crashText error}" ]
         | _ -> Evidence.empty, crashes
 
+    let evidence = completed folder rename found
     let owner = study.Conclude |> Option.map (fun _ -> study.Name)
 
     let runs =
@@ -113,6 +183,8 @@ let ofStudy (study: Study) (finished: JobResult list) : Concluded =
             None
         else
             Some(resultOf study evidence (judged study runs failures evidence))
+      Foreign = List.collect (fun (output: JobOutput) -> output.Foreign) outputs
+      JudgesErrors = judgesErrors evidence
       Texts = evidence.Texts }
 
 /// The verdict on everything, and a sentence on it.
@@ -122,9 +194,17 @@ let overall (runs: Judged.Run list) (studies: Judged.Study list) : Verdict * str
 
     // The runs of a study that only explores do not make up a pass.
     let isUnclaimed =
-        not exploring.IsEmpty
+        not (exploring.IsEmpty && runs.IsEmpty)
         && claiming.IsEmpty
-        && runs |> List.forall (fun run -> run.Study.IsSome && run.Verdict.IsPass)
+        && runs
+           |> List.forall (fun run -> run.Verdict.IsNotApplicable || run.Study.IsSome && run.Verdict.IsPass)
+
+    let notShown =
+        [ for run in runs do
+              for remark in run.Facts.Summary do
+                  if remark.IsNotShown then remark
+          for study in studies do
+              yield! List.map Remark.NotShown study.Facts.NotShown ]
 
     let verdict = if isUnclaimed then Verdict.NotApplicable else Verdict.combine verdicts
 
@@ -150,8 +230,5 @@ let overall (runs: Judged.Run list) (studies: Judged.Study list) : Verdict * str
               | [] -> ()
               | [ only ] when claiming.IsEmpty -> only.Reason
               | [ one ] -> $"The study {Text.excerpt one.Name} claims nothing."
-              | _ -> $"{exploring.Length} studies claim nothing." ]
-        + String.concat
-            ""
-            [ for what in List.distinct (List.collect (fun (study: Judged.Study) -> study.Facts.NotShown) studies) ->
-                  $" Not shown: {what}." ]
+              | _ -> $"{exploring.Length} studies claim nothing."
+              yield! List.map Words.statement (List.distinct notShown) ]

@@ -5,7 +5,7 @@ open System.IO
 
 let write (writer: BinaryWriter) (output: JobOutput) : unit =
     writer.Write(Json.write (Array.ofList output.Runs))
-    Codec.write writer (output.Failure, output.Attached)
+    Codec.write writer (output.Failure, output.Attached, output.Foreign)
 
     output.Values
     |> Storage.writeList writer (fun (bytes: byte[]) ->
@@ -14,12 +14,13 @@ let write (writer: BinaryWriter) (output: JobOutput) : unit =
 
 let read (reader: BinaryReader) : JobOutput =
     let runs = Json.read<Judged.Run[]> "a stored job" (reader.ReadString())
-    let failure, attached = Codec.read<string option * string list> reader
+    let failure, attached, foreign = Codec.read<string option * string list * ForeignRun list> reader
 
     { Runs = List.ofArray runs
       Values = Storage.readList reader (fun () -> reader.ReadBytes(reader.ReadInt32()))
       Failure = failure
-      Attached = attached }
+      Attached = attached
+      Foreign = foreign }
 
 let attachment (scratch: string) (name: string) : string = $"{scratch}.{name}"
 

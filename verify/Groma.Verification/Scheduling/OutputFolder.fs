@@ -69,6 +69,8 @@ type internal OutputFolder(path: string, rename: string -> string -> unit) =
 
     static member IsInterrupted(path: string) : bool = File.Exists(Path.Combine(path, workName, ResultsFile.name))
 
+    member _.Path: string = path
+
     member _.Scratch(job: int) : string = Path.Combine(jobs, string job)
 
     /// Where to write a file before it is published.

@@ -107,25 +107,38 @@ module internal Plan =
                 Name = name
                 Family = study.Family |> Option.map (fun family -> { family with Name = family.Name + number }) })
 
-    /// The finished results from the result of every job, and the text files that the studies add.
-    let conclude
-        (plan: Plan)
-        (finished: Map<int, JobResult>)
-        (begun: Judged.Results)
-        : Judged.Results * (string * string) list =
-        let concludeFrom (first: int) (study: Study) =
-            Conclusion.ofStudy study [ for k in 0 .. study.Jobs.Length - 1 -> finished.[first + k] ],
-            first + study.Jobs.Length
-
-        let concluded, _ = List.mapFold concludeFrom 0 (distinctlyNamed plan.Studies)
-        let runs, studies = concluded |> List.collect _.OwnRuns, concluded |> List.choose _.Result
-        let verdict, summary = Conclusion.overall runs studies
-        let names, texts = concluded |> List.collect _.Texts |> List.unzip
+    /// A function that makes the names of files differ, by a number before the extension of each later one.
+    let private fileNamer () =
+        let asked = ResizeArray<string>()
 
         let beforeExtension (name: string) =
             let extension = string (Path.GetExtension name)
             name.Substring(0, name.Length - extension.Length), extension
 
+        fun (name: string) ->
+            asked.Add name
+            List.last (Text.numbered beforeExtension (List.ofSeq asked))
+
+    /// The finished results from the result of every job, and the text files that the studies add to the folder.
+    let conclude
+        (folder: string)
+        (plan: Plan)
+        (finished: Map<int, JobResult>)
+        (begun: Judged.Results)
+        : Judged.Results * (string * string) list =
+        let rename = fileNamer ()
+
+        let concludeFrom (first: int) (study: Study) =
+            Conclusion.ofStudy folder rename study [ for k in 0 .. study.Jobs.Length - 1 -> finished.[first + k] ],
+            first + study.Jobs.Length
+
+        let concluded =
+            List.mapFold concludeFrom 0 (distinctlyNamed plan.Studies)
+            |> fst
+            |> Vouching.qualify plan.Invocation.Caller
+
+        let runs, studies = concluded |> List.collect _.OwnRuns, concluded |> List.choose _.Result
+        let verdict, summary = Conclusion.overall runs studies
         let isPart, traces = plan.Invocation.IsPart, Traceability.ofResults concluded
 
         { withRuns runs begun with
@@ -134,7 +147,7 @@ module internal Plan =
             Complete = true
             Studies = studies
             Traceability = if isPart then List.map (Traceability.narrowedTo runs) traces else traces },
-        List.zip (Text.numbered beforeExtension names) texts
+        concluded |> List.collect _.Texts
 
     /// The results of some of the jobs. They can fail, but never pass.
     let part (finished: Map<int, JobResult>) (begun: Judged.Results) : Judged.Results =

@@ -19,7 +19,7 @@ let internal conclude (threads: int) (title: string) (studies: Study list) =
     let finished =
         Scheduler.run threads (fun _ -> Context.Plain) (Cancellation.current ()) (Scheduler.slots plan.Studies)
 
-    Plan.conclude plan finished (Plan.unfinished threads (Plan.identity plan) plan)
+    Plan.conclude "" plan finished (Plan.unfinished threads (Plan.identity plan) plan)
 
 /// Runs studies on all cores, and returns what results.json would hold.
 let results (title: string) (studies: Study list) : Results =
@@ -38,7 +38,7 @@ let test (study: Study) : Test =
             let reason =
                 results.Studies
                 |> List.tryFind (fun one -> one.Verdict <> Verdict.Pass)
-                |> Option.map _.Reason
+                |> Option.map (fun one -> Words.ofStudy (results.RunsOf one) one)
                 |> Option.defaultValue results.Summary
 
             failtest (String.concat "\n" (reason :: List.map snd files))

@@ -42,13 +42,15 @@ let statements: (Citation * string list * string * string option) list =
       Some "Its constant is not stated; the steps of its proof are checked." ]
 
 
-/// A run speaks for a statement only if its frames are the scheme's, and against it only within its hypotheses.
+/// A run speaks for a statement only if its frames are the scheme's, and against it only within its hypotheses. One that
+/// gave no step has not tried it.
 let private evidenceOf (run: Judged.Run) (check: Judged.Check) =
     let isScheme =
         run.Checks
         |> List.exists (fun other -> other.Id = Catalogue.residual.Id && other.Verdict = Verdict.Pass)
 
     match check.Verdict, check.FirstViolation, run.LeftHypothesesAt with
+    | (Verdict.Pass | Verdict.Inconclusive), _, _ when run.Steps = 0 && not run.IsComplete -> Verdict.NotApplicable
     | Verdict.Pass, _, _ when not isScheme -> Verdict.Inconclusive
     | Verdict.Fail, Some step, Some left when step >= left -> Verdict.Inconclusive
     | verdict, _, _ -> verdict

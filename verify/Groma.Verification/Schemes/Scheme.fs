@@ -27,6 +27,8 @@ type Scheme =
             /// In the scheme's own form.
             Promised: Check list
             Waived: (string * string) list
+            /// Whether it promises, without a residual, that data shifted by whole cells give the shifted answer.
+            PromisesShift: bool
             /// The time and the memory of a checked step, as multiples of the paper's.
             Expense: {| Time: float; Memory: float |}
             Known: KnownStep option
@@ -40,8 +42,11 @@ type Scheme =
     member this.CourantLimit: float = this.Limit.Largest
     /// The largest dt·max(d)/2 in the problems that are generated for it; less in proportion where max |s| exceeds 1/4.
     member this.Stiffness: float = this.StiffnessLimit
-    /// The ids of the checks that it promises.
-    member this.Promises: string list = this.Promised |> List.map _.Id
+    static member internal ShiftId: string = "shift"
+
+    /// The ids of the checks that it promises, and "shift" if it promises that.
+    member this.Promises: string list = (this.Promised |> List.map _.Id) @ [ if this.PromisesShift then Scheme.ShiftId ]
+
     /// The id of each other check of the catalogue, with the reason. These are watched, but decide nothing.
     member this.Waivers: (string * string) list = this.Waived
     /// Whether Groma knows its step, so that there is a residual.

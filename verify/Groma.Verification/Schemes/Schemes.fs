@@ -16,6 +16,8 @@ let invariants: string list =
     |> List.map _.Id
     |> List.except [ for check in Catalogue.courant :: Catalogue.residual :: basics -> check.Id ]
 
+let internal promisable: string list = invariants @ [ Scheme.ShiftId ]
+
 let private keeping (ids: string list) (scheme: Scheme) =
     let reason (id: string) = (Map scheme.Waived).TryFind id |> Option.defaultValue "It is not promised."
 
@@ -26,6 +28,7 @@ let private keeping (ids: string list) (scheme: Scheme) =
 
     { scheme with
         Promised = promised
+        PromisesShift = List.contains Scheme.ShiftId ids
         Waived = [ for check in waived -> check.Id, reason check.Id ] }
 
 /// A scheme that Groma does not know. It promises monotonicity, the 2L bound and the entropy bound, for C ≤ 1/2.
@@ -38,6 +41,7 @@ let other: Scheme =
       Waived =
         [ Catalogue.residual.Id, "The scheme's step is not known."
           Catalogue.courant.Id, "Beyond its Courant limit, a broken promise does not accuse the scheme." ]
+      PromisesShift = false
       Expense = {| Time = 3.0; Memory = 1.0 |}
       Known = None }
     |> keeping [ PointwiseChecks.monotonicity.Id; PointwiseChecks.oscillation.Id; IntegralChecks.entropy.Id ]
@@ -56,8 +60,8 @@ let private own (what: string) (scheme: Scheme) =
 
 
 let private checkInvariant (id: string) =
-    if not (List.contains id invariants) then
-        Input.refuse $"{Text.excerpt id} is none of the invariants that a scheme can promise: {Text.list invariants}."
+    if not (List.contains id promisable) then
+        Input.refuse $"{Text.excerpt id} is none of the invariants that a scheme can promise: {Text.list promisable}."
 
 /// A scheme of your own under another name.
 let named (name: string) (scheme: Scheme) : Scheme =
@@ -69,7 +73,7 @@ let named (name: string) (scheme: Scheme) : Scheme =
 /// Claims an order of convergence.
 let ofOrder (order: float) (scheme: Scheme) : Scheme = { scheme with Rate = Some(Input.positive "An order" order) }
 
-/// A scheme of your own that promises exactly these invariants.
+/// A scheme of your own that promises exactly these invariants. "shift" promises that it treats all cells alike.
 let promising (ids: string list) (scheme: Scheme) : Scheme =
     List.iter checkInvariant ids
     keeping ids (own "its promises" scheme)
@@ -89,3 +93,15 @@ let withCourantLimit (limit: float) (scheme: Scheme) : Scheme =
 /// Generated problems keep dt·max(d)/2 at or below this.
 let withStiffness (limit: float) (scheme: Scheme) : Scheme =
     { scheme with StiffnessLimit = Input.positive "A stiffness" limit }
+
+/// The catalogue, in which these invariants count as your own checks if the scheme waives them. So a run fails if one breaks.
+let demanding (ids: string list) (scheme: Scheme) : Check list =
+    for id in List.except invariants ids do
+        Input.refuse $"{Text.excerpt id} is none of the invariants: {Text.list invariants}."
+
+    [ for check in Catalogue.all ->
+          if List.contains check.Id ids && not (List.contains check.Id scheme.Promises) then
+              // With a fold of its own, it is no longer the catalogue's.
+              { check with Source = "user-defined"; Fold = fun memory seen -> check.Fold memory seen }
+          else
+              check ]

@@ -43,6 +43,7 @@ let scheme: Scheme =
       StiffnessLimit = 0.3
       Promised = Catalogue.all
       Waived = []
+      PromisesShift = false
       Expense = {| Time = 1.0; Memory = 1.0 |}
       Known =
         Some

@@ -63,7 +63,7 @@ type Solver =
                   yield! [ "--scheme"; standard.Name ]
 
                   if scheme.Promises <> standard.Promises then
-                      let kept = Scheme.invariants |> List.filter (fun id -> List.contains id scheme.Promises)
+                      let kept = Scheme.promisable |> List.filter (fun id -> List.contains id scheme.Promises)
                       yield! [ "--promise"; (if kept.IsEmpty then "none" else String.Join(',', kept)) ]
 
                   if scheme.CourantLimit <> standard.CourantLimit then

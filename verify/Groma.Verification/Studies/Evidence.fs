@@ -15,6 +15,7 @@ module Evidence =
           ExtraRuns = []
           WrongSolvers = []
           Caveats = []
+          TestsLimit = false
           Leads = []
           BarCharts = []
           Texts = [] }
@@ -28,6 +29,7 @@ module Evidence =
           ExtraRuns = List.collect _.ExtraRuns pieces
           WrongSolvers = List.collect _.WrongSolvers pieces
           Caveats = List.collect _.Caveats pieces
+          TestsLimit = List.exists _.TestsLimit pieces
           Leads = List.collect _.Leads pieces
           BarCharts = List.collect _.BarCharts pieces
           Texts = List.collect _.Texts pieces }
@@ -88,7 +90,7 @@ module Evidence =
               yield! table.Columns |> List.map _.Verdict
           yield! evidence.Claims |> List.map _.Verdict ]
 
-    let private changed
+    let internal changed
         (column: Judged.Column -> Judged.Column)
         (claim: Judged.Finding -> Judged.Finding)
         (evidence: Evidence)
@@ -115,6 +117,14 @@ module Evidence =
 
     /// Something that a pass does not show, though one might think so. The verdict line says "Not shown:" and this.
     let notShown (what: string) : Evidence = { empty with Caveats = [ what ] }
+
+    let internal ofLimit (evidence: Evidence) : Evidence = { evidence with TestsLimit = true }
+
+    /// Has these findings end in the command that runs a case file of the study's: `groma run`, that file in the output
+    /// folder, and these options.
+    let withReplay (file: string) (options: string list) (evidence: Evidence) : Evidence =
+        evidence
+        |> changed id (fun claim -> { claim with Facts.Case = Some { CaseToRun.File = file; Options = options } })
 
     let internal saying (sentence: string) : Evidence = { empty with Leads = [ sentence ] }
 
@@ -181,11 +191,17 @@ module Evidence =
                           "The spectral solution's own error, estimated by a coarser solve, is below 1% of the finest error"
                           error
                           negligible
+                      |> otherwise
+                          $"The reference's own error, {Text.digits 2 error}, is not below 1%% of the finest error, so nothing is shown."
+                          "Give the reference more points and steps with Truth.resolved, or leave out the finest level."
                   for gap in Option.toList finest.AtStart do
                       atMost
                           "The exact solution starts from the run's data, smoothed or not as the case says; their gap is below 1% of the finest error"
                           gap
-                          negligible ]
+                          negligible
+                      |> otherwise
+                          $"The exact solution starts {Text.digits 2 gap} from the run's data, so nothing is shown."
+                          "Give the case the exact solution's first values, with Smoothing.Sampled." ]
         )
 
     let private figure

@@ -12,6 +12,8 @@ type Evidence =
             ExtraRuns: Judged.Run list
             WrongSolvers: FaultResult list
             Caveats: string list
+            /// Whether a claim is that a solver's limit is the true solution.
+            TestsLimit: bool
             /// Sentences that open the reason of a study in which nothing is amiss.
             Leads: string list
             BarCharts: Judged.Bars list

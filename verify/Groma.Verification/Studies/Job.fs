@@ -2,6 +2,16 @@ namespace Groma.Verification
 
 open Groma.Solver
 
+/// A run by a solver that is not Groma's own, and what could have shown that it solves the model.
+type internal ForeignRun =
+    {
+        SolverName: string
+        /// What tells two commands of one name apart.
+        Identity: string option
+        HasResidual: bool
+        HasTruth: bool
+    }
+
 /// What one job leaves behind. All of it can be stored, so that jobs can be resumed, and merged from other machines.
 [<NoEquality; NoComparison>]
 type internal JobOutput =
@@ -13,9 +23,11 @@ type internal JobOutput =
         Failure: string option
         /// Files for the output folder that the job wrote beside its scratch path, by name.
         Attached: string list
+        /// Also those that count for nothing, since what was measured on them may count.
+        Foreign: ForeignRun list
     }
 
-    static member Empty: JobOutput = { Runs = []; Values = []; Failure = None; Attached = [] }
+    static member Empty: JobOutput = { Runs = []; Values = []; Failure = None; Attached = []; Foreign = [] }
 
 /// A job's output, or the exception that it died of.
 type internal JobResult = Result<JobOutput, string>

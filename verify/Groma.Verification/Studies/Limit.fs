@@ -53,7 +53,7 @@ let private probeOf (truth: Truth) (side: int) (posed: Outline) =
 /// For meshes from this N up. Runs that have the same solution share its computation.
 let probe (truth: Truth) (coarsest: int) : Probe<Level> =
     let shared = Truth.sharing truth (probeOf truth (min coarsest 32))
-    Probe(fun outline -> (shared outline).Mount outline)
+    Probe(fun outline -> (shared outline).Mount outline) |> Probe.withTruth
 
 /// Richardson's limit of three fields, at the order that they show; the finest if they show none.
 let private limitOf (levels: (int * float[]) list) =
@@ -137,7 +137,7 @@ let claim (problem: string) (size: float, ofWhat: string) (matches: string list)
     let instead, remedy =
         match matches with
         | [] ->
-            "", "Look for a mistake that refining does not cure, in the symbol, a(t), L or the lengths of the steps. "
+            "", "Look for a mistake that refining does not cure, in the symbol, a(t), L or the lengths of the steps."
         | _ -> $" Its limit matches {Words.regularisations matches}.", Words.remedy (Remark.OtherWeights("", matches))
 
     let sameLimit =
@@ -145,6 +145,7 @@ let claim (problem: string) (size: float, ofWhat: string) (matches: string list)
             "Its extrapolated limit is the true solution, within twice what another level changes that by"
             found.Miss
             found.Unsure
+        |> Evidence.ofLimit
         |> Evidence.otherwise
             $"On {problem} it converges to something other than the true solution: it misses by {Text.digits 2 found.Miss} in L¹, where {Text.digits 2 found.Unsure} is allowed.{instead}"
             remedy

@@ -42,7 +42,7 @@ module Norm =
     /// The Luxemburg norm of L log L.
     let zygmund (values: float seq) : float = Orlicz.zygmund (asArray values)
 
-/// Fields thinned to at most 64×64 nodes, for Evidence.heatmaps.
+/// Fields in at most 64×64 cells, for Evidence.heatmaps. A cell of several nodes shows the one furthest from the mean.
 [<RequireQualifiedAccess>]
 module Heatmap =
     /// Of values at the nodes.

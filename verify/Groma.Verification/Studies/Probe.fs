@@ -15,7 +15,13 @@ type internal Gauge =
 
 /// A probe on one case: gauges to start, and how to read what they stored.
 [<NoEquality; NoComparison>]
-type internal Mounted<'T> = { Gauges: (Prepared -> Gauge) list; Read: Judged.Run -> byte[] list -> 'T }
+type internal Mounted<'T> =
+    {
+        Gauges: (Prepared -> Gauge) list
+        Read: Judged.Run -> byte[] list -> 'T
+        /// Whether it measures against a trusted solution.
+        HasTruth: bool
+    }
 
 /// What to measure on a run. Make one with the functions of the Probe module.
 [<Sealed>]
@@ -45,7 +51,9 @@ module Probe =
               IsEnough = fun () -> isEnough memory.Value
               Finish = fun () -> Codec.encode (finish memory.Value) }
 
-        { Gauges = [ create ]; Read = fun _ stored -> Codec.decode<'T> stored.Head }
+        { Gauges = [ create ]
+          Read = fun _ stored -> Codec.decode<'T> stored.Head
+          HasTruth = false }
 
     let private gauge initial start = stoppingGauge (fun _ -> false) initial start
 
@@ -90,7 +98,10 @@ module Probe =
     let map (change: 'T -> 'U) (probe: Probe<'T>) : Probe<'U> =
         Probe(fun outline ->
             let mounted = probe.Mount outline
-            { Gauges = mounted.Gauges; Read = fun run stored -> change (mounted.Read run stored) })
+
+            { Gauges = mounted.Gauges
+              HasTruth = mounted.HasTruth
+              Read = fun run stored -> change (mounted.Read run stored) })
 
     /// Both, on one run.
     let zip (first: Probe<'T>) (second: Probe<'U>) : Probe<'T * 'U> =
@@ -98,6 +109,7 @@ module Probe =
             let a, b = first.Mount outline, second.Mount outline
 
             { Gauges = a.Gauges @ b.Gauges
+              HasTruth = a.HasTruth || b.HasTruth
               Read =
                 fun run stored ->
                     let ofFirst, ofSecond = List.splitAt a.Gauges.Length stored
@@ -107,7 +119,8 @@ module Probe =
     let forCase (choose: Case -> Probe<'T>) : Probe<'T> = Probe(fun outline -> (choose outline.Case).Mount outline)
 
     /// The run's own result: its verdict, steps, Courant number and round-off.
-    let result: Probe<RunResult> = Probe(fun _ -> { Gauges = []; Read = fun run _ -> Views.ofRun run })
+    let result: Probe<RunResult> =
+        Probe(fun _ -> { Gauges = []; HasTruth = false; Read = fun run _ -> Views.ofRun run })
 
     /// Measures at ascending times. Between two steps, the state is linear in t.
     let atTimes (times: float list) (measure: State -> 'T) : Probe<'T list> =
@@ -148,6 +161,9 @@ module Probe =
 
                 record, id))
 
+    let internal withTruth (probe: Probe<'T>) : Probe<'T> =
+        Probe(fun outline -> { probe.Mount outline with HasTruth = true })
+
     /// Measures at ascending times, beside a trusted solution. Runs that have the same one share its computation.
     let against (truth: Truth) (times: float list) (measure: TrueState -> State -> 'T) : Probe<'T list> =
         let solved =
@@ -158,6 +174,7 @@ module Probe =
         Probe(fun outline ->
             let states = solved outline
             sampling (Truth.checkedTimes outline.Case times) (fun index -> measure states.Value.[index]))
+        |> withTruth
 
     /// The errors at some times from 0 on. The first carry what is known of the truth itself.
     let private errorsAt (times: Case -> float[]) (measuring: TrueState -> State -> Errors) (truth: Truth) =
@@ -174,6 +191,7 @@ module Probe =
             sampling (times outline.Case) (fun index state ->
                 let found = measures.Value.[index]state
                 if index = 0 then vouch state found else found))
+        |> withTruth
 
     /// The errors of the Q1 reconstruction against a trusted solution, at the worst of 24 times, on one lattice of
     /// 127×127 points for all meshes. The reconstruction caps their order at 2, and that of the densities at 1.

@@ -85,36 +85,58 @@ module Study =
     /// Refuses bad input to a study, as Groma does: one line, and exit code 2.
     let refuse (cause: string) : 'T = Input.refuse cause
 
-    let private ofConvergence (solver: Solver) (caveat: Evidence) (further: Work<Evidence> list) =
-        Work.all (TrueSolution.onStandardProblem solver :: further)
-        |> Work.map (fun pieces -> Evidence.all (caveat :: pieces))
-        |> define "Convergence to the true solution"
+    /// A job of a study whose data are its own. Refusing those is a crash, and no bad input.
+    let private blameless (job: Job) =
+        { job with
+            Cases =
+                fun () ->
+                    try
+                        job.Cases()
+                    with Input.Refused _ ->
+                        []
+            Run =
+                fun context ->
+                    try
+                        job.Run context
+                    with Input.Refused cause ->
+                        failwith
+                            $"The study's own data were refused, so the fault is in the code that prepares them: {cause}" }
+
+    /// Studies whose data are their own, and no user's input. If those are refused, the studies fail, and the rest of the
+    /// report goes on. The name is for a failure that keeps them from being made at all.
+    let selfContained (name: string) (make: unit -> Study list) : Study list =
+        let studies =
+            try
+                make ()
+            with Input.Refused cause ->
+                [ define name (Work.compute name (fun () -> Input.refuse cause)) ]
+
+        [ for study in studies -> { study with Jobs = List.map blameless study.Jobs } ]
+
+    let private ofConvergence (solver: Solver) (more: string) (work: Work<Evidence>) =
+        define "Convergence to the true solution" work
         |> within solver.Name
         |> testing (if solver.IsOfPaper then "Theorem 2" else "")
-        |> describe (
-            "Smooth data that the internal stress drives, against the spectral solution. The errors are those of nodal values and cell means at the end."
-            + (if further.IsEmpty then "" else " The given case is refined too, and held against its own.")
-        )
+        |> describe
+            $"Smooth data that the internal stress drives, against the spectral solution. The errors are those of nodal values and cell means at the end.{more}"
 
     /// That a solver converges to the spectral solution under internal stress, at its scheme's order if that has one.
-    let againstTrueSolution (solver: Solver) : Study = ofConvergence solver Evidence.empty []
+    /// A scheme that Groma does not know also solves shifted data.
+    let againstTrueSolution (solver: Solver) : Study =
+        [ TrueSolution.onStandardProblem solver; if not solver.Scheme.IsKnown then ShiftTrial.work solver ]
+        |> Work.all
+        |> Work.map Evidence.all
+        |> ofConvergence solver ""
 
     /// With no residual, only convergence shows that a solver solves the model at all, and a given case in particular.
     let internal vouchedFor (solver: Solver) (case: Case option) (study: Study) : Study =
         if solver.Scheme.IsKnown then
             study
         else
-            // Smooth problems hardly tell one set of weights from another that is also near 1 on the lowest modes.
-            let caveat =
-                if solver.Regularisation = Regularisation.fejer then
-                    Evidence.empty
-                else
-                    Evidence.notShown
-                        $"that {solver.Name} has the right weights on all modes, which groma conform tests"
+            let more = if case.IsSome then " The given case is refined too, and held against its own." else ""
 
             { study with
-                Companions =
-                    [ ofConvergence solver caveat [ for one in Option.toList case -> TrueSolution.onCase solver one ] ] }
+                Companions = [ ofConvergence solver more (TrueSolution.inPlaceOfResidual solver case) ] }
 
     let internal withCompanions (studies: Study list) : Study list =
         studies |> List.collect (fun study -> { study with Companions = [] } :: study.Companions)

@@ -162,3 +162,18 @@ let onCase (solver: Solver) (case: Case) : Work<Evidence> =
                       then
                           Evidence.notShown
                               $"that {solver.Name} has the internal stress of this case right, since its own error hides that" ])
+
+/// All that stands in for the residual of a scheme that Groma does not know; with a case, for that one in particular.
+let internal inPlaceOfResidual (solver: Solver) (case: Case option) : Work<Evidence> =
+    // Smooth problems hardly tell one set of weights from another that is also near 1 on the lowest modes.
+    let caveat =
+        if solver.Regularisation = Regularisation.fejer then
+            Evidence.empty
+        else
+            Evidence.notShown $"that {solver.Name} has the right weights on all modes, which groma conform tests"
+
+    [ onStandardProblem solver
+      yield! Option.toList (Option.map (onCase solver) case)
+      ShiftTrial.work solver ]
+    |> Work.all
+    |> Work.map (fun pieces -> Evidence.all (caveat :: pieces))

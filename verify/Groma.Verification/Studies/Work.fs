@@ -12,6 +12,7 @@ type Work<'T> internal (jobs: Job list, read: JobOutput list -> 'T) =
 [<Sealed>]
 type JobContext internal (context: Context) =
     let runs = ResizeArray<Judged.Run>()
+    let foreign = ResizeArray<ForeignRun>()
     let mutable failure = None
 
     /// Is cancelled when the user stops the run.
@@ -27,10 +28,13 @@ type JobContext internal (context: Context) =
     member _.Run(work: Work<'T>) : 'T =
         let outputs = work.Jobs |> List.map (fun job -> job.Run { context.Inner with Threads = context.Threads })
         runs.AddRange(List.collect _.Runs outputs)
+        foreign.AddRange(List.collect _.Foreign outputs)
         failure <- failure |> Option.orElse (List.tryPick _.Failure outputs)
         work.Read outputs
 
     member internal _.Runs: Judged.Run list = List.ofSeq runs
+
+    member internal _.Foreign: ForeignRun list = List.distinct (List.ofSeq foreign)
 
     member internal _.Failure: string option = failure
 
@@ -96,7 +100,21 @@ module Work =
         let job =
             Job.onCase request.Solver outline (fun context prepared ->
                 let result, stored = Run.gauged context request mounted prepared
-                { JobOutput.Empty with Runs = [ result ]; Values = stored })
+
+                let isResidual (check: Judged.Check) =
+                    check.Id = Catalogue.residual.Id && not check.Facts.Standing.IsOwn
+
+                { JobOutput.Empty with
+                    Runs = [ result ]
+                    Values = stored
+                    Foreign =
+                        [ if not request.Solver.IsBuiltIn then
+                              { SolverName = request.Solver.Name
+                                Identity = request.Solver.Identity
+                                HasResidual =
+                                  result.Checks
+                                  |> List.exists (fun check -> isResidual check && not check.Verdict.IsNotApplicable)
+                                HasTruth = mounted.HasTruth } ] })
 
         Work([ job ], fun outputs -> mounted.Read outputs.Head.Runs.Head outputs.Head.Values)
 
@@ -123,6 +141,7 @@ module Work =
 
                 { JobOutput.Empty with
                     Runs = own.Runs
+                    Foreign = own.Foreign
                     Values = [ Codec.encode value ]
                     Failure = own.Failure })
 

@@ -15,7 +15,7 @@ module internal EarlierRun =
         match results.Runs |> List.filter _.Study.IsNone with
         | _ when not results.Complete -> refuse "it has not finished. Continue it with --resume."
         | [ run ] when List.contains TrajectoryWriter.FileName results.Files ->
-            if results.Verdict <> Verdict.Pass then
+            if Verdict.isTrouble results.Verdict then
                 refuse "it did not pass, and a pass from its last frame would hide that."
 
             if isChecked && run.Checks.IsEmpty then

@@ -24,6 +24,15 @@ type internal Counterexample =
         | Complaint.ImageFailed(symmetry, run) -> $"Under {symmetry}: {run.Summary}"
         | Complaint.Other text -> text
 
+/// The checks under which a counterexample fails when it is run again.
+[<RequireQualifiedAccess>]
+type internal ReplayChecks =
+    | Catalogue
+    /// With one that the scheme waives.
+    | Demanding of id: string
+    /// With a user's, which only their script has.
+    | OwnCheck
+
 /// Shrinking and reporting generated problems. A command is slow to start, so it gets many in one call.
 module internal Counterexamples =
     let casesPerCall = 120
@@ -63,38 +72,49 @@ module internal Counterexamples =
                     "Use weights that do not change sign for 0 < x < 1."
             )
 
-    /// A sentence on how to see a failure again, and its case file. A command knows only the checks of the catalogue.
+    /// A sentence on a failure's case file, and a function that adds that file and its replay to a claim.
     let filed
-        (isOfCatalogue: bool)
+        (needs: ReplayChecks)
         (solver: Solver)
         (name: string)
         (seed: uint64)
         (failure: Counterexample)
-        : string * Evidence =
+        : string * (Evidence -> Evidence) =
         let file = $"counterexamples/{Text.slug name}.toml"
 
-        let replay =
-            match solver.Options with
-            | _ when not isOfCatalogue ->
-                "Replay it in a script with: Study.ofRun solver (Catalogue.all @ [ check ]) (CaseFile.read FILE)"
-            | Some options -> $"""Replay it with: {Text.commandLine ([ "groma"; "run"; "FILE" ] @ options)}"""
-            | None -> "Replay it in a script with: Run.measure solver Catalogue.all Probe.result (CaseFile.read FILE)"
+        let options, checks =
+            match needs with
+            | ReplayChecks.Catalogue -> solver.Options, "Catalogue.all"
+            | ReplayChecks.Demanding id ->
+                solver.Options |> Option.map (fun options -> options @ [ "--demand"; id ]),
+                $"(Scheme.demanding [ \"{id}\" ] solver.Scheme)"
+            | ReplayChecks.OwnCheck -> None, "(Catalogue.all @ [ check ])"
 
-        $"The shrunk case (N = {failure.Case.N}) is {file}. {replay}",
-        Evidence.file
-            file
+        let replay =
+            match options with
+            | Some given -> $"""Replay it with: {Text.commandLine ([ "groma"; "run"; "FILE" ] @ given)}"""
+            | None -> $"Replay it in a script with: Study.ofRun solver {checks} (CaseFile.read FILE)"
+
+        let text =
             $"# Seed {seed}, shrunk. {Text.oneLine failure.Complaint}\n# {Text.oneLine replay}\n{CaseFile.write failure.Case}"
+
+        let place = $"The shrunk case (N = {failure.Case.N}) is {file}."
+
+        match options with
+        | Some given ->
+            place, fun claim -> Evidence.all [ Evidence.withReplay file given claim; Evidence.file file text ]
+        | None -> $"{place} {replay}", fun claim -> Evidence.all [ claim; Evidence.file file text ]
 
     /// The claim that a counterexample refutes, with its file and its run.
     let refuting
-        (isOfCatalogue: bool)
+        (needs: ReplayChecks)
         (solver: Solver)
         (owner: string)
         (seed: uint64)
         (passed: int)
         (failure: Counterexample)
         : Evidence =
-        let sentence, file = filed isOfCatalogue solver $"{owner}seed {seed}" seed failure
+        let sentence, withFile = filed needs solver $"{owner}seed {seed}" seed failure
 
         let claim: Finding =
             { Claim = $"Seed {seed} finds no counterexample"
@@ -109,5 +129,5 @@ module internal Counterexamples =
                   Evidence.finding { claim with Detail = $"{failure.Complaint} {sentence}" }
                   |> Evidence.otherwise $"Seed {seed} finds a counterexample. {failure.Complaint}" sentence
 
-                  yield! Option.toList failure.Run |> List.map Evidence.run
-              file ]
+                  yield! Option.toList failure.Run |> List.map Evidence.run ]
+        |> withFile

@@ -146,7 +146,9 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
 
             {| Passed = found.Passed
                Undecided = found.Undecided
-               Refutation = found.Failure |> Option.map (Counterexamples.refuting true solver owner seed found.Passed) |})
+               Refutation =
+                found.Failure
+                |> Option.map (Counterexamples.refuting ReplayChecks.Catalogue solver owner seed found.Passed) |})
 
     Work.all (List.map searching batches)
     |> Work.map (fun searches ->
@@ -157,6 +159,9 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
                 "Problems that were not tried, or on which the declared tolerance could hide a mistake"
                 (float undecided)
                 (float count / 2.0)
+            |> Evidence.otherwise
+                $"{undecided} of {count} problems were not tried, or the declared tolerance could hide a mistake on them."
+                "Solve the fixed point more closely and declare a smaller tolerance, and store float64."
 
         Evidence.all
             [ yield! searches |> List.choose _.Refutation

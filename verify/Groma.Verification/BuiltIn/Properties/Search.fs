@@ -45,6 +45,14 @@ module Search =
             [ for name, species in [ "d⁺ at t = 0", Species.Plus; "d⁻ at t = 0", Species.Minus ] ->
                   Heatmap.ofDensity name (first.Density species) ]
 
+    let private replayChecks (solver: Solver) (check: Check) =
+        if not (Climb.isOurs check) then
+            ReplayChecks.OwnCheck
+        elif List.contains check.Id (List.except solver.Scheme.Promises Scheme.invariants) then
+            ReplayChecks.Demanding check.Id
+        else
+            ReplayChecks.Catalogue
+
     let private ofSummits
         (check: Check)
         (solver: Solver)
@@ -100,7 +108,13 @@ module Search =
                     text,
                     Climb.refutes solver check least.Case,
                     Evidence.all
-                        [ Counterexamples.refuting (Climb.isOurs check) solver $"{check.Id} " seed found.Decided least
+                        [ Counterexamples.refuting
+                              (replayChecks solver check)
+                              solver
+                              $"{check.Id} "
+                              seed
+                              found.Decided
+                              least
                           picture solver "The counterexample" least.Case
                           Evidence.file $"closest/{Text.slug check.Id}.toml" text ])
 

@@ -80,26 +80,20 @@ let private smallest (trials: Trial list) = trials |> List.minBy (fun trial -> t
 let private broken (solver: Solver) (seed: uint64) (id: string) (count: int, total: int) (trial: Trial) =
     let check, isPromised = (breach id trial.Run).Value, List.contains id solver.Scheme.Promises
     let complaint = $"{id} breaks at step {check.FirstViolation.Value}, by {Text.digits 2 -check.Margin}."
-    let promising = Solver.following (Scheme.promising [ id ] solver.Scheme) solver
+    let needs = if isPromised then ReplayChecks.Catalogue else ReplayChecks.Demanding id
 
-    let sentence, file =
-        Counterexamples.filed
-            true
-            promising
-            $"breaks {id}"
-            seed
-            { Case = trial.Case; Cause = Complaint.Other complaint }
+    let sentence, withFile =
+        Counterexamples.filed needs solver $"breaks {id}" seed { Case = trial.Case; Cause = Complaint.Other complaint }
 
-    Evidence.all
-        [ Evidence.finding
-              { Claim = $"""It breaks {id}, {if isPromised then "which it promises" else "which it does not promise"}"""
-                Value = float count
-                Verdict = if isPromised then Verdict.Fail else Verdict.NotApplicable
-                Detail = $"On {count} of {total} problems. {sentence}" }
-          |> Evidence.otherwise
-              $"It breaks {id}, which it promises, on {count} of {total} problems."
-              $"If the scheme needs shorter steps, lower --courant; if it need not keep {id}, leave that out of --promise. {sentence}"
-          file ]
+    Evidence.finding
+        { Claim = $"""It breaks {id}, {if isPromised then "which it promises" else "which it does not promise"}"""
+          Value = float count
+          Verdict = if isPromised then Verdict.Fail else Verdict.NotApplicable
+          Detail = $"On {count} of {total} problems. {sentence}" }
+    |> Evidence.otherwise
+        $"It breaks {id}, which it promises, on {count} of {total} problems."
+        $"If the scheme needs shorter steps, lower --courant; if it need not keep {id}, leave that out of --promise. {sentence}"
+    |> withFile
 
 let private kept (scheme: Scheme) (id: string) (count: int, total: int) =
     let isPromised, isShown = List.contains id scheme.Promises, 2 * count >= total
@@ -144,7 +138,7 @@ let private survey (solver: Solver) (seed: uint64) (count: int) (job: JobContext
                 trial
 
         job.Fail least.Run.Summary
-        Counterexamples.refuting true solver "" seed 0 (failure least)
+        Counterexamples.refuting ReplayChecks.Catalogue solver "" seed 0 (failure least)
     | None ->
         let breaking (id: string) = trials |> List.filter (_.Run >> breach id >> Option.isSome)
         let lost = Scheme.invariants |> List.filter (breaking >> List.isEmpty >> not)
@@ -159,7 +153,12 @@ let private survey (solver: Solver) (seed: uint64) (count: int) (job: JobContext
             if List.contains id solver.Scheme.Promises then job.Fail $"It breaks {id}."
 
         let solved = trials |> List.filter isSolved |> List.length
-        let enough = Evidence.atLeast "Problems that it solved to the end" (float solved) (float count / 2.0)
+
+        let enough =
+            Evidence.atLeast "Problems that it solved to the end" (float solved) (float count / 2.0)
+            |> Evidence.otherwise
+                $"It solved only {solved} of {count} problems to the end."
+                "Write the last frame of every problem. If the scheme needs shorter steps, lower --courant."
 
         Evidence.all
             [ for id in Scheme.invariants do
