@@ -70,8 +70,8 @@ let scheme: Scheme =
           IntegralChecks.rowMean.Id, rowMeans
           IntegralChecks.l2Bound.Id, $"It rests on row-mean. {rowMeans}"
           IntegralChecks.stressH1.Id, "Its entropy bounds the sum of min(Dⁿ, Dⁿ⁺¹), not that of Dⁿ⁺¹." ]
-      // Its stages and the paper's step are held by the solver, and again by the judge.
       PromisesShift = false
+      // Its stages and the paper's step are held by the solver, and again by the judge.
       Expense = {| Time = 3.0; Memory = 2.0 |}
       Known =
         Some
