@@ -3,6 +3,7 @@
 Run it after `dotnet build`. It takes about five minutes, and leaves the checkout as it is.
 """
 
+import argparse
 import shutil
 import subprocess
 import sys
@@ -21,7 +22,7 @@ FAULTS = [
     ("Transforms/FourierTransform.cs", "k < n - modes; k++", "k < n - modes - 1; k++"),
     ("Transforms/BandTransform.cs", "k < stride * stride; k++", "k < Math.Min(stride * stride, 2400); k++"),
     ("Transforms/HartleyBasis.cs", "modes[k] & 1", "k & 1"),
-    ("Hardware/WorkerTeam.cs", "count * (worker + 1) / Size)", "count * (worker + 1) / Size - (worker == 1 ? 1 : 0))"),
+    ("Hardware/WorkerTeam.cs", "work!(worker, first, end)", "work!(worker, first, (worker + turn) % Size == 1 ? end - 1 : end)"),
     ("Stepping/StressHistory.cs", "state.Slice(1, Depth).CopyTo(times)", "state.Slice(0, Depth).CopyTo(times)"),
     ("Stepping/Simulation.State.cs", "state[2], state[3], state[4]);", "state[2], 9 * state[3] + 9, state[4]);"),
     ("Stepping/ImexScheme.cs", "double applied = problem.AppliedStress(time)", "double applied = problem.AppliedStress(time - dt)"),
@@ -43,6 +44,17 @@ open Groma.Reports
 """
 
 
+def misfits() -> list[str]:
+    """A piece must occur exactly once, or its fault would land nowhere or in the wrong place."""
+    found = []
+    for name, right, _ in FAULTS:
+        file = REPOSITORY / "src/Groma.Solver" / name
+        count = file.read_text().count(right) if file.exists() else 0
+        if count != 1:
+            found.append(f"{name} holds this {count} times, not once: {right}")
+    return found
+
+
 def exit_code(work: Path) -> int:
     """Builds the copied solver into the copied tool, and runs the study."""
     subprocess.run(["dotnet", "build", "-v", "quiet", "src/Groma.Solver"], cwd=work, check=True, capture_output=True)
@@ -56,15 +68,23 @@ def survivors(work: Path) -> int:
     for name, right, wrong in FAULTS:
         file = work / "src/Groma.Solver" / name
         text = file.read_text()
-        if right not in text:
-            sys.exit(f"{name} no longer holds: {right}")
-        file.write_text(text.replace(right, wrong, 1))
+        file.write_text(text.replace(right, wrong))
         caught = exit_code(work) == 1
         file.write_text(text)
         print("caught  " if caught else "SURVIVED", name, wrong, flush=True)
         count += not caught
     return count
 
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--check", action="store_true", help="only check that every fault can be planted")
+options = parser.parse_args()
+
+if stale := misfits():
+    sys.exit("\n".join(stale))
+if options.check:
+    print(f"All {len(FAULTS)} faults can be planted.")
+    sys.exit(0)
 
 with tempfile.TemporaryDirectory() as folder:
     copy = Path(folder)
