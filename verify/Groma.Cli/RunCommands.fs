@@ -58,7 +58,7 @@ let run: Command * string =
         [ caseFile ]
         ([ checks; demand; from ] @ SolverChoice.options @ Options.running)
     <| fun parsed ->
-        let options, folder = Options.session parsed, Options.folder parsed from
+        let options, folder = Options.session parsed, Options.folder parsed from |> Option.map EarlierRun.folderOf
         Option.iter (refuseSameFolder options) folder
 
         let isChecked = defaultArg (Options.choice parsed checks [ "all", true; "none", false ]) true
@@ -98,6 +98,9 @@ let run: Command * string =
                 if one.Run.Solver <> solver.Name || one.Run.Case.M <> case.M then
                     Exit.note
                         $"The run in {one.Folder} was of {one.Run.Solver} with M = {one.Run.Case.M}; this one is of {solver.Name} with M = {case.M}."
+
+                if chosen.IsSome && Double.IsNaN one.Dissipated then
+                    Exit.note $"The run in {one.Folder} has no record of Σ dt D since t = 0, so dissipated is NaN."
 
             runPlan
                 options

@@ -54,6 +54,8 @@ type internal Timeline(first: Frame, judge: Judge option) =
         elif values.[step] = firstStep then values.[strain] - values.[row * width + strain]
         else nan
 
+    static member FileName: string = "series.csv"
+
     /// Takes each frame once the judge has seen it.
     member _.Record(frame: Frame) : unit =
         if frames % stride = 0 && rows () = mostRows then halve ()
@@ -71,27 +73,22 @@ type internal Timeline(first: Frame, judge: Judge option) =
                 X = picks |> Array.map (fun row -> at row time)
                 Y = picks |> Array.map (fun row -> at row column) } ]
 
-    /// The functions put the time and the strain on an earlier run's count.
-    member _.WriteCsv(file: Stream, clock: float -> float, strained: float -> float) : unit =
+    /// A run that goes on from another writes the rows of an unbroken one.
+    member _.WriteCsv(file: Stream, from: Continuation option) : unit =
         use writer = new StreamWriter(file, leaveOpen = true, NewLine = "\n")
 
         let text (x: float) =
             (if Double.IsFinite x then x else nan).ToString("R", Globalization.CultureInfo.InvariantCulture)
 
+        let cell (row: int) (column: int) =
+            match from with
+            | Some earlier -> Continuation.carry earlier names.[column] (at row time) (at row column)
+            | None -> at row column
+
         writer.WriteLine(String.concat "," names)
 
         for row in 0 .. rows () - 1 do
-            writer.WriteLine(
-                String.Join(
-                    ',',
-                    Array.init width (fun column ->
-                        at row column
-                        |> (if column = time then clock
-                            elif column = strain then strained
-                            else id)
-                        |> text)
-                )
-            )
+            writer.WriteLine(String.Join(',', Array.init width (cell row >> text)))
 
     member _.Save(writer: BinaryWriter) : unit =
         List.iter (Storage.writeFloats writer) [ [| frames; stride |]; values.ToArray() ]

@@ -152,7 +152,7 @@ module Study =
 
     let internal trajectoryName = TrajectoryWriter.FileName
 
-    let internal seriesName = "series.csv"
+    let internal seriesName = Timeline.FileName
 
     /// One run that also writes trajectory.h5 and series.csv; with no checks, it says that it checked nothing.
     let internal withTrajectory
@@ -167,7 +167,6 @@ module Study =
         Job.onCase solver outline (fun context prepared ->
             let scratch, name = context.Scratch.Value, trajectoryName
             use writer = new TrajectoryWriter(prepared, solver.Scheme, scratch + ".frames", from)
-            let clock, strained = from |> Option.fold (fun _ earlier -> earlier.Clock, (+) earlier.Strain) (id, id)
 
             let request =
                 { RunRequest.Standard with
@@ -178,7 +177,7 @@ module Study =
                     Keep =
                         fun timeline ->
                             Storage.writeAtomically $"{scratch}.{seriesName}" (fun file ->
-                                timeline.WriteCsv(file, clock, strained))
+                                timeline.WriteCsv(file, from))
                     Explain =
                         fun judgement ->
                             { judgement with

@@ -13,12 +13,16 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
     let case, n = prepared.Case, prepared.Case.N
     let frameBytes = 8L * (3L + 2L * int64 n * int64 n)
     let spool = new FileStream(spoolPath, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, 0)
-    let clock (time: float) = from |> Option.fold (fun own earlier -> earlier.Clock own) time
     let mutable lastKept = -1
+
+    let clock, stepsBefore =
+        match from with
+        | Some earlier -> earlier.Clock, earlier.Step
+        | None -> id, 0
 
     let isWanted: Frame -> bool =
         match case.Output, prepared.Resolved.Steps with
-        | Output.Every every, _ -> fun frame -> frame.Step % every = 0
+        | Output.Every every, _ -> fun frame -> (stepsBefore + frame.Step) % every = 0
         | Output.Times times, Some count ->
             let nearest = Set(List.map (TrajectoryWriter.NearestStep(case, count)) times)
             fun frame -> nearest.Contains frame.Step
@@ -32,7 +36,9 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
 
             List.iter
                 (Storage.writeRaw spool)
-                [ [| float frame.Step; clock frame.Time; frame.AppliedStress |]; frame.Plus; frame.Minus ]
+                [ [| float (stepsBefore + frame.Step); clock frame.Time; frame.AppliedStress |]
+                  frame.Plus
+                  frame.Minus ]
 
             lastKept <- frame.Step
 
