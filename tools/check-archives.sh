@@ -30,7 +30,16 @@ SCRIPT
 expect 3 "tools/dotnet/shared" linux script maps.fsx
 if grep -E 'Microsoft\.NETCore|hostfxr' log | grep -v "Zoë's tools/"; then fail "The archive used another .NET."; fi
 printf '#r "nuget: Humanizer.Core"\nopen Humanizer\n' >package.fsx
-expect 2 'SDK' linux script package.fsx
+expect 2 'needs a .NET SDK' linux script package.fsx
+# A dotnet that lists no SDK, as a bare runtime.
+mkdir runtime && ln -s /bin/true runtime/dotnet
+expect 2 'needs a .NET SDK' env -i HOME="$work" PATH="$work/runtime" ./groma script package.fsx
+# A culture can be named, and the default one does not follow the machine's.
+cat >culture.fsx <<'SCRIPT'
+printfn "%s %s" ((1.5).ToString(System.Globalization.CultureInfo "de-DE")) ((1.5).ToString())
+exit 3
+SCRIPT
+expect 3 '^1,5 1\.5' env -i HOME="$work" LANG=de_DE.UTF-8 ./groma script culture.fsx
 
 # Neither emulator can map code twice, once to write and once to run.
 export DOTNET_EnableWriteXorExecute=0
@@ -44,6 +53,16 @@ windows() { timeout 600 wine win-x64/groma.exe "$@" | cat; }
 against_baseline windows "second experiment"
 expect 0 '^PASS' windows script 'study\study.fsx' --out windows-script
 expect 0 '^PASS' linux compare linux-script windows-script
+# A script and its solver end with groma.
+printf '@echo. >started\r\n:again\r\n@goto again\r\n' >"endless-$$.bat"
+cat >"killed-$$.fsx" <<SCRIPT
+open Groma.Verification
+[ Study.ofRun (Solver.command "./endless-$$.bat") [] Cases.blank ] |> Groma.Reports.Script.run fsi.CommandLineArgs "Killed" |> exit
+SCRIPT
+wine win-x64/groma.exe script "killed-$$.fsx" --out killed > >(cat >log) 2>&1 </dev/null &
+await 'test -f started' 300
+kill -KILL $!
+await "! pgrep -f '(endless|killed)-$$[.]' >/dev/null"
 expect 0 '^PASS' windows run study/case.toml --out open
 cp -r open before
 # cmd holds the file open while groma runs, as Excel would.

@@ -42,15 +42,16 @@ expect 0 '^Pass' groma direct.fsx
 expect 2 "'--foo' is not expected" groma dropped.fsx --foo
 
 echo "-- what dotnet fsi allows"
-echo 'let last = Array.last fsi.CommandLineArgs' >loaded.fsx
+echo 'let words = fsi.CommandLineArgs' >loaded.fsx
 script plain.fsx <<'SCRIPT'
 #load "loaded.fsx"
 fsi.AddPrinter(fun (x: float) -> string x)
 1 + 1
-printfn "%s %s" Loaded.last ((1.5).ToString(System.Globalization.CultureInfo "de-DE"));;
+printfn "%s %s" (String.concat " " Loaded.words) ((1.5).ToString(System.Globalization.CultureInfo "de-DE"));;
 try exit 7 with _ -> ()
 SCRIPT
-expect 7 '^--mine 1,5' groma plain.fsx --mine
+expect 7 '^plain.fsx -- --mine 1,5' groma plain.fsx --mine
+expect 7 '^plain.fsx --mine 1,5' fsi plain.fsx --mine
 script wrong.fsx <<<$'let f () =\n    1 + 1\n    2\nlet x: int = "text"'
 expect 2 'wrong.fsx(12,14): error FS0001' groma wrong.fsx
 sed -i '$s/.*/eprintfn "error FS0001: mine"; (failwith "Mine.": unit)/' wrong.fsx
@@ -151,7 +152,6 @@ let isStuck = not (isNull (System.Environment.GetEnvironmentVariable "STUCK"))
 Script.run fsi.CommandLineArgs "Long" (if isStuck then below stuck else long) |> ignore
 run (fun () -> 2.0) |> exit
 SCRIPT
-await() { timeout 60 sh -c "until $1; do sleep 0.1; done"; }
 groma_process() { ps -o ppid= -p "$(cat interpreter.pid)" | tr -d ' '; }
 interpreter_is_gone() { [[ $(ps -o stat= -p "$(cat interpreter.pid)") != [!Z]* ]]; }
 
@@ -173,6 +173,26 @@ kill -0 "$(cat interpreter.pid)"
 kill -TERM "$(groma_process)"
 wait $!
 interpreter_is_gone
+
+echo "-- kill -9"
+# The solver computes only when it is resumed, so a kill that was stored as its crash would fail that run.
+cat >slow.sh <<SOLVER
+test -n "\${RESUMED:-}" && exec /usr/bin/python3 "$repository/examples/solver.py" "\$@"
+sleep 600 &
+echo "\$PPID,\$\$,\$!" >"$work/family.pids"
+wait
+SOLVER
+script killed.fsx <<'SCRIPT'
+[ Study.ofRun (Solver.command "sh slow.sh") Catalogue.all Cases.blank ] |> Script.run fsi.CommandLineArgs "Killed" |> exit
+SCRIPT
+for flag in '' --watch; do
+  rm -f family.pids
+  TMPDIR=$work dotnet "$bin/Groma.Cli.dll" script killed.fsx $flag --out "killed$flag" >log 2>&1 </dev/null &
+  await 'test -s family.pids'
+  kill -KILL $!
+  await "! ps -o stat= -p $(cat family.pids) | grep -qv Z"
+  RESUMED=1 expect 0 '^PASS' groma killed.fsx --out "killed$flag" --resume
+done
 
 echo "-- watching"
 # watched N TEXT: the Nth run ends in that text.
@@ -206,7 +226,15 @@ await "! ps -o stat= -p $(cat spare) | grep -qv Z"
 cd ..
 
 echo "-- the starter"
-odd="Zoë's \\new tool"
+odd="Zoë's \\new tool, again"
 cp -r "$bin" "$odd"
 dotnet "$odd/Groma.Cli.dll" init 'my study' >/dev/null
 expect 0 'Usage' fsi 'my study/study.fsx' -- --help
+printf '#r "Tomlyn.dll"\nprintfn "%%s" typeof<Tomlyn.TomlException>.Name\nexit 3\n' >beside.fsx
+expect 3 TomlException timeout 120 dotnet "$odd/Groma.Cli.dll" script beside.fsx
+same TomlException "$(cat log)"
+
+echo "-- packages"
+printf '#r "nuget: Tomlyn, 0.19.0"\nprintfn "%%s" typeof<Tomlyn.TomlException>.Assembly.Location\nexit 3\n' >older.fsx
+expect 3 'gets Tomlyn .* in place of 0.19.0' groma older.fsx
+grep -q "^$bin/Tomlyn.dll" log

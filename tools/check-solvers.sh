@@ -93,7 +93,10 @@ changed="$python changed.py"
 
 echo "-- conformance"
 expect python 0 '^PASS' conform --solver "$python solver.py"
-expect octave 0 '^PASS' conform --solver 'octave-cli --eval solver'
+# With the command that `groma script` suggests for such a file.
+advised=()
+eval "advised=($(groma script solver.m 2>&1 | sed 's/.*test it with: groma //'))"
+expect octave 0 '^PASS' "${advised[@]}"
 expect fortran 0 '^PASS' conform --solver ./solver
 expect downwind 1 'wrong.*residual' run short.toml --solver ./downwind
 expect explicit 1 'wrong.*residual' conform --solver "$changed explicit"

@@ -23,6 +23,9 @@ expect() {
 
 same() { [[ $1 == "$2" ]] || fail "Expected:"$'\n'"$1"$'\n'"but got:"$'\n'"$2"; }
 
+# await CONDITION [SECONDS]
+await() { timeout "${2:-60}" sh -c "until $1; do sleep 0.1; done" || fail "This never came true: $1"; }
+
 # mock NAME: a command on the PATH, whose text is the standard input.
 mock() {
   mkdir -p "$work/mocks"

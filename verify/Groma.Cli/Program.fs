@@ -23,7 +23,8 @@ let private commands =
       ResultCommands.merge
       ResultCommands.report ]
 
-let private root () =
+/// The whole command line, with every command.
+let root () : Command =
     let command = Command("groma", "Verification and convergence studies for the 2D Groma-Balogh model.")
     command.Options.Add(Help.HelpOption())
     command.Options.Add(VersionOption())
@@ -59,5 +60,6 @@ let main (arguments: string[]) : int =
     Console.OutputEncoding <- Text.UTF8Encoding false
 
     match List.ofArray arguments with
-    | first :: pipe :: script :: options when first = Interpreter.command -> Interpreter.run pipe script options
+    | first :: lifeline :: start :: script :: options when first = Interpreter.command ->
+        Interpreter.run lifeline start script options
     | _ -> dispatch arguments

@@ -3,14 +3,16 @@ module internal Groma.Cli.Interpreter
 
 open System
 open System.IO
-open System.IO.Pipes
 open System.Text.RegularExpressions
 open FSharp.Compiler.Interactive.Shell
 open Groma.Sessions
 open Groma.Verification
 
-/// The first argument of such a child. Then come a pipe's handle or a dash, the script, and its options.
+/// The first argument of such a child. Then come the handle of its lifeline, `now` or `later`, the script, and its options.
 let command: string = "[interpret]"
+
+/// With `later`, the child gets ready and waits for a byte on its lifeline.
+let now, later = "now", "later"
 
 /// What every script can use. They lie in the tool's folder.
 let libraries: string list =
@@ -45,21 +47,21 @@ type Messages(target: TextWriter) =
     override this.Write(letters: char[], index: int, count: int) = this.Write(String(letters, index, count))
 
 let private create (messages: TextWriter) (script: string) (arguments: string list) =
-    let words =
-        [| "fsi"
-           "--define:GROMA"
-           "--consolecolors-"
-           // The libraries' own dependencies must be found now. If a script's #I reveals them later, the compiler
-           // imports them while it holds its import lock, and waits for itself.
-           "--lib:" + AppContext.BaseDirectory
-           for library in "Groma.Cli" :: libraries do
-               "--reference:" + Path.Combine(AppContext.BaseDirectory, library + ".dll")
-           script
-           "--"
-           yield! arguments |]
+    let words = [| "fsi"; "--define:GROMA"; "--consolecolors-"; script; "--"; yield! arguments |]
 
     let host = FsiEvaluationSession.GetDefaultConfiguration(Settings.fsi, useFsiAuxLib = false)
     FsiEvaluationSession.Create(host, words, Console.In, Console.Out, messages)
+
+/// The libraries' own dependencies must be found as they are imported. If a script's #I reveals them later, the compiler
+/// imports them while it holds its import lock, and waits for itself. Its option --lib would split the folder at commas.
+let private references =
+    let literal (path: string) = "@\"" + path.Replace("\"", "\"\"") + "\""
+
+    [ $"#I {literal AppContext.BaseDirectory}"
+      for library in "Groma.Cli" :: libraries do
+          let path = Path.Combine(AppContext.BaseDirectory, library + ".dll")
+          $"#r {literal path}" ]
+    |> String.concat "\n"
 
 /// Code that does nothing, and makes the compiler read what most scripts use.
 let private rehearsal =
@@ -67,22 +69,23 @@ let private rehearsal =
     [ Groma.Verification.Study.ofCase Groma.Verification.Catalogue.all { Groma.Verification.Cases.blank with N = 8 } ]
     |> List.map (fun study -> sprintf "%A" (study, 1.0 / 2.0))"""
 
-/// Whether the parent says to go on; if it has ended, the pipe is closed.
-let private awaitGo (pipe: string) =
-    use reader = new AnonymousPipeClientStream(PipeDirection.In, pipe)
-    reader.ReadByte() >= 0
+let run (lifeline: string) (start: string) (script: string) (arguments: string list) : int =
+    let awaitGo = Lifeline.hold lifeline
 
-let run (pipe: string) (script: string) (arguments: string list) : int =
+    // Without an SDK a script may name any culture, but reads and writes numbers alike on every machine.
+    if not Dotnet.runsOnSdk then
+        Globalization.CultureInfo.DefaultThreadCurrentCulture <- Globalization.CultureInfo.InvariantCulture
+
     // The compiler blocks threads of the pool while it imports libraries. On few cores, it would wait seconds for more.
     let workers, ports = Threading.ThreadPool.GetMinThreads()
     Threading.ThreadPool.SetMinThreads(max workers 32, ports) |> ignore
     let messages = new Messages(Console.Error)
     let session = create messages script arguments
+    session.EvalInteraction references
 
-    if pipe <> "-" then
+    if start = later then
         session.EvalInteractionNonThrowing rehearsal |> ignore
-
-        if not (awaitGo pipe) then exit Exit.interrupted
+        awaitGo ()
 
     AppDomain.CurrentDomain.ProcessExit.Add(fun _ ->
         if messages.SawBadInput && Environment.ExitCode <> Exit.passed then

@@ -32,8 +32,7 @@ let run (options: SessionOptions) (folders: string list) (recipe: ScriptRecipe) 
               Path.GetFullPath folder
           yield! [ Options.out.Name; out; Options.threads.Name; string options.Threads ] ]
         // Another compiler may make other code of the same script, which would count as a change.
-        |> (if recipe.IsUnderFsi then ScriptProcess.fsi else ScriptProcess.own None) recipe.WorkingFolder recipe.Path
-        |> ScriptProcess.run
+        |> (if recipe.IsUnderFsi then ScriptProcess.runUnderFsi else ScriptProcess.run) recipe.WorkingFolder recipe.Path
 
     let isMerged (results: Judged.Results) =
         results.Complete && String.CompareOrdinal(results.Provenance.Started, started) >= 0

@@ -3,61 +3,52 @@ module internal Groma.Cli.ScriptProcess
 
 open System
 open System.Diagnostics
-open System.IO
+open System.IO.Pipes
 open System.Runtime.InteropServices
 open System.Threading
 open Groma.Sessions
 open Groma.Verification
 
-/// The runtime lies in shared/Microsoft.NETCore.App/VERSION below this folder.
-let private dotnetRoot = Path.GetFullPath(Path.Combine(RuntimeEnvironment.GetRuntimeDirectory(), "../../.."))
+let private start (info: ProcessStartInfo) =
+    try
+        nonNull (Process.Start info)
+    with :? ComponentModel.Win32Exception as error ->
+        Input.refuse $"The script's interpreter did not start: {error.Message}"
 
-let private hostName = if OperatingSystem.IsWindows() then "dotnet.exe" else "dotnet"
-
-/// An archive's runtime comes without this program.
-let private dotnet = Some(Path.Combine(dotnetRoot, hostName)) |> Option.filter File.Exists
-
-let private runsOnSdk = Directory.Exists(Path.Combine(dotnetRoot, "sdk"))
-
-/// Whether a package can be fetched: with the runtime's own SDK, or else with one on the PATH.
-let hasSdk () : bool =
-    let folders = (string (Environment.GetEnvironmentVariable "PATH")).Split Path.PathSeparator
-
-    runsOnSdk
-    || dotnet.IsNone && folders |> Array.exists (fun folder -> File.Exists(Path.Combine(folder, hostName)))
-
-/// This tool as an interpreter. Given a pipe's handle, it gets ready and waits for a byte there.
-let own (pipe: string option) (folder: string) (script: string) (arguments: string list) : ProcessStartInfo =
-    let words = [ Interpreter.command; defaultArg pipe "-"; script ] @ arguments
+/// This tool as an interpreter of a script. It ends once the lifeline is closed; see Interpreter.command.
+let startOwn
+    (lifeline: AnonymousPipeServerStream)
+    (moment: string)
+    (folder: string)
+    (script: string)
+    (arguments: string list)
+    : Process =
+    let words = [ Interpreter.command; lifeline.GetClientHandleAsString(); moment; script ] @ arguments
 
     let info =
-        match dotnet with
+        match Dotnet.host with
         | Some host -> ProcessStartInfo(host, typeof<Interpreter.Messages>.Assembly.Location :: words)
         | None -> ProcessStartInfo(string Environment.ProcessPath, words)
 
     info.WorkingDirectory <- folder
 
     // `#r "nuget: ..."` restores with this.
-    for host in Option.toList dotnet do
-        info.Environment.["DOTNET_HOST_PATH"] <- host
+    match Dotnet.withSdk.Value with
+    | Some program -> info.Environment.["DOTNET_HOST_PATH"] <- program
+    | None -> ()
 
-    // Groma needs no cultures, but a script may. Where an SDK runs, their data are installed.
+    // Groma needs no cultures, but a script may.
     let invariant = "DOTNET_SYSTEM_GLOBALIZATION_INVARIANT"
 
-    if runsOnSdk && not (info.Environment.ContainsKey invariant) then
+    if not (info.Environment.ContainsKey invariant) && Dotnet.hasCultures () then
         info.Environment.[invariant] <- "0"
 
-    info
+    let child = start info
+    lifeline.DisposeLocalCopyOfClientHandle()
+    child
 
-/// The SDK's own interpreter.
-let fsi (folder: string) (script: string) (arguments: string list) : ProcessStartInfo =
-    ProcessStartInfo(defaultArg dotnet "dotnet", [ "fsi"; script; "--" ] @ arguments, WorkingDirectory = folder)
-
-let start (info: ProcessStartInfo) : Process =
-    try
-        nonNull (Process.Start info)
-    with :? ComponentModel.Win32Exception as error ->
-        Input.refuse $"The script's interpreter did not start: {error.Message}"
+let openLifeline () : AnonymousPipeServerStream =
+    new AnonymousPipeServerStream(PipeDirection.Out, IO.HandleInheritability.Inheritable)
 
 [<DllImport("libc", EntryPoint = "kill")>]
 extern int private sendSignal(int processId, int signal)
@@ -89,6 +80,18 @@ let supervise (child: Process) (wait: unit -> unit) : int * bool =
     let wasKilled = List.contains child.ExitCode [ 128 + sigterm; 128 + sigkill; -1 ]
     (if signals.Value > 0 && wasKilled then Exit.interrupted else child.ExitCode), signals.Value > 0
 
-let run (info: ProcessStartInfo) : int =
-    use child = start info
-    fst (supervise child ignore)
+/// Runs a script in a folder, and returns its exit code.
+let run (folder: string) (script: string) (arguments: string list) : int =
+    use lifeline = openLifeline ()
+    use child = startOwn lifeline Interpreter.now folder script arguments
+    let code, _ = supervise child (fun () -> ScriptPackages.warnOfVersions script)
+    ScriptPackages.explainFailure script code
+    code
+
+/// The same with the SDK's own interpreter.
+let runUnderFsi (folder: string) (script: string) (arguments: string list) : int =
+    match Dotnet.withSdk.Value with
+    | None -> Input.refuse $"{script}: running it under dotnet fsi needs a .NET SDK on the PATH, and there is none."
+    | Some program ->
+        use child = start (ProcessStartInfo(program, [ "fsi"; script; "--" ] @ arguments, WorkingDirectory = folder))
+        fst (supervise child ignore)

@@ -5,10 +5,9 @@ open System
 open System.Collections.Generic
 open System.IO
 open System.Text.RegularExpressions
-open Groma.Sessions
 open Groma.Verification
 
-let isCode (path: string) : bool = Regex.IsMatch(path, @"\.fsx?$", RegexOptions.IgnoreCase)
+let isCode (path: string) : bool = Regex.IsMatch(path, @"\.(fsx?|fsscript)$", RegexOptions.IgnoreCase)
 
 let private isSource (name: string) = Regex.IsMatch(name, @"\.(fsx?|toml|py|m|jl|dll)$", RegexOptions.IgnoreCase)
 
@@ -37,13 +36,3 @@ let sources (script: string) : string list =
 
     visit (Path.GetFullPath script)
     List.ofSeq found
-
-/// Without an SDK the compiler passes over a package in silence, and then misses what was in it.
-let explainPackages (script: string) (code: int) : int =
-    let namesPackage (path: string) = isCode path && Regex.IsMatch(tryRead path, """#r\s+@?"+nuget:""")
-
-    if code = Exit.badInput && not (ScriptProcess.hasSdk ()) && List.exists namesPackage (sources script) then
-        Exit.note
-            """groma: #r "nuget: ..." needs a .NET SDK on the PATH, and there is none. Or name the package's .dll."""
-
-    code

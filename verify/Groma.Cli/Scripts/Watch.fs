@@ -4,7 +4,6 @@ module internal Groma.Cli.Watch
 
 open System
 open System.IO
-open System.IO.Pipes
 open System.Text.RegularExpressions
 open System.Threading
 open Groma.Cli.ScriptSources
@@ -50,12 +49,10 @@ let run (script: string) (arguments: string list) : int =
     let mutable isStopped = false
 
     while not isStopped do
-        use go = new AnonymousPipeServerStream(PipeDirection.Out, HandleInheritability.Inheritable)
-        let info = ScriptProcess.own (Some(go.GetClientHandleAsString())) Environment.CurrentDirectory script arguments
-        use child = ScriptProcess.start info
-        go.DisposeLocalCopyOfClientHandle()
+        use lifeline = ScriptProcess.openLifeline ()
+        use child = ScriptProcess.startOwn lifeline Interpreter.later Environment.CurrentDirectory script arguments
 
-        // Polling also works on a network drive. A signal ends this process, and the closed pipe its child.
+        // Polling also works on a network drive. A signal ends this process, and the closed lifeline its child.
         while not (hasChanged ()) do
             Thread.Sleep pause
 
@@ -66,7 +63,8 @@ let run (script: string) (arguments: string list) : int =
 
         let code, wasSignalled =
             ScriptProcess.supervise child (fun () ->
-                if not child.HasExited then go.WriteByte 0uy
+                ScriptPackages.warnOfVersions script
+                if not child.HasExited then lifeline.WriteByte 0uy
 
                 while not (child.WaitForExit pause) do
                     if codeHasChanged () then child.Kill true)
@@ -76,7 +74,8 @@ let run (script: string) (arguments: string list) : int =
         if sourceHasChanged () then
             Exit.note "A file was saved during that run; starting again."
         elif not isStopped then
-            let stale = if explainPackages script code = Exit.badInput then " A report may be an earlier run's." else ""
+            ScriptPackages.explainFailure script code
+            let stale = if code = Exit.badInput then " A report may be an earlier run's." else ""
             Exit.note $"Exit code {code}.{stale} Waiting for a change to {script} or a file beside it; Ctrl-C ends."
 
         // From now on only, since the run itself may write there.

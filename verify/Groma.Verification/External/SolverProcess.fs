@@ -39,6 +39,48 @@ type internal PipeTail(pipe: Stream) =
 /// A running solver, with all that it starts. Starting raises a Win32Exception if the system cannot run the program.
 [<Sealed>]
 type internal SolverProcess(command: SolverCommand, files: string list, pairsFile: string) =
+    /// Those that have not finished, by their markers. Its lock is needed to start one, and to finish one.
+    static let running = Collections.Generic.Dictionary<string, Process>()
+
+    static let isMarked (marker: string) (id: int) =
+        try
+            File.ReadAllText($"/proc/{id}/environ", Text.Encoding.Latin1).Contains(marker, StringComparison.Ordinal)
+        with Storage.DiskError _ ->
+            false
+
+    static let marked (marker: string) =
+        [ if OperatingSystem.IsLinux() && Directory.Exists "/proc" then
+              for folder in Directory.GetDirectories "/proc" do
+                  match Int32.TryParse(Path.GetFileName folder) with
+                  | true, id when isMarked marker id -> id
+                  | _ -> () ]
+
+    /// It may have ended meanwhile, or be another user's.
+    static let tryKill (kill: unit -> unit) =
+        try
+            kill ()
+        with
+        | :? ArgumentException
+        | :? InvalidOperationException
+        | :? Win32Exception
+        | :? AggregateException -> ()
+
+    /// Looks again after each round, since a process may fork before it is killed.
+    static let rec killMarked (marker: string) (rounds: int) =
+        match marked marker with
+        | ids when rounds > 0 && not ids.IsEmpty ->
+            for id in ids do
+                tryKill (fun () -> using (Process.GetProcessById id) _.Kill(true))
+
+            Thread.Sleep 10
+            killMarked marker (rounds - 1)
+        | _ -> ()
+
+    static let kill (marker: string) (child: Process) =
+        if not child.HasExited then tryKill (fun () -> child.Kill true)
+        child.WaitForExit(TimeSpan.FromSeconds 5.0) |> ignore
+        killMarked marker 100
+
     /// The name of a variable that descendants inherit, whoever their parent becomes. Nested calls each add their own.
     let marker = $"GROMA_CALL_{Guid.NewGuid():N}"
 
@@ -52,54 +94,31 @@ type internal SolverProcess(command: SolverCommand, files: string list, pairsFil
         info.Environment.[SolverCommand.pairsVariable] <- pairsFile
         // Python would take its last words with it when it is killed.
         info.Environment.["PYTHONUNBUFFERED"] <- "1"
-        nonNull (Process.Start info)
+
+        lock running (fun () ->
+            let started = nonNull (Process.Start info)
+            running.[marker] <- started
+            started)
 
     do child.StandardInput.Close()
     let output, errors = PipeTail child.StandardOutput.BaseStream, PipeTail child.StandardError.BaseStream
 
-    let isMarked (id: int) =
-        try
-            File.ReadAllText($"/proc/{id}/environ", Text.Encoding.Latin1).Contains(marker, StringComparison.Ordinal)
-        with Storage.DiskError _ ->
-            false
-
-    let marked () =
-        [ if OperatingSystem.IsLinux() && Directory.Exists "/proc" then
-              for folder in Directory.GetDirectories "/proc" do
-                  match Int32.TryParse(Path.GetFileName folder) with
-                  | true, id when isMarked id -> id
-                  | _ -> () ]
-
-    /// It may have ended meanwhile, or be another user's.
-    let tryKill (kill: unit -> unit) =
-        try
-            kill ()
-        with
-        | :? ArgumentException
-        | :? InvalidOperationException
-        | :? Win32Exception
-        | :? AggregateException -> ()
-
-    /// Looks again after each round, since a process may fork before it is killed.
-    let rec killMarked (rounds: int) =
-        match marked () with
-        | ids when rounds > 0 && not ids.IsEmpty ->
-            for id in ids do
-                tryKill (fun () -> using (Process.GetProcessById id) _.Kill(true))
-
-            Thread.Sleep 10
-            killMarked (rounds - 1)
-        | _ -> ()
-
     let printed =
         lazy
-            (if not child.HasExited then tryKill (fun () -> child.Kill true)
-             child.WaitForExit(TimeSpan.FromSeconds 5.0) |> ignore
-             killMarked 100
+            (kill marker child
              let texts = errors.Finish(), output.Finish()
              // A process shows no environment while it loads another program.
-             killMarked 100
+             killMarked marker 100
+             lock running (fun () -> running.Remove marker |> ignore)
              texts)
+
+    /// Kills every solver, for a process that is about to exit. The lock is never given back, so no other solver starts,
+    /// and no call goes on to store the kill as its solver's crash.
+    static member EndAllBeforeExit() : unit =
+        Monitor.Enter running
+
+        for KeyValue(marker, child) in running do
+            kill marker child
 
     /// The exit code, if the solver ends within that time. A signal shows as 128 plus its number.
     member _.Wait(time: TimeSpan) : int option = if child.WaitForExit time then Some child.ExitCode else None
