@@ -1,12 +1,12 @@
 /// The command as a user runs it.
 module Groma.Tests.CommandTests
 
+open System.CommandLine
 open System.IO
 open Expecto
 open Groma.Verification
 
-let private commands =
-    "verify run sweep script init order audit faults properties compare accept merge report".Split ' '
+let private definitions = List.ofSeq (Groma.Cli.Program.root ()).Subcommands
 
 let private misuses =
     [ [ "verfy" ], "Did you mean 'verify'?"
@@ -26,13 +26,9 @@ let private misuses =
       [ "faults"; "--out"; "--fast" ], "'--fast' is not expected here" ]
 
 /// The names that a command needs before its options.
-let private namesFor command =
-    match command with
-    | "verify"
-    | "faults"
-    | "properties" -> []
-    | "compare" -> [ "old"; "new" ]
-    | _ -> [ "name" ]
+let private namesFor (command: Command) =
+    [ for argument in command.Arguments do
+          if argument <> Groma.Sessions.Options.forwarded then "name" ]
 
 let private storedTimes (box: Sandbox) case =
     groma box 0 [ "run"; box.Write("case.toml", CaseFile.write case); "--out"; "out" ] |> ignore
@@ -45,7 +41,7 @@ let tests =
         [ inSandbox "every command has help with an example" (fun box ->
               let overview = groma box 0 [ "--help" ]
 
-              for name in commands do
+              for name in definitions |> List.map _.Name do
                   mentions $"\n  {name} " overview
                   mentions $"Example:\n  groma {name}" (groma box 0 [ name; "--help" ]))
 
@@ -56,9 +52,11 @@ let tests =
                   equal 1 (error.Trim().Split '\n').Length
                   holds "Nothing was written" (not (box.Has "reports")))
 
-          for command in commands do
+          for definition in definitions do
+              let command = definition.Name
+
               inSandbox $"{command} refuses an unknown option, even in the place of a name" (fun box ->
-                  let names = namesFor command
+                  let names = namesFor definition
 
                   // What follows a script's name is the script's to refuse.
                   let places =
