@@ -110,43 +110,9 @@ let private report (folder: string) (words: string list) (path: string) (analysi
         Session.run renderer options [] { plan with Invocation = { plan.Invocation with Caller = Caller.Table } })
 
 let command: Command * string =
-    let file = Commands.file "TABLE.csv" "A resolution, such as h, dx, dt, N or cells, and columns of values."
-
-    let errors, json =
-        Options.flag "--errors" "The columns are errors, not values.",
-        Options.flag "--json" "The same as --format json."
-
-    let dimension =
-        Options.text "--dimension" "D" "The dimension of the mesh, if the column cells or N counts all its cells."
-
-    let resolution =
-        Options.text
-            "--resolution"
-            "COLUMN"
-            "The resolution's name or number. Before it, h=, N=, cells= or level= says how it gives the mesh size."
-
-    let columns = Options.text "--columns" "A,B" "The names or numbers of the columns to judge."
-    let by = Options.text "--by" "A,B" "The columns that tell the series of a long table apart, or none."
-
-    let ratio =
-        Options.text "--ratio" "R" "For a table with no resolution: each row is R times as fine as the one before."
-
-    let table = Options.text "--table" "K" "Which of the file's tables or zones to read, from 1. The default is all."
-    let floor = Options.text "--floor" "F" "Errors or differences at or below this are round-off."
+    let json = Options.flag "--json" "The same as --format json."
     let format = Options.text "--format" "text|json|csv|markdown|latex" "How to print the result."
     let out = Options.text "--out" "DIR" "Also write a report with the plot to this folder."
-
-    let deciding =
-        [ dimension
-          resolution
-          ratio
-          columns
-          by
-          table
-          OrderDemands.expect
-          OrderDemands.atLeast
-          RunCommands.within
-          floor ]
 
     let formats =
         [ "text", asText; "json", asJson ]
@@ -156,55 +122,30 @@ let command: Command * string =
         "order"
         "Estimate orders of convergence from any solver's table."
         "groma order errors.csv --errors --expect 2"
-        [ file ]
-        [ yield errors
-          for option in deciding -> option
-          yield json
-          yield format
-          yield out ]
+        [ OrderRequest.file ]
+        [ yield! OrderRequest.options; yield json; yield format; yield out ]
     <| fun parsed ->
-        let ofOthers, demands = OrderDemands.read parsed
-        let path, folder = Commands.path parsed file, Options.folder parsed out
+        let request, folder = OrderRequest.read parsed, Options.folder parsed out
 
         let write =
             defaultArg (Options.choice parsed format formats) (if Options.isSet parsed json then asJson else asText)
 
-        let analysis =
-            TableOrders.analyse
-                { Path = path
-                  AreErrors = Options.isSet parsed errors
-                  Mesh =
-                    { Resolution = Options.value parsed resolution
-                      Dimension = Options.whole parsed dimension 10
-                      Ratio = Options.number parsed ratio "a number above 1" (fun x -> x > 1.0) }
-                  Expectation = ofOthers
-                  Demands = demands
-                  Floor = Options.number parsed floor "a number from 0 up" (fun x -> x >= 0.0)
-                  By = Options.value parsed by
-                  Columns = Options.value parsed columns
-                  Table = Options.whole parsed table FileLimits.tableRows }
-
+        let analysis = TableOrders.analyse request
         List.iter Exit.note analysis.Notes
 
         // On one terminal, the result says it already.
         if Console.IsOutputRedirected || Console.IsErrorRedirected then
             List.iter (fun text -> Exit.note $"Left out: {text}.") (leftOut analysis)
 
-        let words =
-            [ "order"
-              path
-              if Options.isSet parsed errors then errors.Name
-              for option in deciding do
-                  for value in Option.toList (Options.value parsed option) do
-                      yield! [ option.Name; value ] ]
+        let reported =
+            folder |> Option.map (fun folder -> report folder (OrderRequest.words parsed) request.Path analysis)
 
-        let reported = folder |> Option.map (fun folder -> report folder words path analysis)
         Console.Out.Write(write analysis)
         let verdicts = analysis.Tables |> List.collect _.Columns |> List.map _.Verdict
 
         if reported = Some Exit.interrupted then
             Exit.interrupted
-        elif ofOthers <> Expectation.Observed || not demands.IsEmpty then
+        elif request.Expectation <> Expectation.Observed || not request.Demands.IsEmpty then
             Exit.ofVerdict (Verdict.combine verdicts)
         elif List.contains Verdict.Fail verdicts then
             Exit.failed

@@ -157,9 +157,22 @@ let withIndexNames (rows: Row list) : Row list =
               Cells = Array.concat [ for row in List.rev run -> row.Cells ]
               Spans = Array.concat [ for row in List.rev run -> row.Spans ] } ]
 
+let private wordsOf (header: Row) =
+    [ for text, span in Array.zip header.Cells header.Spans -> { Text = text; Span = span } ]
+
+/// Whether a line has one name for each of so many columns.
+let couldName (width: int) (header: Row) : bool =
+    let words = wordsOf header
+
+    [ words.Length
+      (phrases words).Length
+      (compounds false words).Length
+      (compounds true words).Length ]
+    |> List.contains width
+
 /// The names of the columns, all empty if they cannot be matched, and the rows with their blanks in place.
 let arrange (header: Row) (rows: Row list) : string[] * Row list =
-    let words = [ for text, span in Array.zip header.Cells header.Spans -> { Text = text; Span = span } ]
+    let words = wordsOf header
     let width = widthOf rows
     let spans = columnSpans width (rows |> List.filter (fun row -> row.Cells.Length = width))
 

@@ -27,8 +27,16 @@ let units = @"[kcmµμunp]?m|[mµμun]?s|sec|min|°C|K|[kMG]?(Pa|N|J|W|Hz|B|V)|k
 
 let private unit = Regex $@"(?<=^[-+]?[\d.,]+([eE][-+]?\d+)?) ?(?<unit>{units})$"
 
+/// The sides of a mesh in brackets, as in (20, 40).
+let sidesInBrackets = @"[(\[] *[0-9]+( *, *[0-9]+){1,2} *[)\]]"
+
+let private bracketedMesh = Regex $"^{sidesInBrackets}$"
+
+let private asProduct (sides: Match) = sides.Value.Trim('(', ')', '[', ']').Replace(" ", "").Replace(',', 'x')
+
 let private unmarked (cell: string) =
-    let text = (TextFile.plain cell).Replace(@"\times", "×").Replace(@"\cdot", "×").Replace("}{", "/")
+    let plain = bracketedMesh.Replace(TextFile.plain cell, asProduct)
+    let text = plain.Replace(@"\times", "×").Replace(@"\cdot", "×").Replace("}{", "/")
 
     superscripts.Replace(
         rateInBrackets.Replace(markup.Replace(text.Replace(@"\frac", "").Trim(), "").Trim(), ""),
@@ -69,6 +77,9 @@ let isValue (cell: string) : bool = (number cell).IsSome
 let private leadingDigit = Regex @"^[-+]?[.,]?\d"
 
 let startsLikeNumber (cell: string) : bool = isValue cell || leadingDigit.IsMatch(bare cell)
+
+/// A number in running text, which is no part of a name.
+let numberInText: Regex = pattern @"(?<![\w.^{])\d+([.,]\d*)?(e[-+]?\d+)?(?![\w}])"
 
 let private gap = pattern @"^([-—―_./]*|n/?a|<na>|none|null|missing|nothing)$"
 

@@ -3,6 +3,7 @@ module internal Groma.Formats.TableColumns
 
 open System
 open System.Text.RegularExpressions
+open Groma.Formats.TableAdvice
 open Groma.Formats.TableText
 
 type TextColumn =
@@ -16,6 +17,8 @@ type TextColumn =
         Cells: string[]
         /// That of its cells, or else the one in its name.
         Unit: string
+        /// The rows have a place for it, and all of the table's leave that blank.
+        IsEmpty: bool
     }
 
 type Sheet = { Path: string; Line: int; Lines: int[]; Columns: TextColumn list; HasSemicolons: bool }
@@ -92,6 +95,9 @@ let ofFound (path: string) (found: Found) : Sheet =
         |> List.mapi (fun k (heading, _) -> if heading = "" then $"column {k + 1}" else heading)
         |> Text.numbered (fun name -> name, "")
 
+    // Names beyond the end of every row show that the header was split wrongly, not that a column is empty.
+    let beyondRows = found.Names.[widthOf found.Rows ..]
+
     let column (k: int) (heading: string, given: string[]) (name: string) =
         let unit, cells = inOneUnit (withoutThousands hasPoints heading given)
 
@@ -99,7 +105,8 @@ let ofFound (path: string) (found: Found) : Sheet =
           Heading = heading
           Name = name
           Cells = cells
-          Unit = if unit = "" then TableNames.unitOf heading else unit }
+          Unit = if unit = "" then TableNames.unitOf heading else unit
+          IsEmpty = Array.forall ((=) "") cells && not (Array.contains heading beyondRows) }
 
     { Path = path
       Line = found.Line
@@ -118,10 +125,29 @@ let isReferenceRow (sheet: Sheet) (resolutions: TextColumn list) (row: int) : bo
     && resolutions
        |> List.forall (fun column -> TableCell.isGap column.Cells.[row] || TableNames.isReference column.Cells.[row])
 
-let refuse (sheet: Sheet) (cause: string) : 'T = BadFile.refuseAt sheet.Path sheet.Line $"{cause}"
+let advise (sheet: Sheet) (cause: string) (advice: Advice list) : 'T =
+    TableAdvice.refuse $"{sheet.Path}:{sheet.Line}" cause advice
 
-let refuseCell (sheet: Sheet) (column: TextColumn) (row: int) (cause: string) : 'T =
-    BadFile.refuseAt sheet.Path sheet.Lines.[row] $"in column {Text.excerpt column.Name}, {cause}"
+let refuse (sheet: Sheet) (cause: string) : 'T = advise sheet cause []
+
+let refuseCell (sheet: Sheet) (column: TextColumn) (row: int) (cause: string) (advice: Advice list) : 'T =
+    TableAdvice.refuse $"{sheet.Path}:{sheet.Lines.[row]}" $"in column {Text.excerpt column.Name}, {cause}" advice
+
+let private plainName = Regex @"^\p{L}[^,""'=\p{C}]{0,29}$"
+
+/// Columns as a flag takes them: by their names where those are plain, and else by their numbers.
+let spelled (columns: TextColumn list) : string =
+    [ for column in columns ->
+          if column.Name = column.Heading && plainName.IsMatch column.Name then
+              column.Name
+          else
+              string column.Number ]
+    |> String.concat ","
+
+/// The advice to judge just these columns, if there are any.
+let judgingOnly (columns: TextColumn list) (condition: string) : Advice list =
+    [ if not columns.IsEmpty then
+          { Flag = Flag.Columns(spelled columns); When = condition } ]
 
 let hasHeader (sheet: Sheet) : bool = sheet.Columns |> List.exists (fun column -> column.Heading <> "")
 
@@ -130,6 +156,9 @@ let quoted (columns: TextColumn list) : string = Text.list [ for column in colum
 let listing (sheet: Sheet) : string =
     let shown = [ for column in List.truncate 30 sheet.Columns -> $"{column.Number} {Text.excerpt column.Name}" ]
     $"""The columns are {Text.list shown}{if sheet.Columns.Length > 30 then ", …" else "."}"""
+
+let bySeries (columns: TextColumn list) : Advice =
+    { Flag = Flag.By(spelled columns); When = $"if the series differ in {quoted columns}" }
 
 /// The column of that name, in any case if none has it exactly; or else of that number.
 let tryPick (sheet: Sheet) (given: string) : TextColumn option =
@@ -147,13 +176,14 @@ let pick (sheet: Sheet) (flag: string) (given: string) : TextColumn =
 let loosely (column: TextColumn) : float[] =
     column.Cells |> Array.map (fun cell -> defaultArg (TableCell.number cell) nan)
 
-let numberAt (sheet: Sheet) (advice: string) (column: TextColumn) (row: int) : float =
+let numberAt (sheet: Sheet) (advice: unit -> Advice list) (column: TextColumn) (row: int) : float =
     match TableCell.number column.Cells.[row], column.Cells.[row] with
     | Some value, _ -> value
-    | None, "" -> refuseCell sheet column row $"the value is missing.{advice}"
-    | None, text -> refuseCell sheet column row $"{Text.excerpt text} is not a number.{advice}"
+    | None, "" -> refuseCell sheet column row "the value is missing." (advice ())
+    | None, text -> refuseCell sheet column row $"{Text.excerpt text} is not a number." (advice ())
 
-let numbers (sheet: Sheet) (column: TextColumn) : float[] = Array.init column.Cells.Length (numberAt sheet "" column)
+let numbers (sheet: Sheet) (column: TextColumn) : float[] =
+    Array.init column.Cells.Length (numberAt sheet (fun () -> []) column)
 
 let varies (column: TextColumn) : bool =
     column.Cells
@@ -172,11 +202,15 @@ let checkMarks (sheet: Sheet) (counts: TextColumn list) (used: TextColumn list) 
               for row, text in Array.indexed column.Cells -> column, row, TableCell.bare text ]
 
     let textOf (_, _, text: string) = text
-    let refuse ((column: TextColumn, row: int, _), cause: string) = refuseCell sheet column row cause
+    let refuse ((column: TextColumn, row: int, _), cause: string) = refuseCell sheet column row cause []
 
     // 16.000, 32.000 are whole numbers either way, and their ratios are the same; 18.000 beside 4.500 or 900 is not.
     if not (cellsOf counts |> List.forall (fun cell -> Regex.IsMatch(textOf cell, @"[.,]000$"))) then
         for cell in List.filter (textOf >> Numbers.couldGroupThousands) (cellsOf counts) do
             refuse (cell, Numbers.ambiguity (textOf cell))
 
-    Numbers.markFault sheet.HasSemicolons textOf (cellsOf used) |> Option.iter refuse
+    // A comma among words is no decimal mark.
+    cellsOf used
+    |> List.filter (fun cell -> TableCell.isValue (textOf cell) || not (Seq.exists Char.IsLetter (textOf cell)))
+    |> Numbers.markFault sheet.HasSemicolons textOf
+    |> Option.iter refuse

@@ -1,6 +1,7 @@
 /// Long tables, in which a column such as `method` tells several series apart.
 module internal Groma.Formats.TableGroups
 
+open Groma.Formats.TableAdvice
 open Groma.Formats.TableColumns
 
 /// The rows of one series, without the columns that label it. The key is each of those with its cell.
@@ -30,9 +31,12 @@ let private found (sheet: Sheet) (resolutions: TextColumn list) (isOneSeries: un
         |> List.exists (fun column -> (Array.distinctBy (Array.get column.Cells) rows).Length = rows.Length)
 
     let ask (columns: TextColumn list) =
-        refuse
+        advise
             sheet
-            $"the rows may be of several series, told apart by {quoted columns}. Say by which with --by COLUMN, or --by none for one series."
+            $"the rows may be of several series, told apart by {quoted columns}."
+            [ for column in columns -> bySeries [ column ]
+              if columns.Length > 1 then yield bySeries columns
+              yield { Flag = Flag.By "none"; When = "if they are one series" } ]
 
     let candidates =
         [ for column in List.except resolutions sheet.Columns do

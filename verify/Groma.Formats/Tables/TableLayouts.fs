@@ -68,8 +68,13 @@ let private ofEntries
     (entries: (Row * Map<string, string>) list)
     =
     let others = Set.remove resolution (Set names)
-    let isMeasured (_, found: Map<string, string>) = found |> Map.exists (fun name _ -> others.Contains name)
     let level (_, found: Map<string, string>) = found.TryFind resolution
+
+    // An order with no level, as in "method = RK, order = 3", is a setting or a summary.
+    let isMeasured (entry: Row * Map<string, string>) =
+        snd entry
+        |> Map.exists (fun name _ -> others.Contains name && ((level entry).IsSome || not (TableNames.isBareRate name)))
+
     let measured = entries |> List.filter isMeasured |> List.map level |> Set
 
     // A level that was announced but never measured stays, as does a crash, so that their missing values are refused.
@@ -170,14 +175,18 @@ let private turn (path: string) (header: Row) (name: string, levels: (int * stri
 /// Tables with a quantity in each row, turned so that each is a column. The next starts where the levels are given again.
 let turned (path: string) (isResolution: string -> bool) (rows: Row list) : Found list =
     let add (tables: (Row * (string * (int * string)[]) * Row list) list) (next: Row) =
-        match levelsAcross isResolution next, tables with
+        match levelsAcross isResolution (uncommented next), tables with
+        // Levels in a comment count only where they end a table, whose levels must not go to the rows after them.
+        | Some levels, (_, (name, _), _ :: _) :: _ when isComment next && fst levels = name ->
+            (uncommented next, levels, []) :: tables
+        | _ when isComment next -> tables
         | Some levels, [] -> [ next, levels, [] ]
         | Some levels, (_, (name, _), _) :: _ when fst levels = name -> (next, levels, []) :: tables
         | _, (header, levels, body) :: earlier -> (header, levels, next :: body) :: earlier
         | None, [] -> []
 
     let tables =
-        [ for header, levels, body in rows |> List.filter (isComment >> not) |> List.fold add [] |> List.rev ->
-              turn path header levels (List.rev body) ]
+        [ for header, levels, body in rows |> List.fold add [] |> List.rev do
+              if not body.IsEmpty then turn path header levels (List.rev body) ]
 
     if List.forall Option.isSome tables then List.choose id tables else []

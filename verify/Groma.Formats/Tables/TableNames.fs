@@ -98,6 +98,13 @@ let private reference = pattern @"^\W{0,3}(exact|analytic(al)?|ref(erence)?|true
 
 let isReference (label: string) : bool = reference.IsMatch label
 
+let private meshWord = pattern @"coarse|medium|fine|mesh|grid|level|^[hl]\W?\d|^\W*\d"
+
+/// Whether a row's label could be that of a mesh, and not of a variable.
+let couldLabelMesh (label: string) : bool = meshWord.IsMatch label
+
+let mentionsError (name: string) : bool = (key name).Contains "err"
+
 /// The degree of a polynomial, or else the pressure or a flux.
 let couldBeDegree: string -> bool = keyIs "[pkq]"
 

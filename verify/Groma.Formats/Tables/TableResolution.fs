@@ -2,6 +2,7 @@
 module internal Groma.Formats.TableResolution
 
 open System
+open Groma.Formats.TableAdvice
 open Groma.Formats.TableColumns
 open Groma.Formats.TableMeshes
 open Groma.Formats.TableNames
@@ -23,12 +24,91 @@ let splitScale (given: string) : Scale option * string =
     |> List.tryFind (fun (word, _) -> given.StartsWith(word, StringComparison.OrdinalIgnoreCase))
     |> Option.fold (fun _ (word, scale) -> Some scale, given.Substring word.Length) (None, given)
 
+/// Offers the scales that the numbers allow. Those that go up in ones are levels.
 let private askScale (sheet: Sheet) (column: TextColumn) =
-    let k = column.Number
+    let values = Array.sort (loosely column)
+    let goesUpInOnes = isWhole column && values |> Array.pairwise |> Array.forall (fun (a, b) -> b - a = 1.0)
 
-    refuse
+    let scaled (scale: string) (meaning: string) =
+        { Flag = Flag.Resolution $"{scale}={column.Number}"
+          When = $"if {Text.excerpt column.Name} {meaning}" }
+
+    advise
         sheet
-        $"the column {Text.excerpt column.Name} does not say how it gives the mesh size. Add --resolution h={k} for sizes, N={k} for cells along a side, cells={k} for all cells, or level={k} for levels that each halve h."
+        $"the column {Text.excerpt column.Name} does not say how it gives the mesh size."
+        [ if goesUpInOnes || isLevel column.Heading then
+              scaled "level" "holds levels that each halve h"
+          if not goesUpInOnes || values.Length < 3 && not (isLevel column.Heading) then
+              scaled "h" "holds sizes"
+              scaled "N" "counts the cells along a side"
+              scaled "cells" "counts all cells" ]
+
+let private asResolution (column: TextColumn) =
+    { Flag = Flag.Resolution(spelled [ column ])
+      When = $"if {Text.excerpt column.Name} is the resolution" }
+
+/// The advice to take one of some columns. A count of the whole mesh gives way to a size or a side that it follows,
+/// which is more exact.
+let private oneOf (columns: TextColumn list) : Advice list =
+    let follows (count: TextColumn) (other: TextColumn) =
+        match scaleOf count.Heading, scaleOf other.Heading with
+        | Some Scale.Total, Some Scale.Size -> refinesWith None (valuesOf other) count
+        | Some Scale.Total, Some Scale.Side -> refinesWith None (Array.map ((/) 1.0) (valuesOf other)) count
+        | _ -> false
+
+    [ for column in columns do
+          if not (List.exists (follows column) columns) then asResolution column ]
+
+let private isRound (value: float) =
+    float (Text.digits 2 value) = value
+    || abs (round (1.0 / value) * value - 1.0) < 1e-3 && value > 1e-4
+
+/// How else the rows may get a resolution. There is no way if their labels are those of variables.
+let private otherResolutions (sheet: Sheet) (ruledOut: TextColumn list) : Advice list =
+    let namesVariables (column: TextColumn) =
+        column.Number = 1
+        && Array.distinct column.Cells = column.Cells
+        && column.Cells |> Array.forall (fun cell -> not (TableCell.isValue cell || couldLabelMesh cell))
+
+    let couldRefine (column: TextColumn) =
+        let values = loosely column
+
+        not (mentionsError column.Heading || mentionsRate column.Heading)
+        && Array.forall Double.IsFinite values
+        && (values = Array.sort values || values = Array.sortDescending values)
+        && varies column
+        && (isWhole column || Array.forall isRound values || values.Length > 2 && isGeometric 0.005 values)
+
+    // Errors may be round numbers too, so after the first such column only whole numbers are offered.
+    let columns =
+        match List.except ruledOut sheet.Columns |> List.filter couldRefine with
+        | first :: others -> first :: List.truncate 1 (List.filter isWhole others)
+        | [] -> []
+
+    [ if not (List.exists namesVariables sheet.Columns) then
+          yield! oneOf columns
+          if ruledOut.IsEmpty && not (List.exists isWhole columns) then byRatio ]
+
+/// For a resolution that comes again in some row: by a column whose cells repeat too, or else where the levels start again.
+let private waysToSeparate (sheet: Sheet) (resolution: TextColumn) (row: int) : Advice list =
+    let couldLabel (column: TextColumn) =
+        varies column && 2 * (Array.distinct column.Cells).Length <= column.Cells.Length
+
+    match List.except [ resolution ] sheet.Columns |> List.filter couldLabel with
+    | [] when resolution.Cells.[row] = resolution.Cells.[0] ->
+        [ { Flag = Flag.Lines { First = sheet.Line; Last = Some sheet.Lines.[row - 1] }
+            When = "to read only the first series" } ]
+    | labels -> [ for column in labels -> bySeries [ column ] ]
+
+let private askDimension (sheet: Sheet) (column: TextColumn) (counts: float[]) =
+    // Halving h gives 4 times the cells in a plane, and 8 times in space.
+    let likely = if ratios counts |> Array.forall (fun ratio -> ratio > 6.0) then 3 else 2
+
+    TableAdvice.refuse
+        sheet.Path
+        $"the column {Text.excerpt column.Name} counts the whole mesh, which gives a mesh size only with the dimension."
+        [ { Flag = Flag.Dimension likely
+            When = $"if the mesh has {likely} dimensions (or else give their number)" } ]
 
 /// How a column gives the mesh size, where its name and its numbers leave no doubt.
 let private scaleIn (sheet: Sheet) (dimension: int option) (column: TextColumn) =
@@ -71,19 +151,26 @@ let private read (sheet: Sheet) (given: Given) (stated: Scale option) (column: T
     let levels = if scale.IsLevel then Array.map (fun level -> ratio ** level) values else values
     let seen = Collections.Generic.Dictionary<float, int>()
 
+    let namedRivals () = List.except [ column ] sheet.Columns |> List.filter isProposed |> oneOf
+
     for row, level in Array.indexed levels do
         let text, refuse = Text.excerpt column.Cells.[row], refuseCell sheet column row
 
         if not (level > 0.0 && Double.IsFinite level) then
+            // A damaged cell does not speak against the column, so only a name makes another its rival.
             refuse
-                $"the resolution must be positive and finite, but is {text}. If the resolution is another column, choose that with --resolution."
+                $"the resolution must be positive and finite, but is {text}."
+                (if Double.IsFinite level then otherResolutions sheet [ column ] else namedRivals ())
 
         if (scale.IsSide || scale.IsTotal) && level < 1.0 then
-            refuse $"{text} is no count. If the column holds sizes, add --resolution h={column.Number}."
+            refuse
+                $"{text} is no count."
+                [ { Flag = Flag.Resolution $"h={column.Number}"; When = "if the column holds sizes" } ]
 
         if not (seen.TryAdd(level, sheet.Lines.[row])) then
             refuse
-                $"the resolution {text} is on line {seen.[level]} too. If the rows are of several series, name the column that tells them apart with --by."
+                $"the resolution {text} is on line {seen.[level]} too."
+                (waysToSeparate sheet column row @ namedRivals ())
 
     let power, meaning =
         match scale, given.Dimension with
@@ -91,10 +178,7 @@ let private read (sheet: Sheet) (given: Given) (stated: Scale option) (column: T
         | Scale.Side, _ -> -1.0, "a count along one axis: h = 1/count"
         | Scale.Level, _ -> -1.0, $"levels that each divide h by {Text.exact ratio}"
         | Scale.Total, Some d -> -1.0 / float d, $"a count over the whole mesh: h = count^(-1/{d})"
-        | Scale.Total, None ->
-            BadFile.refuse
-                sheet.Path
-                $"the column {column.Name} needs --dimension, to turn a number of cells into a mesh size."
+        | Scale.Total, None -> askDimension sheet column values
 
     { Column = Some column
       Scale = scale
@@ -103,17 +187,12 @@ let private read (sheet: Sheet) (given: Given) (stated: Scale option) (column: T
       Meaning =
         $"""The resolution is {Text.excerpt column.Name}, taken as {meaning}.{if given.Dimension.IsSome && not scale.IsTotal then " So --dimension changes nothing." else ""}""" }
 
-let private ask (sheet: Sheet) (cause: string) =
-    refuse
-        sheet
-        $"{cause} Choose it with --resolution COLUMN; or if each row refines the one before by a ratio, give --ratio R. {listing sheet}"
+let private ask (sheet: Sheet) (cause: string) = advise sheet $"{cause} {listing sheet}" (otherResolutions sheet [])
+
+let private askWhich (sheet: Sheet) (cause: string) (rivals: TextColumn list) = advise sheet cause (oneOf rivals)
 
 /// With no name to go by, the first column, if it refines by a steady or round ratio and has no rival.
 let private unnamed (sheet: Sheet) =
-    let isRound (value: float) =
-        float (Text.digits 2 value) = value
-        || abs (round (1.0 / value) * value - 1.0) < 1e-3 && value > 1e-4
-
     match sheet.Columns |> List.skipWhile (fun column -> countsRows column && sheet.Columns.Length > 2) with
     | first :: (_ :: others as rest) when not (hasHeader sheet) || isLength first.Unit ->
         let values = numbers sheet first
@@ -182,9 +261,10 @@ let private agreed (sheet: Sheet) (given: Given) (columns: TextColumn list) =
             // A damaged cell is the likelier cause, and the more useful message.
             if (labelledSides other).IsNone then numbers sheet other |> ignore
 
-            ask
+            askWhich
                 sheet
                 $"the columns {quoted [ best; other ]} refine at different rates, and only one can be the resolution."
+                (List.sortBy _.Number columns)
 
     found
 
@@ -225,8 +305,9 @@ let find (sheet: Sheet) (given: Given) : Resolution =
           Meaning = $"Each row is taken to be {Text.exact ratio} times as fine as the one before." }
     | _ when not candidates.IsEmpty -> agreed sheet given (if certain.IsEmpty then doubtful else certain)
     | _ when not (counters.IsEmpty || rivals.IsEmpty) ->
-        ask
+        askWhich
             sheet
             $"the column {counters.Head.Name} looks like row numbers, and {Text.excerpt rivals.Head.Name} like the resolution."
+            [ rivals.Head; counters.Head ]
     | _, _, first :: _ -> read sheet given None first
     | _ -> read sheet given None (unnamed sheet)

@@ -103,10 +103,19 @@ let private isRate (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (co
        && (name <> "" || numbers.Length = 0)
     || isProposed && List.exists (areRatesOf resolution column) sources
 
+let private numberedLabel = TableCell.pattern @"^[0-9]{1,2}[ -]?(?![ed][-+]?[0-9])\p{L}"
+
 /// A column of values that went missing is not text, so that it cannot be left out of a verdict.
 let isText (column: TextColumn) : bool =
     let isLabel (cell: string) =
         cell |> Seq.exists (fun c -> Char.IsLetter c || Char.IsSymbol c) && not (TableCell.isGap cell)
+
+    // As "2 stages" under the name "method", or on several rows.
+    let repeats = lazy (Array.countBy id column.Cells |> Array.forall (fun (_, count) -> count > 1))
+
+    let isNumberedLabel (cell: string) =
+        TableNames.isLabel column.Heading && not (TableNames.couldBeDegree column.Heading) && isLabel cell
+        || numberedLabel.IsMatch cell && repeats.Value
 
     let couldBeData (cell: string) =
         TableCell.isValue cell
@@ -114,7 +123,7 @@ let isText (column: TextColumn) : bool =
         || cell.StartsWith '#'
         || cell.Contains '∞'
         || cell.StartsWith("error", StringComparison.OrdinalIgnoreCase)
-        || TableCell.startsLikeNumber cell && (TableCell.meshSide cell).IsNone
+        || TableCell.startsLikeNumber cell && (TableCell.meshSide cell).IsNone && not (isNumberedLabel cell)
 
     Array.exists isLabel column.Cells && not (Array.exists couldBeData column.Cells)
 
@@ -143,49 +152,40 @@ let private whyLeftOut (sheet: Sheet) (resolution: Resolution) (areErrors: bool)
       && (grows || countsRows column || areErrors && (isFixed || column.Unit <> "" && isFlat values)),
       "a time or cost"
       TableNames.isDerived name && Array.exists TableCell.isGap column.Cells, "a summary"
-      isRate sheet resolution areErrors column, "a printed rate" ]
+      isRate sheet resolution areErrors column, "a printed rate"
+      column.IsEmpty, "empty" ]
     |> List.tryFind fst
     |> Option.map snd
 
-/// Asks about a column that may have another role, which its numbers neither confirm nor rule out.
-let private checkJudged (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (count: int) (column: TextColumn) =
+/// Why a column may have another role, which its numbers neither confirm nor rule out.
+let private doubtAbout (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (count: int) (column: TextColumn) =
     let values = inOrder resolution (loosely column)
-
-    let ask (doubt: string) =
-        refuse
-            sheet
-            $"the column {Text.excerpt column.Name} {doubt}. Name the columns to judge with --columns. {listing sheet}"
-
     let sizes = values |> Array.filter (fun value -> Double.IsFinite value && value <> 0.0) |> Array.map abs
+    let doubt (what: string) = Some $"the column {Text.excerpt column.Name} {what}."
 
     if hasHeader sheet && column.Heading = "" then
-        let row = Array.findIndex ((<>) "") column.Cells
-
-        BadFile.refuseAt
-            sheet.Path
-            sheet.Lines.[row]
-            $"column {column.Number} holds {Text.excerpt column.Cells.[row]}, but the header on line {sheet.Line} gives it no name. Name it, or choose with --columns."
-
-    if
+        let cell = defaultArg (Array.tryFind ((<>) "") column.Cells) ""
+        Some $"column {column.Number} holds {Text.excerpt cell}, but the header gives it no name."
+    elif
         areErrors
         && count > 1
         && values.Length > 1
         && column.Cells |> Array.forall (Seq.forall Char.IsAsciiDigit)
         && Array.pairwise values |> Array.forall (fun (a, b) -> a < b)
     then
-        ask "holds whole numbers that grow, and may be a count"
-
-    if areErrors && TableNames.isCost column.Heading && isFlat values then
-        ask "neither grows like a cost nor falls like an error"
-
-    if
+        doubt "holds whole numbers that grow, and may be a count"
+    elif areErrors && TableNames.isCost column.Heading && isFlat values then
+        doubt "neither grows like a cost nor falls like an error"
+    elif
         TableNames.mentionsRate column.Heading
         && (hasGap column || areErrors && TableNames.isBareRate column.Heading)
         && sizes.Length > 1
         && Array.min sizes > 0.05
         && Array.max sizes < 4.0 * Array.min sizes
     then
-        ask "looks like rates, but they are not those of any other column"
+        doubt "looks like rates, but they are not those of any other column"
+    else
+        None
 
 /// The columns to judge, and the others with the reason. One of which an order is demanded is judged in any case.
 let assign
@@ -212,12 +212,28 @@ let assign
         let naming = if List.contains own picked then "--columns names" else "an order is demanded of"
         refuse sheet $"{naming} {Text.excerpt own.Name}, which is the resolution."
     | _, [] ->
-        refuse
+        advise
             sheet
-            $"there is no column of values beside the resolution. --columns names any that are. {listing sheet}"
+            $"there is no column of values beside the resolution. {listing sheet}"
+            [ for column in others do
+                  yield! judgingOnly [ column ] $"if {Text.excerpt column.Name} is to be judged" ]
     | _, judged when chosen.IsEmpty ->
-        List.iter (checkJudged sheet resolution areErrors judged.Length) (List.except demanded judged)
-        judged, leftOut
+        let doubts =
+            [ for column in List.except demanded judged do
+                  match doubtAbout sheet resolution areErrors judged.Length column with
+                  | Some doubt -> column, doubt
+                  | None -> () ]
+
+        match List.unzip doubts with
+        | doubtful, cause :: _ ->
+            advise
+                sheet
+                cause
+                [ yield! judgingOnly (List.except doubtful judged) $"to leave out {quoted doubtful}"
+                  // Counts have no order.
+                  if not (List.exists isWhole doubtful) then
+                      yield! judgingOnly judged $"to judge {quoted doubtful} too" ]
+        | _ -> judged, leftOut
     | _ -> named, leftOut
 
 /// In Groma's exports of a sweep, the coarsest level has no difference, and the next has no order.

@@ -65,7 +65,7 @@ let private withIndex (names: string[]) (rows: Row list) =
     else
         names
 
-let private assemble (path: string) (header: Row) (body: Row list) =
+let private arranged (path: string) (header: Row) (body: Row list) =
     let first = body.Head
     checkSize path header.Line first.Cells.Length body.Length
 
@@ -77,16 +77,53 @@ let private assemble (path: string) (header: Row) (body: Row list) =
 
     let names, rows = if isSpaced first then TableAligned.arrange header rows else withIndex header.Cells rows, rows
 
-    for row in rows do
-        for k in names.Length .. row.Cells.Length - 1 do
-            if names.Length > 0 && row.Cells.[k] <> "" then
+    { table header.Line names rows with
+        Sources = [ for used in header :: rows -> used.Line ] }
+
+let private assemble (path: string) (header: Row) (body: Row list) =
+    let found = arranged path header body
+
+    for row in found.Rows do
+        for k in found.Names.Length .. row.Cells.Length - 1 do
+            if found.Names.Length > 0 && row.Cells.[k] <> "" then
                 BadFile.refuseAt
                     path
                     row.Line
                     $"column {k + 1} holds {Text.excerpt row.Cells.[k]}, but the header on line {header.Line} gives it no name."
 
-    { table header.Line names rows with
-        Sources = [ for used in header :: rows -> used.Line ] }
+    found
+
+/// Where a table of other things, such as timings, starts: at names that stand apart from the rows above, and cannot be
+/// a remark among them.
+let private startOfOther (body: Row[]) =
+    let first = body.[0]
+    let isRow (row: Row) = not (isSummary first row) && couldBeRow first row
+    let widths = Set [ for row in Array.takeWhile isRow body -> row.Cells.Length ]
+
+    let continues (row: Row) =
+        widths.Contains row.Cells.Length
+        && startsLikeNumber (filled row).[0] = startsLikeNumber (filled first).[0]
+
+    let isNames (row: Row) =
+        (filled row).Length > 1 && not (hasFailure row) && not (Array.exists startsLikeNumber row.Cells)
+
+    seq { 1 .. body.Length - 2 }
+    |> Seq.tryFind (fun k ->
+        let above, names, below = body.[k - 1], body.[k], body.[k + 1]
+
+        isNames names
+        && (names.Line > above.Line + 1 || not (isRow above))
+        && valueCount below > 0
+        && isRow below
+        && (isRow names || not (continues below)))
+
+/// The table under a header, and the one of other things that may follow it.
+let private tablesUnder (path: string) (header: Row) (body: Row[]) =
+    match startOfOther body with
+    | Some k ->
+        [ assemble path header (List.ofArray body.[.. k - 1])
+          arranged path body.[k] (List.ofArray body.[k + 1 ..]) ]
+    | None -> [ assemble path header (List.ofArray body) ]
 
 let private partOfName = pattern @"^(errors?|norm|value|order|rate|eoc|ratio)$"
 
@@ -103,6 +140,17 @@ let private proseWord = pattern "^(in|by|is|are|the|with|for|each|against|versus
 let private isProse (cell: string) = proseWord.IsMatch cell
 
 let private isSpanning (row: Row) = row.Cells.[0] = "" && Array.last row.Cells = ""
+
+/// Whether a comment among the rows is the header of those under it, as "# h err_u" is and "# finer mesh" is not.
+let private isNextHeader (isResolution: string -> bool) (first: Row, firstWidth: int) (header: Row, width: int) =
+    let isInPlace (k: int, name: string) =
+        isResolution name
+        && (name = cellAt k first
+            || not (TableNames.isDoubtful name) && (isResolution (cellAt k first) || width <> firstWidth))
+
+    not (Array.exists isProse header.Cells)
+    && (if isSpaced header then TableAligned.couldName width header else header.Cells.Length = width)
+    && Array.exists isInPlace (Array.indexed header.Cells)
 
 /// The tables whose headers name a resolution.
 let named (path: string) (isResolution: string -> bool) (all: Row list) : Found list =
@@ -173,29 +221,58 @@ let named (path: string) (isResolution: string -> bool) (all: Row list) : Found 
         |> List.groupBy (fun (_, _, start) -> start)
 
     // A comment such as "# h is halved each time" may follow the true header, or stand among the rows.
-    let headers =
-        [ for index, (start, rivals) in List.indexed candidates do
+    let best =
+        [ for start, rivals in candidates ->
               let rank (k: int, header: Row, _) =
                   not (Array.exists isProse header.Cells), header.Cells.Length = rows.[start].Cells.Length, k
 
-              let k, header, _ = List.maxBy rank rivals
+              List.maxBy rank rivals ]
 
-              if index = 0 || not comments.[k] && valueCount rows.[k] = 0 then
-                  k, header, start ]
+    // The first row may lack its rates.
+    let withWidth (_, header: Row, start: int) =
+        header,
+        widthOf
+            [ for k in [ start; next.[start] ] do
+                  if k < rows.Length && valueCount rows.[k] > 0 then rows.[k] ]
+
+    let headers =
+        [ for index, (k, _, _ as candidate) in List.indexed best do
+              if
+                  index = 0
+                  || valueCount rows.[k] = 0
+                     && (not comments.[k] || isNextHeader isResolution (withWidth best.Head) (withWidth candidate))
+              then
+                  candidate ]
 
     let endings = [ for k, _, _ in headers -> k ] @ [ rows.Length ]
 
-    let between (start: int) (ending: int) = List.ofArray rows.[start .. ending - 1] |> List.filter (isComment >> not)
-
     [ for (_, header, start), ending in List.zip headers endings.Tail do
-          if start < ending then assemble path header (between start ending) ]
+          if start < ending then
+              yield! tablesUnder path header (rows.[start .. ending - 1] |> Array.filter (isComment >> not)) ]
+
+/// The lines at which rows of numbers start that a delimiter divides cleanly, under a line with as many cells.
+let cleanlyDivided (rows: Row list) : int list =
+    [ for above, row in List.pairwise rows do
+          if
+              valueCount above = 0
+              && (filled above).Length > 1
+              && above.Cells.Length = row.Cells.Length
+              && valueCount row > 1
+              && row.Cells |> Array.forall (fun cell -> isValue cell || not (startsLikeNumber cell))
+          then
+              row.Line ]
 
 /// The first rows of at least so many numbers, under the line before them if that could be their header.
 let unnamed (path: string) (least: int) (rows: Row list) : Found list =
+    let isMesh (cell: string) = (meshSide cell).IsSome
+
     let isNumbers (row: Row) =
+        let meshes = (Array.filter isMesh row.Cells).Length
+
         not (isComment row)
-        && valueCount row > max (least - 1) (wordCount row)
-        && row.Cells |> Array.forall (fun cell -> isValue cell || not (startsLikeNumber cell))
+        && valueCount row > 0
+        && valueCount row + meshes > max (least - 1) (wordCount row - meshes)
+        && row.Cells |> Array.forall (fun cell -> isValue cell || isMesh cell || not (startsLikeNumber cell))
 
     match List.tryFindIndex isNumbers rows with
     | None -> []

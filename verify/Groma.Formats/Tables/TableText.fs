@@ -26,6 +26,8 @@ type Found =
         Rows: Row list
         /// The lines of which nothing was left out.
         Sources: int list
+        /// The lines of words between its rows, in order. Each may start another table.
+        Interruptions: int[]
         /// Semicolons divide the cells, so a comma is a decimal mark.
         HasSemicolons: bool
     }
@@ -38,6 +40,7 @@ let table (line: int) (names: string[]) (rows: Row list) : Found =
       Names = names
       Rows = rows
       Sources = []
+      Interruptions = [||]
       HasSemicolons = false }
 
 let private mostColumns, mostCells = 1000, 1_000_000
@@ -66,15 +69,34 @@ let withoutBoxes (text: string) : string =
         elif '\u2500' <= c && c <= '\u257F' then '-'
         else c)
 
-let private commentSigns = [| '#'; '%'; '!' |]
+/// Quoted text, "(20, 40)", "8 mm", "1.2 × 10^-3" and "0.01 (2.00)" are one word each.
+let private wordPattern =
+    $@"""[^""]*""|{TableCell.sidesInBrackets}|\S*\d ({TableCell.units})(?= |$)|\S+( [×x] [0-9]\S*)*( \((-?[0-9]+\.[0-9]+|-+)\))?"
 
-/// Quoted text, "8 mm", "1.2 × 10^-3" and "0.01 (2.00)" are one word each.
-let private word =
-    Regex $@"""[^""]*""|\S*\d ({TableCell.units})(?= |$)|\S+( [×x] [0-9]\S*)*( \((-?[0-9]+\.[0-9]+|-+)\))?"
+let private word, wordOrBlankCell = Regex wordPattern, Regex $@"{wordPattern}|(?<=\t)(?= *\t)"
+
+let private isTabbedRow (content: string) =
+    content.Contains '\t' && TableCell.startsLikeNumber (word.Match content).Value
+
+/// Tabs divide cells if the fullest row has one between each two words, and no row has more. Otherwise they only align.
+let private tabsDivide (rows: string list) =
+    let cellCount (content: string) = content.Trim().Split('\t').Length
+
+    not rows.IsEmpty
+    && List.max (List.map cellCount rows) = List.max [ for content in rows -> word.Count content ]
 
 let splitOnSpaces (text: string) : Row list =
-    [ for line, content in lines (text.Replace("DEAL::", "")) ->
-          let words = word.Matches content |> Seq.filter (fun found -> found.Value <> "|") |> Array.ofSeq
+    let all = lines (text.Replace("DEAL::", ""))
+    let hasBlankCells = tabsDivide (List.filter isTabbedRow (List.map snd all))
+
+    [ for line, content in all ->
+          let matches =
+              if hasBlankCells && isTabbedRow content then
+                  wordOrBlankCell.Matches(content.TrimEnd(), content.Length - content.TrimStart().Length)
+              else
+                  word.Matches content
+
+          let words = matches |> Seq.filter (fun found -> found.Value <> "|") |> Array.ofSeq
 
           { Line = line
             Cells = [| for found in words -> found.Value.Trim '"' |]
@@ -95,16 +117,25 @@ let splitOn (delimiter: string) (text: string) : Row list =
           row parser.RawRow (nonNull parser.Record |> Array.map (fun cell -> cell.Trim())) ]
 
 let private bar = Regex @"(?<!\\)\|"
+let private freeBar = Regex @"(?<=^|\s)\|(?=\s|$)"
+let private norm = Regex @"\| +[^\s|]*(\|\|?)[^\s|][^|]{0,40}(?<=[^\s\\])\1"
 let private escaped = Regex @"\\([\\`*_\[\]<>|&~$#!@])"
 
+/// In a line with a norm, such as "| h | |u|_1 |", only the bars that stand free divide the cells.
 let splitOnBars (text: string) : Row list =
     [ for line, content in lines text ->
-          row line [| for cell in bar.Split content -> escaped.Replace(cell, "$1").Trim().Trim '"' |] ]
+          let divider = if content.Contains " | " && norm.IsMatch content then freeBar else bar
+          row line [| for cell in divider.Split content -> escaped.Replace(cell, "$1").Trim().Trim '"' |] ]
 
 let private rule = Regex @"^([-=_|+:~ ]*$|```|~~~)"
 
 /// A blank row, a rule, or the fence of a block of code.
 let isRule (row: Row) : bool = rule.IsMatch(String.concat "" row.Cells)
+
+let private commentSign = Regex "^([#%!]|//)"
+
+/// Before names also those that, before numbers, would be a missing cell.
+let private signsBeforeNames = Regex @"^([#%!]+|//+|(--|;+)(?= |$))"
 
 /// A row of numbers that starts with a spreadsheet's error is a broken row, not a comment.
 let isComment (row: Row) : bool =
@@ -114,12 +145,12 @@ let isComment (row: Row) : bool =
         TableCell.isSpreadsheetError cells.[0]
         && (cells.[0].Trim '#' <> "" || cells.Length > 1 && Array.forall TableCell.startsLikeNumber cells)
 
-    cells.Length > 0 && Array.contains cells.[0].[0] commentSigns && not (isBroken ())
+    cells.Length > 0 && commentSign.IsMatch cells.[0] && not (isBroken ())
     || cells.Length = 1 && cells.[0].StartsWith("Left out: ", StringComparison.Ordinal)
 
 /// Without a comment sign, which stands alone before spaces but is part of the first cell before a delimiter.
 let uncommented (row: Row) : Row =
-    match row.Cells.[0].TrimStart(commentSigns).TrimStart() with
+    match signsBeforeNames.Replace(row.Cells.[0], "").TrimStart() with
     | "" when row.Spans.Length > 0 -> { row with Cells = Array.tail row.Cells; Spans = Array.tail row.Spans }
     | first -> { row with Cells = Array.updateAt 0 first row.Cells }
 

@@ -2,22 +2,12 @@
 module Groma.Tests.TableDemandTests
 
 open Expecto
-open Groma.Cli
-open Groma.Sessions
+open Groma.Tests.TableSupport
 open Groma.Verification
-
-let private demandsOf (words: string list) =
-    OrderDemands.read (Options.parse (fst OrderCommand.command) ("t.csv" :: words))
 
 let private analyse (text: string) (words: string list) =
     use box = new Sandbox()
-    let ofOthers, demands = demandsOf words
-
-    TableOrders.analyse
-        { TableOrders.request (box.Write("t.csv", text)) with
-            AreErrors = true
-            Expectation = ofOthers
-            Demands = demands }
+    TableOrders.analyse (orderRequest (box.Write("t.csv", text) :: "--errors" :: words))
 
 let private norms = "N,L2,H1,div\n8,4.00e-2,3.00e-1,0\n16,1.01e-2,1.51e-1,0\n32,2.53e-3,7.56e-2,0\n"
 let private oddNames = "N,\"e(u,v)\",k=2\n8,0.400,0.400\n16,0.100,0.200\n"

@@ -3,12 +3,17 @@ module Groma.Tests.TableGenerationTests
 
 open System
 open Expecto
+open Groma.Tests.TableSupport
 open Groma.Verification
 
 let private pick (random: Random) (choices: 'T list) = choices.[random.Next choices.Length]
 
 /// A table's text, and the order of each column of errors in each group; NaN where it is damaged.
-type private Known = { Text: string; Dimension: int option; Orders: Map<string * string, float> }
+type private Known =
+    { Text: string
+      Dimension: int option
+      Meshes: string list
+      Orders: Map<string * string, float> }
 
 let private honest = [ "L2"; "err"; "u_max"; "H1 error"; "energy" ]
 
@@ -124,6 +129,7 @@ let private generate (isMisleading: bool) (random: Random) =
 
     { Text = pick random layouts (tables.Head.Head :: rows) |> String.concat "\n"
       Dimension = if fst meshes.Head = "cells" then Some 2 else None
+      Meshes = List.map fst meshes
       Orders = Map(List.concat orders) }
 
 let private read (box: Sandbox) (change: TableOrders.Request -> TableOrders.Request) (text: string) =
@@ -134,28 +140,55 @@ let private read (box: Sandbox) (change: TableOrders.Request -> TableOrders.Requ
                 Expectation = Expectation.Order(2.0, 0.1) }
     )
 
-/// Whether the table was asked about. If not, every column must have its true order and verdict.
-let private isAsked (box: Sandbox) (known: Known) =
-    try
-        let judged =
-            [ for reading in
-                  (read box (fun request -> { request with Mesh.Dimension = known.Dimension }) known.Text).Readings do
-                  for column in reading.Table.Columns ->
-                      (String.Join("", List.map snd reading.Group), column.Name), column ]
-            |> Map
+/// Every column that is judged must be one of errors, with its true order and verdict. Returns how many there are.
+let private checkOrders (known: Known) (words: string list) (analysis: TableOrders.Analysis) =
+    let place = $"""with {String.concat " " words} in:{"\n"}{known.Text}"""
 
-        for KeyValue(key, order) in known.Orders do
-            let column = Expect.wantSome (judged.TryFind key) $"{key} must be judged in:\n{known.Text}"
-            Expect.equal (column.Verdict = Verdict.Pass) (order = 2.0) $"The verdict of {key} in:\n{known.Text}"
+    for reading in analysis.Readings do
+        for column in reading.Table.Columns do
+            let key = String.Join("", List.map snd reading.Group), column.Name
+            let order = Expect.wantSome (known.Orders.TryFind key) $"{key} must not be judged {place}"
+            Expect.equal (column.Verdict = Verdict.Pass) (order = 2.0) $"The verdict of {key} {place}"
 
             holds
-                $"The order of {key} in:\n{known.Text}"
+                $"The order of {key} {place}"
                 (Double.IsNaN order || abs (defaultArg column.Estimate.Order nan - order) < 0.05)
 
-        Expect.equal judged.Count known.Orders.Count $"Nothing else is judged in:\n{known.Text}"
+    analysis.Tables |> List.sumBy _.Columns.Length
+
+/// Whether a user who knows the table would take a suggestion: it calls no error the resolution or a label.
+let private isTrue (known: Known) (flags: string list) =
+    let isError (name: string) = known.Orders.Keys |> Seq.exists (fun (_, own) -> own = name)
+
+    flags
+    |> List.chunkBySize 2
+    |> List.forall (function
+        | [ "--resolution"; column ] -> List.contains column known.Meshes
+        | [ "--by"; columns ] -> columns <> "none" && not (Array.exists isError (columns.Split ','))
+        | _ -> true)
+
+/// Whether the table was asked about. If not, all its columns must be right. If so, every suggestion must lead to a
+/// reading, the true ones to the right orders, and there must be a true one.
+let private isAsked (box: Sandbox) (isDimensionGiven: bool) (known: Known) =
+    let words =
+        [ box.Write("table.txt", known.Text)
+          yield! [ "--errors"; "--expect"; "2" ]
+          match known.Dimension with
+          | Some dimension when isDimensionGiven -> yield! [ "--dimension"; string dimension ]
+          | _ -> () ]
+
+    try
+        let judged = checkOrders known words (TableOrders.analyse (orderRequest words))
+        Expect.equal judged known.Orders.Count $"All errors are judged in:\n{known.Text}"
         false
     with Input.Refused cause ->
-        mentions "--" cause
+        let followed = [ for flags in suggestedIn cause -> flags, TableOrders.analyse (orderRequest (words @ flags)) ]
+
+        let judged =
+            [ for flags, analysis in followed do
+                  if isTrue known flags then checkOrders known flags analysis ]
+
+        holds $"A suggestion must be true of:\n{known.Text}\n{cause}" (not judged.IsEmpty)
         true
 
 let private verdicts (analysis: TableOrders.Analysis) = analysis.Tables |> List.collect _.Columns |> List.map _.Verdict
@@ -223,7 +256,7 @@ let private asked =
       id, "error EOC\n8e-4 -\n1e-4 3.00", "--ratio"
       id, "0.0731 0.0412\n0.0187 0.0104", "--ratio"
       id, "N,e,note\n8,0.4,a\n16,0.2,a\n32,0.004,b\n64,0.001,b", "--by"
-      id, "N,e\n8,0.4\n16,0.1\n8,0.3\n16,0.2", "--by"
+      id, "N,e\n8,0.4\n16,0.1\n8,0.3\n16,0.2", "--lines 1-3"
       id, "dx,e\n2 mm,0.4\n1 s,0.1", "another unit"
       withRatio, "N,e\n8,0.4\n24,0.1", "--ratio is for tables with no resolution" ]
 
@@ -238,11 +271,19 @@ let tests =
                       let random = Random 20
 
                       let share =
-                          List.init 1000 (fun _ -> if isAsked box (generate isMisleading random) then 1.0 else 0.0)
+                          List.init 1000 (fun _ ->
+                              if isAsked box true (generate isMisleading random) then 1.0 else 0.0)
                           |> List.average
 
                       printfn $"Tables asked about, with misleading names {isMisleading}: {share}"
                       atMost mostAsked share)
+
+          inSandbox
+              "without a dimension, each that counts cells suggests the one with which it is read rightly"
+              (fun box ->
+                  let random = Random 21
+                  let counting = List.init 300 (fun _ -> generate false random) |> List.filter _.Dimension.IsSome
+                  holds "All are asked about" (counting.Length > 30 && List.forall (isAsked box false) counting))
 
           for name, change, text, expected in judgedAs do
               inSandbox $"{name} is read" (fun box -> equal expected (verdicts (read box change text)))

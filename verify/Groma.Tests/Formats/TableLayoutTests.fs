@@ -88,13 +88,13 @@ let private secondOrder =
       "one of two resolutions", resolvedBy "dx", [ "e" ], "dx,dt,e\n1,1,4\n0.5,0.25,1\n" ]
 
 let private refused =
-    [ id, "level e\n0 0.04\n1 0.01\n", "level=1 for levels"
+    [ id, "level e\n0 0.04\n1 0.01\n", "--resolution level=1"
       id, "1 1.01\n2 1.04\n4 1.16\n", "--resolution h=1"
       id, "16 0.04\n64 0.01\n", "cells=1"
       id, "resolution,e\n100,0.04\n50,0.01\n", "--resolution h=1"
       id, "10 0.1 0.04\n20 0.05 0.01\n", "no header says"
       id, "h,e,work\n0.2,0.04,100\n0.1,0.01,800\n", "--columns"
-      id, "dofs,e\n25,0.04\n81,0.01\n", "needs --dimension"
+      id, "dofs,e\n25,0.04\n81,0.01\n", "--dimension 2"
       id, "h,e\n0.2,0.04\n0.1,0.01\n,0.3\n", ":4: in column 'h', the value is missing"
       id, "h,e\n0.2,0.04\n0.1,0.01\noops,0.3\n", ":4: in column 'h'"
       id, "h,e\noops,0.3\n0.2,0.04\n0.1,0.01\n", ":2: in column 'h'"
@@ -106,7 +106,7 @@ let private refused =
       id, "h=0.2 E=0.04\nh=0.1 E=0.01\nh=0.05\n", ":3: in column 'E', the value is missing"
       id, "h,u,second order\n0.2,0.04,0.004\n0.1,0.01,\n", "in column 'second order', the value is missing"
       id, "variables=h,e\nzone f=block\n0.2 0.1\n0.04 0.01\n", "DATAPACKING=POINT"
-      id, "h e\n0.2 0.04\n0.1 0.01\n\nh e\n0.2 0.04\n0.2 0.01\n", "--table K"
+      id, "h e\n0.2 0.04\n0.1 0.01\n\nh e\n0.2 0.04\n0.2 0.01\n", "--table 1"
       judging "f", "h,e\n0.2,0.04\n", "The columns are 1 'h', 2 'e'."
       judging "h", "h,e\n0.2,0.04\n", "which is the resolution"
       (fun request -> { request with Table = Some 2 }), "h,e\n0.2,0.04\n", "holds 1 table"

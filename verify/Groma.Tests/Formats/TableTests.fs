@@ -41,11 +41,11 @@ let private sameAsClean name (bytes: byte[]) =
 
 let private badTables =
     [ "size,error\n", "no table was found"
-      "size,error\n1,2\n", "--resolution COLUMN"
+      "size,error\n0.5,2\n0.25,1\n", "--resolution size"
       "h,error\n1,2\n0.5,oops\n", ":3: in column 'error', 'oops' is not a number"
       "h,error\n1,2\n0.5,\n", "the value is missing"
       "h,u,v\n1,2,n/a\n0.5,1,n/a\n", "'n/a' is not a number"
-      "h,u,v\n1,2,\n0.5,1,\n", "in column 'v', the value is missing"
+      "h,u,v\n1,2,3\n0.5,1,\n", "in column 'v', the value is missing"
       "h,error\n1,2\n1,3\n", "is on line 2 too"
       "h,error\n0,2\n1,3\n", "must be positive"
       "h,error\n0,5,0,1\n", "gives it no name"
@@ -56,7 +56,7 @@ let private badTables =
       "h;error\n#WERT!;0,3\n0,1;0,04\n0,05;0,01\n", ":2: in column 'h'"
       "h error\n0.1 0.04\n0.05 0.01\n#### 0.3\n", ":4: in column 'h'"
       "N L2 error\n1 10 0.04\n2 20 0.01\n3 40 0.0025\n", "looks like row numbers"
-      "cells,error\n4,1\n16,0.5\n", "needs --dimension" ]
+      "cells,error\n4,1\n16,0.5\n", "--dimension 2" ]
 
 [<Tests>]
 let tests =

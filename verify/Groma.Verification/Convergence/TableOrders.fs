@@ -2,6 +2,7 @@
 module internal Groma.Verification.TableOrders
 
 open System
+open Groma.Formats.TableAdvice
 open Groma.Formats.TableColumns
 
 /// What one column must show. It is given by its name or number.
@@ -20,6 +21,7 @@ type Request =
         Columns: string option
         By: string option
         Table: int option
+        Lines: TableLines.Range option
     }
 
 /// One table of the file, or one group of its rows.
@@ -53,7 +55,8 @@ let request (path: string) : Request =
       Floor = None
       Columns = None
       By = None
-      Table = None }
+      Table = None
+      Lines = None }
 
 /// A table does not say how large its solution is, so errors are taken as those of a quantity of size 1.
 /// Errors that fall at a steady rate, or are all far below any round-off of 1, are in small units instead.
@@ -77,6 +80,11 @@ let private resolutionsOf (request: Request) (sheet: Sheet) =
         |> List.filter (fun column ->
             varies column && (TableMeshes.isProposed column || TableNames.isLevel column.Heading))
 
+/// The rows of exact values, and the others.
+let private referencesAndLevels (request: Request) (sheet: Sheet) : int[] * int[] =
+    Array.init sheet.Lines.Length id
+    |> Array.partition (isReferenceRow sheet (resolutionsOf request sheet))
+
 /// The demands on a table's columns, by their numbers. A name may belong to another table of the file.
 let private demandsOn (request: Request) (sheet: Sheet) : Map<int, Expectation> =
     let named =
@@ -97,10 +105,7 @@ let private ofGroup
     (title: string)
     (group: TableGroups.Group)
     : Reading =
-    let references, rows =
-        Array.init group.Sheet.Lines.Length id
-        |> Array.partition (isReferenceRow group.Sheet (resolutionsOf request group.Sheet))
-
+    let references, rows = referencesAndLevels request group.Sheet
     let sheet, exact = select group.Sheet rows, select group.Sheet references
 
     if rows.Length = 0 || references.Length > 1 then
@@ -121,10 +126,7 @@ let private ofGroup
     let own = Option.toList resolution.Column
     checkMarks sheet (if resolution.Scale.IsSize then [] else own) (own @ judged)
     let inOrder = TableRoles.inOrder resolution
-
-    let h, advice =
-        inOrder resolution.Sizes,
-        (if judged.Length > 1 then " To judge only other columns, name them with --columns." else "")
+    let h = inOrder resolution.Sizes
 
     let estimate (column: TextColumn) =
         let reference =
@@ -142,6 +144,8 @@ let private ofGroup
                 $"values, whose errors against line {exact.Lines.[0]} are judged", Measure.Errors, 0
             else
                 "values", Measure.Values, 0
+
+        let advice () = judgingOnly (List.except [ column ] judged) $"to leave out {Text.excerpt column.Name}"
 
         let given =
             Array.init h.Length (fun row -> if row < missing then nan else numberAt sheet advice column row)
@@ -205,13 +209,20 @@ let private ofGroup
         :: [ for what, same in List.groupBy fst taken -> $"Taken as {what}: {quoted (List.map snd same)}." ]
       LeftOut =
         [ for column, why in leftOut do
-              if Array.exists TableCell.startsLikeNumber column.Cells then
+              if column.IsEmpty || Array.exists TableCell.startsLikeNumber column.Cells then
                   $"the column {Text.excerpt column.Name} ({why})"
           for column in judged do
               if not request.Demands.IsEmpty && expectationOf column = Expectation.Observed then
                   $"the column {Text.excerpt column.Name} (not judged: no order is demanded of it)"
           if request.AreErrors then
               yield! [ for line in exact.Lines -> $"line {line} (exact values)" ] ] }
+
+/// Any refusal, with its advice.
+let private (|Refusal|_|) (error: exn) : (string * Advice list) option =
+    match error with
+    | Unclear(cause, advice) -> Some(cause, advice)
+    | Input.Refused cause -> Some(cause, [])
+    | _ -> None
 
 let private ofTable (request: Request) (title: string) (found: TableText.Found) =
     let sheet = ofFound request.Path found
@@ -222,8 +233,8 @@ let private ofTable (request: Request) (title: string) (found: TableText.Found) 
             (ofGroup request demands title { Key = []; Sheet = sheet }).Table.Columns
             |> List.forall (fun column ->
                 column.Estimate.Orders.Length > 1
-                && Array.max column.Estimate.Orders - Array.min column.Estimate.Orders < 0.25)
-        with Input.Refused _ ->
+                && Array.max column.Estimate.Orders - Array.min column.Estimate.Orders < TableJoins.orderSpread)
+        with Refusal _ ->
             false
 
     let groups =
@@ -236,7 +247,19 @@ let private ofTable (request: Request) (title: string) (found: TableText.Found) 
         then
             refuse sheet $"an order is demanded of {Text.excerpt label}, which tells the series apart."
 
-    List.map (ofGroup request demands title) groups
+    [ for group in groups ->
+          let reading = ofGroup request demands title group
+          let references, rows = referencesAndLevels request group.Sheet
+
+          let judgeAlone (part: int[]) =
+              try
+                  let alone = { group with Sheet = select group.Sheet (Array.append part references) }
+                  (ofGroup request demands title alone).Table.Columns
+              with Refusal _ ->
+                  []
+
+          TableJoins.check group.Sheet found.Interruptions rows judgeAlone reading.Table.Columns
+          reading ]
 
 let private refuseUnknownDemands (request: Request) (tables: TableText.Found list) =
     let sheets = lazy (List.map (ofFound request.Path) tables)
@@ -249,9 +272,16 @@ let private refuseUnknownDemands (request: Request) (tables: TableText.Found lis
                 request.Path
                 $"an order is demanded of {Text.excerpt demand.Column}, which is no column. {columns}"
 
-/// The file's tables with their orders, notes on how they were read, and all numbers that were left out.
-let analyse (request: Request) : Analysis =
-    let text, encodingNotes = TableFile.textOf request.Path
+/// The text that --lines chooses, and what it leaves out.
+let private chosenText (request: Request) (whole: string) =
+    match request.Lines with
+    | Some range -> TableLines.only request.Path range whole
+    | None -> whole, []
+
+let private mostTablesOffered = 4
+
+let private ofText (request: Request) (whole: string) : Analysis =
+    let text, outside = chosenText request whole
 
     let isGiven (name: string) =
         request.Mesh.Resolution
@@ -274,8 +304,12 @@ let analyse (request: Request) : Analysis =
                  else
                      $"""{request.Path}: table {number}, {defaultArg found.Title $"line {found.Line}"}""")
                 found
-        with Input.Refused cause when all.Length > 1 && request.Table.IsNone ->
-            Input.refuse $"{cause} This is table {number} of {all.Length}; --table K reads only one."
+        with Refusal(cause, advice) when all.Length > 1 && request.Table.IsNone ->
+            let tables =
+                [ for k, one in List.indexed (List.truncate mostTablesOffered all) ->
+                      { Flag = Flag.Table(k + 1); When = $"to read only the table at line {one.Line}" } ]
+
+            raise (Unclear($"{cause} This is table {number} of {all.Length}.", advice @ tables))
 
     let chosen =
         [ for k, found in List.indexed all do
@@ -286,11 +320,56 @@ let analyse (request: Request) : Analysis =
 
     { Readings = readings
       Notes =
-        [ yield! encodingNotes
-          if all.Length > 1 && request.Table.IsNone then
+        [ if all.Length > 1 && request.Table.IsNone then
               $"The file holds {all.Length} tables, and all are judged; --table K reads only one."
           yield! List.distinct (readings |> List.collect _.Notes) ]
       LeftOut =
         List.distinct (readings |> List.collect _.LeftOut)
         @ [ if all.Length > 1 && request.Table.IsSome then "the other tables" ]
+        @ outside
         @ skipped }
+
+let private withFlag (request: Request) (flag: Flag) : Request =
+    match flag with
+    | Flag.Resolution column -> { request with Mesh.Resolution = Some column }
+    | Flag.Dimension dimension -> { request with Mesh.Dimension = Some dimension }
+    | Flag.Ratio ratio -> { request with Mesh.Ratio = Some ratio }
+    | Flag.Columns columns -> { request with Columns = Some columns }
+    | Flag.By columns -> { request with By = Some columns }
+    | Flag.Table number -> { request with Table = Some number }
+    | Flag.Lines range -> { request with Lines = Some range }
+
+let private flagsOf (request: Request) : Flag list =
+    List.choose
+        id
+        [ Option.map Flag.Resolution request.Mesh.Resolution
+          Option.map Flag.Dimension request.Mesh.Dimension
+          Option.map Flag.Ratio request.Mesh.Ratio
+          Option.map Flag.Columns request.Columns
+          Option.map Flag.By request.By
+          Option.map Flag.Table request.Table
+          Option.map Flag.Lines request.Lines ]
+
+/// Reads the text with more flags. A series of one row is no reading.
+let private tryWith (request: Request) (whole: string) (flags: Flag list) : Trial =
+    try
+        let analysis = ofText (List.fold withFlag request flags) whole
+
+        if analysis.Tables |> List.forall (fun table -> table.Levels.Length > 1) then
+            Trial.Read
+        else
+            Trial.Failed
+    with Refusal(cause, advice) ->
+        Trial.Refused(cause, advice)
+
+/// The file's tables with their orders, notes on how they were read, and all that was left out. A refusal suggests only
+/// flags with which the file was read.
+let analyse (request: Request) : Analysis =
+    let whole, encodingNotes = TableFile.textOf request.Path
+
+    try
+        let analysis = ofText request whole
+        { analysis with Notes = encodingNotes @ analysis.Notes }
+    with Refusal(cause, advice) ->
+        let text, _ = chosenText request whole
+        Input.refuse (TableAdvice.explain (tryWith request whole) (flagsOf request) text cause advice)
