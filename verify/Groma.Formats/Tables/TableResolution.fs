@@ -49,11 +49,12 @@ let private asResolution (column: TextColumn) =
 
 /// The advice to take one of some columns. A count of the whole mesh gives way to a size or a side that it follows,
 /// which is more exact.
-let private oneOf (columns: TextColumn list) : Advice list =
+let private oneOf (dimension: int option) (columns: TextColumn list) : Advice list =
     let follows (count: TextColumn) (other: TextColumn) =
         match scaleOf count.Heading, scaleOf other.Heading with
-        | Some Scale.Total, Some Scale.Size -> refinesWith None (valuesOf other) count
-        | Some Scale.Total, Some Scale.Side -> refinesWith None (Array.map ((/) 1.0) (valuesOf other)) count
+        | _ when isTimeStep other.Heading || isDoubtful other.Heading -> false
+        | Some Scale.Total, Some Scale.Size -> refinesWith dimension (valuesOf other) count
+        | Some Scale.Total, Some Scale.Side -> refinesWith dimension (Array.map ((/) 1.0) (valuesOf other)) count
         | _ -> false
 
     [ for column in columns do
@@ -86,13 +87,15 @@ let private otherResolutions (sheet: Sheet) (ruledOut: TextColumn list) : Advice
         | [] -> []
 
     [ if not (List.exists namesVariables sheet.Columns) then
-          yield! oneOf columns
+          yield! oneOf None columns
           if ruledOut.IsEmpty && not (List.exists isWhole columns) then byRatio ]
 
 /// For a resolution that comes again in some row: by a column whose cells repeat too, or else where the levels start again.
 let private waysToSeparate (sheet: Sheet) (resolution: TextColumn) (row: int) : Advice list =
     let couldLabel (column: TextColumn) =
-        varies column && 2 * (Array.distinct column.Cells).Length <= column.Cells.Length
+        varies column
+        && not (isProposed column || couldNameRate column.Heading && not (isWhole column))
+        && 2 * (Array.distinct column.Cells).Length <= column.Cells.Length
 
     match List.except [ resolution ] sheet.Columns |> List.filter couldLabel with
     | [] when resolution.Cells.[row] = resolution.Cells.[0] ->
@@ -151,7 +154,7 @@ let private read (sheet: Sheet) (given: Given) (stated: Scale option) (column: T
     let levels = if scale.IsLevel then Array.map (fun level -> ratio ** level) values else values
     let seen = Collections.Generic.Dictionary<float, int>()
 
-    let namedRivals () = List.except [ column ] sheet.Columns |> List.filter isProposed |> oneOf
+    let namedRivals () = List.except [ column ] sheet.Columns |> List.filter isProposed |> oneOf given.Dimension
 
     for row, level in Array.indexed levels do
         let text, refuse = Text.excerpt column.Cells.[row], refuseCell sheet column row
@@ -188,8 +191,6 @@ let private read (sheet: Sheet) (given: Given) (stated: Scale option) (column: T
         $"""The resolution is {Text.excerpt column.Name}, taken as {meaning}.{if given.Dimension.IsSome && not scale.IsTotal then " So --dimension changes nothing." else ""}""" }
 
 let private ask (sheet: Sheet) (cause: string) = advise sheet $"{cause} {listing sheet}" (otherResolutions sheet [])
-
-let private askWhich (sheet: Sheet) (cause: string) (rivals: TextColumn list) = advise sheet cause (oneOf rivals)
 
 /// With no name to go by, the first column, if it refines by a steady or round ratio and has no rival.
 let private unnamed (sheet: Sheet) =
@@ -261,10 +262,10 @@ let private agreed (sheet: Sheet) (given: Given) (columns: TextColumn list) =
             // A damaged cell is the likelier cause, and the more useful message.
             if (labelledSides other).IsNone then numbers sheet other |> ignore
 
-            askWhich
+            advise
                 sheet
                 $"the columns {quoted [ best; other ]} refine at different rates, and only one can be the resolution."
-                (List.sortBy _.Number columns)
+                (oneOf given.Dimension columns)
 
     found
 
@@ -305,9 +306,9 @@ let find (sheet: Sheet) (given: Given) : Resolution =
           Meaning = $"Each row is taken to be {Text.exact ratio} times as fine as the one before." }
     | _ when not candidates.IsEmpty -> agreed sheet given (if certain.IsEmpty then doubtful else certain)
     | _ when not (counters.IsEmpty || rivals.IsEmpty) ->
-        askWhich
+        advise
             sheet
             $"the column {counters.Head.Name} looks like row numbers, and {Text.excerpt rivals.Head.Name} like the resolution."
-            [ rivals.Head; counters.Head ]
+            (List.map asResolution [ rivals.Head; counters.Head ])
     | _, _, first :: _ -> read sheet given None first
     | _ -> read sheet given None (unnamed sheet)

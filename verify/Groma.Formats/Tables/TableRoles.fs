@@ -207,16 +207,18 @@ let assign
               | Some why -> column, why
               | None -> () ]
 
+    // Where nothing else is to be judged, errors that follow a power of h may have been taken for a measure of the mesh.
+    let judgingLookalikes () =
+        [ for column in others do
+              if describesMesh resolution.Sizes column && varies column && not (isWhole column) then
+                  yield! judgingOnly [ column ] $"if {Text.excerpt column.Name} is to be judged" ]
+
     match List.except others named, List.except (List.map fst leftOut) others with
     | own :: _, _ ->
         let naming = if List.contains own picked then "--columns names" else "an order is demanded of"
         refuse sheet $"{naming} {Text.excerpt own.Name}, which is the resolution."
     | _, [] ->
-        advise
-            sheet
-            $"there is no column of values beside the resolution. {listing sheet}"
-            [ for column in others do
-                  yield! judgingOnly [ column ] $"if {Text.excerpt column.Name} is to be judged" ]
+        advise sheet $"there is no column of values beside the resolution. {listing sheet}" (judgingLookalikes ())
     | _, judged when chosen.IsEmpty ->
         let doubts =
             [ for column in List.except demanded judged do
@@ -230,6 +232,7 @@ let assign
                 sheet
                 cause
                 [ yield! judgingOnly (List.except doubtful judged) $"to leave out {quoted doubtful}"
+                  if doubtful = judged then yield! judgingLookalikes ()
                   // Counts have no order.
                   if not (List.exists isWhole doubtful) then
                       yield! judgingOnly judged $"to judge {quoted doubtful} too" ]
