@@ -74,8 +74,10 @@ let rec private follow
 let private suggestions (attempt: Suggestion -> Trial) (text: string) (advice: Advice list) : Suggestion list =
     let tables, ofTable = advice |> List.partition _.Flag.IsTable
 
+    let blocks = lazy (TableLines.blocks text)
+
     let ofBlocks (steps: int) =
-        TableLines.blocks text
+        blocks.Value
         |> List.collect (fun ranges ->
             ranges
             |> Seq.map (fun range ->

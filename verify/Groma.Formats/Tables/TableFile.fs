@@ -39,7 +39,7 @@ let private withDropped (tables: Found list) (all: (int * string) list) : Found 
 
     let interrupted (found: Found) =
         let isAmong, ownRows = isAmongRows found, Set [ for own in found.Rows -> own.Line ]
-        let isRowCommentedOut (content: string) = startsLikeNumber (text (uncommented (row 0 [| content |])))
+        let isRowCommentedOut (content: string) = isValue (firstWord (text (uncommented (row 0 [| content |]))))
 
         { found with
             Interruptions =

@@ -47,7 +47,7 @@ let private kindOf (content: string) =
 
     if String.IsNullOrWhiteSpace content then Kind.Blank
     elif isRule whole then Kind.Rule
-    elif isComment whole then Kind.Words
+    elif isComment whole && isComment (row 0 [| firstWord content |]) then Kind.Words
     elif TableCell.reportsFailure content then Kind.Failure
     elif TableCell.startsLikeNumber (content.Trim(' ', '\t', '|')) then Kind.Numbers
     elif numbers > 0 && word.Count content <= 2 * numbers then Kind.Numbers
@@ -68,11 +68,18 @@ let blocks (text: string) : Range list list =
     let finishBlock () =
         if block.Count > 1 then
             let header = List.ofSeq above |> List.skip (max 0 (above.Count - mostLinesOfHeader))
-            let namesItself = all.[block.[0] - 1].IndexOfAny [| '='; ':' |] >= 0
+            let opening (line: int) = firstWord all.[line - 1]
+            let last = Seq.last block
 
-            // A later block with no names would be read without those that it shares with an earlier one.
-            let starts = header @ [ if namesItself || header.IsEmpty && found.Count = 0 then block.[0] ]
-            found.Add [ for first in starts -> { First = first; Last = Some(Seq.last block) } ]
+            // A log needs no header, and its settings start with other words than its levels. Any other block with no
+            // names would be read without those that it shares with an earlier one.
+            let withoutHeader =
+                if all.[last - 1].IndexOfAny [| '='; ':' |] >= 0 then
+                    List.distinct [ block.[0]; block |> Seq.find (fun line -> opening line = opening last) ]
+                else
+                    [ if header.IsEmpty && found.Count = 0 then block.[0] ]
+
+            found.Add [ for first in header @ withoutHeader -> { First = first; Last = Some last } ]
             above.Clear()
         else
             // One line alone may be a header with numbers in it.

@@ -78,7 +78,7 @@ let private otherResolutions (sheet: Sheet) (ruledOut: TextColumn list) : Advice
         && Array.forall Double.IsFinite values
         && (values = Array.sort values || values = Array.sortDescending values)
         && varies column
-        && (isWhole column || Array.forall isRound values || values.Length > 2 && isGeometric 0.005 values)
+        && (isWhole column || Array.forall isRound values || values.Length > 2 && isGeometric 0.001 values)
 
     // Errors may be round numbers too, so after the first such column only whole numbers are offered.
     let columns =

@@ -148,6 +148,12 @@ let isComment (row: Row) : bool =
     cells.Length > 0 && commentSign.IsMatch cells.[0] && not (isBroken ())
     || cells.Length = 1 && cells.[0].StartsWith("Left out: ", StringComparison.Ordinal)
 
+/// What a line starts with, whatever divides its cells.
+let firstWord (content: string) : string =
+    match content.Split([| ' '; '\t'; ','; ';'; '|'; '&'; '=' |], 2, StringSplitOptions.RemoveEmptyEntries) with
+    | [||] -> ""
+    | words -> words.[0]
+
 /// Without a comment sign, which stands alone before spaces but is part of the first cell before a delimiter.
 let uncommented (row: Row) : Row =
     match signsBeforeNames.Replace(row.Cells.[0], "").TrimStart() with

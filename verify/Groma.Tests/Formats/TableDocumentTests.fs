@@ -78,6 +78,7 @@ let private advised =
       "semicolons for those tabs", tabs.Replace("\t", " ; "), [], [ "--resolution level=1" ], threeNorms
       "timings", sample "timing-table-after.md", [], [ "--table 1" ], [ "error", 2.0 ]
       "settings like a level", $"Tolerances: e = 1e-8\n\n{log}", [], [ "--lines 3-4" ], [ "e", 2.0 ]
+      "settings right above the levels", $"tol = 1e-8, e = 1e-3\n{log}", [], [ "--lines 2-3" ], [ "e", 2.0 ]
       "numbers after the table", "h e\n0.2 0.400\n0.1 0.100\n\n2 runs took 5 s", [], [ "--lines 1-3" ], [ "e", 2.0 ]
       "a title between two tables",
       $"h e\n{ofFirstOrder}# velocity\n{ofSecondOrder}",
@@ -99,6 +100,7 @@ let private hopeless =
       "prose", "Nothing here", [], "no table was found"
       "a crash", "h e\n0.2 0.400\n0.1 0.100\nthe third run crashed", [], ":4:"
       "a crash after a blank line", "h e\n0.2 0.400\n0.1 0.100\n\nthe third run crashed", [], ":5:"
+      "a spreadsheet's error", "N,e\n#DIV/0!,1.600\n16,0.400\n32,0.100", [], "must be positive"
       "a damaged last row", "h,e\n0.2,0.400\n0.1,0.100\n0.05,oops", [], "'oops' is not a number"
       "a gap in the columns given", "h,u,v\n0.2,4,4\n0.1,1,", [ "--columns"; "u,v" ], "the value is missing"
       "cells and a damaged row", "cells,e\n16,0.4\n64,oops", [], "Besides"
@@ -129,13 +131,20 @@ let tests =
               }
 
           test "words between two rows are listed, and decide no pass" {
-              for words in [ "# velocity"; "size err_u"; "# h err_u (p = 2)"; "Now the velocity:" ] do
+              for words in [ "# velocity"; "size err_u"; "# h err_u (p = 2)"; "Now the velocity:"; "# 2nd run" ] do
                   let text = $"h e\n{ofFirstOrder}{words}\n{ofSecondOrder}"
                   equal [ $"line 5 '{words}'" ] (analyse text []).LeftOut
 
                   mentions
                       ":5: this line may start another table"
                       (refusal (fun () -> analyse text [ "--expect"; "2" ]))
+          }
+
+          test "a blank line or a rule joins no steady order to another, but may follow coarse meshes" {
+              for gap in [ ""; "-----" ] do
+                  let read (coarse: string) = analyse $"h e\n{coarse}{gap}\n{ofSecondOrder}" [ "--expect"; "2" ]
+                  mentions ":5: this line may start another table" (refusal (fun () -> read ofFirstOrder))
+                  equal Verdict.Pass (read "0.2 0.0800\n0.1 0.0350\n0.05 0.0100\n").Tables.Head.Columns.Head.Verdict
           }
 
           test "a remark within one series is listed, and it passes" {
