@@ -51,7 +51,7 @@ let private demandsIn (option: Option<string>) (window: float) (given: string) :
           | name -> Some name, expectation $"{option.Name} for {Text.excerpt name}" order ]
 
 /// What is demanded of the columns that are not named, and of those that are.
-let read (parsed: ParseResult) : Expectation * TableOrders.ColumnDemand list =
+let read (parsed: ParseResult) : Expectation * TableDemands.ColumnDemand list =
     let window = Options.positive parsed RunCommands.within
 
     let demands =
@@ -66,7 +66,7 @@ let read (parsed: ParseResult) : Expectation * TableOrders.ColumnDemand list =
     if window.IsSome && demands |> List.forall (fun (_, demand) -> demand = Expectation.exact) then
         Input.refuse "--within has no use with --expect exact."
 
-    let named: TableOrders.ColumnDemand list =
+    let named: TableDemands.ColumnDemand list =
         [ for column, expectation in demands do
               match column with
               | Some name -> { Column = name; Expectation = expectation }

@@ -35,9 +35,10 @@ let byRatio: Advice =
       When = "if each row is twice as fine as the one before (or else give their ratio)" }
 
 /// A refusal with advice that has not been tried yet.
-exception Unclear of cause: string * advice: Advice list
+exception UnclearException of cause: string * advice: Advice list
 
-let refuse (place: string) (cause: string) (advice: Advice list) : 'T = raise (Unclear($"{place}: {cause}", advice))
+let refuse (place: string) (cause: string) (advice: Advice list) : 'T =
+    raise (UnclearException($"{place}: {cause}", advice))
 
 /// What came of reading a file with more flags.
 [<RequireQualifiedAccess>]

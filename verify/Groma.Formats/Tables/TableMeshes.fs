@@ -11,6 +11,11 @@ let isGeometric (slack: float) (values: float[]) : bool =
     let all = ratios values
     all |> Array.forall (fun r -> abs (r / all.[0] - 1.0) <= slack)
 
+/// As people choose sizes: two digits, or one over a whole number.
+let isRound (value: float) : bool =
+    float (Text.digits 2 value) = value
+    || abs (round (1.0 / value) * value - 1.0) < 1e-3 && value > 1e-4
+
 /// The sides of meshes written as 16x16. Those of 17x17, 33x33, 65x65 count nodes, one more than the cells.
 let labelledSides (column: TextColumn) : float[] option =
     let sides = Array.choose TableCell.meshSide column.Cells

@@ -5,10 +5,6 @@ open Expecto
 open Groma.Tests.TableSupport
 open Groma.Verification
 
-let private analyse (text: string) (words: string list) =
-    use box = new Sandbox()
-    TableOrders.analyse (orderRequest (box.Write("t.csv", text) :: "--errors" :: words))
-
 let private norms = "N,L2,H1,div\n8,4.00e-2,3.00e-1,0\n16,1.01e-2,1.51e-1,0\n32,2.53e-3,7.56e-2,0\n"
 let private oddNames = "N,\"e(u,v)\",k=2\n8,0.400,0.400\n16,0.100,0.200\n"
 let private twoTables = "h u\n0.2 0.400\n0.1 0.100\n\nh p\n0.2 0.400\n0.1 0.200\n"

@@ -8,10 +8,6 @@ open Groma.Verification
 
 let private sample (name: string) = File.ReadAllText(fixture $"tables/reading/{name}")
 
-let private analyse (text: string) (words: string list) =
-    use box = new Sandbox()
-    TableOrders.analyse (orderRequest (box.Write("table.txt", text) :: "--errors" :: words))
-
 let private hasOrders (expected: (string * float) list) (analysis: TableOrders.Analysis) =
     let columns = analysis.Tables |> List.collect _.Columns
     equal (List.map fst expected) (columns |> List.map _.Name)
@@ -36,7 +32,7 @@ let private samples =
       "grid-pairs.txt", [], [ "max error", 2.0 ]
       "comma-in-label.csv", [], [ "error", 1.995 ]
       "empty-note-column.csv", [], [ "error", 1.995 ]
-      "two-orders.csv", [], [ "L2", 2.0; "H1", 1.0 ] ]
+      "two-orders.csv", [ "--expect"; "L2=2,H1=1" ], [ "L2", 2.0; "H1", 1.0 ] ]
 
 let private ofTheSameKinds =
     [ "another resolution in a comment",

@@ -21,3 +21,8 @@ let suggestedIn (message: string) : string list list =
           [ for one in flag.Matches run do
                 one.Groups.[1].Value
                 one.Groups.[2].Value.Trim('\'', '"') ] ]
+
+/// Reads a text as a file of errors, with further flags.
+let analyse (text: string) (words: string list) : TableOrders.Analysis =
+    use box = new Sandbox()
+    TableOrders.analyse (orderRequest (box.Write("table.txt", text) :: "--errors" :: words))

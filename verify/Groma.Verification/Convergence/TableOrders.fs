@@ -5,9 +5,6 @@ open System
 open Groma.Formats.TableAdvice
 open Groma.Formats.TableColumns
 
-/// What one column must show. It is given by its name or number.
-type ColumnDemand = { Column: string; Expectation: Expectation }
-
 /// The options of groma order. Columns are names or numbers, with commas between.
 type Request =
     {
@@ -16,7 +13,7 @@ type Request =
         Mesh: TableResolution.Given
         /// Of every column that has no demand of its own.
         Expectation: Expectation
-        Demands: ColumnDemand list
+        Demands: TableDemands.ColumnDemand list
         Floor: float option
         Columns: string option
         By: string option
@@ -58,13 +55,6 @@ let request (path: string) : Request =
       Table = None
       Lines = None }
 
-/// A table does not say how large its solution is, so errors are taken as those of a quantity of size 1.
-/// Errors that fall at a steady rate, or are all far below any round-off of 1, are in small units instead.
-let private floorOfErrors (h: float[]) (errors: float[]) =
-    match Array.rev (Estimator.ofErrors 0.0 (List.ofSeq (Seq.zip h errors))).Orders |> Array.truncate 2 with
-    | [| finest; before |] when abs (finest - before) < 0.1 * before -> 0.0
-    | _ -> if Floats.maxAbs errors < Floats.epsilon / 64.0 then 0.0 else 256.0 * Floats.epsilon
-
 /// A name that holds a comma may stand alone, or in quotes.
 let private namesIn (sheet: Sheet) (given: string) =
     match TableText.splitOn "," given |> List.collect (_.Cells >> List.ofArray) with
@@ -84,20 +74,6 @@ let private resolutionsOf (request: Request) (sheet: Sheet) =
 let private referencesAndLevels (request: Request) (sheet: Sheet) : int[] * int[] =
     Array.init sheet.Lines.Length id
     |> Array.partition (isReferenceRow sheet (resolutionsOf request sheet))
-
-/// The demands on a table's columns, by their numbers. A name may belong to another table of the file.
-let private demandsOn (request: Request) (sheet: Sheet) : Map<int, Expectation> =
-    let named =
-        [ for demand in request.Demands do
-              match tryPick sheet demand.Column with
-              | Some column -> column, demand.Expectation
-              | None -> () ]
-
-    for column, count in List.countBy fst named do
-        if count > 1 then
-            refuse sheet $"an order is demanded twice of the column {Text.excerpt column.Name}. Name each column once."
-
-    Map [ for column, expectation in named -> column.Number, expectation ]
 
 let private ofGroup
     (request: Request)
@@ -126,56 +102,17 @@ let private ofGroup
     let own = Option.toList resolution.Column
     checkMarks sheet (if resolution.Scale.IsSize then [] else own) (own @ judged)
     let inOrder = TableRoles.inOrder resolution
-    let h = inOrder resolution.Sizes
+
+    let series: TableSequences.Series =
+        { Sheet = sheet
+          Exact = exact
+          Resolution = resolution
+          AreErrors = request.AreErrors
+          Floor = request.Floor }
 
     let estimate (column: TextColumn) =
-        let reference =
-            exact.Columns
-            |> List.find (fun other -> other.Number = column.Number)
-            |> _.Cells
-            |> Array.filter TableCell.isValue
-
-        let taken, measure, missing =
-            if TableRoles.holdsDifferences sheet resolution column then
-                "differences between levels", Measure.Differences, 1
-            elif request.AreErrors then
-                "errors", Measure.Errors, 0
-            elif reference.Length > 0 then
-                $"values, whose errors against line {exact.Lines.[0]} are judged", Measure.Errors, 0
-            else
-                "values", Measure.Values, 0
-
         let advice () = judgingOnly (List.except [ column ] judged) $"to leave out {Text.excerpt column.Name}"
-
-        let given =
-            Array.init h.Length (fun row -> if row < missing then nan else numberAt sheet advice column row)
-            |> inOrder
-            |> Array.skip missing
-
-        let limit =
-            Array.tryHead reference
-            |> Option.bind TableCell.number
-            |> Option.filter (fun _ -> not request.AreErrors)
-
-        let numbers =
-            limit
-            |> Option.fold (fun values exact -> values |> Array.map (fun value -> abs (value - exact))) given
-
-        let size = if measure.IsValues || limit.IsSome then abs (Array.last given) else nan
-
-        let floor =
-            if Double.IsFinite size then 64.0 * Floats.epsilon * size
-            elif measure.IsValues then 0.0
-            else floorOfErrors h.[missing..] numbers
-
-        let rounding =
-            Array.map
-                ((+) (if limit.IsSome then (TableCell.rounding (Array.append reference column.Cells)).[0] else 0.0))
-                (inOrder (TableCell.rounding column.Cells))
-
-        let sequence =
-            { Sequence.Of(measure, h, defaultArg request.Floor floor, numbers) with
-                Rounding = rounding.[missing..] }
+        let taken, sequence = TableSequences.ofColumn series advice column
 
         (taken, column),
         (if request.Floor.IsSome then Columns.create else Columns.allowingPlateau)
@@ -200,7 +137,9 @@ let private ofGroup
     { Table = table
       Plotted =
         if resolution.Scale.IsTotal then
-            { table with Parameter = $"h=count^(-1/{request.Mesh.Dimension.Value})"; Levels = h }
+            { table with
+                Parameter = $"h=count^(-1/{request.Mesh.Dimension.Value})"
+                Levels = inOrder resolution.Sizes }
         else
             table
       Group = group.Key
@@ -220,13 +159,13 @@ let private ofGroup
 /// Any refusal, with its advice.
 let private (|Refusal|_|) (error: exn) : (string * Advice list) option =
     match error with
-    | Unclear(cause, advice) -> Some(cause, advice)
+    | UnclearException(cause, advice) -> Some(cause, advice)
     | Input.Refused cause -> Some(cause, [])
     | _ -> None
 
 let private ofTable (request: Request) (title: string) (found: TableText.Found) =
     let sheet = ofFound request.Path found
-    let demands = demandsOn request sheet
+    let demands = TableDemands.on sheet request.Demands
 
     let isOneSeries () =
         try
@@ -240,12 +179,7 @@ let private ofTable (request: Request) (title: string) (found: TableText.Found) 
     let groups =
         TableGroups.split sheet (resolutionsOf request sheet) (Option.map (namesIn sheet) request.By) isOneSeries
 
-    for label, _ in List.collect (fun (group: TableGroups.Group) -> group.Key) groups do
-        if
-            sheet.Columns
-            |> List.exists (fun column -> column.Name = label && demands.ContainsKey column.Number)
-        then
-            refuse sheet $"an order is demanded of {Text.excerpt label}, which tells the series apart."
+    TableDemands.refuseOnLabels sheet demands groups
 
     [ for group in groups ->
           let reading = ofGroup request demands title group
@@ -260,17 +194,6 @@ let private ofTable (request: Request) (title: string) (found: TableText.Found) 
 
           TableJoins.check group.Sheet found.Interruptions rows judgeAlone reading.Table.Columns
           reading ]
-
-let private refuseUnknownDemands (request: Request) (tables: TableText.Found list) =
-    let sheets = lazy (List.map (ofFound request.Path) tables)
-
-    for demand in request.Demands do
-        if sheets.Value |> List.forall (fun sheet -> (tryPick sheet demand.Column).IsNone) then
-            let columns = sheets.Value |> List.map listing |> List.distinct |> List.truncate 3 |> String.concat " "
-
-            BadFile.refuse
-                request.Path
-                $"an order is demanded of {Text.excerpt demand.Column}, which is no column. {columns}"
 
 /// The text that --lines chooses, and what it leaves out.
 let private chosenText (request: Request) (whole: string) =
@@ -309,13 +232,13 @@ let private ofText (request: Request) (whole: string) : Analysis =
                 [ for k, one in List.indexed (List.truncate mostTablesOffered all) ->
                       { Flag = Flag.Table(k + 1); When = $"to read only the table at line {one.Line}" } ]
 
-            raise (Unclear($"{cause} This is table {number} of {all.Length}.", advice @ tables))
+            raise (UnclearException($"{cause} This is table {number} of {all.Length}.", advice @ tables))
 
     let chosen =
         [ for k, found in List.indexed all do
               if request.Table |> Option.forall ((=) (k + 1)) then k + 1, found ]
 
-    refuseUnknownDemands request (List.map snd chosen)
+    TableDemands.refuseUnknown request.Path (List.map snd chosen) request.Demands
     let readings = chosen |> List.collect (fun (number, found) -> read number found)
 
     { Readings = readings
