@@ -42,6 +42,8 @@ let private asJson (analysis: TableOrders.Analysis) =
                     "leftOut", box estimate.LeftOut
                     "verdict", box (Verdict.name column.Verdict)
                     "reason", box column.Reason
+                    "remedy", box (Option.map RemedyWords.ofRemedy column.Facts.Remedy)
+                    "remedyFacts", box column.Facts.Remedy
                     "table", box table.Title
                     "group", (if group.IsEmpty then null else box (Text.list (List.map snd group)))
                     "resolution", box table.Parameter ] ]
@@ -130,7 +132,7 @@ let command: Command * string =
         let write =
             defaultArg (Options.choice parsed format formats) (if Options.isSet parsed json then asJson else asText)
 
-        let analysis = TableOrders.analyse request
+        let analysis = TableOrders.analyse request |> OrderFlags.add parsed request
         List.iter Exit.note analysis.Notes
 
         // On one terminal, the result says it already.

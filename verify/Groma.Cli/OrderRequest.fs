@@ -32,22 +32,13 @@ let private table =
 let private lines =
     Options.text "--lines" "A-B" "Read only these lines of the file, header included. A- goes to the end."
 
-let private floor = Options.text "--floor" "F" "Errors or differences at or below this are round-off."
+let floor: Option<string> = Options.text "--floor" "F" "Errors or differences at or below this are round-off."
 
-let private withValues =
-    [ dimension
-      resolution
-      ratio
-      columns
-      by
-      table
-      lines
-      OrderDemands.expect
-      OrderDemands.atLeast
-      RunCommands.within
-      floor ]
+let private ofReading = [ dimension; resolution; ratio; columns; by; table; lines ]
 
-let options: Option list = [ yield errors; for option in withValues -> option ]
+let private ofJudging = [ OrderDemands.expect; OrderDemands.atLeast; RunCommands.within; floor ]
+
+let options: Option list = [ yield errors; for option in ofReading @ ofJudging -> option ]
 
 let private rangeOf (given: string) : TableLines.Range =
     let found = Regex.Match(given, @"\A([0-9]{1,9})-([0-9]{1,9})?\z")
@@ -75,12 +66,16 @@ let read (parsed: ParseResult) : TableOrders.Request =
       Table = Options.whole parsed table FileLimits.tableRows
       Lines = Options.value parsed lines |> Option.map rangeOf }
 
-/// The command that gives the same result.
-let words (parsed: ParseResult) : string list =
-    [ "order"
-      Commands.path parsed file
-      if Options.isSet parsed errors then errors.Name
-      for option in withValues do
+let private given (parsed: ParseResult) (options: Option<string> list) =
+    [ for option in options do
           match Options.value parsed option with
           | Some value -> yield! [ option.Name; value ]
           | None -> () ]
+
+/// The command that reads the file in the same way.
+let readingWords (parsed: ParseResult) : string list =
+    [ "order"; Commands.path parsed file; if Options.isSet parsed errors then errors.Name ]
+    @ given parsed ofReading
+
+/// The command that gives the same result.
+let words (parsed: ParseResult) : string list = readingWords parsed @ given parsed ofJudging

@@ -22,7 +22,7 @@ let private facts (run: Judged.Run) =
       "Solver", run.Solver
       "Regularisation", run.Weights
       "Reached",
-      $"step {Text.whole run.Steps}, t = {Text.number run.Time}, in {Text.digits 2 run.Seconds} s; largest Courant number {Text.digits 3 run.MaxCourant}"
+      $"""t = {Text.number run.Time}, in {Text.count run.Steps "step"} and {Text.digits 2 run.Seconds} s; largest Courant number {Text.digits 3 run.MaxCourant}"""
       if System.Double.IsFinite run.MeanIterations && not run.IsOfAnotherScheme then
           "Fixed point",
           $"{Text.digits 3 run.MeanIterations} iterations a step; largest residual {Text.digits 2 run.MaxResidual}"

@@ -83,7 +83,7 @@ let private judge (scene: Scene) =
     let reported = scene.Stress |> Option.map (fun v (target: float[]) -> v.CopyTo(target, 0))
     judge.Observe(Frame(fst scene.Steps, 0.0, 0.0, size, rest, scene.Before), reported, false)
     judge.Observe(Frame(snd scene.Steps, scene.Dt, scene.Applied, size, rest, scene.After), reported, (size = n))
-    CheckResults.ofJudge false None judge
+    CheckResults.ofJudge 0 false None judge
 
 let private automatic = { atRest with Case = { case with Steps = Steps.Auto }; Count = None }
 

@@ -64,6 +64,7 @@ let tests =
               for folder in [ "whole"; "b" ] do
                   let run = (box.Results folder).Runs.Head
                   mentions "step 13" run.Summary
+                  mentions "step 13" (checkOf "courant" run).Reason.Value
                   equal (Some 13, Some 13) (run.LeftHypothesesAt, (checkOf "courant" run).FirstViolation))
           test "a run that an older version continued keeps its case's step numbers, and no false sum" {
               let earlier = EarlierRun.read true (fixture "continued")

@@ -39,13 +39,14 @@ let private isExcused (judge: Judge) (tally: Tally) =
 
 let private needsSteps (check: Check) = List.contains Hypothesis.ConsecutiveFrames check.Hypotheses
 
-let private watched (tally: Tally option) =
+let private watched (stepsBefore: int) (tally: Tally option) =
     match tally |> Option.filter (fun tally -> tally.Frames > 0) |> Option.map _.FirstViolation with
-    | Some(Some step) -> $" It broke at step {step}."
+    | Some(Some step) -> $" It broke at step {stepsBefore + step}."
     | Some None -> " It held here."
     | None -> ""
 
 let private verdictOf
+    (stepsBefore: int)
     (judge: Judge)
     (endedEarly: bool)
     (doubt: string option)
@@ -57,7 +58,8 @@ let private verdictOf
     match tally with
     | None when not standing.IsOwn && judge.Terms.RuledOut.ContainsKey check.Id ->
         Verdict.NotApplicable, judge.Terms.RuledOut.TryFind check.Id
-    | _ when standing.IsWaived -> Verdict.NotApplicable, Some $"Waived. {judge.Terms.Waivers.[check.Id]}{watched tally}"
+    | _ when standing.IsWaived ->
+        Verdict.NotApplicable, Some $"Waived. {judge.Terms.Waivers.[check.Id]}{watched stepsBefore tally}"
     | _ when doubt.IsSome && check.Id = Catalogue.residual.Id && not isViolated -> Verdict.Inconclusive, doubt
     | Some tally when tally.Frames = 0 && isOurs CheckNames.guard (check, standing) ->
         Verdict.NotApplicable, Some "The guard acted in no step that was seen."
@@ -76,8 +78,8 @@ let private verdictOf
         | Some step, Some left when not (isHypothesis check.Id) && isExcused judge tally ->
             Verdict.Fail,
             Some
-                $"First violated at step {step}. The run left the hypotheses at step {left}, so this does not accuse the solver."
-        | Some step, _ -> Verdict.Fail, Some $"First violated at step {step}."
+                $"First violated at step {stepsBefore + step}. The run left the hypotheses at step {stepsBefore + left}, so this does not accuse the solver."
+        | Some step, _ -> Verdict.Fail, Some $"First violated at step {stepsBefore + step}."
         | None, _ when endedEarly && tally.Frames > 1 ->
             Verdict.Inconclusive, Some $"""It held on {Text.count tally.Frames "frame"}, but the run ended early."""
         | None, _ -> Verdict.Pass, None
@@ -89,11 +91,11 @@ let private verdictOf
 /// How far a value is from overflow is no share of a bound.
 let hasRoom (tally: Tally) : bool = not (isOurs CheckNames.finite (tally.Check, tally.Standing))
 
-/// The doubt is why the residual shows too little even where it holds.
-let ofJudge (endedEarly: bool) (doubt: string option) (judge: Judge) : Judged.Check list =
+/// The doubt is why the residual shows too little even where it holds. Reasons count their steps on from an earlier run's.
+let ofJudge (stepsBefore: int) (endedEarly: bool) (doubt: string option) (judge: Judge) : Judged.Check list =
     [ for check, standing in judge.Terms.Checks do
           let tally = judge.Tallies |> Array.tryFind (fun tally -> obj.ReferenceEquals(tally.Check, check))
-          let verdict, reason = verdictOf judge endedEarly doubt (check, standing) tally
+          let verdict, reason = verdictOf stepsBefore judge endedEarly doubt (check, standing) tally
           let worst = tally |> Option.bind _.Worst
           let figure (pick: ClauseResult -> float) = worst |> Option.map pick |> Option.defaultValue nan
 

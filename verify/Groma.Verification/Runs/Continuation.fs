@@ -42,6 +42,8 @@ module internal Continuation =
         | Remark.Excused own -> Remark.Excused(breaches own)
         | Remark.LeftHypotheses(isOfPaper, step, limit, isStrict, peak) ->
             Remark.LeftHypotheses(isOfPaper, from.Step + step, limit, isStrict, peak)
+        | Remark.Next(NextStep.InspectStep(step, sawEveryStep)) ->
+            Remark.Next(NextStep.InspectStep(from.Step + step, sawEveryStep))
         | Remark.NotFinite step -> Remark.NotFinite(from.Step + step)
         | Remark.Diverged(step, time) -> Remark.Diverged(from.Step + step, from.Clock time)
         | Remark.Unsolved(step, time, iterations, residual) ->

@@ -103,7 +103,7 @@ module internal Judgement =
         | None -> Outcome.Completed, [ if ending.WasStopped then Remark.Stopped ending.Last.Time ]
 
     /// Without a judge, a run that reaches its end claims nothing.
-    let ofRun (source: FrameSource) (judge: Judge option) (ending: Ending) : Judgement =
+    let ofRun (stepsBefore: int) (source: FrameSource) (judge: Judge option) (ending: Ending) : Judgement =
         let breakdown = source.Breakdown()
 
         let outcome, cause =
@@ -117,6 +117,7 @@ module internal Judgement =
             judge
             |> Option.map (fun judge ->
                 CheckResults.ofJudge
+                    stepsBefore
                     (not outcome.IsCompleted)
                     (judge.Doubt |> Option.orElse (source.Doubt judge.Effects))
                     judge)

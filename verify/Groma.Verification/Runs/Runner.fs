@@ -19,6 +19,8 @@ type internal RunRequest =
         Explain: Judgement -> Judgement
         /// Takes the timeline at the end.
         Keep: Timeline -> unit
+        /// Those of a run that it goes on from.
+        StepsBefore: int
     }
 
     static member Standard: RunRequest =
@@ -27,7 +29,8 @@ type internal RunRequest =
           Recorders = []
           IsFeatured = false
           Explain = id
-          Keep = ignore }
+          Keep = ignore
+          StepsBefore = 0 }
 
 module internal Runner =
     /// Drives any source, and concludes.
@@ -64,7 +67,7 @@ module internal Runner =
                 .Run()
 
         request.Keep ending.Timeline
-        let judgement = request.Explain(blameWeights (Judgement.ofRun source judge ending))
+        let judgement = request.Explain(blameWeights (Judgement.ofRun request.StepsBefore source judge ending))
 
         let plots =
             if request.IsFeatured || Verdict.isTrouble judgement.Verdict then

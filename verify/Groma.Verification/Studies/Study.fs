@@ -173,6 +173,7 @@ module Study =
                     Checks = checks
                     Solver = solver
                     Recorders = [ writer.Recorder ]
+                    StepsBefore = defaultArg (from |> Option.map _.Step) 0
                     IsFeatured = true
                     Keep =
                         fun timeline ->
