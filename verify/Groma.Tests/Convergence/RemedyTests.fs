@@ -171,7 +171,7 @@ let tests =
 
               for run, step in
                   [ Ran.check [ never ] small, NextStep.ReviewOwnCheck
-                    Ran.check [] small, NextStep.LetChecksDecide
+                    Ran.check [] small, NextStep.AddCheck
                     fst (Ran.measure wrong Catalogue.all Probe.result small), NextStep.InspectStep(1, true) ] do
                   equal (Remark.Next step) (List.last run.Facts.Summary)
                   mentions Words.remedyMark run.Summary

@@ -42,6 +42,7 @@ type internal NextStep =
     | ShortenSteps
     | ReviewOwnCheck
     | RunByHand
+    | AddCheck
     | LetChecksDecide
     // A claim or a study.
     | ReviewClaim

@@ -35,7 +35,8 @@ let ofStep (next: NextStep) : string =
     | NextStep.ReviewOwnCheck ->
         "Either the check's claim is false here, or its tolerance leaves out round-off, which Observation.NodeTolerance gives."
     | NextStep.RunByHand -> "Run the solver by hand on this case, and mend what stops it."
-    | NextStep.LetChecksDecide -> "Give it a check that applies, and all that the undecided checks ask for."
+    | NextStep.AddCheck -> "Give it a check that applies and has something to compare."
+    | NextStep.LetChecksDecide -> "Mend what the undecided check names, and run it again."
     | NextStep.ReviewClaim ->
         "Either the claim is false here, or what it measures is wrong: check that value a second way."
     | NextStep.MeetPremise -> "Meet the premise first: until then, the other claims show nothing."

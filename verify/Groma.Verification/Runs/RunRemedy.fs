@@ -11,7 +11,8 @@ let private nextStep (run: Judged.Run) =
     match failedChecks run with
     | [] when run.Outcome.IsDiverged -> NextStep.ShortenSteps
     | [] when not run.IsComplete -> NextStep.RunByHand
-    | [] -> NextStep.LetChecksDecide
+    | [] when run.Checks |> List.exists (fun check -> check.Verdict = Verdict.Inconclusive) -> NextStep.LetChecksDecide
+    | [] -> NextStep.AddCheck
     | _ when run.Diagnosis = Diagnosis.CheckFailed -> NextStep.ReviewOwnCheck
     | _ when run.LeftHypothesesAt = Some 0 -> NextStep.MendDensities
     | _ when run.Diagnosis = Diagnosis.LeftHypotheses -> NextStep.ShortenSteps
