@@ -26,6 +26,10 @@ let withCase (parsed: ParseResult) (action: string -> Case -> int) : int =
 let private inheriting (parsed: ParseResult) (earlier: Judged.Run) (choice: SolverChoice) : SolverChoice =
     let isNamed = (Options.value parsed SolverChoice.scheme).IsSome
 
+    if not isNamed && choice.Command.IsNone && earlier.Facts.Scheme = Some Scheme.other.Name then
+        Input.refuse
+            $"The earlier run was made by {earlier.Solver}. Give its command with --solver, or name a --scheme of Groma's."
+
     {| choice with
         Scheme = if isNamed then choice.Scheme else defaultArg earlier.Facts.Scheme choice.Scheme
         Regularisation =

@@ -123,6 +123,10 @@ let rounding (cells: string[]) : float[] =
 
                if digits = "" then None else Some(last + digits.Length - 1, last) |]
 
+    // 0.0000 was printed to four decimals, but 0, 0.0 and 0.000e+00 are zero itself.
+    let ofZero (part: GroupCollection) =
+        if part.[2].Length > 1 && not part.[3].Success then 0.5 * 10.0 ** -float part.[2].Length else 0.0
+
     match Array.choose id places, parts |> Array.exists (fun part -> part.[3].Success) with
     | printed, hasExponents when
         printed.Length > 0 && (hasExponents || parts |> Array.exists (fun part -> part.[2].Length > 0))
@@ -132,6 +136,8 @@ let rounding (cells: string[]) : float[] =
             (if hasExponents then 400 else Array.min (Array.map snd printed)),
             Array.max [| for first, last in printed -> first - last |]
 
-        places
-        |> Array.map (Option.fold (fun _ (first, _) -> 0.5 * 10.0 ** float (min finest (first - longest))) 0.0)
-    | _ -> Array.zeroCreate cells.Length
+        [| for part, place in Array.zip parts places ->
+               match place with
+               | Some(first, _) -> 0.5 * 10.0 ** float (min finest (first - longest))
+               | None -> ofZero part |]
+    | _ -> Array.map ofZero parts

@@ -91,6 +91,35 @@ let tests =
                   equal (verdict, doubt) (column.Verdict, column.Facts.Doubt)
               }
 
+          test "tiny errors that go on at a lower order are no plateau" {
+              let h = Array.init 6 (pown 0.5)
+
+              let sequence =
+                  Sequence.Of(Measure.Errors, h, 1e-14, h |> Array.map (fun x -> 1e-7 * max (x * x) (x / 4.0)))
+
+              let column = Columns.allowingPlateau "" (order 2.0) sequence
+              equal (Verdict.Fail, NextStep.FindOtherTerm) (column.Verdict, next column)
+          }
+
+          inSandbox "zeros and equal values in few digits call for more digits, not for exactness" (fun box ->
+              for flags, cells in
+                  [ [], "0.31 0.31 0.31 0.31"
+                    [], "0.314 0.312 0.312 0.312"
+                    [ "--errors" ], "0.0000 0.0000 0.0000"
+                    [ "--errors" ], "0.0032 0.0008 0.0002 0.0000" ] do
+                  box.Write(
+                      "t.csv",
+                      ("N,u\n" + String.Join('\n', cells.Split ' ' |> Array.mapi (fun k cell -> $"{8 <<< k},{cell}")))
+                  )
+                  |> ignore
+
+                  let said = groma box 1 ([ "order"; "t.csv"; "--expect"; "2" ] @ flags)
+                  mentions "Print more digits" said
+                  omits "--expect exact" said
+
+              box.Write("t.csv", "N,u\n8,0.31\n16,0.31\n32,0.31") |> ignore
+              mentions "could hide 0.01" (groma box 0 [ "order"; "t.csv"; "--expect"; "exact" ]))
+
           test "a lower order is named, and never offered as a claim" {
               let column = withOrders (order 2.0) [ 1.0; 1.0 ]
               equal (NextStep.FindOtherTerm, Some(Shown.OtherOrder 1.0)) (next column, shown column)

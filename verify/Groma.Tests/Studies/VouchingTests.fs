@@ -89,14 +89,64 @@ let tests =
               omits "Not shown" (resultsOf [ ownLimit right; held ]).Summary
               mentions caveat (resultsOf [ ownLimit halfLoad; held ]).Summary
               equal Verdict.Fail (resultsOf [ ownLimit halfLoad; Study.againstTrueSolution halfLoad ]).Verdict
+          }
 
-              let errors = Work.sweep right (Probe.nodalErrors Truth.spectral) levels
+          test "errors against a truth show only the terms that act, and only if an order is demanded" {
+              let summary expectation case =
+                  let errors =
+                      Levels.refine Parameter.N [ 16; 32; 64 ] case
+                      |> Work.sweep right (Probe.nodalErrors Truth.spectral)
 
-              let results =
-                  resultsOf [ errors |> Work.map (Evidence.errors "" Expectation.Converges) |> Study.define "" ]
+                  let table found =
+                      Evidence.table
+                          ""
+                          [ found
+                            |> Quantity.error "L¹" (fun (errors: Errors) -> errors.L1)
+                            |> Quantity.demanding expectation ]
 
-              equal Verdict.Pass results.Verdict
-              omits "Not shown" results.Summary
+                  let results = resultsOf [ errors |> Work.map table |> Study.define "" ]
+                  equal Verdict.Pass results.Verdict
+                  results.Summary
+
+              let firstOrder = Expectation.atLeastWithin 1.0 0.3
+              let inX1 = Field.Formula "0.1*sin(2*pi*x1)"
+              omits "Not shown" (summary firstOrder smooth)
+              mentions caveat (summary Expectation.Converges smooth)
+              mentions "has the load right" (summary firstOrder { smooth with Stress = Stress.Formula "0" })
+              mentions "has the internal stress right" (summary firstOrder { smooth with Plus = inX1; Minus = inX1 })
+          }
+
+          test "a demanded invariant that breaks is not called a user-defined check" {
+              let solver = Solver.following Scheme.thirdOrder Solver.builtIn
+              let step = Field.Formula "0.1*abs(x1 - 0.5)"
+
+              let case =
+                  { small with
+                      Stress = Stress.Formula "1"
+                      Smoothing = Smoothing.Sampled
+                      Plus = step
+                      Minus = step
+                      Steps = Steps.Auto }
+
+              let run, _ = Ran.measure solver (Scheme.demanding Scheme.invariants solver.Scheme) Probe.result case
+              mentions "which were demanded and broke" run.Summary
+              equal (Remark.Next NextStep.WaiveOrChangeScheme) (List.last run.Facts.Summary)
+          }
+
+          test "an unchecked run that ends in NaN fails" {
+              let spoiling =
+                  { new IStepper with
+                      member _.Advance(plus, _, _, _) = plus.[0] <- nan }
+
+              let solver = Solver.ofImplementation (Implementation("NaN", fun _ _ -> spoiling))
+
+              equal
+                  Verdict.Fail
+                  (resultsOf
+                      [ Work.requested { RunRequest.Standard with Checks = None; Solver = solver } Probe.result small
+                        |> Work.map Evidence.run
+                        |> Study.define "" ])
+                      .Runs.Head.Verdict
           }
 
           test "a known scheme needs its residual checked, unless the solver is Groma's" {

@@ -6,11 +6,23 @@ open System
 /// Levels that pass once the finest are left out: the floor that does so, and their estimate.
 type Plateau = { Floor: float; Above: Estimate }
 
-/// The lowest floor above which the levels pass with two orders or more, if those below it fall too slowly.
-let plateau (passes: Demand -> Sequence -> bool) (demand: Demand) (sequence: Sequence) : Plateau option =
-    let orders = sequence.Estimate().Orders
+/// Two orders this close have settled.
+let private steady = 0.1
 
-    Array.rev sequence.Sizes
+let private settledOrder (estimate: Estimate) =
+    match Array.rev estimate.Orders |> Array.truncate 2 with
+    | [| finest; before |] when estimate.Behaviour.IsMonotone && abs (finest - before) <= steady -> Some finest
+    | _ -> None
+
+/// The lowest floor above which the levels pass with two orders or more, if those below it fall too slowly.
+/// Levels that go on at a steady lower order are no plateau.
+let plateau (passes: Demand -> Sequence -> bool) (demand: Demand) (sequence: Sequence) : Plateau option =
+    let estimate = sequence.Estimate()
+
+    let orders, goesOn =
+        estimate.Orders, settledOrder estimate |> Option.exists (fun order -> order >= Settling.slowest)
+
+    (if goesOn then [||] else Array.rev sequence.Sizes)
     |> Seq.filter Double.IsFinite
     // A round number just above each size.
     |> Seq.map (fun size -> { sequence with Floor = float (Text.scientific 2 (1.1 * abs size)) })
@@ -33,18 +45,16 @@ let private otherClaim (passes: Demand -> Sequence -> bool) (demand: Demand) (se
     | Demand.Order(order, window) when passes (Demand.AtLeast(order, window)) sequence -> Some(Shown.LowerBound order)
     | _ -> None
 
-/// Two orders this close have settled.
-let private steady = 0.1
-
 let private trend (estimate: Estimate) =
     match estimate.Orders.[max 0 (estimate.Orders.Length - 4) ..] with
     | orders when orders.Length > 1 && Array.forall Double.IsFinite orders -> Some(Shown.Trend(List.ofArray orders))
     | _ -> None
 
-let private settledOrder (estimate: Estimate) =
-    match Array.rev estimate.Orders |> Array.truncate 2 with
-    | [| finest; before |] when estimate.Behaviour.IsMonotone && abs (finest - before) <= steady -> Some finest
-    | _ -> None
+/// Whether the finest size is 0 only as far as it is printed.
+let isLostInDigits (sequence: Sequence) : bool =
+    sequence.Sizes.Length > 0
+    && abs (Array.last sequence.Sizes) <= sequence.Floor
+    && Array.last sequence.SizeRounding > 4.0 * sequence.Floor
 
 /// The function says whether a sequence passes a demand.
 let find
@@ -72,6 +82,8 @@ let find
         Remedy.Of NextStep.FindNotFinite
     elif demand.IsExact then
         showing (Option.map Shown.OtherOrder (settledOrder estimate)) NextStep.FindInexactness
+    elif isLostInDigits sequence && not verdict.IsFail then
+        showing (trend estimate) NextStep.PrintMoreDigits
     else
         match otherClaim passes demand sequence, doubt with
         | claim, Some(Doubt.TooFewDigits _) -> showing claim NextStep.PrintMoreDigits

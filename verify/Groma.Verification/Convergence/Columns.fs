@@ -73,6 +73,9 @@ let private judge (demand: Demand) (sequence: Sequence) (estimate: Estimate) =
     | _ when estimate.TooFewLevels -> noting (Verdict.Inconclusive, "")
     | Behaviour.Invalid, _ -> noting (Verdict.Fail, "")
     | _, Demand.Observed -> noting (Verdict.NotApplicable, $"Observed only: {behaviour}.")
+    | _, Demand.Exact when estimate.LeftOut = sizes.Length && ColumnRemedy.isLostInDigits sequence ->
+        let hidden = Text.digits 2 (Array.max sequence.SizeRounding)
+        Verdict.Pass, $"Exact as far as it is printed: its digits could hide {hidden}.", None
     | _, Demand.Exact ->
         let holds = estimate.LeftOut = sizes.Length
         let relation = if holds then "Exact: nothing is" else $"Not exact: {Text.digits 2 (Floats.maxAbs sizes)} is"

@@ -20,6 +20,7 @@ type internal Remark =
     | SolverWrong of breaches: Breach list
     | PromisesBroken of breaches: Breach list
     | OwnCheckFailed of breaches: Breach list
+    | DemandedBroke of breaches: Breach list
     | UnpromisedBroke of breaches: Breach list
     | Undecided of check: string * reason: string
     | NothingApplied

@@ -41,6 +41,7 @@ type internal NextStep =
     | MendDensities
     | ShortenSteps
     | ReviewOwnCheck
+    | WaiveOrChangeScheme
     | RunByHand
     | AddCheck
     | LetChecksDecide

@@ -34,6 +34,8 @@ let ofStep (next: NextStep) : string =
     | NextStep.ShortenSteps -> "Take shorter steps."
     | NextStep.ReviewOwnCheck ->
         "Either the check's claim is false here, or its tolerance leaves out round-off, which Observation.NodeTolerance gives."
+    | NextStep.WaiveOrChangeScheme ->
+        "That is no fault of the solver. If you need them, take a scheme that promises them."
     | NextStep.RunByHand -> "Run the solver by hand on this case, and mend what stops it."
     | NextStep.AddCheck -> "Give it a check that applies and has something to compare."
     | NextStep.LetChecksDecide -> "Mend what the undecided check names, and run it again."

@@ -40,6 +40,8 @@ let statement (remark: Remark) : string =
         $"The solver is wrong: these failed although their hypotheses held: {firstFew failed}."
     | Remark.PromisesBroken failed -> $"The scheme breaks its promises within its hypotheses: {firstFew failed}."
     | Remark.OwnCheckFailed failed -> $"A user-defined check failed: {firstFew failed}."
+    | Remark.DemandedBroke failed ->
+        $"The scheme waives these invariants, which were demanded and broke: {firstFew failed}."
     | Remark.UnpromisedBroke failed -> $"Of the invariants that are not promised, these broke: {listed failed}."
     | Remark.Undecided(check, reason) -> $"The check {check} is inconclusive. {reason}"
     | Remark.NothingApplied -> "No check applied, so nothing was shown."

@@ -38,6 +38,7 @@ module internal Continuation =
         | Remark.SolverWrong own -> Remark.SolverWrong(breaches own)
         | Remark.PromisesBroken own -> Remark.PromisesBroken(breaches own)
         | Remark.OwnCheckFailed own -> Remark.OwnCheckFailed(breaches own)
+        | Remark.DemandedBroke own -> Remark.DemandedBroke(breaches own)
         | Remark.UnpromisedBroke own -> Remark.UnpromisedBroke(breaches own)
         | Remark.Excused own -> Remark.Excused(breaches own)
         | Remark.LeftHypotheses(isOfPaper, step, limit, isStrict, peak) ->

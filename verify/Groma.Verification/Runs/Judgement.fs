@@ -51,6 +51,11 @@ module internal Judgement =
         | _ when isWrong && judge.Terms.HasNoResidual ->
             Diagnosis.SolverWrong, [ Remark.PromisesBroken(failures accusing) ]
         | _ when isWrong -> Diagnosis.SolverWrong, [ Remark.SolverWrong(failures accusing) ]
+        | _ when
+            not accusing.IsEmpty
+            && accusing |> List.forall (fun check -> List.contains check.Id Scheme.invariants)
+            ->
+            Diagnosis.CheckFailed, [ Remark.DemandedBroke(failures accusing) ]
         | _ when not accusing.IsEmpty -> Diagnosis.CheckFailed, [ Remark.OwnCheckFailed(failures accusing) ]
         | Some step when not failed.IsEmpty || ending.Unsolved.IsSome ->
             Diagnosis.LeftHypotheses, leftHypotheses judge step failed
@@ -94,12 +99,16 @@ module internal Judgement =
               Remark.DataSampled regularisation.Name ]
 
     let private outcomeOf (judge: Judge option) (ending: Ending) =
+        let isFinite =
+            match judge with
+            | Some judge -> judge.Totals.IsFinite
+            | None -> [ ending.Last.Plus; ending.Last.Minus ] |> List.forall (Array.forall System.Double.IsFinite)
+
         match ending.Unsolved with
         | Some step when step.Status = StepStatus.NotFinite || ending.MaxReportedCourant >= 1.0 ->
             Outcome.Diverged, [ Remark.Diverged(step.Step, step.Time) ]
         | Some step -> Outcome.Unsolved, [ Remark.Unsolved(step.Step, step.Time, step.Iterations, step.Residual) ]
-        | None when judge |> Option.exists (fun judge -> not judge.Totals.IsFinite) ->
-            Outcome.Diverged, [ Remark.NotFinite ending.Last.Step ]
+        | None when not isFinite -> Outcome.Diverged, [ Remark.NotFinite ending.Last.Step ]
         | None -> Outcome.Completed, [ if ending.WasStopped then Remark.Stopped ending.Last.Time ]
 
     /// Without a judge, a run that reaches its end claims nothing.

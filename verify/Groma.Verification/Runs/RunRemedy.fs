@@ -13,6 +13,7 @@ let private nextStep (run: Judged.Run) =
     | [] when not run.IsComplete -> NextStep.RunByHand
     | [] when run.Checks |> List.exists (fun check -> check.Verdict = Verdict.Inconclusive) -> NextStep.LetChecksDecide
     | [] -> NextStep.AddCheck
+    | _ when run.Facts.Summary |> List.exists _.IsDemandedBroke -> NextStep.WaiveOrChangeScheme
     | _ when run.Diagnosis = Diagnosis.CheckFailed -> NextStep.ReviewOwnCheck
     | _ when run.LeftHypothesesAt = Some 0 -> NextStep.MendDensities
     | _ when run.Diagnosis = Diagnosis.LeftHypotheses -> NextStep.ShortenSteps

@@ -12,7 +12,7 @@ type Concluded =
         Result: Judged.Study option
         /// Its runs by other solvers than Groma's.
         Foreign: ForeignRun list
-        /// Whether it judges errors or a limit, so that what was measured against a truth counts.
+        /// Whether it judges the order of errors, or a limit, so that what was measured against a truth counts.
         JudgesErrors: bool
         /// Text files for the output folder: name and content.
         Texts: (string * string) list
@@ -137,11 +137,12 @@ let private judged (study: Study) (runs: Judged.Run list) (failures: string list
         "The study claims nothing: it has no table or finding that can fail and is no premise.",
         Some(Remedy.Of NextStep.AddClaim)
 
+/// Errors that are only asked to fall do not count: on coarse meshes, those of a wrong model fall too.
 let private judgesErrors (evidence: Evidence) =
     evidence.TestsLimit
     || evidence.Convergence
        |> List.collect _.Columns
-       |> List.exists (fun column -> column.Facts.Measure = Some Measure.Errors && not column.Verdict.IsNotApplicable)
+       |> List.exists (fun column -> column.Facts.Measure = Some Measure.Errors && column.Window.IsSome)
 
 /// The function gives each of its files a name that is free in the output folder.
 let ofStudy (folder: string) (rename: string -> string) (study: Study) (finished: JobResult list) : Concluded =

@@ -11,25 +11,47 @@ let private isTrouble (one: Concluded) =
 /// A run that a study made by itself, or an audit, says in its summary that it had no residual.
 let private lacksResidual (remark: Remark) = remark.IsOnlyPromisesShown || remark.IsOnlyBounds
 
-/// Adds "Not shown" to each study and plain run whose solver no study of the report has put to either test.
+let private terms = [ Term.Load, "load"; Term.InternalStress, "internal stress" ]
+
+/// Each test that a solver was put to, with the terms of the model that it covers.
+let private testsIn (all: Concluded list) =
+    [ for one in all do
+          for run in one.Foreign do
+              match run.AgainstTruth with
+              | _ when run.HasResidual -> run, List.map fst terms
+              | Some _ when isTrouble one -> run, List.map fst terms
+              | Some active when one.JudgesErrors -> run, active
+              | _ -> () ]
+
+/// What the terms that a solver's tests cover leave open.
+let private caveatsOf (caller: Caller) (solver: string) (tests: Term list list) =
+    let test = if caller.IsCommand then "groma conform" else "Study.againstTrueSolution"
+
+    if tests.IsEmpty then
+        [ $"that {solver} solves the model, since nothing here holds it against a true solution, as {test} does" ]
+    else
+        [ for term, name in terms do
+              if not (List.exists (List.contains term) tests) then
+                  $"that {solver} has the {name} right, since no true solution here has any; those of {test} do" ]
+
+/// Adds "Not shown" to each study and plain run whose solver the studies of the report have not put to either test.
 let qualify (caller: Caller) (all: Concluded list) : Concluded list =
-    let tested =
-        [ for one in all do
-              for run in one.Foreign do
-                  if run.HasResidual || run.HasTruth && (one.JudgesErrors || isTrouble one) then
-                      run.SolverName, run.Identity ]
+    let tests = testsIn all
 
-    let untested (one: Concluded) =
+    let caveatsFor (solver: string) (isSame: ForeignRun -> bool) =
+        caveatsOf
+            caller
+            solver
+            [ for run, covered in tests do
+                  if run.SolverName = solver && isSame run then covered ]
+
+    let caveatsIn (one: Concluded) =
         [ for run in one.Foreign do
-              if not (List.contains (run.SolverName, run.Identity) tested) then run.SolverName
+              yield! caveatsFor run.SolverName (fun other -> other.Identity = run.Identity)
           for run in one.OwnRuns do
-              if List.exists lacksResidual run.Facts.Summary && not (List.exists (fst >> (=) run.Solver) tested) then
-                  run.Solver ]
+              if List.exists lacksResidual run.Facts.Summary then
+                  yield! caveatsFor run.Solver (fun _ -> true) ]
         |> List.distinct
-
-    let caveat (solver: string) =
-        let test = if caller.IsCommand then "groma conform" else "Study.againstTrueSolution"
-        $"that {solver} solves the model, since nothing here holds it against a true solution, as {test} does"
 
     let ofPlainRun (caveats: string list) (run: Judged.Run) =
         let summary =
@@ -39,7 +61,7 @@ let qualify (caller: Caller) (all: Concluded list) : Concluded list =
         { run with Summary = Words.ofRemarks summary; Facts.Summary = summary }
 
     [ for one in all ->
-          match List.map caveat (untested one), one.Result with
+          match caveatsIn one, one.Result with
           | caveats, _ when caveats.IsEmpty || isTrouble one -> one
           | caveats, Some result ->
               { one with

@@ -2,6 +2,12 @@ namespace Groma.Verification
 
 open Groma.Solver
 
+/// A part of the model that a case may leave idle.
+[<RequireQualifiedAccess>]
+type internal Term =
+    | Load
+    | InternalStress
+
 /// A run by a solver that is not Groma's own, and what could have shown that it solves the model.
 type internal ForeignRun =
     {
@@ -9,7 +15,8 @@ type internal ForeignRun =
         /// What tells two commands of one name apart.
         Identity: string option
         HasResidual: bool
-        HasTruth: bool
+        /// The terms of the model that act in it, if it was measured against a truth.
+        AgainstTruth: Term list option
     }
 
 /// What one job leaves behind. All of it can be stored, so that jobs can be resumed, and merged from other machines.

@@ -1,6 +1,7 @@
 namespace Groma.Verification
 
 open System.Threading
+open Groma.Solver
 
 /// Independent jobs with a typed result. None can depend on another's, since shards need every job in advance.
 [<Sealed>]
@@ -93,6 +94,13 @@ module Work =
                 levels.Holding(work.Read outputs, Floats.largest (levels.RoundOff :: ofRuns), order)
         )
 
+    let private activeTerms (solver: Solver) (outline: Outline) =
+        let first = State.initialUnder solver.Regularisation outline.Case
+        let size = Floats.maxAbs (Array.append (first.Of Species.Plus) (first.Of Species.Minus))
+
+        [ if outline.LargestStress > 0.0 then Term.Load
+          if Floats.maxAbs first.Stress > 1e-9 * size then Term.InternalStress ]
+
     let internal requested (request: RunRequest) (probe: Probe<'T>) (case: Case) : Work<'T> =
         let outline = Run.outline request.Solver case
         let mounted = probe.Mount outline
@@ -114,7 +122,8 @@ module Work =
                                 HasResidual =
                                   result.Checks
                                   |> List.exists (fun check -> isResidual check && not check.Verdict.IsNotApplicable)
-                                HasTruth = mounted.HasTruth } ] })
+                                AgainstTruth =
+                                  if mounted.HasTruth then Some(activeTerms request.Solver outline) else None } ] })
 
         Work([ job ], fun outputs -> mounted.Read outputs.Head.Runs.Head outputs.Head.Values)
 
