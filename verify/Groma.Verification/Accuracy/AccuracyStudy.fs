@@ -117,13 +117,13 @@ let private ofReach (candidates: Solver list) (case: Case) (target: float) (reac
             best
             $"The target {Text.exact target} would need N ≈ {Text.digits 2 n} with {candidates.[candidate].Name}, which is too long to confirm."
             (if candidates.Length > 1 && candidates.Head.Regularisation = Regularisation.none then
-                 "Use smooth, periodic data: kinks converge slowly under any scheme."
+                 "If the data have kinks, smooth them: those converge slowly under any scheme."
              elif not candidates.Head.IsBuiltIn then
                  "Give your solver a higher order, or drop --solver to let Groma choose among its schemes."
              else
                  "Leave the scheme and the regularisation open, if you can.")
     | Reach.Untold(Some best) ->
-        missed best unconfirmed "Use smooth, periodic data, on which the reference converges sooner."
+        missed best unconfirmed "If the data have kinks, smooth them, so that the reference converges sooner."
     | Reach.Untold None ->
         Evidence.finding
             { Claim = $"Runs towards the target {Text.exact target} whose error could be told"
