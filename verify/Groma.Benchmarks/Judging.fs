@@ -69,3 +69,29 @@ let thirdOrder () : bool =
           Print.row ($"{workload.N}, {workload.M}" :: List.map Print.ratio ratios)
           yield! ratios ]
     |> List.forall (fun ratio -> ratio <= 5.0)
+
+/// The paper's scheme from a file, with the same promises.
+let definition () : bool =
+    Print.header
+        "A checked run of the paper's scheme from a file, in built-in ones (limit 5)"
+        [ "N, M"; "One thread"; "Two" ]
+
+    let defined =
+        SchemeFile.ofText "rate = 'max(speed, 0)*ahead + min(speed, 0)*behind'\ncourant = 1"
+        |> Scheme.promising Scheme.invariants
+
+    let whole = AgainstBaseline.workloads |> List.map fst |> List.find (fun workload -> workload.N = 256)
+
+    [ for workload in [ whole; { whole with M = 16 } ] do
+          let ratios =
+              [ for threads in [ 1; 2 ] do
+                    let timings =
+                        Workload.fastest
+                            [ for solver in [ Solver.following defined Solver.builtIn; Solver.builtIn ] ->
+                                  fun () -> Workload.check solver threads workload ]
+
+                    timings.[0].Seconds / timings.[1].Seconds ]
+
+          Print.row ($"{workload.N}, {workload.M}" :: List.map Print.ratio ratios)
+          yield! ratios ]
+    |> List.forall (fun ratio -> ratio <= 5.0)

@@ -12,6 +12,7 @@ let private sections =
       "limits", Scaling.limits
       "judge", Judging.limits
       "third-order", Judging.thirdOrder
+      "definition", Judging.definition
       "start-up", StartUp.run
       "equal-error", EqualError.run ]
 

@@ -46,6 +46,18 @@ let private writeSolvers (folder: string) =
         say [ "h5fc"; "-O2"; fortran; "-o"; at "solver" ]
         conform [ at "solver" ]
 
+let private writeSchemes (folder: string) =
+    let own = Path.Combine(folder, "scheme.toml")
+
+    let examples =
+        [ for name in SchemeFile.examples -> Path.Combine(folder, $"{name}.toml"), SchemeFile.exampleText name ]
+
+    List.iter Starter.refuseExisting (own :: List.map fst examples)
+    Starter.copy own
+    List.iter (fun (path, text) -> Storage.writeText path text) examples
+    Console.Out.WriteLine $"Wrote {own}, and as examples {Text.list (List.map fst examples)}. Try:"
+    Console.Out.WriteLine("  " + Text.commandLine [ "groma"; "conform"; "--scheme"; own ])
+
 let private writeGuard (folder: string) =
     let test, workflow =
         Path.Combine(folder, "test_groma.py"), Path.Combine(folder, ".github", "workflows", "groma.yml")
@@ -71,6 +83,9 @@ let command: Command * string =
     let onlySolvers =
         Options.flag "--solvers" "Write only solver.py, solver.m and solver.f90, to start a solver of your own from."
 
+    let onlyScheme =
+        Options.flag "--scheme" "Write only scheme.toml, to define a scheme of your own in, and three examples."
+
     let onlyGuard = Options.flag "--ci" "Write only a pytest file and a GitHub workflow that guard your solver."
 
     Commands.define
@@ -78,10 +93,13 @@ let command: Command * string =
         "Write a commented starter case and script."
         "groma init my-study"
         [ folder ]
-        [ onlyReferences; onlySolvers; onlyGuard ]
+        [ onlyReferences; onlySolvers; onlyScheme; onlyGuard ]
     <| fun parsed ->
         if Options.isSet parsed onlySolvers then
             writeSolvers (Commands.path parsed folder)
+
+        if Options.isSet parsed onlyScheme then
+            writeSchemes (Commands.path parsed folder)
 
         if Options.isSet parsed onlyGuard then writeGuard (Commands.path parsed folder)
 
@@ -89,7 +107,7 @@ let command: Command * string =
             let path = Path.Combine(Commands.path parsed folder, Starter.referencesName)
             Starter.writeReferences path
             Console.Out.WriteLine $"Wrote {path}."
-        elif not (Options.isSet parsed onlySolvers || Options.isSet parsed onlyGuard) then
+        elif not (List.exists (Options.isSet parsed) [ onlySolvers; onlyScheme; onlyGuard ]) then
             writeStarter (Commands.path parsed folder)
 
         Exit.passed

@@ -17,9 +17,8 @@ let private candidates (parsed: ParseResult) (choice: SolverChoice) =
             choice.Regularisation
             (if choice.Command.IsNone then Regularisation.none else Regularisation.fejer).Name
 
-    [ for scheme in Scheme.all do
-          if (if isSchemeOpen then scheme.IsKnown else scheme.Name = choice.Scheme) then
-              SolverChoice.toSolver {| choice with Scheme = scheme.Name; Regularisation = Some weights |} ]
+    let schemes = if isSchemeOpen then Scheme.all |> List.filter _.IsKnown |> List.map _.Name else [ choice.Scheme ]
+    [ for name in schemes -> SolverChoice.toSolver {| choice with Scheme = name; Regularisation = Some weights |} ]
 
 let accuracy: Command * string =
     let target, json =

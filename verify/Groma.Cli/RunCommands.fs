@@ -30,8 +30,15 @@ let private inheriting (parsed: ParseResult) (earlier: Judged.Run) (choice: Solv
         Input.refuse
             $"The earlier run was made by {earlier.Solver}. Give its command with --solver, or name a --scheme of Groma's."
 
+    let scheme, definition =
+        match earlier.Facts.Definition with
+        | _ when isNamed -> choice.Scheme, choice.Definition
+        | Some facts -> choice.Scheme, Some(SchemeFile.write facts)
+        | None -> defaultArg earlier.Facts.Scheme choice.Scheme, None
+
     {| choice with
-        Scheme = if isNamed then choice.Scheme else defaultArg earlier.Facts.Scheme choice.Scheme
+        Scheme = scheme
+        Definition = definition
         Regularisation =
             choice.Regularisation
             |> Option.orElse (Some earlier.Weights |> Option.filter ((<>) Regularisation.fejer.Name)) |}

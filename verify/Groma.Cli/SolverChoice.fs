@@ -5,10 +5,12 @@ open System.CommandLine
 open Groma.Sessions
 open Groma.Verification
 
-/// The solver, the scheme and the regularisation as the options name them. It is plain data, so that a shard can carry it.
+/// The solver, the scheme and the regularisation as the options name them, with the text of a scheme file. It is plain data, so
+/// that a shard can carry it.
 type internal SolverChoice =
     {| Command: string option
        Scheme: string
+       Definition: string option
        Regularisation: string option
        Order: float option
        Promises: string list option
@@ -21,7 +23,10 @@ module internal SolverChoice =
     let solver = Options.text "--solver" "COMMAND" "A solver in any language, run as COMMAND IN OUT [IN OUT ...]."
 
     let scheme =
-        Options.text "--scheme" "NAME" "imex-upwind (the paper's, and the default), third-order, or other for your own."
+        Options.text
+            "--scheme"
+            "NAME|FILE.toml"
+            "imex-upwind (the paper's, and the default), third-order, a file that defines your own, or other for one with no definition."
 
     let regularisation =
         let option =
@@ -33,19 +38,22 @@ module internal SolverChoice =
         option.Aliases.Add "--regularization"
         option
 
-    let order = Options.text "--order" "P" "The least order at which --scheme other must converge. By default, any."
+    let order =
+        Options.text "--order" "P" "The least order at which a scheme of your own must converge. By default, any."
 
     let promise =
         Options.text
             "--promise"
             "ID,..."
-            "The invariants that --scheme other must keep, or none. The default is monotonicity,oscillation,entropy."
+            "The invariants that a scheme of your own must keep, or none. The default is monotonicity,oscillation,entropy."
 
-    let courant =
-        Options.text "--courant" "C" "The Courant number up to which --scheme other keeps them. The default is 0.5."
+    let courant = Options.text "--courant" "C" "The Courant number up to which it keeps them. The default is 0.5."
 
     let stiffness =
-        Options.text "--stiffness" "S" "The largest dt·max(d)/2 in generated problems. The default for other is 1."
+        Options.text
+            "--stiffness"
+            "S"
+            "The largest dt·max(d)/2 in generated problems. The default is 1 for other, and else 0.3."
 
     let tolerance =
         Options.text
@@ -62,6 +70,7 @@ module internal SolverChoice =
     let standard: SolverChoice =
         {| Command = None
            Scheme = Scheme.imexUpwind.Name
+           Definition = None
            Regularisation = None
            Order = None
            Promises = None
@@ -75,12 +84,34 @@ module internal SolverChoice =
         | [| "none" |] -> []
         | ids -> List.ofArray ids
 
+    /// The name of a built-in scheme; or a file, and its definition.
+    let private schemeIn (parsed: ParseResult) =
+        let names = Scheme.all |> List.map _.Name
+
+        match Options.value parsed scheme with
+        | None -> standard.Scheme, None
+        | Some word when List.contains (word.Trim().ToLowerInvariant()) names -> word.Trim().ToLowerInvariant(), None
+        | Some path when IO.File.Exists path || IO.Path.HasExtension path ->
+            path, SchemeFile.textOf (SchemeFile.read path)
+        | Some word ->
+            let files = [ for name in SchemeFile.examples -> $"{name}.toml" ]
+
+            let hint =
+                if IO.File.Exists $"{word}.toml" then
+                    Input.offer (Some $"{word}.toml")
+                elif (Input.nearest SchemeFile.examples word).IsSome then
+                    $" `groma init --scheme` writes {Text.list files}."
+                else
+                    Input.suggestion names word
+
+            Input.refuse $"--scheme must be {Text.list names} or a scheme file, but is {Text.excerpt word}.{hint}"
+
     let read (parsed: ParseResult) : SolverChoice =
+        let name, definition = schemeIn parsed
+
         {| Command = Options.value parsed solver
-           Scheme =
-            defaultArg
-                (Options.choice parsed scheme [ for known in Scheme.all -> known.Name, known.Name ])
-                standard.Scheme
+           Scheme = name
+           Definition = definition
            Regularisation =
             Options.value parsed regularisation |> Option.map (fun text -> (Regularisation.parse text).Name)
            Order = Options.positive parsed order
@@ -119,12 +150,17 @@ module internal SolverChoice =
         Option.foldBack change value subject
 
     let toScheme (choice: SolverChoice) : Scheme =
-        let named = Scheme.all |> List.find (fun known -> known.Name = choice.Scheme)
+        let named =
+            match choice.Definition with
+            // A run that goes on from another has its definition, but no file.
+            | Some text when choice.Scheme = standard.Scheme -> SchemeFile.ofText text
+            | Some text -> SchemeFile.ofText text |> SchemeFile.foundIn choice.Scheme
+            | None -> Scheme.all |> List.find (fun known -> known.Name = choice.Scheme)
 
         if named.IsKnown && (choice.Promises.IsSome || choice.Courant.IsSome) then
-            Input.refuse $"--promise and --courant need --scheme other; {named.Name} has its own."
+            Input.refuse $"--promise and --courant need a scheme file or --scheme other; {named.Name} has its own."
 
-        if not named.IsKnown && choice.Tolerance.IsSome then
+        if not named.HasResidual && choice.Tolerance.IsSome then
             Input.refuse "--tolerance is that of the residual, which --scheme other does not have."
 
         if named.IsKnown && choice.Order.IsSome && choice.Order <> named.Order then
@@ -145,7 +181,9 @@ module internal SolverChoice =
             Solver.command command
             |> given Solver.withTolerance choice.Tolerance
             |> given Solver.withTimeout choice.Timeout
-        | None when not claimed.IsKnown -> Input.refuse "--scheme other needs --solver COMMAND."
+        | None when not claimed.HasResidual ->
+            Input.refuse
+                "--scheme other needs --solver COMMAND. For Groma to run your scheme, define it in a file: groma init --scheme"
         | None when choice.Tolerance.IsSome || choice.Timeout.IsSome ->
             Input.refuse "--tolerance and --timeout need --solver COMMAND."
         | None -> Solver.builtIn

@@ -11,16 +11,16 @@ let private runPlan = Session.run ReportFolders.renderer
 let conform: Command * string =
     Commands.define
         "conform"
-        "Test a solver in any language: its steps, its invariants and its order."
+        "Test a solver in any language, or a scheme file: its steps, its invariants and its order."
         $"groma conform --solver \"{Text.python} solver.py\" --out reports/mine"
         []
         (SolverChoice.options @ [ SolverChoice.stiffness; Options.seed ] @ Options.running)
     <| fun parsed ->
         let options, choice = Options.session parsed, SolverChoice.read parsed
 
-        if choice.Command.IsNone then
+        if choice.Command.IsNone && choice.Definition.IsNone then
             Input.refuse
-                $"conform needs --solver COMMAND, such as --solver \"{Text.python} solver.py\". `groma init --solvers` writes one to start from."
+                $"conform needs --solver COMMAND, such as --solver \"{Text.python} solver.py\". `groma init --solvers` writes one to start from. Or give it a scheme file with --scheme."
 
         let solver, seed = SolverChoice.toSolver choice, defaultArg (Options.givenSeed parsed) Suites.quickSeed
         let words = "conform" :: SolverChoice.words choice, seed, []

@@ -17,7 +17,8 @@ let negative = Regularisation.parse "1 - 2*x"
 let stepper (regularisation: Regularisation) =
     Implementation(
         "mine",
-        fun problem n -> Variant.stepper { Variant.right with Symbol = fun _ -> Model.symbol regularisation } problem n
+        fun problem n ->
+            PlainSolver.stepper { PlainSolver.paper with Symbol = fun _ -> Model.symbol regularisation } problem n
     )
     |> Solver.ofImplementation
 

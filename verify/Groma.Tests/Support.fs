@@ -102,7 +102,7 @@ let onNodes n f = Array.init (n * n) (fun node -> f (node % n) (node / n): float
 /// A small case in which every part of the scheme matters.
 let small = FaultStudy.probes.Head
 
-let stepperOf (fault: Fault) = Variant.implementation fault.Name fault.Variant.Value
+let stepperOf (fault: Fault) = PlainSolver.implementation fault.Name fault.Plain.Value
 
 let checkOf id (run: Judged.Run) = run.Checks |> List.find (fun check -> check.Id = id)
 

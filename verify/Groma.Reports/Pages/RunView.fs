@@ -20,6 +20,11 @@ let private facts (run: Judged.Run) =
     [ "Case", describeCase run.Case
       "Data", describeData run.Case
       "Solver", run.Solver
+      match run.Facts.Definition with
+      | Some definition ->
+          "Scheme",
+          String.concat "; " [ for key, value in List.tail (SchemeFile.entriesOf definition) -> $"{key} = {value}" ]
+      | None -> ()
       "Regularisation", run.Weights
       "Reached",
       $"""t = {Text.number run.Time}, in {Text.count run.Steps "step"} and {Text.digits 2 run.Seconds} s; largest Courant number {Text.digits 3 run.MaxCourant}"""

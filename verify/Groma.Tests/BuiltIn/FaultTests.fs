@@ -6,7 +6,7 @@ open FsCheck.FSharp
 open Groma.Solver
 open Groma.Verification
 
-let private right = Variant.implementation "plain" Variant.right
+let private right = PlainSolver.implementation "plain" PlainSolver.paper
 
 let private faultStudy = lazy (resultsOf [ Studies.faults () ])
 
@@ -100,7 +100,7 @@ let tests =
                   Floats.distance image.Plus (fst (symmetry.Fields small.N small.L (plain.Plus, plain.Minus)))
 
               let lopsided =
-                  { Variant.right with
+                  { PlainSolver.paper with
                       Around =
                           fun _ _ step plus minus ->
                               step plus minus
@@ -111,7 +111,7 @@ let tests =
 
                   holds
                       symmetry.Name
-                      (gap (Solver.ofImplementation (Variant.implementation "" lopsided)) symmetry > 1e-7)
+                      (gap (Solver.ofImplementation (PlainSolver.implementation "" lopsided)) symmetry > 1e-7)
           }
 
           Conformance.tests right

@@ -18,7 +18,7 @@ let private exact = Transport.steady
 
 let private workPrecision (solvers: (Solver * int list) list) = Studies.workPrecision exact.Truth solvers exact.Case
 
-let private plain = StagedVariant.solver "plain" StagedVariant.right
+let private plain = GuardedSolver.solver "plain" GuardedSolver.right
 
 let private chart (label: string) (study: Judged.Study) =
     study.Figures |> List.find (fun figure -> figure.XLabel = label)

@@ -63,8 +63,7 @@ let private judge (scene: Scene) =
 
     let cross distance _ _ =
         { Mismatch = Some((fun _ -> { Value = distance; Node = fun () -> struct (0, 0) }), 1e-12)
-          Courant = 0.0
-          Guarded = 0 }
+          Courant = 0.0 }
 
     let brief: Brief =
         { N = size

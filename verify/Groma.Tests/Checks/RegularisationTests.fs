@@ -183,8 +183,7 @@ let private checks =
       }
 
       test "a scheme that Groma does not know is told which regularisation it converges to" {
-          let solver =
-              OtherSchemes.weno5 { OtherSchemes.right with SymbolOf = fun _ -> Model.symbol Regularisation.jackson }
+          let solver = StandIns.solver { StandIns.weno5 with Symbol = fun _ -> Model.symbol Regularisation.jackson }
 
           mentions "matches --regularisation jackson." (studyOf (Study.againstTrueSolution solver)).Reason
           passes (studyOf (Study.againstTrueSolution (Solver.regularisedBy Regularisation.jackson solver)))

@@ -21,7 +21,7 @@ let private spoiling (amount: float) =
     Implementation(
         "Spoiling",
         fun problem n ->
-            let right = Variant.stepper Variant.right problem n
+            let right = PlainSolver.stepper PlainSolver.paper problem n
 
             { new Groma.Solver.IStepper with
                 member _.Advance(plus, minus, time, dt) =

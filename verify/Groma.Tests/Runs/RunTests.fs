@@ -119,7 +119,10 @@ let tests =
                       Expect.notEqual result.Verdict Verdict.Pass $"{name} at 1e{decade}"
 
               let right tolerance =
-                  Ran.checkWith ((Variant.implementation "" Variant.right).WithTolerance tolerance) Catalogue.all small
+                  Ran.checkWith
+                      ((PlainSolver.implementation "" PlainSolver.paper).WithTolerance tolerance)
+                      Catalogue.all
+                      small
 
               equal Verdict.Pass (right 1e-8).Verdict
               equal (Verdict.Inconclusive, Diagnosis.Unchecked) ((right 1.0).Verdict, (right 1.0).Diagnosis)

@@ -5,16 +5,16 @@ open Expecto
 open Groma.Solver
 open Groma.Verification
 
-let private claiming scheme (variant: Variant) =
-    Implementation("mine", fun problem n -> Variant.stepper variant problem n)
+let private claiming scheme (variant: PlainSolver) =
+    Implementation("mine", fun problem n -> PlainSolver.stepper variant problem n)
     |> Solver.ofImplementation
     |> Solver.following scheme
 
-let private explicit = { Variant.right with Iterations = 1 }
+let private explicit = { PlainSolver.paper with Iterations = 1 }
 
-let private scaled factor = { explicit with Symbol = Variant.changed (fun _ s m1 m2 -> factor * s m1 m2) }
+let private scaled factor = explicit |> PlainSolver.changingSymbol (fun _ s m1 m2 -> factor * s m1 m2)
 
-let private central = { explicit with Flux = fun _ lambda left right -> lambda * (left + right) / 2.0 }
+let private central = explicit |> PlainSolver.withRate (fun s -> s.Speed * (s.Behind + s.Ahead) / 2.0)
 
 let private surveyOf solver =
     let study = Studies.propertiesOf solver 1UL 40

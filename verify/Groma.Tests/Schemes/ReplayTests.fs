@@ -52,7 +52,7 @@ let jumps =
               for background in [ Background.Unknown; Background.Stress "cos(pi*t)" ] do
                   equal Verdict.Pass (Audit.run Context.Plain { request with Background = background }).Verdict
 
-              let hasty = OtherSchemes.muscl { OtherSchemes.right with AppliedAt = fun a t -> 1.2 * a t }
+              let hasty = StandIns.solver { StandIns.muscl () with Applied = fun a _ t -> 1.2 * a t }
 
               let case =
                   { Cases.blank with

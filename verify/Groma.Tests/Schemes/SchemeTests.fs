@@ -186,7 +186,7 @@ let tests =
               equal Verdict.Fail (audited Scheme.thirdOrder itsStress (written box (blending 0.99) early)).Verdict)
 
           test "another implementation of it conforms" {
-              let results = resultsOf (Conformance.suite 1UL (StagedVariant.solver "plain" StagedVariant.right))
+              let results = resultsOf (Conformance.suite 1UL (GuardedSolver.solver "plain" GuardedSolver.right))
               Expect.equal results.Verdict Verdict.Pass (Text.list (results.Studies |> List.map _.Reason))
           }
 

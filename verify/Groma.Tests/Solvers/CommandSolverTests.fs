@@ -138,7 +138,9 @@ let tests =
               mentions "FAIL" (groma box 1 words))
 
           onUnix "frames that skip unequal steps are replayed in those steps" (fun box ->
-              let stepper = Solver.withUnequalSteps (Solver.ofImplementation (Variant.implementation "" Variant.right))
+              let stepper =
+                  Solver.withUnequalSteps (Solver.ofImplementation (PlainSolver.implementation "" PlainSolver.paper))
+
               let command = copying box stepper { small with Steps = Steps.Count 30; Output = Output.Every 10 }
               let verdict solver = (ran solver { small with Steps = Steps.Count 30 }).Verdict
               equal [ Verdict.Pass; Verdict.Fail ] [ verdict (Solver.withUnequalSteps command); verdict command ])

@@ -23,9 +23,10 @@ let private swept solver expectation levels case =
 
 let private mistaken name =
     OtherSchemeFaults.mistakes
-    |> List.pick (fun (own, _, inputs) -> if own = name then Some(OtherSchemes.muscl inputs) else None)
+    |> List.pick (fun (own, _, change) ->
+        if own = name then Some(StandIns.solver (change (StandIns.muscl ()))) else None)
 
-let private muscl = OtherSchemes.muscl OtherSchemes.right
+let private muscl = StandIns.solver (StandIns.muscl ())
 
 let private verdictOf evidence =
     (studyOf (Work.compute "" ignore |> Work.map (fun () -> evidence) |> Study.define "")).Verdict
@@ -132,13 +133,13 @@ let tests =
                         Minus = Field.Formula "0"
                         Stress = Stress.Formula "4"
                         End = 1.2 } ] do
-                  let upwind = OtherSchemes.upwind OtherSchemes.right
+                  let upwind = StandIns.solver StandIns.upwind
                   equal Verdict.Inconclusive (studyOf (Study.define "" (TrueSolution.onCase upwind case))).Verdict
           }
 
           test "a known scheme that keeps its first step's length fails only on unequal steps" {
               let stubborn (problem: Groma.Solver.Problem) n =
-                  let right, lengths = Variant.stepper Variant.right problem n, ResizeArray()
+                  let right, lengths = PlainSolver.stepper PlainSolver.paper problem n, ResizeArray()
 
                   { new Groma.Solver.IStepper with
                       member _.Advance(plus, minus, time, dt) =
@@ -153,14 +154,9 @@ let tests =
           }
 
           test "slow: right unknown schemes conform, and each wrong version of one does not" {
-              let all =
-                  [ OtherSchemes.upwind
-                    OtherSchemes.muscl
-                    OtherSchemes.weno5
-                    OtherSchemes.spectral
-                    OtherSchemes.semiLagrangian ]
+              let all = StandIns.all ()
 
-              passes (studyOf (OtherSchemeFaults.study all [ OtherSchemes.upwind ]))
+              passes (studyOf (OtherSchemeFaults.study all [ StandIns.upwind ]))
           }
 
           test "slow: error bars hold their limits, but not those of a solver of another problem" {

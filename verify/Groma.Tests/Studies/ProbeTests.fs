@@ -91,7 +91,7 @@ let tests =
               mentions "a function" (refused (Probe.atEnd (fun state -> 1.0, [ (+) state.Time ])))
               mentions "the type IEnumerable" (refusal (fun () -> Work.compute "lazy" (fun () -> seq { 1.0 })))
 
-              let another = Solver.ofImplementation (Variant.implementation "" Variant.right)
+              let another = Solver.ofImplementation (PlainSolver.implementation "" PlainSolver.paper)
               mentions "a number of steps" (refusal (fun () -> Work.run another Probe.result Cases.blank))
           }
 
@@ -115,7 +115,7 @@ let tests =
                   built.Value <- built.Value + 1
                   Kernel.Symbol(n, m)
 
-              let solver = (Variant.implementation "" Variant.right).WithSymbol(Func<int, int, float[]> symbol)
+              let solver = (PlainSolver.implementation "" PlainSolver.paper).WithSymbol(Func<int, int, float[]> symbol)
               let run = (resultsOf [ Study.ofRun (Solver.ofImplementation solver) Catalogue.all small ]).Runs.Head
               equal (Verdict.Pass, true, 1) (run.Verdict, run.Plots.Value.Symbol.IsSome, built.Value)
           } ]

@@ -25,7 +25,8 @@ let tests =
 
               equal
                   Verdict.Pass
-                  (firstColumn (study (Solver.ofImplementation (Variant.implementation "" Variant.right)))).Verdict
+                  (firstColumn (study (Solver.ofImplementation (PlainSolver.implementation "" PlainSolver.paper))))
+                      .Verdict
 
               let halved = study Faults.halvedStress.Solver
               equal (Verdict.Fail, Verdict.Fail) (halved.Verdict, (firstColumn halved).Verdict)

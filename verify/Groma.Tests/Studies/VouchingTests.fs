@@ -18,8 +18,8 @@ let private smooth =
         End = 0.5
         Steps = Steps.Count 16 }
 
-let private right = OtherSchemes.upwind OtherSchemes.right
-let private halfLoad = OtherSchemes.muscl { OtherSchemes.right with AppliedAt = fun a t -> a t / 2.0 }
+let private right = StandIns.solver StandIns.upwind
+let private halfLoad = StandIns.solver { StandIns.muscl () with Applied = fun a _ t -> a t / 2.0 }
 let private levels = Levels.refine Parameter.N [ 16; 32; 64 ] smooth
 let private caveat = "solves the model, since nothing here holds it against a true solution"
 
@@ -150,7 +150,7 @@ let tests =
           }
 
           test "a known scheme needs its residual checked, unless the solver is Groma's" {
-              let own = Solver.ofImplementation (Variant.implementation "mine" Variant.right)
+              let own = Solver.ofImplementation (PlainSolver.implementation "mine" PlainSolver.paper)
               let summary solver checks = (resultsOf [ Study.ofRun solver checks small ]).Summary
               mentions caveat (summary own [ PointwiseChecks.monotonicity ])
               omits caveat (summary own Catalogue.all)
@@ -179,13 +179,8 @@ let tests =
                   "treats all cells alike"
                   (resultsOf [ Study.againstTrueSolution (withFlatEnds Scheme.other) ]).Summary
 
-              for make in
-                  [ OtherSchemes.upwind
-                    OtherSchemes.muscl
-                    OtherSchemes.weno5
-                    OtherSchemes.spectral
-                    OtherSchemes.semiLagrangian ] do
-                  equal Verdict.Pass (shiftOf (make OtherSchemes.right |> Solver.following promising)).Verdict
+              for right in StandIns.all () do
+                  equal Verdict.Pass (shiftOf (right |> Solver.following promising)).Verdict
           }
 
           test "a solver that computes nothing tests no statement" {

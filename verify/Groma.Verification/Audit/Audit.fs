@@ -113,10 +113,13 @@ let study (request: AuditRequest) : Study =
     let replayed = if request.BoundsOnly then 0 else Array.last steps - steps.[0] + 1 - steps.Length
     let cost = (3.0 * float steps.Length + 4.0 * float replayed) * pown (float trajectory.N) 2
 
+    let solver = Solver.following request.Scheme Solver.builtIn |> Solver.regularisedBy file.Kernel.Regularisation
+
     Study.ofJob
         { Job.computing (string (Path.GetFileName request.Path)) cost (fun context ->
               { JobOutput.Empty with Runs = [ run context request ] }) with
-            Solver =
-                Some(Solver.following request.Scheme Solver.builtIn |> Solver.regularisedBy file.Kernel.Regularisation)
+            Solver = Some solver
             N = trajectory.N
             Bytes = Job.bytes request.Scheme file.Kernel }
+    // A file cannot be refined, but its definition can.
+    |> if request.Scheme.IsDefined && not request.BoundsOnly then Study.vouchedFor solver None else id

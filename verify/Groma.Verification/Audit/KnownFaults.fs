@@ -11,7 +11,7 @@ let canTry (before: Frame) (after: Frame) : bool =
 
 let ofScheme (scheme: Scheme) : Fault list =
     Faults.all
-    |> List.filter (fun fault -> fault.Variant.IsSome && fault.Solver.Scheme.Name = scheme.Name)
+    |> List.filter (fun fault -> fault.Plain.IsSome && fault.Solver.Scheme.Name = scheme.Name)
 
 let matching (scheme: Scheme) (brief: Brief) (tolerance: float) (before: Frame) (after: Frame) : Fault list =
     let steps = after.Step - before.Step
@@ -28,9 +28,9 @@ let matching (scheme: Scheme) (brief: Brief) (tolerance: float) (before: Frame) 
             Regularisation = brief.Kernel.Regularisation
         )
 
-    let reproduces (variant: Variant) =
+    let reproduces (plain: PlainSolver) =
         let plus, minus, stepper =
-            Array.copy before.Plus, Array.copy before.Minus, Variant.stepper variant problem brief.N
+            Array.copy before.Plus, Array.copy before.Minus, PlainSolver.stepper plain problem brief.N
 
         for k in 0 .. steps - 1 do
             stepper.Advance(plus, minus, before.Time + float k * dt, dt)
@@ -38,6 +38,6 @@ let matching (scheme: Scheme) (brief: Brief) (tolerance: float) (before: Frame) 
         max (Floats.distance plus after.Plus) (Floats.distance minus after.Minus) <= tolerance
 
     if canTry before after then
-        ofScheme scheme |> List.filter (_.Variant >> Option.exists reproduces)
+        ofScheme scheme |> List.filter (_.Plain >> Option.exists reproduces)
     else
         []

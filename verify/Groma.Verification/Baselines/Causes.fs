@@ -49,7 +49,10 @@ let private changedInputs (before: Judged.Results) (after: Judged.Results) =
     [ for old, partner in Changes.pairs Changes.runKey before.Runs (snd (Changes.aligned before after)).Runs do
           for next in Option.toList partner do
               for (key, was), (_, is) in List.zip (inputs old) (inputs next) do
-                  if was <> is then key, old, $"{was} → {is}" ]
+                  if was <> is then key, old, $"{was} → {is}"
+
+              for key, was, is in Changes.ofDefinition old next do
+                  $"the scheme's {key}", old, $"{was} → {is}" ]
 
 let private describe (runCount: int) (key: string, found: (string * Judged.Run * string) list) =
     let values = found |> List.map (fun (_, _, values) -> values) |> List.distinct

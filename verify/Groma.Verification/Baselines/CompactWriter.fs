@@ -60,6 +60,9 @@ let private run (run: Judged.Run) =
           "steps" => run.Steps
           "uncertainty" => run.Uncertainty ]
         [ [ "case" => run.Case ]
+          match run.Facts.Definition with
+          | Some definition -> [ "definition" => definition ]
+          | None -> ()
           yield! solution run.Fingerprint
           Text.list [ "notApplicable" => [ for check in idle -> check.Id ]; checks.Head ] :: checks.Tail ]
 

@@ -89,9 +89,12 @@ module Studies =
 
     /// The same for five right schemes that Groma does not know, and wrong versions of three.
     let otherSchemeFaults () : Study =
-        let wrong = [ OtherSchemes.upwind; OtherSchemes.muscl; OtherSchemes.weno5 ]
-        let right = wrong @ [ OtherSchemes.spectral; OtherSchemes.semiLagrangian ]
-        alone "Wrong solvers of other schemes" (fun () -> OtherSchemeFaults.study right wrong)
+        alone "Wrong solvers of other schemes" (fun () ->
+            OtherSchemeFaults.study (StandIns.all ()) (StandIns.withMistakes ()))
+
+    /// The scheme files that come with Groma, and the paper's scheme with θ = 1 and 0: their orders and promises, and the
+    /// figures of an independent implementation.
+    let exampleSchemes () : Study list = Study.selfContained "Defined schemes" ExampleSchemes.studies
 
     /// How often error bars hold the limit on so many generated problems, for a solver whose scheme has an order.
     let errorBars (solver: Solver) (seed: uint64) (count: int) : Study =
@@ -141,6 +144,7 @@ module Suites =
                       Studies.propertiesOf (Solver.regularisedBy regularisation solver) seed (scale.Pick(25, 1_000))
               if scale = Scale.Nightly then
                   yield! Studies.realModel scale
+                  yield! Studies.exampleSchemes ()
                   Studies.weightFaults ()
                   Studies.otherSchemeFaults ()
                   Studies.sharpness quickSeed 1000

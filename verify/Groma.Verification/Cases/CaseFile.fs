@@ -133,22 +133,14 @@ let private build (source: string) (entries: Map<string, Entry>) =
         | _, Some every -> Output.Every every
         | given, None -> defaultArg given (Output.Times []) }
 
-let private locatingIn (source: string) (lines: Map<string, int>) (action: unit -> 'T) =
-    try
-        action ()
-    with :? InputException as error when error.Key.IsSome ->
-        match lines.TryFind error.Key.Value with
-        | Some line -> Input.refuse $"{source}:{line}: {error.Message}"
-        | None -> Input.refuse $"{source}: {error.Message}"
-
 /// Runs an action, and adds the file and line to any refusal of a key.
-let internal locating (parsed: Parsed) (action: unit -> 'T) : 'T = locatingIn parsed.Source parsed.Lines action
+let internal locating (parsed: Parsed) (action: unit -> 'T) : 'T = Toml.locating parsed.Source parsed.Lines action
 
 let internal parse (source: string) (text: string) : Parsed =
     let entries = byKey source (Toml.parse source text)
     let lines = entries |> Map.map (fun _ entry -> entry.Line)
 
-    let case = locatingIn source lines (fun () -> build source entries)
+    let case = Toml.locating source lines (fun () -> build source entries)
     let isSmoothingGiven = List.exists entries.ContainsKey [ "initial.smoothing"; "initial.quadrature" ]
 
     { Case = case

@@ -14,11 +14,15 @@ module internal Validation =
         with :? ArgumentException as error ->
             Input.refuseKey key (string (Char.ToLowerInvariant error.Message.[0]) + error.Message.Substring 1)
 
-    let compile (key: string) (variables: string list) (l: float) (text: string) : Func<float, float, float> =
-        match Formula.compile variables l text with
-        | Ok compiled -> compiled
+    /// What came of a formula, or its refusal.
+    let formula (key: string) (text: string) (parsed: Result<'T, Formula.Problem>) : 'T =
+        match parsed with
+        | Ok built -> built
         | Error problem ->
             Input.refuseKey key $"at character {problem.Position} of {Text.excerpt text}: {problem.Cause}"
+
+    let compile (key: string) (variables: string list) (l: float) (text: string) : Func<float, float, float> =
+        formula key text (Formula.compile variables l text)
 
     let checkRanges (case: Case) : unit =
         let positive key value =

@@ -71,7 +71,7 @@ let private checkDepth (source: string) (text: string) =
         |> Seq.max
 
     if deepest > 16 then
-        Input.refuse $"{source}: brackets are nested {deepest} deep; a case needs two levels at most."
+        Input.refuse $"{source}: brackets are nested {deepest} deep; a file needs two levels at most."
 
 let private hint (line: string) =
     if Regex.IsMatch(line, @"=\s*-?\d+,\d") then
@@ -115,3 +115,12 @@ let quote (text: string) : string =
         else string c
 
     "\"" + String.collect escape text + "\""
+
+/// Runs an action, and adds the file and line to any refusal of a key.
+let locating (source: string) (lines: Map<string, int>) (action: unit -> 'T) : 'T =
+    try
+        action ()
+    with :? InputException as error when error.Key.IsSome ->
+        match lines.TryFind error.Key.Value with
+        | Some line -> Input.refuse $"{source}:{line}: {error.Message}"
+        | None -> Input.refuse $"{source}: {error.Message}"

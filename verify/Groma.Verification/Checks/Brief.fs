@@ -10,11 +10,9 @@ type internal Crossing =
         Mismatch: ((Species -> Located) * float) option
         /// The largest Courant number on the way; zero if nothing was replayed.
         Courant: float
-        /// The steps in which a guard acted.
-        Guarded: int
     }
 
-    static member Undecided(courant: float) : Crossing = { Mismatch = None; Courant = courant; Guarded = 0 }
+    static member Undecided(courant: float) : Crossing = { Mismatch = None; Courant = courant }
 
 /// What the judge knows about the frames that it will see.
 [<NoEquality; NoComparison>]

@@ -20,9 +20,6 @@ type internal CourantLimit =
     member this.Tolerance(precision: Precision, step: int) : float =
         if this.IsStrict then 0.0 else this.Largest * precision.TimeEpsilon * (16.0 + 4.0 * float step)
 
-/// The share θ of its own step that a guarded step kept, and the range in which a right solver's lies.
-type internal Blend = { Share: float; Least: float; Most: float }
-
 /// What a scheme makes of the step between two consecutive frames.
 [<NoEquality; NoComparison>]
 type internal StepReview =
@@ -30,8 +27,8 @@ type internal StepReview =
         /// The distance of each species from the scheme's step, and its tolerance; none if that decides nothing.
         Defect: ((Species -> Located) * float) option
         Courant: Located
-        /// None unless a guard acted.
-        Blend: Blend option
+        /// For a check of the scheme's own, on the steps where it applies.
+        OwnClaims: Claim list
         /// Of a step that is not known: how far a(t) within it can be from its value at the end.
         Swing: float option
     }

@@ -10,8 +10,6 @@ type internal Totals =
     {
         StepsSeen: int
         MaxCourant: float
-        /// The steps in which a guard acted.
-        Guarded: int
         /// The first step beyond the Courant limit, or 0 if the symbol or an initial density is negative.
         LeftHypothesesAt: int option
         Uncertainty: float
@@ -31,8 +29,10 @@ type internal Terms =
         Restated: string list
         Limit: CourantLimit
         Equation: Brief -> WorkerTeam -> IEquation
-        /// Whether the promises alone are judged, so that none may go unseen.
-        HasNoResidual: bool
+        /// By id, what to say of a check that applies only to some steps, if it met none.
+        Occasional: Map<string, string>
+        /// Whether the promises follow from the residual. If not, none may go unseen, and a broken one is the scheme's fault.
+        IsProven: bool
     }
 
 /// Holds frames from any source against checks, one frame at a time, in constant memory.
@@ -72,7 +72,6 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     let mutable totals =
         { StepsSeen = 0
           MaxCourant = 0.0
-          Guarded = 0
           LeftHypothesesAt = None
           Uncertainty = 0.0
           Dissipated = 0.0
@@ -121,16 +120,9 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         let isTooFast = courant > terms.Limit.Bound + terms.Limit.Tolerance(brief.Precision, step)
         let leaves = (isFinite || seen.Crossing.IsSome) && (startsNegative || isTooFast)
 
-        let guarded =
-            match seen.Step, seen.Crossing with
-            | Some { Blend = Some _ }, _ -> 1
-            | _, Some crossing -> crossing.Guarded
-            | _ -> 0
-
         totals <-
             { StepsSeen = totals.StepsSeen + (if seen.Before.IsSome then 1 else 0)
               MaxCourant = max totals.MaxCourant courant
-              Guarded = totals.Guarded + guarded
               LeftHypothesesAt =
                 if leaves && totals.LeftHypothesesAt.IsNone then
                     Some(if startsNegative then 0 else step)
@@ -225,10 +217,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
 
         Storage.writeFloats
             writer
-            [| totals.StepsSeen
-               totals.MaxCourant
-               float (defaultArg totals.LeftHypothesesAt -1)
-               totals.Guarded |]
+            [| totals.StepsSeen; totals.MaxCourant; float (defaultArg totals.LeftHypothesesAt -1) |]
 
         Storage.writeFloats writer [| totals.Uncertainty; totals.Dissipated |]
         quantities |> List.iter (fun (_, curve) -> curve.Save writer)
@@ -258,7 +247,6 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         totals <-
             { StepsSeen = int counts.[0]
               MaxCourant = counts.[1]
-              Guarded = int (defaultArg (Array.tryItem 3 counts) 0.0)
               LeftHypothesesAt = if counts.[2] < 0.0 then None else Some(int counts.[2])
               Uncertainty = sums.[0]
               Dissipated = sums.[1]

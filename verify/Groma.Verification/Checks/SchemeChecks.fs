@@ -59,17 +59,3 @@ let residual (statement: string) : Check =
               vanishesForBoth sheet "the replayed steps arrive at the frame" distance tolerance
           | _ -> ()) with
         Hypotheses = [ Hypothesis.ConsecutiveFrames ] }
-
-/// It compares only the steps in which the guard acts, so its frames count them.
-let guard: Check =
-    Check.define
-        CheckNames.guard
-        "the scheme"
-        "Where the entropy guard acts, θ is the root of its chord."
-        (fun seen sheet ->
-            match seen.Step with
-            | Some { Blend = Some blend } ->
-                [ Claim.atLeast "θ is not too small" blend.Share blend.Least 0.0
-                  Claim.atMost "θ is not too large" blend.Share blend.Most 0.0 ]
-                |> List.iter (Claim.from ((blend.Least + blend.Most) / 2.0) >> sheet.Note)
-            | _ -> ())

@@ -47,15 +47,16 @@ module internal Sensitivity =
           StressRoundOff =
             Precision.stressRoundOff seen.Brief.Precision seen.Frame.N (Tolerances.magnitude seen.Now + seen.L) }
 
+    /// How to narrow tolerances that are in question.
+    let remedy (precision: Precision) : string =
+        if precision.IsLoosened then
+            "Solve the fixed point more closely, and declare a smaller tolerance."
+        else
+            "Store float64."
+
     /// Why a pass shows too little, if it does.
     let doubt (precision: Precision) (effects: Effects) : string option =
-        let shown = Text.digits 2
-
-        let remedy =
-            if precision.IsLoosened then
-                "Solve the fixed point more closely, and declare a smaller tolerance."
-            else
-                "Store float64."
+        let shown, remedy = Text.digits 2, remedy precision
 
         if not (isInQuestion precision) then
             None

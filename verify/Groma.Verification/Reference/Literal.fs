@@ -16,7 +16,8 @@ let private cesaroKernel (n: int) (m: int) =
 
                 for m1 in -n1 .. n1 do
                     for m2 in -n2 .. n2 do
-                        partial <- partial + Taper.kernelCoefficient m1 m2 * cosines.[Floats.wrap n (m1 * i + m2 * j)]
+                        partial <-
+                            partial + GromaBalogh.kernelCoefficient m1 m2 * cosines.[Floats.wrap n (m1 * i + m2 * j)]
 
                 total <- total + partial
 

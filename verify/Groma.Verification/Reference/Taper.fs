@@ -32,18 +32,13 @@ let onMesh (regularisation: Regularisation) (n: int) (m: int) : float[] =
         elif 2 * p < n then 1.0
         else 0.0)
 
-/// The Fourier coefficient of the unregularised kernel.
-let kernelCoefficient (p1: int) (p2: int) : float =
-    let a, b = float p1 * float p1, float p2 * float p2
-    if a + b = 0.0 then 0.0 else a * b / ((a + b) * (a + b))
-
 /// The Fourier coefficient of σ_M.
 let coefficient (regularisation: Regularisation) (m: int) (p1: int) (p2: int) : float =
-    weight regularisation m p1 * weight regularisation m p2 * kernelCoefficient p1 p2
+    weight regularisation m p1 * weight regularisation m p2 * GromaBalogh.kernelCoefficient p1 p2
 
 /// The same from the weights on a mesh.
 let inline tabulated (weights: float[]) (p1: int) (p2: int) : float =
-    weights.[abs p1] * weights.[abs p2] * kernelCoefficient p1 p2
+    weights.[abs p1] * weights.[abs p2] * GromaBalogh.kernelCoefficient p1 p2
 
 /// The sum of f over the frequencies below N in size that a mesh cannot tell from the mode (m1, m2).
 let inline fold (n: int) ([<InlineIfLambda>] f: int -> int -> float) (m1: int) (m2: int) : float =

@@ -12,6 +12,7 @@ type private StoredRun =
        Steps: int
        Uncertainty: float
        Case: ResolvedCase
+       Definition: Judged.DefinitionFacts option
        Plus: Species option
        Minus: Species option
        Fingerprint: float[] option
@@ -70,7 +71,11 @@ let private run (stored: StoredRun) : Judged.Run =
         [ for id in stored.NotApplicable ->
               {| Id = id; Verdict = Verdict.NotApplicable; Margin = nan; Tolerance = nan |} ]
 
-    Mirror.copy
+    let withDefinition (copy: Judged.Run) =
+        let run = Recovered.run copy
+        { run with Facts.Definition = stored.Definition }
+
+    (Mirror.copy >> withDefinition)
         {| stored with
             Diagnosis = ""
             Outcome = if Verdict.isTrouble stored.Verdict then Outcome.Other "" else Outcome.Completed

@@ -34,6 +34,7 @@ let run (stored: Judged.Run) : Judged.Run =
         let sentences = Regex(@"(?<=\.) (?!\p{Ll})").Split(said, 2)
 
         { Scheme = None
+          Definition = None
           Summary = Remark.Said(sentences.[0], remedy) :: [ for rest in sentences.[1..] -> Remark.Said(rest, "") ]
           Notes = List.map (withRemedy >> Remark.Said) stored.Notes }
 

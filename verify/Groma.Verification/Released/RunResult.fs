@@ -92,8 +92,7 @@ type RunResult =
     /// How often the third-order scheme's entropy guard acted; none for another scheme, or if steps went unseen.
     member this.GuardedSteps: int option =
         this.Checks
-        |> List.tryFind (fun check ->
-            check.Id = CheckNames.guard && Recovered.standing check.Source = Standing.Promised)
+        |> List.tryFind (fun check -> check.Id = GuardCheck.id && Recovered.standing check.Source = Standing.Promised)
         |> Option.filter (fun _ -> this.StepsChecked = this.Steps)
         |> Option.map _.Frames
 

@@ -40,8 +40,29 @@ type Check =
         Facts: CheckFacts
     }
 
+type NamedFormula = { Name: string; Formula: string }
+
+/// A user's definition of a scheme, by the keys of a scheme file.
+type DefinitionFacts =
+    {
+        Name: string
+        /// None for a function.
+        Rate: string option
+        Values: NamedFormula list
+        Theta: float option
+        Stages: string option
+        Order: float option
+        Courant: float
+        Promise: string list
+    }
+
 /// What the summary and the notes were made from. The first of the summary is the cause.
-type RunFacts = { Scheme: string option; Summary: Remark list; Notes: Remark list }
+type RunFacts =
+    { Scheme: string option
+      [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+      Definition: DefinitionFacts option
+      Summary: Remark list
+      Notes: Remark list }
 
 type Run =
     {

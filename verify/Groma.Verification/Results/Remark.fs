@@ -17,6 +17,7 @@ type internal Remark =
     // What the checks showed.
     | Passed of checks: int * waived: int * inapplicable: int * steps: int * frames: int
     | OnlyPromisesShown
+    | OnlyDefinitionShown
     | SolverWrong of breaches: Breach list
     | PromisesBroken of breaches: Breach list
     | OwnCheckFailed of breaches: Breach list
@@ -54,6 +55,9 @@ type internal Remark =
     | FramesLeftOut of written: int * frames: int * wereReplayed: bool
     | NotOfScheme of scheme: string
     | OtherWeights of claimed: string * matches: string list
+    // A definition that Groma runs.
+    | RateNotFinite
+    | MayHaveNoFixedPoint
     // An audited file.
     | OtherLayout
     | LayoutPasses of swapAxes: bool * removeRamp: bool

@@ -54,7 +54,7 @@ type RunPlots =
 
 /// The checks that reports treat apart from the others.
 module internal CheckNames =
-    let guard, finite = "guard", "finite"
+    let finite = "finite"
 
 /// The names of a run's stored curves that reports look for.
 module internal CurveNames =

@@ -36,6 +36,7 @@ let statement (remark: Remark) : string =
         $"""{Text.count checks "check"} passed over {extent}{others}."""
     | Remark.OnlyPromisesShown ->
         "With no residual, this run shows that the promises were kept, not that the model was solved."
+    | Remark.OnlyDefinitionShown -> "Its steps are those of the definition."
     | Remark.SolverWrong failed ->
         $"The solver is wrong: these failed although their hypotheses held: {firstFew failed}."
     | Remark.PromisesBroken failed -> $"The scheme breaks its promises within its hypotheses: {firstFew failed}."
@@ -101,6 +102,8 @@ let statement (remark: Remark) : string =
     | Remark.SolverBroke text
     | Remark.Said(text, _) -> text
     | Remark.Next _
+    | Remark.RateNotFinite
+    | Remark.MayHaveNoFixedPoint
     | Remark.MayBeUnstable
     | Remark.StepsSuffice _
     | Remark.StepsNeeded _
@@ -140,6 +143,10 @@ let remedy (remark: Remark) : string =
          else
              "If the frames skip steps, the file needs a dataset 'step'.")
         + " For weights of your own, use --regularisation; for a scheme of your own, --scheme other."
+    | Remark.RateNotFinite ->
+        "Make the rate finite for all densities and speeds, zero and equal ones too: add a small number to a divisor, and keep roots and logarithms from negative ones."
+    | Remark.MayHaveNoFixedPoint ->
+        "A rate that jumps with the speed may have no fixed point at all; theta = 0 and stages need none."
     | Remark.Next step -> RemedyWords.ofStep step
     | Remark.Said(_, remedy) -> remedy
     | _ -> ""

@@ -32,8 +32,6 @@ let private isOurs (id: string) (check: Check, standing: Standing) = check.Id = 
 
 let isHypothesis (id: string) : bool = id = Catalogue.courant.Id || id = KernelChecks.weights.Id
 
-let hasGuard (judge: Judge) : bool = List.exists (isOurs CheckNames.guard) judge.Terms.Checks
-
 let private isExcused (judge: Judge) (tally: Tally) =
     tally.FirstViolation.IsSome && not tally.Standing.IsWaived && not (accusesSolver judge tally)
 
@@ -61,8 +59,8 @@ let private verdictOf
     | _ when standing.IsWaived ->
         Verdict.NotApplicable, Some $"Waived. {judge.Terms.Waivers.[check.Id]}{watched stepsBefore tally}"
     | _ when doubt.IsSome && check.Id = Catalogue.residual.Id && not isViolated -> Verdict.Inconclusive, doubt
-    | Some tally when tally.Frames = 0 && isOurs CheckNames.guard (check, standing) ->
-        Verdict.NotApplicable, Some "The guard acted in no step that was seen."
+    | Some tally when tally.Frames = 0 && not standing.IsOwn && judge.Terms.Occasional.ContainsKey check.Id ->
+        Verdict.NotApplicable, judge.Terms.Occasional.TryFind check.Id
     | Some _ when
         standing.IsOwn
         && not isViolated
@@ -70,7 +68,13 @@ let private verdictOf
         && (whyNotApplicable judge check).IsNone
         ->
         Verdict.Inconclusive, Some "It could not see the frames that were left out. Store them all."
-    | Some _ when judge.Terms.HasNoResidual && needsSteps check && not isViolated && not judge.HasSeenEveryStep ->
+    | Some _ when
+        not judge.Terms.IsProven
+        && needsSteps check
+        && check.Id <> Catalogue.residual.Id
+        && not isViolated
+        && not judge.HasSeenEveryStep
+        ->
         Verdict.Inconclusive,
         Some "It needs every step, and the frames skip some. Store them all, or leave it out of the promises."
     | Some tally when tally.Frames > 0 ->

@@ -13,19 +13,22 @@ type Header =
         /// What earlier restarts of the run had to say.
         Notes: string list
         Regularisation: string
+        /// The text of a user's definition, or else empty.
+        Definition: string
     }
 
-let private version = 4
+let private version = 5
 
 let private vectors () =
     $"{Vector<float>.Count}, {Vector.IsHardwareAccelerated}, {Groma.Solver.WideLanes.IsSupported}, {Vector256.IsHardwareAccelerated}"
 
 /// Version 1 has no header and starts with a length, so later versions start with a negative number.
-let writeHeader (writer: BinaryWriter) (notes: string list) (kernel: MeshKernel) : unit =
+let writeHeader (writer: BinaryWriter) (notes: string list) (kernel: MeshKernel) (definition: string) : unit =
     writer.Write(-version)
     writer.Write(vectors ())
     Storage.writeList<string> writer writer.Write notes
     writer.Write kernel.Regularisation.Name
+    writer.Write definition
 
 let readHeader (reader: BinaryReader) : Header =
     match reader.ReadInt32() with
@@ -35,7 +38,8 @@ let readHeader (reader: BinaryReader) : Header =
         { Version = 1
           IsSameWidth = true
           Notes = []
-          Regularisation = Regularisation.fejer.Name }
+          Regularisation = Regularisation.fejer.Name
+          Definition = "" }
     | negated ->
         let isSameWidth = reader.ReadString() = vectors ()
 
@@ -44,8 +48,8 @@ let readHeader (reader: BinaryReader) : Header =
         { Version = -negated
           IsSameWidth = isSameWidth
           Notes = notes
-          Regularisation = if -negated > 3 then reader.ReadString() else Regularisation.fejer.Name }
-
+          Regularisation = if -negated > 3 then reader.ReadString() else Regularisation.fejer.Name
+          Definition = if -negated > 4 then reader.ReadString() else "" }
 
 /// Whether a checkpoint holds the tally of a check. Version 1 had no clock, and no initial-data under forcing.
 let holds (header: Header) (brief: Brief) (check: Check) : bool =

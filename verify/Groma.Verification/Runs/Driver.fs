@@ -66,12 +66,14 @@ type internal Driver
 
     let seconds () = earlierSeconds + clock.Elapsed.TotalSeconds
 
+    let definition () = defaultArg (SchemeFile.textOf source.Scheme) ""
+
     let save () =
         for path, state in Option.toList checkpoint do
             let started = clock.Elapsed.TotalSeconds
 
             Storage.writeRecord path (fun writer ->
-                Checkpoint.writeHeader writer notes source.Brief.Kernel
+                Checkpoint.writeHeader writer notes source.Brief.Kernel (definition ())
                 Storage.writeFloats writer (state.Save())
                 Storage.writeFloats writer [| iterations; maxResidual; maxCourant; seconds () |]
                 judge |> Option.iter (fun judge -> judge.Save writer)
@@ -88,6 +90,9 @@ type internal Driver
 
             if header.Regularisation <> regularisation.Name then
                 Input.refuse $"{path}: it is of the regularisation {header.Regularisation}, not of {regularisation}."
+
+            if header.Definition <> definition () then
+                Input.refuse $"{path}: it is of another definition of the scheme."
 
             notes <- header.Notes
 

@@ -39,16 +39,17 @@ module internal Judgement =
           else
               Remark.LeftHypotheses(isOfPaper, step, limit.Largest, limit.IsStrict, judge.Totals.MaxCourant)
           if not others.IsEmpty then Remark.Excused(failures others)
-          if judge.Terms.HasNoResidual && step > 0 then Remark.MayBeUnstable ]
+          if not judge.Terms.IsProven && step > 0 then Remark.MayBeUnstable ]
 
     let private diagnose (judge: Judge) (checks: Judged.Check list) (ending: Ending) =
         let having (verdict: Verdict) = checks |> List.filter (fun check -> check.Verdict = verdict)
         let failed, passed, undecided = having Verdict.Fail, having Verdict.Pass, having Verdict.Inconclusive
         let accusing = failed |> List.filter (fun check -> not check.Facts.IsExcused)
+        let isResidual (check: Judged.Check) = check.Id = Catalogue.residual.Id && not check.Facts.Standing.IsOwn
         let isWrong = accusing |> List.exists (fun check -> not check.Facts.Standing.IsOwn)
 
         match judge.Totals.LeftHypothesesAt with
-        | _ when isWrong && judge.Terms.HasNoResidual ->
+        | _ when isWrong && not judge.Terms.IsProven && not (List.exists isResidual accusing) ->
             Diagnosis.SolverWrong, [ Remark.PromisesBroken(failures accusing) ]
         | _ when isWrong -> Diagnosis.SolverWrong, [ Remark.SolverWrong(failures accusing) ]
         | _ when
@@ -69,22 +70,16 @@ module internal Judgement =
 
             Diagnosis.Sound,
             [ Remark.Passed(passed.Length, waived.Length, others.Length, judge.Totals.StepsSeen, frames)
-              if judge.Terms.HasNoResidual then Remark.OnlyPromisesShown ]
+              if not judge.Terms.IsProven then
+                  if List.exists isResidual passed then Remark.OnlyDefinitionShown else Remark.OnlyPromisesShown ]
 
-    /// What a reader should know of the scheme: which waived invariants broke, and how often a guard acted.
-    let private ofScheme (source: FrameSource) (judge: Judge option) (checks: Judged.Check list) (ending: Ending) =
+    /// Which waived invariants broke.
+    let private ofWaived (checks: Judged.Check list) =
         let isInvariant (check: Judged.Check) = check.Facts.Standing.IsWaived && check.Id <> Catalogue.courant.Id
 
-        let guarded =
-            match judge with
-            | Some judge when CheckResults.hasGuard judge -> Some judge.Totals.Guarded
-            | _ -> source.Guarded()
-
-        [ match breaches (List.filter isInvariant checks) with
-          | [] -> ()
-          | broken -> Remark.UnpromisedBroke broken
-          for count in Option.toList guarded do
-              Remark.GuardActed(count, ending.Last.Step) ]
+        match breaches (List.filter isInvariant checks) with
+        | [] -> []
+        | broken -> [ Remark.UnpromisedBroke broken ]
 
     let private ofWeights (brief: Brief) (judge: Judge option) =
         let regularisation = brief.Kernel.Regularisation
@@ -149,5 +144,5 @@ module internal Judgement =
             [ for note in ending.Notes -> Remark.Said(note, "")
               yield! source.Notes
               if breakdown.IsNone then
-                  yield! ofWeights source.Brief judge @ ofScheme source judge checks ending ]
+                  yield! ofWeights source.Brief judge @ ofWaived checks @ source.SchemeNotes() ]
           CheckResults = checks }

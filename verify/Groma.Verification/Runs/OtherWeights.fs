@@ -34,7 +34,7 @@ let watch (context: Context) (source: FrameSource) (judge: Judge option) : Recor
     let failing, last = ref None, ref None
 
     let record (before: Frame) (frame: Frame) (_: bool) =
-        if source.State.IsNone && source.Scheme.IsKnown && frame.Step > before.Step then
+        if source.State.IsNone && source.Scheme.HasResidual && frame.Step > before.Step then
             last.Value <- Some(before, frame)
 
             if residual |> Option.exists (fun tally -> tally.FirstViolation = Some frame.Step) then

@@ -56,7 +56,7 @@ let create
     let total (pick: Totals -> 'T) (otherwise: 'T) =
         judge |> Option.map (_.Totals >> pick) |> Option.defaultValue otherwise
 
-    RunRemedy.complete
+    (source.Scheme.Finish >> RunRemedy.complete)
         { Name = case.Name
           Verdict = judgement.Verdict
           Diagnosis = judgement.Diagnosis
@@ -88,10 +88,10 @@ let create
             | None -> Tolerances.ofUncheckedRun source.Brief ending.Last
           Checks = judgement.CheckResults
           Plots = drawn
-          GuardedSteps =
-            judgement.CheckResults
-            |> List.tryFind (fun check -> check.Id = CheckNames.guard && check.Facts.Standing.IsPromised)
-            |> Option.filter (fun _ -> total _.StepsSeen 0 = ending.Last.Step)
-            |> Option.map _.Frames
+          GuardedSteps = None
           Regularisation = Some source.Brief.Kernel.Regularisation.Name
-          Facts = { Scheme = Some source.Scheme.Name; Summary = judgement.Summary; Notes = judgement.Notes } }
+          Facts =
+            { Scheme = Some source.Scheme.Name
+              Definition = SchemeFile.factsOf source.Scheme
+              Summary = judgement.Summary
+              Notes = judgement.Notes } }

@@ -135,6 +135,7 @@ module internal Runner =
             match request.Solver.Engine with
             | Engine.Own method -> StepAdvice.remarks context (method, request.Solver.Scheme.Limit) prepared
             | Engine.Command _ -> offerOther request.Solver.Scheme
+            | Engine.Plain
             | Engine.Stepper _ -> fun _ -> []
 
         let explain (judgement: Judgement) =

@@ -10,7 +10,7 @@ type Concluded =
         Study: Study
         OwnRuns: Judged.Run list
         Result: Judged.Study option
-        /// Its runs by other solvers than Groma's.
+        /// Its runs by other solvers than Groma's tuned one.
         Foreign: ForeignRun list
         /// Whether it judges the order of errors, or a limit, so that what was measured against a truth counts.
         JudgesErrors: bool

@@ -32,6 +32,7 @@ module internal Plan =
             plan.Title :: plan.Recipe
             @ [ for job in jobs plan -> job.Name ]
             @ List.choose (fun (solver: Solver) -> solver.Identity) (solvers plan)
+            @ List.choose SchemeFile.textOf (solvers plan |> List.map _.Scheme)
 
         { Build = Machine.build ()
           Work = (Text.sha256 (Json.write parts)).Substring(0, 16)

@@ -8,8 +8,9 @@ let private isTrouble (one: Concluded) =
     one.OwnRuns |> List.exists (fun (run: Judged.Run) -> Verdict.isTrouble run.Verdict)
     || one.Result |> Option.exists (fun result -> Verdict.isTrouble result.Verdict)
 
-/// A run that a study made by itself, or an audit, says in its summary that it had no residual.
-let private lacksResidual (remark: Remark) = remark.IsOnlyPromisesShown || remark.IsOnlyBounds
+/// A run that a study made by itself, or an audit, says in its summary that it had no residual of a built-in scheme.
+let private lacksResidual (remark: Remark) =
+    remark.IsOnlyPromisesShown || remark.IsOnlyDefinitionShown || remark.IsOnlyBounds
 
 let private terms = [ Term.Load, "load"; Term.InternalStress, "internal stress" ]
 
@@ -34,23 +35,33 @@ let private caveatsOf (caller: Caller) (solver: string) (tests: Term list list) 
               if not (List.exists (List.contains term) tests) then
                   $"that {solver} has the {name} right, since no true solution here has any; those of {test} do" ]
 
+let private isSame (run: ForeignRun) (other: ForeignRun) =
+    (other.SolverName, other.Identity, other.Definition) = (run.SolverName, run.Identity, run.Definition)
+
+/// Steps that were certified against a definition solve the model if that does.
+let private covers (run: Judged.Run) (other: ForeignRun) =
+    let isCertified =
+        List.contains Remark.OnlyDefinitionShown run.Facts.Summary && run.Facts.Definition.Value.Rate.IsSome
+
+    other.SolverName = run.Solver || isCertified && other.Definition = run.Facts.Definition
+
 /// Adds "Not shown" to each study and plain run whose solver the studies of the report have not put to either test.
 let qualify (caller: Caller) (all: Concluded list) : Concluded list =
     let tests = testsIn all
 
-    let caveatsFor (solver: string) (isSame: ForeignRun -> bool) =
+    let caveatsFor (solver: string) (counts: ForeignRun -> bool) =
         caveatsOf
             caller
             solver
             [ for run, covered in tests do
-                  if run.SolverName = solver && isSame run then covered ]
+                  if counts run then covered ]
 
     let caveatsIn (one: Concluded) =
         [ for run in one.Foreign do
-              yield! caveatsFor run.SolverName (fun other -> other.Identity = run.Identity)
+              yield! caveatsFor run.SolverName (isSame run)
           for run in one.OwnRuns do
               if List.exists lacksResidual run.Facts.Summary then
-                  yield! caveatsFor run.Solver (fun _ -> true) ]
+                  yield! caveatsFor run.Solver (covers run) ]
         |> List.distinct
 
     let ofPlainRun (caveats: string list) (run: Judged.Run) =

@@ -3,45 +3,6 @@ module internal Groma.Verification.Promises
 
 open Groma.Solver
 
-
-/// An unknown step may take a(t) from either end. Its C comes from the stress that it started with, since a step
-/// that blows up would otherwise excuse itself.
-let private unknownStep (brief: Brief) (_: WorkerTeam) =
-    let lastChange = ref 0.0
-
-    // Without a(t), an extreme between two frames is taken to be no further off than a moved in the step before.
-    let swing (previous: Frame) (frame: Frame) =
-        let change, earlier = abs (frame.AppliedStress - previous.AppliedStress), lastChange.Value
-        lastChange.Value <- change
-
-        match brief.Clock with
-        | Some clock ->
-            Floats.largest
-                [ for k in 0..15 ->
-                      abs (
-                          clock.Applied(System.Double.Lerp(previous.Time, frame.Time, float k / 16.0))
-                          - frame.AppliedStress
-                      ) ]
-        | None -> change + earlier
-
-    { new IEquation with
-        member _.Alongside(_, _) = None
-
-        member _.Review(before, frame, now, _) =
-            before
-            |> Option.map (fun (previous, earlier) ->
-                let v, a = earlier.Measures.Stress, frame.AppliedStress
-                let outflow = max v.Outflow.Value (max (a + v.Highest) -(a + v.Lowest))
-
-                { Defect = None
-                  Courant =
-                    { now.Measures.Stress.Outflow with
-                        Value = (frame.Time - previous.Time) * float brief.N * outflow }
-                  Blend = None
-                  Swing = Some(swing previous frame) })
-
-        member _.Doubt = None }
-
 /// The catalogue's checks among the given ones take the scheme's form. A user's own stay as they are.
 let private inFormOf (scheme: Scheme) (kernel: MeshKernel) (check: Check) =
     let promise (id: string) = scheme.Promised |> List.filter (fun own -> own.Id = id)
@@ -52,8 +13,10 @@ let private inFormOf (scheme: Scheme) (kernel: MeshKernel) (check: Check) =
     | [] when check.Id = Catalogue.courant.Id -> [ SchemeChecks.courant scheme.Limit, Standing.Waived ]
     | [] -> [ check, Standing.Waived ]
     | own ->
-        let guard = if check.Id = Catalogue.residual.Id then promise CheckNames.guard else []
-        [ for one in own @ guard -> one, Standing.Promised ]
+        // Checks of the scheme's own are a part of its step, so they come with the residual.
+        let isOwn (one: Check) = Catalogue.all |> List.forall (fun listed -> listed.Id <> one.Id)
+        let further = if check.Id = Catalogue.residual.Id then List.filter isOwn scheme.Promised else []
+        [ for one in own @ further -> one, Standing.Promised ]
 
 let terms (scheme: Scheme) (kernel: MeshKernel) (checks: Check list) : Terms =
     let held = List.collect (inFormOf scheme kernel) checks
@@ -86,12 +49,21 @@ let terms (scheme: Scheme) (kernel: MeshKernel) (checks: Check list) : Terms =
       Restated = ours |> List.filter forms.ContainsKey
       Waivers = Map scheme.Waived
       Limit = scheme.Limit
-      Equation = scheme.Known |> Option.map _.Equation |> Option.defaultValue unknownStep
-      HasNoResidual = not scheme.IsKnown }
+      Equation =
+        match scheme.Known, scheme.Definition with
+        | Some known, _ -> known.Equation
+        | None, Some definition when scheme.HasResidual && List.contains Catalogue.residual.Id ours ->
+            DefinedStep.equation definition
+        | None, _ -> UnknownStep.equation
+      Occasional = defaultArg (scheme.Known |> Option.map _.Occasional) Map.empty
+      IsProven = scheme.IsKnown }
 
 /// None if the scheme's step is not known.
 let replay (scheme: Scheme) (brief: Brief) (team: WorkerTeam) (gaps: Gaps) : Replay option =
-    scheme.Known |> Option.map (fun known -> Replay(brief, lazy (known.Marcher brief team), gaps))
+    match scheme.Known, scheme.Definition with
+    | Some known, _ -> Some(Replay(brief, lazy (known.Marcher brief team), gaps))
+    | None, Some definition -> Some(Replay(brief, lazy (DefinedStep.marcher definition brief team), gaps))
+    | None, None -> None
 
 let cross (replay: Replay option) (before: Frame) (after: Frame) : Crossing =
     match replay with

@@ -12,7 +12,6 @@ type internal Stride =
         Gain: float
         /// The factor on both from solving for the stress, or infinity if nothing bounds it.
         Feedback: float
-        IsGuarded: bool
     }
 
 /// A scheme in the judge's own numerics, taking step after step.
@@ -21,6 +20,8 @@ type internal IMarcher =
     /// The step of a given length to a time, under a(t); none if it cannot be solved.
     abstract Step: time: float * dt: float * applied: (float -> float) -> Stride option
     abstract Of: species: Species -> float[]
+    /// What the scheme has to say of the steps since the start.
+    abstract Remarks: Remark list
 
 /// How far a right solver can be from a replay, so far.
 type internal Drift =
@@ -30,7 +31,6 @@ type internal Drift =
         /// The same, with all that the steps could have amplified it by. Beyond it, they cannot agree.
         Amplified: float
         Courant: float
-        Guarded: int
         Effects: Effects
     }
 
@@ -54,6 +54,7 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
     let mutable doubt: string option = None
     let mutable effects = Sensitivity.nothing
     let mutable replayed = 0
+    let remarks = ResizeArray<Remark>()
 
     let afterStep (drift: Drift) (time: float) (dt: float) (a: float) (appliedError: float) (stride: Stride) =
         let step = stride.Extremes
@@ -70,7 +71,6 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
         { Summed = drift.Summed + 2.0 * node
           Amplified = (stride.Gain * drift.Amplified + 2.0 * node) * stride.Feedback
           Courant = max drift.Courant courant
-          Guarded = drift.Guarded + (if stride.IsGuarded then 1 else 0)
           Effects =
             { Tolerance = drift.Summed + 2.0 * node
               Change = drift.Effects.Change + dt * step.Density * step.Speed
@@ -85,12 +85,7 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
 
         let scale = brief.Clock |> Option.map _.Largest |> Option.defaultValue ends
 
-        let mutable drift =
-            { Summed = 0.0
-              Amplified = 0.0
-              Courant = 0.0
-              Guarded = 0
-              Effects = Sensitivity.nothing }
+        let mutable drift = { Summed = 0.0; Amplified = 0.0; Courant = 0.0; Effects = Sensitivity.nothing }
 
         let mutable taken, isSolved, earlier = 0, true, before.AppliedStress
         scheme.Value.Start before
@@ -151,10 +146,10 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
         let decided (tolerance: float) =
             replayed <- replayed + after.Step - before.Step
             effects <- Sensitivity.larger effects drift.Effects
+            remarks.AddRange scheme.Value.Remarks
 
             { Mismatch = Some((fun species -> if species = Species.Plus then plus else minus), tolerance)
-              Courant = drift.Courant
-              Guarded = drift.Guarded }
+              Courant = drift.Courant }
 
         if distance <= drift.Summed then
             decided drift.Summed
@@ -169,7 +164,7 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
         elif areStepsEqual then
             undecided
                 drift.Courant
-                $"{missed}, which so many steps could have amplified from round-off. Store frames more often."
+                $"{missed}, which so many steps could have amplified from round-off. Store frames more often, or every step."
         else
             undecided
                 drift.Courant
@@ -180,6 +175,9 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
     member _.Effects: Effects = effects
     /// How many steps were decided by replaying them.
     member _.Steps: int = replayed
+
+    /// What the scheme had to say of each stretch of those.
+    member _.Remarks: Remark list = List.ofSeq remarks
 
     member _.Cross(before: Frame, after: Frame) : Crossing =
         let between = $"from step {before.Step} to {after.Step}"

@@ -13,9 +13,17 @@ type internal KnownStep =
         Literal: Problem -> Frame -> float -> Frame
         Probes: Case list
         OwnStiffness: float
+        /// By id, what to say of a check that applies only to some steps, if it met none.
+        Occasional: Map<string, string>
+        /// What the solver itself has to say of its steps, and the scheme's last word on a run's result.
+        OfSimulation: Simulation -> Remark list
+        Finish: Judged.Run -> Judged.Run
     }
 
-/// What a way of stepping promises. Take one from the Scheme module, or describe your own from Scheme.other.
+/// The file that a definition was read from, and what that promised.
+type internal SchemeOrigin = { File: string; FilePromises: string list; FileCourant: float }
+
+/// A way of stepping, and what it promises. Take one from the Scheme module, or define your own there or in a file.
 [<NoEquality; NoComparison>]
 type Scheme =
     internal
@@ -32,6 +40,8 @@ type Scheme =
             /// The time and the memory of a checked step, as multiples of the paper's.
             Expense: {| Time: float; Memory: float |}
             Known: KnownStep option
+            Definition: Definition option
+            Origin: SchemeOrigin option
         }
 
     /// The name in reports, and after --scheme.
@@ -49,8 +59,25 @@ type Scheme =
 
     /// The id of each other check of the catalogue, with the reason. These are watched, but decide nothing.
     member this.Waivers: (string * string) list = this.Waived
-    /// Whether Groma knows its step, so that there is a residual.
+    /// Whether it is built in: Groma has a tuned solver for it, and knows that its step solves the model.
     member this.IsKnown: bool = this.Known.IsSome
+    /// Whether each step of another solver can be certified: it is built in, or has a definition.
+    member this.HasResidual: bool = List.contains Catalogue.residual.Id this.Promises
+
+    /// Its definition's rate at a stencil, for a variant that changes it.
+    member this.RateAt(stencil: Stencil) : float =
+        match this.Definition with
+        | Some definition -> definition.Rate.At stencil
+        | None -> Input.refuse $"The scheme {this.Name} has no definition, and so no rate."
+
+    /// Whether it is a definition of a user's own.
+    member internal this.IsDefined: bool = this.Known.IsNone && this.Definition.IsSome
+
+    member internal this.Finish(run: Judged.Run) : Judged.Run =
+        match this.Known with
+        | Some known -> known.Finish run
+        | None -> run
+
     /// What makes a Simulation take its steps, if Groma knows them.
     member this.Method: StepMethod option = this.Known |> Option.map _.Method
 
@@ -66,7 +93,7 @@ type Scheme =
         this.Known |> Option.map (fun known -> Literal.solveBy known.Literal problem n endTime steps)
 
     /// Whether a guard may blend its step with another.
-    member this.HasGuard: bool = List.contains CheckNames.guard this.Promises
+    member this.HasGuard: bool = this.Method = Some StepMethod.ThirdOrder
 
     /// Whether it is the paper's, which alone is evidence for the paper's theorems.
     member this.IsOfPaper: bool = this.Method = Some StepMethod.ImexUpwind

@@ -18,18 +18,25 @@ let invariants: string list =
 
 let internal promisable: string list = invariants @ [ Scheme.ShiftId ]
 
+let private residualOfDefinition =
+    SchemeChecks.residual "Each frame follows from the one before by the scheme's definition."
+
 let private keeping (ids: string list) (scheme: Scheme) =
     let reason (id: string) = (Map scheme.Waived).TryFind id |> Option.defaultValue "It is not promised."
+    let always = [ yield! basics; if scheme.Definition.IsSome then residualOfDefinition ]
 
-    let promised, waived =
-        Catalogue.all
-        |> List.partition (fun check ->
-            List.contains check.Id ids || List.exists (fun (basic: Check) -> basic.Id = check.Id) basics)
+    let promise (check: Check) =
+        if List.contains check.Id ids && List.contains check.Id invariants then
+            Some check
+        else
+            always |> List.tryFind (fun own -> own.Id = check.Id)
 
     { scheme with
-        Promised = promised
+        Promised = List.choose promise Catalogue.all
         PromisesShift = List.contains Scheme.ShiftId ids
-        Waived = [ for check in waived -> check.Id, reason check.Id ] }
+        Waived =
+            [ for check in Catalogue.all do
+                  if (promise check).IsNone then check.Id, reason check.Id ] }
 
 /// A scheme that Groma does not know. It promises monotonicity, the 2L bound and the entropy bound, for C ≤ 1/2.
 let other: Scheme =
@@ -43,7 +50,9 @@ let other: Scheme =
           Catalogue.courant.Id, "Beyond its Courant limit, a broken promise does not accuse the scheme." ]
       PromisesShift = false
       Expense = {| Time = 3.0; Memory = 1.0 |}
-      Known = None }
+      Known = None
+      Definition = None
+      Origin = None }
     |> keeping [ PointwiseChecks.monotonicity.Id; PointwiseChecks.oscillation.Id; IntegralChecks.entropy.Id ]
 
 /// Those that --scheme names.
@@ -54,7 +63,7 @@ let internal tryKnown (name: string) : Scheme option =
 
 let private own (what: string) (scheme: Scheme) =
     if scheme.IsKnown then
-        Input.refuse $"The scheme {scheme.Name} has {what} already; only the scheme 'other' can be given any."
+        Input.refuse $"The scheme {scheme.Name} has {what} already; only a scheme of your own can be given any."
 
     scheme
 
@@ -105,3 +114,52 @@ let demanding (ids: string list) (scheme: Scheme) : Check list =
               { check with Source = "user-defined"; Fold = fun memory seen -> check.Fold memory seen }
           else
               check ]
+
+/// A scheme of your own with this definition. One that is built in only lends its name, so the promises are those of other.
+let private defined (definition: Definition) (scheme: Scheme) =
+    let own = if scheme.IsKnown then { other with Title = $"{scheme.Name}, changed" } else scheme
+
+    { own with
+        Definition = Some definition
+        Origin = None
+        // Another solver need not get through steps so stiff that the plain iteration diverges.
+        StiffnessLimit = if own.IsDefined then own.StiffnessLimit else imexUpwind.StiffnessLimit }
+    |> keeping own.Promises
+
+let private definitionOf (scheme: Scheme) =
+    match scheme.Definition with
+    | Some definition -> definition
+    | None -> Input.refuse $"The scheme {scheme.Name} has no rate yet. Start from Scheme.ofFormula or Scheme.ofRate."
+
+let internal ofDefinition (name: string) (definition: Definition) : Scheme = defined definition (named name other)
+
+/// Defines a scheme by its name and its rate, a formula as in a scheme file. It has θ = 1, and the promises of other.
+let ofFormula (name: string) (rate: string) : Scheme =
+    ofDefinition name { Rate = Rate.Formula(Lazy<_>(RateFormula([], rate))); Time = TimeRule.Theta 1.0 }
+
+/// The same with a function, which may be called from several threads.
+let ofRate (name: string) (rate: Stencil -> float) : Scheme =
+    ofDefinition name { Rate = Rate.Function rate; Time = TimeRule.Theta 1.0 }
+
+/// A definition with another rate. Like the next two, it makes a scheme of your own from a built-in one.
+let withRate (rate: Stencil -> float) (scheme: Scheme) : Scheme =
+    defined { definitionOf scheme with Rate = Rate.Function rate } scheme
+
+/// A definition whose speed takes the share θ from the new time: 1 is the paper's, 1/2 Crank-Nicolson, and 0 explicit.
+let withTheta (theta: float) (scheme: Scheme) : Scheme =
+    if not (0.0 <= theta && theta <= 1.0) then
+        Input.refuse $"θ must be from 0 to 1, but is {Text.exact theta}."
+
+    defined { definitionOf scheme with Time = TimeRule.Theta theta } scheme
+
+/// A definition that takes explicit stages.
+let withStages (stages: Stages) (scheme: Scheme) : Scheme =
+    defined { definitionOf scheme with Time = TimeRule.Staged stages } scheme
+
+/// A definition as it is judged when Groma takes its steps.
+let internal runByGroma (scheme: Scheme) : Scheme =
+    { scheme with
+        Promised = scheme.Promised |> List.filter (fun check -> check.Id <> Catalogue.residual.Id)
+        Waived =
+            (Catalogue.residual.Id, "Groma ran the definition itself, so its residual would show nothing.")
+            :: scheme.Waived }

@@ -58,8 +58,8 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
             // θ is read at one node, whose error thus reaches all others.
             let defect, isBlend = against frame (fun species -> guard.Blend(share, species)) (2.0 * atNode)
             let unread = min 1.0 (atNode / guard.Reach)
-            let blend: Blend = { Share = share; Least = chord.Least - unread; Most = chord.Most + unread }
-            if isBlend then Some(defect, blend, chord) else None)
+            let claims = GuardCheck.claims share (chord.Least - unread) (chord.Most + unread)
+            if isBlend then Some(defect, claims, chord) else None)
 
     let review (previous: Frame, earlier: Reading) (frame: Frame) (now: Reading) =
         let dt = frame.Time - previous.Time
@@ -73,7 +73,7 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
         let courant (chord: Chord option) =
             { now.Measures.Stress.Outflow with Value = dt * float n * outflow found chord }
 
-        let plain = { Defect = Some defect; Courant = courant None; Blend = None; Swing = None }
+        let plain = { Defect = Some defect; Courant = courant None; OwnClaims = []; Swing = None }
 
         match
             if isStages || not isFinite || brief.Forcing.IsSome then
@@ -81,8 +81,8 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
             else
                 asBlend (previous, earlier) frame now tolerance
         with
-        | Some(defect, blend, chord) ->
-            { Defect = Some defect; Courant = courant (Some chord); Blend = Some blend; Swing = None }
+        | Some(defect, claims, chord) ->
+            { Defect = Some defect; Courant = courant (Some chord); OwnClaims = claims; Swing = None }
         | None when isFinite && not isStages && brief.Clock.IsNone ->
             doubt.Value <-
                 Some
@@ -114,6 +114,7 @@ type private Marcher(brief: Brief, team: WorkerTeam) =
         frame, stress, measurer.Measure(frame, stress, [])
 
     let mutable present = None
+    let mutable guarded, taken = 0, 0
 
     let step (before: Frame, stress: float[], earlier: Measures) (time: float) (applied: float -> float) =
         let dt, a = time - before.Time, applied time
@@ -140,6 +141,8 @@ type private Marcher(brief: Brief, team: WorkerTeam) =
         // Within round-off of the threshold, a right solver may or may not have acted.
         let unsure (chord: Chord) = ((if excess <= ofEntropy then 1.0 else chord.Most) - chord.Least) * guard.Reach
         present <- Some reached
+        taken <- taken + 1
+        if excess > ofEntropy then guarded <- guarded + 1
 
         Some
             { Extremes =
@@ -154,12 +157,16 @@ type private Marcher(brief: Brief, team: WorkerTeam) =
                 + (chord |> Option.fold (fun _ -> unsure) 0.0)
               Gain = (1.0 + gain * (3.0 + gain * gain) / 2.0) / 3.0
               // Nothing bounds how θ answers an error in ρ.
-              Feedback = if excess > ofEntropy then infinity else 1.0
-              IsGuarded = excess > ofEntropy }
+              Feedback = if excess > ofEntropy then infinity else 1.0 }
         |> Option.filter (fun _ -> isClear || chord.IsSome)
 
     interface IMarcher with
-        member _.Start frame = present <- Some(observe frame)
+        member _.Start frame =
+            present <- Some(observe frame)
+            guarded <- 0
+            taken <- 0
+
+        member _.Remarks = [ Remark.GuardActed(guarded, taken) ]
         member _.Step(time, _, applied) = step present.Value time applied
 
         member _.Of species =

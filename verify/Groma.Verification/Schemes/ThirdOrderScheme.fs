@@ -41,6 +41,15 @@ let private probes: Case list =
           End = 16.0
           Steps = Steps.Count 16 } ]
 
+/// The stages, without the guard.
+let private definition: Definition =
+    let faces =
+        [ "right", "min(max((5*ahead + 2*behind - ahead2)/6, 0), 2*max(ahead, 0))"
+          "left", "min(max((5*behind + 2*ahead - behind2)/6, 0), 2*max(behind, 0))" ]
+
+    { Rate = Rate.Formula(lazy RateFormula(faces, "max(speed, 0)*right + min(speed, 0)*left"))
+      Time = TimeRule.Staged Stages.ssp3 }
+
 let scheme: Scheme =
     let notMonotone = "Its clamp keeps d ≥ 0, but a stage is no convex combination of neighbours."
     let rowMeans = "A row's reconstructed densities need not have the mean L."
@@ -54,7 +63,7 @@ let scheme: Scheme =
           SchemeChecks.courant half
           SchemeChecks.residual
               "Each frame is the three stages from the one before, or their blend with the paper's step."
-          SchemeChecks.guard
+          GuardCheck.check
           PointwiseChecks.monotonicity
           PointwiseChecks.oscillation
           PointwiseChecks.oscillationSharp
@@ -73,6 +82,8 @@ let scheme: Scheme =
       PromisesShift = false
       // Its stages and the paper's step are held by the solver, and again by the judge.
       Expense = {| Time = 3.0; Memory = 2.0 |}
+      Definition = Some definition
+      Origin = None
       Known =
         Some
             { Method = StepMethod.ThirdOrder
@@ -80,4 +91,7 @@ let scheme: Scheme =
               Marcher = ThirdOrder.marcher
               Literal = Literal.stages
               Probes = probes
-              OwnStiffness = 1.0 } }
+              OwnStiffness = 1.0
+              Occasional = Map [ GuardCheck.id, GuardCheck.whenIdle ]
+              OfSimulation = GuardCheck.ofSimulation
+              Finish = GuardCheck.counted } }

@@ -117,7 +117,7 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
 
                 { Defect = Some(defect previous frame stress, now.Tolerances.Node)
                   Courant = { outflow with Value = (frame.Time - previous.Time) * float n * outflow.Value }
-                  Blend = None
+                  OwnClaims = []
                   Swing = None })
 
         member _.Doubt = None }
@@ -132,10 +132,10 @@ let marcher (brief: Brief) (team: WorkerTeam) : IMarcher =
         { Extremes = step
           Slack = 0.0
           Gain = max 1.0 (2.0 * dt * float brief.N * step.Outflow - 1.0)
-          Feedback = if feedback < 1.0 then 1.0 / (1.0 - feedback) else infinity
-          IsGuarded = false }
+          Feedback = if feedback < 1.0 then 1.0 / (1.0 - feedback) else infinity }
 
     { new IMarcher with
         member _.Start frame = scheme.Start frame
         member _.Step(time, dt, applied) = scheme.Step(applied time, dt) |> Option.map (stride dt)
-        member _.Of species = scheme.Of species }
+        member _.Of species = scheme.Of species
+        member _.Remarks = [] }

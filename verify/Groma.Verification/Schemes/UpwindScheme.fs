@@ -35,6 +35,10 @@ let probes: Case list =
           End = 6.0
           Steps = Steps.Count 40 } ]
 
+let private definition: Definition =
+    { Rate = Rate.Formula(lazy RateFormula([], "max(speed, 0)*ahead + min(speed, 0)*behind"))
+      Time = TimeRule.Theta 1.0 }
+
 let scheme: Scheme =
     { Title = "imex-upwind"
       Rate = Some 1.0
@@ -45,6 +49,8 @@ let scheme: Scheme =
       Waived = []
       PromisesShift = false
       Expense = {| Time = 1.0; Memory = 1.0 |}
+      Definition = Some definition
+      Origin = None
       Known =
         Some
             { Method = StepMethod.ImexUpwind
@@ -53,4 +59,7 @@ let scheme: Scheme =
               Literal = Literal.step
               Probes = probes
               // Groma's own damps its fixed point.
-              OwnStiffness = 8.0 } }
+              OwnStiffness = 8.0
+              Occasional = Map.empty
+              OfSimulation = fun _ -> []
+              Finish = id } }

@@ -5,7 +5,7 @@ open System
 open System.Threading
 open Groma.Solver
 
-/// A command is told its steps in advance. These keep C at or below 0.9 of the limit, and 1/2, while |v| ≤ 2L max s.
+/// A command is told its steps in advance, and so is the plain stepper. These keep C at or below 0.9 of the limit, and 1/2, while |v| ≤ 2L max s.
 let withEqualSteps (solver: Solver) (case: Case) : Case =
     if case.Steps = Steps.Auto then
         let outline, scheme = solver.Outline case, solver.Scheme
@@ -75,7 +75,7 @@ let private ofReply
                 Notes = [ Remark.FramesLeftOut(answer.Steps.Length, steps + 1, false) ] }
         else
             { FrameSource.crossing (Promises.replay solver.Scheme brief WorkerTeam.Solo gaps) source with
-                Notes = [ Remark.FramesLeftOut(answer.Steps.Length, steps + 1, solver.Scheme.IsKnown) ] }
+                Notes = [ Remark.FramesLeftOut(answer.Steps.Length, steps + 1, solver.Scheme.HasResidual) ] }
 
     let source =
         match reply with

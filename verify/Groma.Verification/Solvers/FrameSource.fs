@@ -45,8 +45,8 @@ type internal FrameSource =
         Breakdown: unit -> Breakdown option
         /// What to add about a run that did not reach its end.
         LastWords: unit -> Remark list
-        /// By the solver's own count, the steps in which its guard acted.
-        Guarded: unit -> int option
+        /// What the scheme has to say of the steps so far.
+        SchemeNotes: unit -> Remark list
         /// Threads for the judge, which are the solver's own if it has any.
         Team: WorkerTeam
         Close: unit -> unit
@@ -109,7 +109,7 @@ module internal FrameSource =
           Notes = []
           Breakdown = fun () -> None
           LastWords = fun () -> []
-          Guarded = fun () -> None
+          SchemeNotes = fun () -> []
           Team = WorkerTeam.Solo
           Close = ignore }
 
@@ -117,6 +117,7 @@ module internal FrameSource =
     let crossing (replay: Replay option) (source: FrameSource) : FrameSource =
         { source with
             Brief = { source.Brief with Cross = Some(Promises.cross replay) }
+            SchemeNotes = fun () -> List.collect (fun (one: Replay) -> one.Remarks) (Option.toList replay)
             Doubt =
                 fun effects ->
                     match replay with

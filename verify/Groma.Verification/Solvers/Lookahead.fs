@@ -13,7 +13,7 @@ type private Made =
         Stress: Witnessed option
         Report: StepReport
         IsFinished: bool
-        Guarded: int option
+        SchemeNotes: Remark list
         Error: ExceptionDispatchInfo option
     }
 
@@ -51,7 +51,7 @@ type private Ring(source: FrameSource) =
               Stress = witnessed
               Report = report
               IsFinished = isLast
-              Guarded = source.Guarded()
+              SchemeNotes = source.SchemeNotes()
               Error = None }
 
     let produce () =
@@ -125,7 +125,7 @@ module internal Lookahead =
     /// A user's own functions would be called by both threads at once, which they need not be fit for.
     let suits (threads: int) (solver: Solver) (case: Case) : bool =
         let isSmall = WorkerTeam.SizeFor(case.N, threads) = 1
-        let isPlain = solver.IsBuiltIn && solver.FixedThreads.IsNone && solver.RestartEvery.IsNone
+        let isPlain = solver.Engine.IsOwn && solver.FixedThreads.IsNone && solver.RestartEvery.IsNone
         threads > 1 && isSmall && isPlain && case.Stress.IsFormula && case.Forcing.IsNone
 
     /// The same frames, bit for bit, of a source on one thread.
@@ -143,7 +143,7 @@ module internal Lookahead =
             IsFinished = fun () -> ring.Current.IsFinished
             Advance = ring.Advance
             Witnessed = Some(fun witness room -> ring.Witness(witness, room))
-            Guarded = fun () -> ring.Current.Guarded
+            SchemeNotes = fun () -> ring.Current.SchemeNotes
             State =
                 source.State
                 |> Option.map (fun state -> { state with Settle = ring.Settle; Restore = restoring state })

@@ -10,6 +10,8 @@ type internal Answered = { Batch: Batch; Index: int; Prepared: Prepared }
 [<RequireQualifiedAccess; NoEquality; NoComparison>]
 type internal Engine =
     | Own of StepMethod
+    /// The plain stepper, on the definition of the solver's scheme.
+    | Plain
     | Stepper of Implementation
     | Command of SolverCommand * answered: (Case -> Answered option)
 
@@ -32,7 +34,8 @@ type Solver =
     /// The name in reports, with the scheme and the regularisation unless they are the paper's.
     member this.Name: string =
         match this.Engine with
-        | Engine.Own _ -> "Groma"
+        | Engine.Own _
+        | Engine.Plain -> "Groma"
         | Engine.Stepper implementation -> implementation.Name
         | Engine.Command(command, _) -> command.Name
         |> fun name -> this.Claimed.Label(name, this.Weights)
@@ -47,46 +50,53 @@ type Solver =
     member this.IsOfPaper: bool = this.Claimed.IsOfPaper && this.Weights = Regularisation.fejer
 
     /// Whether it is Groma's own.
-    member this.IsBuiltIn: bool = this.Engine.IsOwn
+    member this.IsBuiltIn: bool = this.Engine.IsOwn || this.Engine.IsPlain
 
     /// Whether it is a program of its own.
     member this.IsCommand: bool = this.Engine.IsCommand
 
-    /// The options that make `groma run` use it; none for a stepper or a function as weights, which only a script can name.
+    /// The options that make `groma run` use it; none for a stepper, a function as weights or a definition in no file, which only a script can name.
     member this.Options: string list option =
         let scheme, standard = this.Claimed, Scheme.other
+
+        let name, promises, courant =
+            match scheme.Origin with
+            | Some origin -> origin.File, origin.FilePromises, origin.FileCourant
+            | None -> standard.Name, standard.Promises, standard.CourantLimit
 
         let ofScheme =
             [ if scheme.IsKnown then
                   if not scheme.IsOfPaper then yield! [ "--scheme"; scheme.Name ]
               else
-                  yield! [ "--scheme"; standard.Name ]
+                  yield! [ "--scheme"; name ]
 
-                  if scheme.Promises <> standard.Promises then
+                  if scheme.Promises <> promises then
                       let kept = Scheme.promisable |> List.filter (fun id -> List.contains id scheme.Promises)
                       yield! [ "--promise"; (if kept.IsEmpty then "none" else String.Join(',', kept)) ]
 
-                  if scheme.CourantLimit <> standard.CourantLimit then
+                  if scheme.CourantLimit <> courant then
                       yield! [ "--courant"; Text.exact scheme.CourantLimit ]
               if this.Weights <> Regularisation.fejer then
                   yield! [ "--regularisation"; this.Weights.Name ] ]
 
         match this.Engine with
         | _ when not (Regularisation.isWritable this.Weights) -> None
-        | Engine.Own _ -> Some ofScheme
+        | _ when scheme.IsDefined && scheme.Origin.IsNone -> None
+        | Engine.Own _
+        | Engine.Plain -> Some ofScheme
         | Engine.Stepper _ -> None
         | Engine.Command _ when this.HasUnequalSteps -> None
         | Engine.Command(command, _) ->
             Some
                 [ yield! "--solver" :: command.Text :: ofScheme
-                  if scheme.IsKnown && this.Tolerance <> Precision.fixedPoint then
+                  if scheme.HasResidual && this.Tolerance <> Precision.fixedPoint then
                       yield! [ "--tolerance"; Text.exact this.Tolerance ]
                   for seconds in Option.toList command.Patience do
                       yield! [ "--timeout"; Text.exact seconds ] ]
 
     /// With no residual, nothing would notice a tolerance wide enough to excuse anything; so then none can be declared.
     member internal this.Precision(l: float) : Precision =
-        Precision.declared l (if this.Claimed.IsKnown then this.Tolerance else Precision.fixedPoint)
+        Precision.declared l (if this.Claimed.HasResidual then this.Tolerance else Precision.fixedPoint)
 
     /// A case under its regularisation, in steps for its scheme. The longest of unequal steps is 1.5 times their mean.
     member internal this.Outline(case: Case) : Outline =
@@ -122,10 +132,15 @@ module Solver =
           RestartEvery = None
           HasUnequalSteps = false }
 
-    /// Holds a solver to a scheme. Groma's own also takes the steps of any scheme that it knows.
+    /// Holds a solver to a scheme. Groma's own also takes the steps of any scheme that is built in, or has a definition.
     let following (scheme: Scheme) (solver: Solver) : Solver =
         match solver.Engine, scheme.Known with
-        | Engine.Own _, Some known -> { solver with Engine = Engine.Own known.Method; Claimed = scheme }
+        | (Engine.Own _ | Engine.Plain), Some known ->
+            { solver with Engine = Engine.Own known.Method; Claimed = scheme }
+        | (Engine.Own _ | Engine.Plain), None when scheme.IsDefined ->
+            { solver with Engine = Engine.Plain; Claimed = scheme }
+        | Engine.Plain, None ->
+            Input.refuse $"{solver.Name} runs its definition, but the scheme {scheme.Name} has none."
         | _ -> { solver with Claimed = scheme }
 
     /// Gives a solver other weights than Fejér's, and holds it to them. A command finds their symbol in IN, and a
@@ -148,7 +163,7 @@ module Solver =
 
 
     /// Declares how closely another solver solves its fixed point: in the stress, times max(1, L). The default is 1e-12,
-    /// which a scheme that Groma does not know is always held to.
+    /// which a scheme with no residual is always held to.
     let withTolerance (tolerance: float) (solver: Solver) : Solver =
 
         if solver.IsBuiltIn then

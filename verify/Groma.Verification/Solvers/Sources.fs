@@ -34,7 +34,11 @@ let private ofSimulation
       Notes = []
       Breakdown = fun () -> None
       LastWords = fun () -> []
-      Guarded = fun () -> if solver.Scheme.HasGuard then Some simulation.GuardedSteps else None
+      SchemeNotes =
+        fun () ->
+            match solver.Scheme.Known with
+            | Some known -> known.OfSimulation simulation
+            | None -> []
       Team = simulation.Team
       Close = simulation.Dispose }
 
@@ -66,6 +70,7 @@ let outline (solver: Solver) (case: Case) : Outline =
     match solver.Engine with
     | Engine.Stepper _ when case.Steps = Steps.Auto ->
         Input.refuseKey "time.steps" "another solver needs a number of steps, \"guaranteed\" or \"theorem\"."
+    | Engine.Plain
     | Engine.Command _ -> CommandSource.withEqualSteps solver case
     | _ -> case
     |> solver.Outline
@@ -99,6 +104,7 @@ let create
             (SolverOptions(Threads = defaultArg solver.FixedThreads threads, Method = method))
             prepared
             handed
+    | Engine.Plain -> PlainSource.create (defaultArg solver.FixedThreads threads) solver prepared handed
     | Engine.Stepper implementation -> ofStepper solver implementation prepared handed
     | Engine.Command(command, answered) ->
         CommandSource.create solver (command, answered prepared.Case) (prepared, handed) (cancellation, progress)

@@ -26,14 +26,17 @@ let solve
 
         Matrix.init p p (fun k i -> kernel.[Floats.wrap p (i - k)])
 
-    let convolve, differentiate = filter (fun k -> if k = 0 then 0.0 else weight k / 4.0), Spectral.derivative p
+    let convolve, differentiate =
+        filter (fun k -> weight k * GromaBalogh.kernelCoefficient k k), Spectral.derivative p
+
     let apply (matrix: Matrix) (values: float[]) = Matrix.toRows (Matrix.multiply (Matrix.ofRows p values) matrix)
 
     let rate (t: float) (state: float[]) =
         let stress, applied = apply convolve (Array.splitAt p state ||> Floats.subtract), outline.Applied.Invoke t
 
         apply differentiate state
-        |> Array.mapi (fun k slope -> (if k < p then -1.0 else 1.0) * (applied + stress.[k % p]) * (slope + case.L))
+        |> Array.mapi (fun k slope ->
+            GromaBalogh.rate (if k < p then Species.Plus else Species.Minus) case.L (applied + stress.[k % p]) slope)
 
     let onPlane (state: float[]) (offset: int) = Floats.onNodes p (fun i j -> state.[offset + (i + j) % p])
 

@@ -8,13 +8,15 @@ type internal Term =
     | Load
     | InternalStress
 
-/// A run by a solver that is not Groma's own, and what could have shown that it solves the model.
+/// A run that is not of Groma's tuned solver, and what could have shown that it solves the model.
 type internal ForeignRun =
     {
         SolverName: string
         /// What tells two commands of one name apart.
         Identity: string option
+        /// Of a built-in scheme. That of a definition shows only that the steps are the definition's.
         HasResidual: bool
+        Definition: Judged.DefinitionFacts option
         /// The terms of the model that act in it, if it was measured against a truth.
         AgainstTruth: Term list option
     }

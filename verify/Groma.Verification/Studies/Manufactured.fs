@@ -84,15 +84,15 @@ let private sources
             let terms, rows = atTime t, Array.map (FourierSeries.row x2)
             applied.Invoke t, { Rates = rows terms.Rates; Slopes = rows terms.Slopes; Stress = rows terms.Stress })
 
-    let source (species: Species) (sign: float) =
+    let source (species: Species) =
         Func<float, float, float, float>(fun t x1 x2 ->
             let (a, row), wave = onRow (struct (t, x2)), FourierSeries.wave x1
             let stress = FourierSeries.onRow wave row.Stress.[0] + FourierSeries.onRow wave row.Stress.[1]
 
             FourierSeries.onRow wave row.Rates.[int species]
-            + sign * (a + stress) * (FourierSeries.onRow wave row.Slopes.[int species] + case.L))
+            - GromaBalogh.rate species case.L (a + stress) (FourierSeries.onRow wave row.Slopes.[int species]))
 
-    source Species.Plus 1.0, source Species.Minus -1.0
+    source Species.Plus, source Species.Minus
 
 /// The case with the data and the forcing under which two functions of t, x1 and x2 are its solution, the nonlocal
 /// stress included. Their densities must start nonnegative. Apply it after any change to L, M or the stress. The forcing

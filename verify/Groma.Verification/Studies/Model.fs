@@ -5,7 +5,7 @@ module Groma.Verification.Model
 open Groma.Solver
 
 /// The Fourier coefficient p1² p2² / |p|⁴ of the kernel with no regularisation.
-let kernelCoefficient (p1: int) (p2: int) : float = Taper.kernelCoefficient p1 p2
+let kernelCoefficient (p1: int) (p2: int) : float = GromaBalogh.kernelCoefficient p1 p2
 
 /// The Fejér weight max(0, 1 − |p|/M).
 let weight (m: int) (p: int) : float = Taper.weight Regularisation.fejer m p

@@ -92,15 +92,15 @@ let solve (operator: StressOperator) (resolution: Resolution) (times: float[]) (
 
         for j in 0 .. p - 1 do
             for i in 0 .. p - 1 do
-                let node, velocity = j * p + i, applied + v.[j * p + i]
-                result.[node] <- -velocity * (slopes.[j, i] + case.L)
-                result.[size + node] <- velocity * (slopes.[p + j, i] + case.L)
+                let node, stress = j * p + i, applied + v.[j * p + i]
+                result.[node] <- GromaBalogh.rate Species.Plus case.L stress slopes.[j, i]
+                result.[size + node] <- GromaBalogh.rate Species.Minus case.L stress slopes.[p + j, i]
 
         match case.Forcing with
         | None -> result
         | Some forcing ->
             let sources =
-                [ for f in [ forcing.Plus; forcing.Minus ] -> Floats.onMesh p (fun x1 x2 -> f.Invoke(t, x1, x2)) ]
+                [ for species in [ Species.Plus; Species.Minus ] -> GromaBalogh.forcingOnMesh forcing species p t ]
 
             Array.map2 (+) result (Array.concat sources)
 

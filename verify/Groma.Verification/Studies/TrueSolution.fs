@@ -79,6 +79,10 @@ let private onMeshes (solver: Solver) (meshes: int list) (case: Case) =
     let steps = unit * ceil (max given (longest * safe) / unit)
     Levels.refine Parameter.N meshes { coarsest with Steps = Steps.Count(int (min 1e9 steps)) }
 
+/// These problems may lie outside a scheme's hypotheses. But the steps of another solver must be its definition's anywhere.
+let private checksFor (solver: Solver) =
+    [ SchemeChecks.finite; if solver.Scheme.IsDefined && not solver.IsBuiltIn then Catalogue.residual ]
+
 let private limitClaim (problem: string) (found: Limit.Extrapolation) =
     Limit.claim problem (max found.Scales.Change found.Scales.Shape, "the solution's change or shape") [] found
 
@@ -95,7 +99,7 @@ let onProblem (truth: Truth) (meshes: int list) (case: Case) : (Solver -> Work<E
 
     fun solver ->
         onMeshes solver meshes case
-        |> Work.each (Work.runChecked [ SchemeChecks.finite ] solver probe)
+        |> Work.each (Work.runChecked (checksFor solver) solver probe)
         |> Work.map (fun levels ->
             Evidence.all
                 [ limitClaim "this problem" (Limit.extrapolate levels)
@@ -144,7 +148,7 @@ let onCase (solver: Solver) (case: Case) : Work<Evidence> =
     | Ok(cases, probe) ->
         cases
         |> Levels.map (fun one -> { one with Name = $"The given case, {one.Name}" })
-        |> Work.each (Work.runChecked [ SchemeChecks.finite ] solver probe)
+        |> Work.each (Work.runChecked (checksFor solver) solver probe)
         |> Work.map (fun levels ->
             let found = Limit.extrapolate levels
             let size = max found.Scales.Shape levels.RoundOff

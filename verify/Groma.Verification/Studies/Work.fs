@@ -116,14 +116,16 @@ module Work =
                     Runs = [ result ]
                     Values = stored
                     Foreign =
-                        [ if not request.Solver.IsBuiltIn then
+                        [ if not request.Solver.Engine.IsOwn then
                               { SolverName = request.Solver.Name
                                 Identity = request.Solver.Identity
+                                Definition = result.Facts.Definition
                                 HasResidual =
-                                  result.Checks
-                                  |> List.exists (fun check -> isResidual check && not check.Verdict.IsNotApplicable)
-                                AgainstTruth =
-                                  if mounted.HasTruth then Some(activeTerms request.Solver outline) else None } ] })
+                                  request.Solver.Scheme.IsKnown
+                                  && result.Checks
+                                     |> List.exists (fun check ->
+                                         isResidual check && not check.Verdict.IsNotApplicable)
+                                AgainstTruth = if mounted.HasTruth then Some(activeTerms request.Solver outline) else None } ] })
 
         Work([ job ], fun outputs -> mounted.Read outputs.Head.Runs.Head outputs.Head.Values)
 

@@ -158,13 +158,7 @@ module internal Trajectory =
           Applied = applied
           Steps = numbers
           HasUnequalSteps = isFlagged TrajectoryWriter.UnequalSteps
-          Scheme =
-            (if isFlagged Recovered.schemeFlag then
-                 Some Recovered.flaggedScheme
-             else
-                 Hdf5.text file TrajectoryWriter.Scheme)
-            |> Option.bind (fun name -> Scheme.tryKnown (name.Trim().ToLowerInvariant()))
-            |> Option.defaultValue Scheme.imexUpwind
+          Scheme = TrajectorySettings.scheme path file
           Regularisation = lazy (lock file (fun () -> TrajectorySettings.regularisation path file))
           InitialStrain =
             lazy (Hdf5.attribute path file TrajectoryWriter.InitialStrain |> Option.fold (fun _ -> fst) 0.0)

@@ -36,6 +36,21 @@ let number (path: string) (file: NativeFile) (name: string) : float * float =
 let isFlagged (path: string) (file: NativeFile) (name: string) : bool =
     tryFind path file name |> Option.exists (fun (flag, _) -> flag <> 0.0)
 
+/// The scheme that the writer claims: a definition, a built-in one by its name, or else the paper's.
+let scheme (path: string) (file: NativeFile) : Scheme =
+    let name =
+        if isFlagged path file Recovered.schemeFlag then
+            Some Recovered.flaggedScheme
+        else
+            Hdf5.text file TrajectoryWriter.Scheme
+
+    match Hdf5.text file TrajectoryWriter.Definition with
+    | Some text -> SchemeFile.parse $"{path}, {TrajectoryWriter.Definition}" text
+    | None ->
+        name
+        |> Option.bind (fun given -> Scheme.tryKnown (given.Trim().ToLowerInvariant()))
+        |> Option.defaultValue Scheme.imexUpwind
+
 /// From a text in either spelling.
 let regularisation (path: string) (file: NativeFile) : Groma.Solver.Regularisation =
     let refuse (cause: string) = BadFile.refuse path $"{cause} Name the weights with --regularisation."

@@ -65,6 +65,9 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
     /// The attribute that tells an audit which of the known schemes to expect.
     static member Scheme: string = "scheme"
 
+    /// The attribute that holds a user's definition, as the text of a scheme file.
+    static member Definition: string = "scheme_definition"
+
     /// The attribute that holds the name or the formula of the weights.
     static member Regularisation: string = "regularisation"
 
@@ -143,6 +146,10 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
 
         file.Attributes.[TrajectoryWriter.Scheme] <- scheme.Name
         file.Attributes.[TrajectoryWriter.Regularisation] <- prepared.Kernel.Regularisation.Name
+
+        match SchemeFile.textOf scheme with
+        | Some text -> file.Attributes.[TrajectoryWriter.Definition] <- text
+        | None -> ()
 
         if scheme.Name = Recovered.flaggedScheme then
             file.Attributes.[Recovered.schemeFlag] <- 1

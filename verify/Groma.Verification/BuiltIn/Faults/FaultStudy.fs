@@ -64,7 +64,7 @@ let matrix
 
 /// The matrix of the paper's scheme.
 let create (checks: Check list) (faults: Fault list) : Study =
-    let plain = Solver.ofImplementation (Variant.implementation "the same code with no fault" Variant.right)
+    let plain = Solver.ofImplementation (PlainSolver.implementation "the same code with no fault" PlainSolver.paper)
     let controls = [ for case in probes -> plain, case ] @ [ for case in timetables -> Solver.builtIn, case ]
-    let casesOf (fault: Fault) = if fault.Variant.IsSome then probes else probes @ timetables
+    let casesOf (fault: Fault) = if fault.Plain.IsSome then probes else probes @ timetables
     matrix "Wrong solvers" checks controls casesOf faults

@@ -9,28 +9,28 @@ type internal Fault =
         Name: string
         Description: string
         /// The paper's step, if the mistake lies there.
-        Variant: Variant option
+        Plain: PlainSolver option
         Solver: Solver
     }
 
 module internal Faults =
-    let private right = Variant.right
+    let private right = PlainSolver.paper
 
-    let private fault (name: string) (description: string) (variant: Variant) =
+    let private fault (name: string) (description: string) (plain: PlainSolver) =
         { Name = name
           Description = description
-          Variant = Some variant
-          Solver = Solver.ofImplementation (Variant.implementation name variant) }
+          Plain = Some plain
+          Solver = Solver.ofImplementation (PlainSolver.implementation name plain) }
 
     /// Groma's own solver, which takes right steps for another problem than the one that it was given.
     let private misreading (name: string) (description: string) (misread: Case -> Case) =
         { Name = name
           Description = description
-          Variant = None
+          Plain = None
           Solver = Solver.misreading misread Solver.builtIn }
 
     let private scaled (factor: int -> float) =
-        { right with Symbol = Variant.changed (fun n s m1 m2 -> factor n * s m1 m2) }
+        right |> PlainSolver.changingSymbol (fun n s m1 m2 -> factor n * s m1 m2)
 
     let private withCoefficient (coefficient: int -> int -> int -> float) =
         { right with Symbol = fun _ n m -> Model.fold n (coefficient m) }
@@ -45,44 +45,51 @@ module internal Faults =
     let private transposeInPlace (n: int) (rho: float[]) =
         (Floats.onNodes n (fun i j -> rho.[i * n + j])).CopyTo(rho, 0)
 
+    let private rated (rate: Stencil -> float) = PlainSolver.withRate rate right
+
+    /// The paper's rate, for a solver that has one of its parts wrong.
+    let private upwind (speed: float) (behind: float) (ahead: float) = max speed 0.0 * ahead + min speed 0.0 * behind
+
+    /// The density behind a node, after the node before it has moved.
+    let private overwriting (_: int) =
+        let moved = ref 0.0
+
+        fun (s: Stencil) ->
+            let rate = upwind s.Speed (s.Behind - (if s.Index = 0 then 0.0 else moved.Value / s.Dx)) s.Ahead
+            moved.Value <- s.Dt * rate
+            rate
+
+    let private openSeam (n: int) (s: Stencil) =
+        upwind s.Speed (if s.Index = 0 then s.L else s.Behind) (if s.Index = n - 1 then s.L else s.Ahead)
+
+    let private closedMesh (s: Stencil) =
+        let density (d: float) = (d - s.L) * (1.0 - s.Dx) + s.L
+        upwind s.Speed (density s.Behind) (density s.Ahead)
+
     let private inTheFlux =
-        [ fault
-              "downwind"
-              "Takes the density from the wrong side."
-              { right with Flux = fun a lambda left ahead -> right.Flux a lambda ahead left }
-          fault
-              "central"
-              "Averages the two densities."
-              { right with Flux = fun _ lambda left ahead -> lambda * (left + ahead) / 2.0 }
+        [ fault "downwind" "Takes the density from the wrong side." (rated (fun s -> upwind s.Speed s.Ahead s.Behind))
+          fault "central" "Averages the two densities." (rated (fun s -> s.Speed * (s.Behind + s.Ahead) / 2.0))
           fault
               "upwind-by-applied-stress"
               "Chooses the side by the sign of a alone."
-              { right with
-                  Flux = fun a lambda left ahead -> lambda * (if a > 0.0 then ahead else left) }
+              (rated (fun s -> s.Speed * (if s.AppliedSpeed > 0.0 then s.Ahead else s.Behind)))
           fault
               "negative-part-sign"
               "Takes λ₋ as min(λ, 0), and still subtracts it."
-              { right with
-                  Flux = fun _ lambda left ahead -> max lambda 0.0 * ahead - min lambda 0.0 * left }
-          fault "same-direction" "Moves both species the same way." { right with Sign = fun _ -> -1.0 }
-          fault "species-swapped" "Gives each species the other's velocity." { right with Sign = right.Sign >> (~-) }
-          fault "dropped-L" "Leaves L out of the density." { right with Density = fun n _ -> Floats.density n 0.0 }
-          fault "L-is-one" "Assumes that L = 1." { right with Density = fun n _ -> Floats.density n 1.0 }
+              (rated (fun s -> upwind s.Speed -s.Behind s.Ahead))
           fault
-              "open-seam"
-              "Does not wrap round at the last node of a row."
-              { right with
-                  Density =
-                      fun n l rho ->
-                          Floats.density n l rho |> Array.mapi (fun node d -> if node % n = n - 1 then l else d) }
+              "same-direction"
+              "Moves both species the same way."
+              (rated (fun s -> upwind (if s.Species = Species.Plus then s.Speed else -s.Speed) s.Behind s.Ahead))
           fault
-              "closed-mesh"
-              "Uses dx = 1/(N − 1)."
-              { right with
-                  Density =
-                      fun n l rho ->
-                          Floats.density n 0.0 rho |> Array.map (fun slope -> slope * float (n - 1) / float n + l) }
-          fault "in-place" "Overwrites ρ while it is still being read." { right with InPlace = true } ]
+              "species-swapped"
+              "Gives each species the other's velocity."
+              (rated (fun s -> upwind -s.Speed s.Behind s.Ahead))
+          fault "dropped-L" "Leaves L out of the density." { right with MeanDensity = fun _ -> 0.0 }
+          fault "L-is-one" "Assumes that L = 1." { right with MeanDensity = fun _ -> 1.0 }
+          fault "open-seam" "Does not wrap round at the last node of a row." { right with Rate = Some openSeam }
+          fault "closed-mesh" "Uses dx = 1/(N − 1)." (rated closedMesh)
+          fault "in-place" "Overwrites ρ while it is still being read." { right with Rate = Some overwriting } ]
 
     let halvedStress = fault "halved-stress" "Loses a factor 2 in the stress." (scaled (fun _ -> 0.5))
 
@@ -110,8 +117,7 @@ module internal Faults =
           fault
               "mean-mode"
               "Gives the mode 0 the value 1/4."
-              { right with
-                  Symbol = Variant.changed (fun _ s m1 m2 -> if m1 = 0 && m2 = 0 then 0.25 else s m1 m2) }
+              (right |> PlainSolver.changingSymbol (fun _ s m1 m2 -> if m1 = 0 && m2 = 0 then 0.25 else s m1 m2))
           fault
               "sum-of-species"
               "Convolves ρ⁺ + ρ⁻."
@@ -126,12 +132,12 @@ module internal Faults =
                           Floats.onNodes n (fun i j -> v.[j * n + (i + 1) % n]) } ]
 
     let private inTime =
-        [ fault "applied-stress-sign" "Has the sign of a wrong." { right with Applied = fun a t dt -> -(a (t + dt)) }
-          fault "old-applied-stress" "Takes a at the old time." { right with Applied = fun a t _ -> a t }
+        [ fault "applied-stress-sign" "Has the sign of a wrong." { right with Applied = fun a _ t -> -(a t) }
+          fault "old-applied-stress" "Takes a at the old time." { right with Applied = fun a (start, _) _ -> a start }
           fault
               "midpoint-applied-stress"
               "Takes the mean of a at the two times."
-              { right with Applied = fun a t dt -> (a t + a (t + dt)) / 2.0 }
+              { right with Applied = fun a (start, _) t -> (a start + a t) / 2.0 }
           fault
               "explicit-velocity"
               "Takes the stress from the old state: an explicit velocity."

@@ -2,38 +2,47 @@
 module internal Groma.Verification.OtherSchemeFaults
 
 open System
-open Groma.Verification.OtherSchemes
 
-let private withSymbol (change: (int -> int -> int -> int -> float) -> int -> int -> int -> int -> float) =
-    { right with SymbolOf = right.SymbolOf >> change }
+let private withSymbol
+    (change: (int -> int -> int -> int -> float) -> int -> int -> int -> int -> float)
+    (right: PlainSolver)
+    =
+    { right with Symbol = right.Symbol >> change }
 
-let mistakes: (string * string * Inputs) list =
+/// Changes the density that a rate carries, given L.
+let private carrying (change: float -> float -> float) (right: PlainSolver) =
+    right
+    |> PlainSolver.withRate (fun s ->
+        if s.Speed = 0.0 then 0.0 else s.Speed * change s.L (right.Scheme.RateAt s / s.Speed))
+
+let mistakes: (string * string * (PlainSolver -> PlainSolver)) list =
     [ "shifted-symbol",
       "For odd N the symbol is off by one mode, as after fftshift for ifftshift.",
-      { right with SymbolOf = Variant.changed (fun n s m1 m2 -> s (m1 + n % 2) (m2 + n % 2)) }
+      PlainSolver.changingSymbol (fun n s m1 m2 -> s (m1 + n % 2) (m2 + n % 2))
       "fixed-m", "M is always 8.", withSymbol (fun s n _ -> s n (min 8 n))
       "halved-m", "M is cut to N/2, to spare the folding.", withSymbol (fun s n m -> s n (min m (max 1 (n / 2))))
       "overwritten-fold",
       "A mode that folds onto another replaces it.",
       withSymbol (fun _ n m m1 m2 -> Model.coefficient m (if n - m1 < m then n - m1 else m1) m2)
-      "weak-stress",
-      "The internal stress is 5% too weak.",
-      { right with SymbolOf = Variant.changed (fun _ s m1 m2 -> 0.95 * s m1 m2) }
+      "weak-stress", "The internal stress is 5% too weak.", PlainSolver.changingSymbol (fun _ s m1 m2 -> 0.95 * s m1 m2)
       "clipped-stress",
       "The applied stress is clipped to ±10.",
-      { right with AppliedAt = fun a t -> Math.Clamp(a t, -10.0, 10.0) }
-      "frozen-stress", "The applied stress stays at its first value.", { right with AppliedAt = fun a _ -> a 0.0 }
-      "fixed-l", "L is always 2.", { right with MeanDensity = fun _ -> 2.0 }
-      "capped-density", "A density counts as at most 5L.", { right with DensityUsed = fun l d -> min d (5.0 * l) }
-      "floored-density", "A density counts as at least L/20.", { right with DensityUsed = fun l d -> max d (l / 20.0) }
+      (fun right -> { right with Applied = fun a _ t -> Math.Clamp(a t, -10.0, 10.0) })
+      "frozen-stress",
+      "The applied stress stays at its first value.",
+      (fun right -> { right with Applied = fun a _ _ -> a 0.0 })
+      "fixed-l", "L is always 2.", (fun right -> { right with MeanDensity = fun _ -> 2.0 })
+      "capped-density", "A density counts as at most 5L.", carrying (fun l d -> min d (5.0 * l))
+      "floored-density", "A density counts as at least L/20.", carrying (fun l d -> max d (l / 20.0))
       "few-modes",
       "The kernel ends at the mode 4, whatever M is.",
-      { right with
-          SymbolOf = Variant.changed (fun _ s m1 m2 -> if max m1 m2 > 4 then 0.0 else s m1 m2) }
-      "first-dt", "Every step is as long as the first.", { right with StepLength = fun _ first _ -> first }
+      PlainSolver.changingSymbol (fun _ s m1 m2 -> if max m1 m2 > 4 then 0.0 else s m1 m2)
+      "first-dt",
+      "Every step is as long as the first.",
+      (fun right -> { right with StepLength = fun _ first _ -> first })
       "step-limit",
       "Nothing happens after step 1,000.",
-      { right with StepLength = fun step _ dt -> if step > 1000 then 0.0 else dt } ]
+      (fun right -> { right with StepLength = fun step _ dt -> if step > 1000 then 0.0 else dt }) ]
 
 /// The studies of accuracy that end in a verdict, by their names without the solver's.
 let verdicts (solver: Solver) : (string * Verdict) list =
@@ -44,7 +53,7 @@ let verdicts (solver: Solver) : (string * Verdict) list =
     |> List.map _.Verdict
     |> List.zip names
 
-let study (rights: (Inputs -> Solver) list) (wrongs: (Inputs -> Solver) list) : Study =
+let study (rights: Solver list) (wrongs: PlainSolver list) : Study =
     let tried (name: string) (solver: Solver) = Work.computeLong name 3e8 (fun _ -> verdicts solver)
 
     let control (solver: Solver) =
@@ -53,8 +62,8 @@ let study (rights: (Inputs -> Solver) list) (wrongs: (Inputs -> Solver) list) : 
             let others = found |> List.filter (snd >> (<>) Verdict.Pass)
             Evidence.atMost $"Studies that the right {solver.Name} does not pass" (float others.Length) 0.0)
 
-    let hunt (scheme: Inputs -> Solver) (name: string, description: string, inputs: Inputs) =
-        let solver = scheme inputs
+    let hunt (right: PlainSolver) (name: string, description: string, mistaken: PlainSolver -> PlainSolver) =
+        let solver = StandIns.solver (mistaken right)
 
         tried $"{solver.Name}, {name}" solver
         |> Work.map (fun found ->
@@ -63,7 +72,7 @@ let study (rights: (Inputs -> Solver) list) (wrongs: (Inputs -> Solver) list) : 
               CaughtBy = found |> List.filter (snd >> (=) Verdict.Fail) |> List.map fst })
 
     Work.together {
-        let! controls = Work.all [ for scheme in rights -> control (scheme right) ]
+        let! controls = Work.all (List.map control rights)
 
         and! hunted =
             Work.all (List.allPairs wrongs mistakes |> List.map (fun (scheme, mistake) -> hunt scheme mistake))

@@ -18,76 +18,124 @@ let private forced =
         Name = "Forcing, under which the guard rests"
         Forcing = Some(Forcing(source 0.0, source 1.0)) }
 
-let private right = StagedVariant.right
+let private right = GuardedSolver.right
 
-let private fault (name: string) (description: string) (variant: StagedVariant) : Fault =
+let private fault (name: string) (description: string) (guarded: GuardedSolver) : Fault =
     { Name = name
       Description = description
-      Variant = None
-      Solver = StagedVariant.solver name variant }
+      Plain = None
+      Solver = GuardedSolver.solver name guarded }
+
+let private inStages (change: PlainSolver -> PlainSolver) = { right with Stages = change right.Stages }
+
+/// The parts of the scheme's rate.
+[<NoEquality; NoComparison>]
+type private Reconstruction =
+    {
+        IsFromAhead: Stencil -> bool
+        /// The cell beyond the one behind.
+        Behind2: Stencil -> float
+        /// The density at a node from the far, the upwind and the downwind cell.
+        Face: float -> float -> float -> float
+        /// Limits that density, given the upwind cell's.
+        Clamp: float -> float -> float
+    }
+
+let private parts =
+    { IsFromAhead = fun s -> s.Speed > 0.0
+      Behind2 = _.Behind2
+      Face = fun far up down -> (5.0 * up + 2.0 * down - far) / 6.0
+      Clamp = fun up face -> min (max face 0.0) (2.0 * max up 0.0) }
+
+let private reconstructing (name: string) (description: string) (wrong: Reconstruction) =
+    let rate (s: Stencil) =
+        let far, up, down =
+            if wrong.IsFromAhead s then s.Ahead2, s.Ahead, s.Behind else wrong.Behind2 s, s.Behind, s.Ahead
+
+        s.Speed * wrong.Clamp up (wrong.Face far up down)
+
+    fault name description (inStages (PlainSolver.withRate rate))
+
+let private staged (shares: (float * float) list) =
+    inStages (fun plain -> { plain with Scheme = Scheme.withStages (Stages.ofShares shares) plain.Scheme })
 
 let centredSlope: Fault =
-    fault
+    reconstructing
         "centred-slope"
         "Reconstructs with Fromm's weights, of order 2."
-        { right with Face = fun far up down -> up + (down - far) / 4.0 }
+        { parts with Face = fun far up down -> up + (down - far) / 4.0 }
 
-let twoStages: Fault =
-    fault "two-stages" "Takes Heun's two stages, of order 2." { right with Stages = [ 1.0, 0.0; 0.5, 1.0 ] }
+let twoStages: Fault = fault "two-stages" "Takes Heun's two stages, of order 2." (staged [ 1.0, 0.0; 0.5, 1.0 ])
 
 let private inTheFlux =
     [ centredSlope
-      fault
+      reconstructing
           "point-values"
           "Takes the cell means for point values, as QUICK does."
-          { right with Face = fun far up down -> (6.0 * up + 3.0 * down - far) / 8.0 }
-      fault
+          { parts with Face = fun far up down -> (6.0 * up + 3.0 * down - far) / 8.0 }
+      reconstructing
           "mirrored-weights"
           "Swaps the far and the downwind cell."
-          { right with Face = fun far up down -> right.Face down up far }
-      fault "no-reconstruction" "Carries the upwind cell's mean." { right with Face = fun _ up _ -> up }
-      fault
+          { parts with Face = fun far up down -> parts.Face down up far }
+      reconstructing "no-reconstruction" "Carries the upwind cell's mean." { parts with Face = fun _ up _ -> up }
+      reconstructing
           "no-clamp-below"
           "Lets a reconstructed density be negative."
-          { right with Clamp = fun up face -> min face (2.0 * max up 0.0) }
-      fault "no-clamp-above" "Lets it exceed twice the upwind cell's." { right with Clamp = fun _ face -> max face 0.0 }
-      fault "clamp-at-one" "Clamps it at the upwind cell's." { right with Clamp = fun up -> right.Clamp(up / 2.0) }
-      fault
+          { parts with Clamp = fun up face -> min face (2.0 * max up 0.0) }
+      reconstructing
+          "no-clamp-above"
+          "Lets it exceed twice the upwind cell's."
+          { parts with Clamp = fun _ face -> max face 0.0 }
+      reconstructing
+          "clamp-at-one"
+          "Clamps it at the upwind cell's."
+          { parts with Clamp = fun up -> parts.Clamp(up / 2.0) }
+      reconstructing
           "clamp-at-three"
           "Clamps it at three times the upwind cell's."
-          { right with Clamp = fun up -> right.Clamp(1.5 * up) }
-      fault "downwind" "Reconstructs from the wrong side." { right with IsFromRight = fun _ lambda -> lambda < 0.0 }
-      fault
+          { parts with Clamp = fun up -> parts.Clamp(1.5 * up) }
+      reconstructing "downwind" "Reconstructs from the wrong side." { parts with IsFromAhead = fun s -> s.Speed < 0.0 }
+      reconstructing
           "upwind-by-applied-stress"
           "Chooses the side by the sign of a alone."
-          { right with IsFromRight = fun a _ -> a > 0.0 }
-      fault
+          { parts with IsFromAhead = fun s -> s.AppliedSpeed > 0.0 }
+      reconstructing
           "one-ghost-cell"
           "Wraps round by one cell, where the stencil needs two."
-          { right with Cell = fun n i -> right.Cell n (max i -1) }
+          { parts with Behind2 = fun s -> if s.Index = 0 then s.Behind else s.Behind2 }
       fault
           "halved-stress"
           "Loses a factor 2 in the stress."
-          { right with Kernel = Variant.changed (fun _ s m1 m2 -> s m1 m2 / 2.0) }
-      fault "no-fold" "Does not fold the kernel's modes modulo N." { right with Kernel = fun _ _ -> Model.coefficient } ]
+          (inStages (PlainSolver.changingSymbol (fun _ s m1 m2 -> s m1 m2 / 2.0)))
+      fault
+          "no-fold"
+          "Does not fold the kernel's modes modulo N."
+          (inStages (fun plain -> { plain with Symbol = fun _ _ -> Model.coefficient })) ]
 
 let private inTheStages =
-    let withShares (second: float) (third: float) = { right with Stages = [ 1.0, 0.0; second, 1.0; third, 0.5 ] }
+    let withShares (second: float) (third: float) = staged [ 1.0, 0.0; second, 1.0; third, 0.5 ]
+    let withTimes (first: float) (second: float) (third: float) = staged [ 1.0, first; 0.25, second; 2.0 / 3.0, third ]
 
     [ fault "second-stage-weights" "Swaps 3/4 and 1/4." (withShares 0.75 (2.0 / 3.0))
       fault "third-stage-weights" "Swaps 1/3 and 2/3." (withShares 0.25 (1.0 / 3.0))
       fault "rounded-weights" "Writes 2/3 with seven digits." (withShares 0.25 0.6666667)
       twoStages
-      fault "one-stage" "Takes a single Euler step." { right with Stages = [ 1.0, 0.0 ] }
-      fault "old-applied-stress" "Takes a at the old time in every stage." { right with AppliedAt = fun _ -> 0.0 }
-      fault "midpoint-applied-stress" "Takes a halfway in every stage." { right with AppliedAt = fun _ -> 0.5 }
+      fault "one-stage" "Takes a single Euler step." (staged [ 1.0, 0.0 ])
+      fault "old-applied-stress" "Takes a at the old time in every stage." (withTimes 0.0 0.0 0.0)
+      fault "midpoint-applied-stress" "Takes a halfway in every stage." (withTimes 0.5 0.5 0.5)
+      fault "stage-times-in-order" "Takes a at t, t + dt/2 and t + dt." (withTimes 0.0 0.5 1.0)
       fault
-          "stage-times-in-order"
-          "Takes a at t, t + dt/2 and t + dt."
-          { right with AppliedAt = fun own -> if own = 0.0 then 0.0 else 1.5 - own }
-      fault "new-forcing" "Takes the forcing at the new time in every stage." { right with ForcedAt = fun _ -> 1.0 }
-      fault "frozen-stress" "Keeps the stress of ρⁿ through all stages." { right with StressOfStage = fun _ -> 0 }
-      fault "stale-last-stress" "Keeps the second stage's stress for the third." { right with StressOfStage = min 1 } ]
+          "new-forcing"
+          "Takes the forcing at the new time in every stage."
+          (inStages (fun plain -> { plain with ForcedAt = fun (start, dt) _ -> start + dt }))
+      fault
+          "frozen-stress"
+          "Keeps the stress of ρⁿ through all stages."
+          (inStages (fun plain -> { plain with StressOfStage = fun _ -> 0 }))
+      fault
+          "stale-last-stress"
+          "Keeps the second stage's stress for the third."
+          (inStages (fun plain -> { plain with StressOfStage = min 1 })) ]
 
 let private bisected (g: float -> float) =
     let halve (low: float, high: float) _ =
@@ -133,11 +181,12 @@ let private inTheGuard =
       fault
           "explicit-fallback"
           "Blends with a paper's step whose velocity is explicit."
-          { right with Fallback = { Variant.right with Iterations = 1 } }
+          { right with Fallback = { PlainSolver.paper with Iterations = 1 } }
       fault
           "early-fallback"
           "Blends with a paper's step that takes a at the old time."
-          { right with Fallback = { Variant.right with Applied = fun a t _ -> a t } } ]
+          { right with
+              Fallback = { PlainSolver.paper with Applied = fun a (start, _) _ -> a start } } ]
 
 let all: Fault list = inTheFlux @ inTheStages @ inTheGuard
 
@@ -146,7 +195,7 @@ let study (faults: Fault list) : Study =
     let cases = probes @ [ forced ]
 
     let controls =
-        [ for solver in [ StagedVariant.solver "the same code with no fault" right; Solver.thirdOrder ] do
+        [ for solver in [ GuardedSolver.solver "the same code with no fault" right; Solver.thirdOrder ] do
               for case in cases -> solver, case ]
 
     FaultStudy.matrix "Wrong third-order solvers" Catalogue.all controls (fun _ -> cases) faults

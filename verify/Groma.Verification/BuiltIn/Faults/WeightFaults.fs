@@ -7,9 +7,8 @@ open Groma.Solver
 let private others = List.except [ Regularisation.fejer ] Regularisation.all
 
 /// It reports no symbol, as a solver in another language does not, so its frames must give it away.
-let private solver (name: string) (regularisation: Regularisation) (variant: Variant) =
-    Solver.ofImplementation (Implementation(name, fun problem n -> Variant.stepper variant problem n))
-    |> Solver.regularisedBy regularisation
+let private solver (name: string) (regularisation: Regularisation) (plain: PlainSolver) =
+    Solver.ofImplementation (PlainSolver.silent name plain) |> Solver.regularisedBy regularisation
 
 let private fault
     (regularisation: Regularisation)
@@ -17,12 +16,12 @@ let private fault
     (description: string)
     (symbol: int -> int -> int -> int -> float)
     : Fault =
-    let variant = { Variant.right with Symbol = fun _ -> symbol }
+    let plain = { PlainSolver.paper with Symbol = fun _ -> symbol }
 
     { Name = $"{regularisation.Name}, {name}"
       Description = description
-      Variant = Some variant
-      Solver = solver name regularisation variant }
+      Plain = Some plain
+      Solver = solver name regularisation plain }
 
 let private weighted (weight: int -> int -> int -> float) (n: int) (m: int) =
     Model.fold n (fun p1 p2 -> weight m (abs p1) (abs p2) * Model.kernelCoefficient p1 p2)
@@ -83,7 +82,7 @@ let private withFejerData (own: Regularisation) : Fault =
 
     { Name = $"{own.Name}, fejer-data"
       Description = "Smooths the data with Fejér's weights."
-      Variant = None
+      Plain = None
       Solver = Solver.builtIn |> Solver.regularisedBy own |> Solver.misreading misread }
 
 let all: Fault list =
@@ -100,7 +99,7 @@ let study (faults: Fault list) : Study =
 
     let controls =
         [ for own in others do
-              let plain = solver "the same code with no fault" own Variant.right
+              let plain = solver "the same code with no fault" own PlainSolver.paper
               for case in casesOf plain -> plain, case ]
 
     let casesUnder (fault: Fault) =

@@ -1,0 +1,256 @@
+/// A definition's step, as an equation to hold frames against and as steps to take. docs/checks.md derives the tolerance.
+module internal Groma.Verification.DefinedStep
+
+open System
+open Groma.Solver
+open Groma.Verification.StepAllowance
+
+/// A rate may magnify a plain update's round-off by this much, and its step still counts as certified.
+let private largestMagnification = 100.0
+
+/// The residual must be able to tell θ from one that is this far off.
+let private thetaResolution = 0.01
+
+/// A closer look costs hundreds of steps, so a run that stays undecided gets only so many.
+let private mostUndecidedLooks = 8
+
+[<Sealed>]
+type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
+    let n, precision = brief.N, brief.Precision
+    let field () = Array.zeroCreate<float>(n * n)
+
+    let euler, operator =
+        EulerStep(definition.Rate, n, brief.L, brief.Forcing, team), lazy (brief.Kernel.Operator team)
+
+    let expected, earlierStress, stageStress = [| field (); field () |], field (), field ()
+    let isCoarse = Sensitivity.isInQuestion precision
+    let mutable doubt: string option = None
+    let mutable undecidedLooks = 0
+    let mutable hasFailed = false
+    // The most that a step's result would have moved with θ, in tolerances; and whether every step was indifferent to it.
+    let mutable thetaEffect = 0.0
+    let mutable isThetaIdle: bool option = None
+
+    let undecided (why: string) =
+        if doubt.IsNone then doubt <- Some why
+        None
+
+    let byTheta (theta: float) (previous: Frame) (frame: Frame) (stress: float[]) (target: float[][]) =
+        let drive =
+            euler.Drive(
+                previous.AppliedStress,
+                earlierStress,
+                frame.AppliedStress,
+                stress,
+                theta,
+                frame.Time - previous.Time
+            )
+
+        euler.Take(drive, euler.Sources(previous.Time, frame.Time, theta), [| previous.Plus; previous.Minus |], target)
+        drive
+
+    /// Writes the definition's result, and shows the function each stage. Returns where the rate was not finite.
+    let take (previous: Frame) (frame: Frame) (stress: float[]) (watch: float[][] -> Drive -> float * float -> unit) =
+        let start = [| previous.Plus; previous.Minus |]
+
+        match definition.Time with
+        | TimeRule.Theta theta ->
+            watch start (byTheta theta previous frame stress expected) (1.0, 1.0)
+            euler.Fault
+        | TimeRule.Staged stages ->
+            [ for k, (share, fraction) in List.indexed stages.Shares do
+                  let from, at = (if k = 0 then start else expected), Double.Lerp(previous.Time, frame.Time, fraction)
+                  if k > 0 then operator.Value.Apply(from.[0], from.[1], stageStress)
+
+                  let a =
+                      if fraction = 0.0 then previous.AppliedStress
+                      elif fraction = 1.0 then frame.AppliedStress
+                      else Clock.between brief.Clock previous frame at
+
+                  let v = if k = 0 then earlierStress else stageStress
+                  let drive = euler.Drive(a, v, 0.0, v, 0.0, frame.Time - previous.Time)
+                  watch from drive (share, fraction)
+                  euler.Take(drive, euler.Sources(at, at, 0.0), from, expected)
+                  euler.Mix(share, start, expected)
+                  euler.Fault ]
+            |> List.tryPick id
+
+    let stageCount, readsWithinStep =
+        match definition.Time with
+        | TimeRule.Theta _ -> 1, false
+        | TimeRule.Staged stages ->
+            stages.Shares.Length, stages.Shares |> List.exists (fun (_, at) -> 0.0 < at && at < 1.0)
+
+    let allowance (previous: Frame) (frame: Frame) (now: Reading) (stress: float[]) (size: float) =
+        let taken = ResizeArray<TakenStage>()
+
+        let keep (from: float[][]) (drive: Drive) (share: float, fraction: float) =
+            let drift = (2.0 + sqrt (float frame.Step)) * precision.TimeEpsilon * abs frame.Time
+
+            let appliedError =
+                match brief.Clock with
+                | Some clock when 0.0 < fraction && fraction < 1.0 ->
+                    Clock.stressTolerance
+                        precision.TimeEpsilon
+                        clock
+                        (Double.Lerp(previous.Time, frame.Time, fraction))
+                        drift
+                | _ -> 4.0 * precision.TimeEpsilon * max (abs previous.AppliedStress) (abs frame.AppliedStress)
+
+            taken.Add
+                { From = Array.map Array.copy from
+                  Drive = { drive with Stress = Array.copy drive.Stress }
+                  Share = share
+                  StressError = now.Tolerances.Stress + appliedError }
+
+        take previous frame stress keep |> ignore
+
+        let noise =
+            { OfStoredField = precision.FieldEpsilon * size
+              OfUpdate = now.Tolerances.RoundOff
+              OfDt = 2.0 * precision.TimeEpsilon * abs frame.Time }
+
+        let misses = Array.map2 Floats.subtract [| frame.Plus; frame.Minus |] expected
+        misses, StepAllowance.find brief definition.Rate noise (List.ofSeq taken) misses
+
+    /// A miss that nothing explains fails. One that is explained passes if it is small or on a branch, and else is undecided.
+    let lookCloser (step: int) (tolerance: float) (misses: float[][], allowed: Allowance) =
+        let isBeyond (k: int) (node: int) = abs misses.[k].[node] > tolerance + allowed.Radius.[k].[node]
+
+        let shown =
+            [| for k in 0..1 ->
+                   misses.[k]
+                   |> Array.mapi (fun node miss -> if isBeyond k node then abs miss else min (abs miss) tolerance) |]
+
+        let located (species: Species) = Located.distance team n shown.[int species] (field ())
+        let k = if (located Species.Plus).Value >= (located Species.Minus).Value then 0 else 1
+        let worst = Located.argMax (n * n) (fun node -> shown.[k].[node])
+        let unexplained = max (Floats.maxAbs allowed.Unexplained.[0]) (Floats.maxAbs allowed.Unexplained.[1])
+
+        if isBeyond k worst then
+            hasFailed <- true
+            Some(located, tolerance + allowed.Radius.[k].[worst])
+        elif unexplained <= (if isCoarse then 1.0 else largestMagnification) * tolerance then
+            Some(located, tolerance)
+        else
+            undecidedLooks <- undecidedLooks + 1
+
+            let remedy =
+                if isCoarse then
+                    Sensitivity.remedy precision
+                else
+                    "Write the rate with no cancellation, and break ties in a limiter by data with no symmetry."
+
+            undecided
+                $"Step {step} misses the definition by {Text.digits 2 unexplained}. Its rate can magnify round-off that far, so that could be a mistake, or not. {remedy}"
+
+    let noteThetaEffect
+        (theta: float)
+        (previous: Frame)
+        (frame: Frame)
+        (stress: float[])
+        (size: float, tolerance: float)
+        =
+        let other = [| field (); field () |]
+
+        byTheta (theta + (if theta < 0.5 then thetaResolution else -thetaResolution)) previous frame stress other
+        |> ignore
+
+        let effect = max (Floats.distance other.[0] expected.[0]) (Floats.distance other.[1] expected.[1])
+        let isIdle = effect <= Precision.updateRoundOff (Precision.standard brief.L) size 1.0
+        thetaEffect <- max thetaEffect (effect / tolerance)
+        isThetaIdle <- Some(isIdle && defaultArg isThetaIdle true)
+
+    /// A solver's own error can use up one tolerance, so a mistake shows only if it is worth two.
+    let showsTheta () = thetaEffect > 2.0
+
+    member _.Defect
+        (previous: Frame, earlier: Reading, frame: Frame, now: Reading, stress: float[])
+        : ((Species -> Located) * float) option =
+        let fault = take previous frame stress (fun _ _ _ -> ())
+        let size = max (Tolerances.magnitude now.Measures) (Tolerances.magnitude earlier.Measures) + brief.L
+        let tolerance = float stageCount * now.Tolerances.Node
+
+        let distances =
+            [| for species in [ Species.Plus; Species.Minus ] ->
+                   Located.distance team n expected.[int species] (frame.Of species) |]
+
+        let distance = max distances.[0].Value distances.[1].Value
+
+        match definition.Time with
+        | TimeRule.Theta theta when isCoarse && not (showsTheta ()) ->
+            noteThetaEffect theta previous frame stress (size, tolerance)
+        | _ -> ()
+
+        if distance <= tolerance || hasFailed || not (Double.IsFinite size) then
+            Some((fun (species: Species) -> distances.[int species]), tolerance)
+        elif not (Double.IsFinite distance) then
+            undecided
+                $"""The definition has no finite step {frame.Step} to compare with. {defaultArg fault "It overflows."}"""
+        elif readsWithinStep && brief.Clock.IsNone then
+            undecided
+                "Some steps are not the scheme's with a(t) taken as linear within them. Give a(t) with --stress FORMULA or --case CASE.toml."
+        elif undecidedLooks >= mostUndecidedLooks then
+            None
+        else
+            lookCloser frame.Step tolerance (allowance previous frame now stress size)
+
+    member _.Remember(stress: float[]) : unit = stress.CopyTo(earlierStress, 0)
+
+    member _.Doubt: string option =
+        match doubt, isThetaIdle with
+        | Some _, _ -> doubt
+        | None, _ when not (isCoarse && definition.Time.IsTheta) || showsTheta () -> None
+        | None, Some true -> None
+        | None, Some false ->
+            Some
+                $"Its tolerance could hide a θ that is off by {Text.exact thetaResolution}. {Sensitivity.remedy precision}"
+        | None, None -> Some "At this tolerance, only consecutive frames can show that θ is right. Store every step."
+
+let equation (definition: Definition) (brief: Brief) (team: WorkerTeam) : IEquation =
+    let bounds, residual = UnknownStep.equation brief team, Residual(definition, brief, team)
+
+    { new IEquation with
+        member _.Alongside(_, _) = None
+
+        member _.Review(before, frame, now, stress) =
+            let reviewed =
+                match before, bounds.Review(before, frame, now, stress) with
+                | Some(previous, earlier), Some review ->
+                    Some { review with Defect = residual.Defect(previous, earlier, frame, now, stress) }
+                | _ -> None
+
+            residual.Remember stress
+            reviewed
+
+        member _.Doubt = residual.Doubt }
+
+/// Nothing bounds how an unknown rate amplifies an error, so a replay can agree, but never accuse.
+let marcher (definition: Definition) (brief: Brief) (team: WorkerTeam) : IMarcher =
+    let steps = PlainSteps.Of(definition, brief.Kernel, brief.L, None, team)
+    let largest (pick: float[] -> float[]) = Floats.largest [ for rho in steps.Fields -> Floats.maxAbs (pick rho) ]
+
+    { new IMarcher with
+        member _.Start frame = steps.Start(frame.Plus, frame.Minus)
+
+        member _.Step(time, dt, applied) =
+            let density = largest (Floats.density brief.N brief.L)
+            let step = steps.Step(time - dt, time, applied)
+
+            if step.Status = StepStatus.Solved then
+                Some
+                    { Extremes =
+                        { Magnitude = largest id
+                          Density = density
+                          Speed = step.MaxSpeed
+                          Outflow = step.MaxSpeed
+                          Stress = Floats.maxAbs steps.Stress
+                          StressChange = Floats.distance steps.Stress steps.EarlierStress }
+                      Slack = 0.0
+                      Gain = infinity
+                      Feedback = 1.0 }
+            else
+                None
+
+        member _.Of species = steps.Fields.[int species]
+        member _.Remarks = [] }
