@@ -59,7 +59,7 @@ let private sorted (source: string) (entries: Entry list) =
             List.exists (isSame name) ("pi" :: "e" :: StencilInput.names)
             || Formula.isFunction (name.ToLowerInvariant())
         then
-            refuse entry $"the name {name} is taken in formulas. Choose another."
+            refuse entry $"the name {name} is taken in formulas, where letter case does not count. Choose another."
 
     for _, same in own @ values |> List.groupBy _.Key.ToLowerInvariant() do
         if same.Length > 1 then

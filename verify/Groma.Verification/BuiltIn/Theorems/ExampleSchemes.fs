@@ -3,7 +3,7 @@ module internal Groma.Verification.ExampleSchemes
 
 open Groma.Solver
 
-/// ρ⁺ at the node (3, 5) with N = 12 and M = 5; and with M = 8, the L¹ error of both species at N = 128 and its order.
+/// ρ⁺ at the node (3, 5) with N = 12 and M = 5; and with M = 8, the L¹ error over both species at N = 128 and its order.
 type Figures = { Value: float; Error: float; Order: float }
 
 let given () : (Scheme * Figures) list =
@@ -16,11 +16,11 @@ let given () : (Scheme * Figures) list =
       SchemeFile.example "rusanov", { Value = -0.122530363664; Error = 1.960e-3; Order = 0.989 }
       SchemeFile.example "muscl", { Value = -0.138541657983; Error = 4.136e-5; Order = 2.014 } ]
 
-let private waves = { ThirdOrderRates.waves with Smoothing = Smoothing.Sampled }
+let private waves = ThirdOrderRates.waves
 
 let private bothErrors (truth: TrueState) (state: State) =
     [ Species.Plus; Species.Minus ]
-    |> List.sumBy (fun species -> Norm.l1 (Mesh.subtract (state.Of species) (truth.Of(species, state.N))))
+    |> List.averageBy (fun species -> Norm.l1 (Mesh.subtract (state.Of species) (truth.Of(species, state.N))))
 
 /// Each figure is held to the digits that it was given with.
 let study (scheme: Scheme, figures: Figures) : Study =

@@ -1,0 +1,30 @@
+#!/usr/bin/env bash
+# Follows docs/defining.md as a newcomer would: its scheme file, and each of its commands with the exit code that it promises.
+set -euo pipefail
+repository=$(cd "$(dirname "$0")/.." && pwd)
+page=$repository/docs/defining.md
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+export PATH=/usr/bin:$PATH
+
+groma() { dotnet "$repository/verify/Groma.Cli/bin/Groma.Cli.dll" "$@"; }
+blocks() { awk -v start="^\`\`\`$1" '/^```/ { inside = $0 ~ start; next } inside' "$page"; }
+
+blocks toml >mine.toml
+mapfile -t commands < <(blocks sh)
+((${#commands[@]} > 0))
+
+for command in "${commands[@]}"; do
+  expected=0 status=0
+  [[ $command != *'# fails' ]] || expected=1
+  eval "$command" >log 2>&1 || status=$?
+  if ((status != expected)); then
+    cat log
+    echo "Exit code $status, not $expected: $command"
+    exit 1
+  fi
+done
+
+grep -q 'residual (step 1)' other/results.json
+echo "The ${#commands[@]} commands of docs/defining.md do as it says."
