@@ -153,6 +153,13 @@ let studyOf study = (resultsOf [ study ]).Studies.Head
 
 let passes (study: Judged.Study) = Expect.equal study.Verdict Verdict.Pass study.Reason
 
+/// Each finding has an id of its own, and so a kind that its wording does not decide.
+let identifiesFindings (study: Judged.Study) =
+    for id, findings in study.Findings |> List.groupBy _.Facts.Id do
+        let place = $"'{findings.Head.Claim}' in '{study.Name}'"
+        holds $"{place} needs an id of its own" (id.IsSome && findings.Length = 1)
+        holds $"{place} needs a stated kind" (not findings.Head.Facts.Kind.IsPresumedTiming)
+
 let firstColumn (study: Judged.Study) = study.Tables.Head.Columns.Head
 
 let columnOf measure h floor name expectation numbers =

@@ -65,7 +65,7 @@ let private regressions: (string * (Judged.Results -> Judged.Results)) list =
       "5 steps': the verdict went", onFindings (fun finding -> { finding with Verdict = Verdict.Fail })
       "5 steps': the value is NaN", onFindings (fun finding -> { finding with Value = nan })
       "5 steps': the value drifted", onFindings (fun finding -> { finding with Value = 1.001 * finding.Value })
-      "5 steps' has gone missing", onFindings (fun finding -> { finding with Claim = "Another" })
+      "5 steps' has gone missing", onFindings (fun finding -> { finding with Claim = "Another"; Facts.Id = None })
       "steps': table '", onStudy (fun study -> { study with Tables = [] })
       "': column '", onTable (fun table -> { table with Columns = table.Columns.Tail })
       "fault 'sign' has gone missing", onStudy (fun study -> { study with Faults = [] })

@@ -41,6 +41,13 @@ let private findingChanges
     let holding (value: float) = accepted.Value |> onFindings (fun _ -> (Evidence.observed claim value).Claims.Head)
     Baseline.changes (prepare 1UL (holding before)) (prepare 2UL (holding after))
 
+/// Results whose first study has these findings: an id, a sentence and a value for each.
+let private holding (findings: (string option * string * float) list) =
+    let made (id: string option, claim: string, value: float) =
+        { (Evidence.observed claim value).Claims.Head with Facts.Id = id }
+
+    accepted.Value |> onStudy (fun study -> { study with Findings = List.map made findings })
+
 let private seededBy (caller: Caller) (seed: uint64) =
     invoked (fun asked -> { asked with Caller = caller; Seed = Some seed })
 
@@ -136,6 +143,54 @@ let tests =
               test $"""a finding {if isChange then "has changed" else "holds"}: {claim}""" {
                   equal isChange (not (findingChanges claim before after (fun _ -> id)).IsEmpty)
               }
+
+          test "a reworded finding pairs by its id, and its value is still judged" {
+              let old = compacted (holding [ Some "gap", "The gap", 1.0 ])
+              equal [] (Baseline.changes old (holding [ Some "gap", "The distance", 1.0 ]))
+              mentions "drifted" (List.exactlyOne (Baseline.changes old (holding [ Some "gap", "The distance", 2.0 ])))
+          }
+
+          test "a reworded finding keeps its accepted value" {
+              let old, next = holding [ Some "gap", "The gap", 1.0 ], holding [ Some "gap", "The distance", 1.0 + 1e-9 ]
+              let kept = (Anchor.onto (Some old) next).Studies.Head.Findings.Head
+              equal ("The distance", 1.0) (kept.Claim, kept.Value)
+          }
+
+          test "findings pair by their sentence only if one has no id" {
+              let changes old next =
+                  Baseline.changes (compacted (holding [ old, "The gap", 1.0 ])) (holding [ next, "The gap", 1.0 ])
+
+              equal [] (changes None (Some "gap"))
+              equal [] (changes (Some "gap") None)
+              mentions "gone missing" (List.exactlyOne (changes (Some "gap") (Some "other")))
+          }
+
+          test "a sentence does not take the partner of an id" {
+              let unnamed, named = (None, "The gap", 1.0), (Some "gap", "The gap", 2.0)
+              equal [] (Baseline.changes (holding [ unnamed; named ]) (holding [ named; unnamed ]))
+
+              mentions
+                  "gone missing"
+                  (List.exactlyOne (Baseline.changes (holding [ unnamed; named ]) (holding [ named ])))
+          }
+
+          test "a finding with an id is a timing only if it says so" {
+              let kindOf (state: Evidence -> Evidence) =
+                  (state (Evidence.observed "Seconds" 1.0)).Claims.Head.Facts.Kind
+
+              equal FindingKind.PresumedTiming (kindOf id)
+              equal FindingKind.Plain (kindOf (Evidence.withId "time"))
+              equal FindingKind.Timing (kindOf (Evidence.asTimings >> Evidence.withId "time"))
+          }
+
+          inSandbox "ids nest, reach results.json and scripts, and cannot be blank" (fun box ->
+              let evidence = Evidence.observed "The gap" 1.0 |> Evidence.withId "gap" |> Evidence.withId "coarse"
+
+              store box "new" (resultsOf [ Study.define "Mine" (Work.compute "It" (fun () -> evidence)) ])
+              |> ignore
+
+              equal (Some "coarse/gap") (Views.ofResults (box.Results "new")).Studies.Head.Findings.Head.Id
+              mentions "blank" (refusal (fun () -> Evidence.withId " " evidence)))
 
           test "another seed frees a script's findings, but not those of a study that uses none" {
               equal [] (findingChanges "A mean" 1.0 2.0 (seededBy Caller.Script))

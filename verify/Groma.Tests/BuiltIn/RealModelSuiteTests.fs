@@ -9,4 +9,8 @@ let tests =
     testList
         "the real model's studies"
         [ for study in Studies.weightFaults () :: Studies.realModel Scale.Quick do
-              test $"slow: {study.Name}" { passes (studyOf study) } ]
+              test $"slow: {study.Name}" {
+                  let result = studyOf study
+                  passes result
+                  identifiesFindings result
+              } ]

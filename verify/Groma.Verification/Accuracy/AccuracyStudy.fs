@@ -15,7 +15,7 @@ let private labelled (split: ErrorSplit) =
       "regularisation", split.Regularisation
       "total", split.Total ]
 
-let private bars (subject: string) (split: ErrorSplit) =
+let private bars (id: string) (subject: string) (split: ErrorSplit) =
     let told =
         [ for name, part in labelled split do
               for one in Option.toList part -> name, one ]
@@ -31,6 +31,7 @@ let private bars (subject: string) (split: ErrorSplit) =
                     Value = part.Bar
                     Verdict = Verdict.NotApplicable
                     Detail = $"measured as {Text.digits 3 part.Measured} ± {Text.digits 2 part.Unsure}" }
+              |> Evidence.withId $"{id}/{name}"
               |> Evidence.asResults
           if not untold.IsEmpty then
               Evidence.notShown $"the error of {subject} from: {Text.list untold}" ]
@@ -68,12 +69,13 @@ let private untold (case: Case) =
             "That is usual at jumps, where nothing converges in the maximum norm; groma sweep then measures in L¹. Otherwise try a coarser mesh or a shorter time."
 
     Evidence.atMost "The total error can be told: 0 if so, and 1 if not" 1.0 0.0
+    |> Evidence.withId "total-told"
     |> Evidence.otherwise cause remedy
 
 let private ofBudget (case: Case) (budget: ErrorBudget) =
     Evidence.all
-        [ bars "ρ" budget.Split.OfFields
-          bars "the plastic strain" budget.Split.OfStrain
+        [ bars "fields" "ρ" budget.Split.OfFields
+          bars "strain" "the plastic strain" budget.Split.OfStrain
           match budget.Split.OfFields.Total with
           | Some total ->
               Evidence.saying $"At the end, ρ is within {Text.digits 3 total.Bar} of the real model at every node."
@@ -99,6 +101,7 @@ let private ofReach (candidates: Solver list) (case: Case) (target: float) (reac
                     Value = attempt.Error.Bar
                     Verdict = verdict
                     Detail = $"by a run of {how attempt}." }
+              |> Evidence.withId $"target-{Text.exact target}/{claim}"
               |> Evidence.withReplay name solver.Options.Value
               Evidence.file name (CaseFile.write settings) ]
 
@@ -130,6 +133,7 @@ let private ofReach (candidates: Solver list) (case: Case) (target: float) (reac
               Value = 0.0
               Verdict = Verdict.Inconclusive
               Detail = "at least 1" }
+        |> Evidence.withId $"target-{Text.exact target}/told"
         |> Evidence.otherwise unconfirmed "Give the data as smooth, periodic formulas, or take a shorter time."
 
 /// What is not told is null.

@@ -16,8 +16,14 @@ let private shortened (allowance: float) =
 /// An allowance that has since been tightened is not kept.
 let private isAsTight (old: float) (next: float) = old <= 2.0 * next
 
+let private onPartners (anchor: 'T -> 'T -> 'T) (pairs: ('T * 'T option) list) =
+    [ for next, partner in pairs ->
+          match partner with
+          | Some old -> anchor old next
+          | None -> next ]
+
 let private anchored (name: 'T -> string) (anchor: 'T -> 'T -> 'T) (olds: 'T list) (news: 'T list) =
-    [ for next, old in Changes.pairs name news olds -> old |> Option.fold (fun next old -> anchor old next) next ]
+    onPartners anchor (Changes.pairs name news olds)
 
 let private run (old: Judged.Run) (next: Judged.Run) =
     let held =
@@ -62,7 +68,7 @@ let private study (held: Judged.Results) (old: Judged.Study) (next: Judged.Study
     let fresh =
         { next with
             Tables = anchored (fun (one: Judged.Table) -> one.Title) table old.Tables next.Tables
-            Findings = anchored (fun (one: Judged.Finding) -> one.Claim) finding old.Findings next.Findings }
+            Findings = onPartners finding (Changes.findingPairs next.Findings old.Findings) }
 
     let kept = { fresh with Order = old.Order }
     if (Changes.ofStudyOrder kept next).IsEmpty then kept else fresh

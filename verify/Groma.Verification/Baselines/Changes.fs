@@ -58,15 +58,48 @@ let pairs (name: 'T -> string) (items: 'T list) (others: 'T list) : ('T * 'T opt
           | true, queue when queue.Count > 0 -> item, Some(queue.Dequeue())
           | _ -> item, None ]
 
+/// Each finding with its partner: by id where both have one, and otherwise by sentence.
+let findingPairs
+    (items: Judged.Finding list)
+    (others: Judged.Finding list)
+    : (Judged.Finding * Judged.Finding option) list =
+    let waiting = ResizeArray others
+
+    let take (isPartner: Judged.Finding -> bool) =
+        match waiting.FindIndex isPartner with
+        | -1 -> None
+        | index ->
+            let partner = waiting.[index]
+            waiting.RemoveAt index
+            Some partner
+
+    // All ids come first, so that no sentence takes a partner that an id asks for.
+    let byId =
+        [ for item in items -> item, take (fun other -> item.Facts.Id.IsSome && other.Facts.Id = item.Facts.Id) ]
+
+    [ for item, partner in byId ->
+          match partner with
+          | Some _ -> item, partner
+          | None ->
+              item, take (fun other -> other.Claim = item.Claim && (item.Facts.Id.IsNone || other.Facts.Id.IsNone)) ]
+
 /// An item that is new is no regression; one that is gone is.
 let private within (place: Place) (compare: 'T -> Change list) (next: 'T option) =
     [ for found in next |> Option.map compare |> Option.defaultValue [ change Aspect.Gone "has gone missing" ] ->
           { found with Path = place :: found.Path } ]
 
-let private paired (kind: string) (name: 'T -> string) (compare: 'T -> 'T -> Change list) before after =
-    pairs name before after
+let private ofPairs
+    (kind: string)
+    (name: 'T -> string)
+    (compare: 'T -> 'T -> Change list)
+    (all: ('T * 'T option) list)
+    =
+    all
     |> List.collect (fun (old, next) ->
         within { Kind = kind; Name = name old; Local = Some(name old) } (compare old) next)
+
+let private paired (kind: string) (name: 'T -> string) (compare: 'T -> 'T -> Change list) before after =
+    ofPairs kind name compare (pairs name before after)
 
 let ofCheck (run: Judged.Run) (old: Judged.Check) (next: Judged.Check) : Change list =
     // A check that has come to apply, and passes, is as good as a new one.
@@ -141,7 +174,11 @@ let private ofStudy (allowed: Judged.Finding -> float) (before: Judged.Study) (a
     verdictChange before.Verdict after.Verdict
     @ ofStudyOrder before after
     @ paired "table" (fun (table: Judged.Table) -> table.Title) ofTable before.Tables after.Tables
-    @ paired "finding" (fun (finding: Judged.Finding) -> finding.Claim) ofClaim before.Findings after.Findings
+    @ ofPairs
+        "finding"
+        (fun (finding: Judged.Finding) -> finding.Claim)
+        ofClaim
+        (findingPairs before.Findings after.Findings)
     @ paired "fault" (fun (fault: FaultResult) -> fault.Name) ofFault before.Faults after.Faults
 
 let studyKey (study: Judged.Study) : string = Recovered.unnumbered study.Name
@@ -209,7 +246,7 @@ let unjudged (before: Judged.Results) (after: Judged.Results) : (Judged.Study * 
     [ for old, next in pairs studyKey before.Studies after.Studies do
           let news = next |> Option.fold (fun _ study -> study.Findings) []
 
-          for finding, partner in pairs (fun (one: Judged.Finding) -> one.Claim) old.Findings news do
+          for finding, partner in findingPairs old.Findings news do
               let value, size = (defaultArg partner finding).Value, abs finding.Value
               let move, kind = abs (value - finding.Value), finding.Facts.Kind
 

@@ -82,7 +82,8 @@ let private table (table: Judged.Table) =
 let private study (study: Judged.Study) =
     let finding (one: Judged.Finding) =
         [ braced
-              [ "claim" => one.Claim
+              [ if one.Facts.Id.IsSome then "id" => one.Facts.Id
+                "claim" => one.Claim
                 "value" => one.Value
                 "verdict" => one.Verdict
                 "detail" => one.Detail

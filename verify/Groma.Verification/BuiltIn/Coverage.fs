@@ -72,8 +72,10 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
 
         Evidence.all
             [ Evidence.atLeast "The share of the error bars that hold the limit" share 0.99
+              |> Evidence.withId "coverage"
               Evidence.atMost "The median of a bar over the true error" all.[all.Length / 2] 4.0
-              Evidence.observed "The least of a bar over the true error" all.Head ])
+              |> Evidence.withId "median-bar"
+              Evidence.observed "The least of a bar over the true error" all.Head |> Evidence.withId "least-bar" ])
     |> Study.define "Error bars on generated problems"
     |> Study.within solver.Name
     |> Study.describe

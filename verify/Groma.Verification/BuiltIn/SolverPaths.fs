@@ -121,11 +121,13 @@ let private asLibrary () =
           "The reconstruction between steps and nodes is a sum of hat functions, to round-off"
           (Floats.largest gaps)
           (64.0 * float n * Floats.epsilon)
+      |> Evidence.withId "reconstruction"
       Evidence.near
           "The largest Courant number that the solver certifies is the judge's"
           (Floats.largest (solution.Steps |> Seq.map _.Courant))
           judged.MaxCourant
-          (judged.FixedPointTolerance * float n) ]
+          (judged.FixedPointTolerance * float n)
+      |> Evidence.withId "certified-courant" ]
 
 /// The paper's Gaussian is a product, so a very fine rule in one dimension gives its Fejér mean.
 let private defaultSmoothing () =
@@ -147,7 +149,8 @@ let private defaultSmoothing () =
     [ Evidence.atMost
           "The error of the default quadrature on the paper's Gaussian"
           (Floats.distance smoothed (Floats.onNodes n (fun i j -> line.[i] * line.[j] / 6.0)))
-          2e-6 ]
+          2e-6
+      |> Evidence.withId "default-quadrature" ]
 
 /// The claim that a twin gives the bits of the plain solver, and the twin's run.
 let sameBits (ordinary: Solver) (how: string, solver: Solver, case: Case) : Work<Evidence * RunResult> =
@@ -158,7 +161,11 @@ let sameBits (ordinary: Solver) (how: string, solver: Solver, case: Case) : Work
             Work.run solver (Probe.zip (Probe.atEnd id) Probe.result) { case with Name = $"{case.Name}, {how}" }
 
         let distance = max (Floats.distance plain.Plus twin.Plus) (Floats.distance plain.Minus twin.Minus)
-        return Evidence.atMost $"{case.Name}: no bit changes {how}" distance 0.0, run
+
+        return
+            Evidence.atMost $"{case.Name}: no bit changes {how}" distance 0.0
+            |> Evidence.withId $"same-bits/{Text.slug case.Name}/{Text.slug how}",
+            run
     }
 
 let study () : Study =

@@ -15,7 +15,9 @@ let private guarding (case: Case) =
 
 let private guardActs (run: RunResult) =
     let guarded = run.GuardedSteps |> Option.fold (fun _ -> float) nan
+
     Evidence.atLeast $"{run.Name}: steps in which the guard acted" guarded 1.0
+    |> Evidence.withId $"guarded-steps/{Text.slug run.Name}"
 
 let private landsOnOutput (case: Case) =
     let asked =
@@ -29,7 +31,8 @@ let private landsOnOutput (case: Case) =
               $"{case.Name}: output times that a step lands on"
               (float (Set.intersect (Set asked) (Set reached)).Count)
               2.0
-              0.0 ])
+              0.0
+          |> Evidence.withId "output-times" ])
 
 let study () : Study =
     let threaded, restarted = Solver.onThreads 3 solver, Solver.restartingEvery 4 solver

@@ -53,6 +53,7 @@ let private evidence (curves: (string * Levels<Point>) list) =
     Evidence.all
         [ for name, points in curves do
               Evidence.errors $"Errors of {name}" Expectation.Converges (Levels.map _.Errors points)
+              |> Evidence.withId $"solver/{name}"
           against "Error against time" "seconds" _.Seconds
           against "Error against work" "node-steps" _.NodeSteps
           [ "solver,N,node-steps,seconds,error\n"

@@ -29,7 +29,8 @@ type private StoredColumn =
 type private StoredTable = {| Title: string; Parameter: string; Levels: float[]; Columns: StoredColumn list |}
 
 type private StoredFinding =
-    {| Claim: string
+    {| Id: string option
+       Claim: string
        Value: float
        Verdict: Verdict
        Detail: string
@@ -99,7 +100,13 @@ let private finding (stored: StoredFinding) : Judged.Finding =
     match stored.Kind with
     | Some kind ->
         { Mirror.copy stored with
-            Facts = { Kind = kind; Role = ClaimRole.Plain; OwnDetail = None; Remedy = None; Case = None } }
+            Facts =
+                { Id = stored.Id
+                  Kind = kind
+                  Role = ClaimRole.Plain
+                  OwnDetail = None
+                  Remedy = None
+                  Case = None } }
     | None -> Mirror.copy stored
 
 let private study (source: string) (stored: StoredStudy) : Judged.Study =

@@ -77,7 +77,8 @@ let private timing =
 /// The runs are those of its study.
 let finding (runs: Judged.Run list) (stored: Judged.Finding) : Judged.Finding =
     let facts () : Judged.FindingFacts =
-        { Kind = if timing.IsMatch stored.Claim then FindingKind.PresumedTiming else FindingKind.Plain
+        { Id = None
+          Kind = if timing.IsMatch stored.Claim then FindingKind.PresumedTiming else FindingKind.Plain
           Role = ClaimRole.Plain
           Remedy = None
           Case = None

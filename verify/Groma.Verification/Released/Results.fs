@@ -31,7 +31,15 @@ type ConvergenceTable =
     }
 
 /// A single claim of a study, with the value that decides it.
-type Finding = { Claim: string; Value: float; Verdict: Verdict; Detail: string }
+type Finding =
+    { Claim: string
+      Value: float
+      Verdict: Verdict
+      Detail: string }
+
+    /// The id that Evidence.withId gave it, if any.
+    [<System.Text.Json.Serialization.JsonIgnore>]
+    member this.Id: string option = Mirror.behind<Judged.Finding> this |> Option.bind _.Facts.Id
 
 /// One study and its evidence.
 type StudyResult =

@@ -110,3 +110,15 @@ type RunResult =
     /// Whether it reached its end time, or the frame at which a probe stopped it.
     [<JsonIgnore>]
     member this.IsComplete: bool = this.Outcome = Json.word Outcome.Completed
+
+    /// Whether its diagnosis is "solver-wrong": it failed a check that its scheme must pass.
+    [<JsonIgnore>]
+    member this.IsSolverWrong: bool = this.Diagnosis = Json.word Diagnosis.SolverWrong
+
+    /// Whether its diagnosis is "left-hypotheses", which accuses no solver.
+    [<JsonIgnore>]
+    member this.IsOutsideHypotheses: bool = this.Diagnosis = Json.word Diagnosis.LeftHypotheses
+
+    /// Whether its diagnosis is "check-failed": a check of your own failed, and nothing accuses the solver.
+    [<JsonIgnore>]
+    member this.IsOwnCheckFailed: bool = this.Diagnosis = Json.word Diagnosis.CheckFailed

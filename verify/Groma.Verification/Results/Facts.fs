@@ -57,12 +57,12 @@ type internal Family = { Heading: string; Name: string }
 
 [<RequireQualifiedAccess>]
 type internal FindingKind =
-    /// Its kind is not stated.
+    /// Comparisons judge its value, but allow that a tiny one may be all round-off.
     | Plain
     /// It is stated to be a result, which comparisons judge however small it is.
     | Result
     | Timing
-    /// Its name sounds like a timing's, so comparisons do not judge its value.
+    /// It has no id or stated kind, and its name sounds like a timing's, so comparisons do not judge its value.
     | PresumedTiming
 
 /// What the numbers of a column are.

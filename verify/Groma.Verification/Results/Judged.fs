@@ -156,6 +156,9 @@ type Table =
 
 type FindingFacts =
     {
+        /// What pairs it with a baseline's finding, however either is worded.
+        [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+        Id: string option
         Kind: FindingKind
         Role: ClaimRole
         /// If the detail opens with the summary of a run, the rest of it.

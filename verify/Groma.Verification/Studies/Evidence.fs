@@ -128,6 +128,18 @@ module Evidence =
 
     let internal saying (sentence: string) : Evidence = { empty with Leads = [ sentence ] }
 
+    /// Gives these findings an id, by which `groma compare` pairs them even if they are reworded. Their wording then no longer
+    /// makes them timings. One that has an id already keeps it after a slash, so "coarse" and "error" make "coarse/error".
+    let withId (name: string) (evidence: Evidence) : Evidence =
+        if String.IsNullOrWhiteSpace name then
+            Input.refuse "The id of a finding cannot be blank."
+
+        evidence
+        |> changed id (fun claim ->
+            { claim with
+                Facts.Id = Some(String.concat "/" (name :: Option.toList claim.Facts.Id))
+                Facts.Kind = if claim.Facts.Kind.IsPresumedTiming then FindingKind.Plain else claim.Facts.Kind })
+
     let private ofKind (kind: FindingKind) =
         changed id (fun claim -> { claim with Facts = { claim.Facts with Kind = kind } })
 
@@ -191,6 +203,7 @@ module Evidence =
                           "The spectral solution's own error, estimated by a coarser solve, is below 1% of the finest error"
                           error
                           negligible
+                      |> withId "reference-error"
                       |> otherwise
                           $"The reference's own error, {Text.digits 2 error}, is not below 1%% of the finest error, so nothing is shown."
                           "Give the reference more points and steps with Truth.resolved, or leave out the finest level."
@@ -199,6 +212,7 @@ module Evidence =
                           "The exact solution starts from the run's data, smoothed or not as the case says; their gap is below 1% of the finest error"
                           gap
                           negligible
+                      |> withId "initial-gap"
                       |> otherwise
                           $"The exact solution starts {Text.digits 2 gap} from the run's data, so nothing is shown."
                           "Give the case the exact solution's first values, with Smoothing.Sampled." ]

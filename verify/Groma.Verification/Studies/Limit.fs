@@ -145,24 +145,26 @@ let claim (problem: string) (size: float, ofWhat: string) (matches: string list)
             "Its extrapolated limit is the true solution, within twice what another level changes that by"
             found.Miss
             found.Unsure
+        |> Evidence.withId "limit"
         |> Evidence.ofLimit
         |> Evidence.otherwise
             $"On {problem} it converges to something other than the true solution: it misses by {Text.digits 2 found.Miss} in L¹, where {Text.digits 2 found.Unsure} is allowed.{instead}"
             remedy
 
-    let premise (name: string) (share: float) =
+    let premise (id: string) (name: string) (share: float) =
         Evidence.atMost name share 0.25
+        |> Evidence.withId id
         |> Evidence.otherwise
             $"On {problem} its results are too far from settling to show whether they tend to the true solution."
             "Look for an instability, for diffusion that flattens the solution on all four meshes, or for weights that leave the lowest modes next to no stress. A case of your own may need a finer mesh or a shorter time."
 
     if found.Miss <= found.Unsure then
         sameLimit
-        |> Evidence.provided (premise $"That allowance, as a share of {ofWhat}" (found.Unsure / size))
+        |> Evidence.provided (premise "limit-allowance" $"That allowance, as a share of {ofWhat}" (found.Unsure / size))
     elif found.HasLimit || not (System.Double.IsFinite found.Miss) then
         sameLimit
     else
         sameLimit
         |> Evidence.provided (
-            premise "Its levels draw together, and keep the solution's modes: 0 if so, and 1 if not" 1.0
+            premise "limit-exists" "Its levels draw together, and keep the solution's modes: 0 if so, and 1 if not" 1.0
         )

@@ -38,12 +38,13 @@ let private judged (solver: Solver) (gap: float) (allowed: float) =
 
     if solver.Scheme.PromisesShift then
         Evidence.atMost claim gap allowed
+        |> Evidence.withId "shift"
         |> Evidence.otherwise
             $"It breaks {Scheme.ShiftId}, which it promises: {found}."
             "Look at the first and last cells of each row and column: their neighbours must wrap around."
     else
         Evidence.all
-            [ Evidence.observed claim gap
+            [ Evidence.observed claim gap |> Evidence.withId "shift"
               if not (gap <= allowed) then
                   Evidence.notShown
                       $"that {solver.Name} treats all cells alike, since {found}. Look at its first and last cells" ]

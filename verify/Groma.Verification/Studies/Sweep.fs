@@ -95,6 +95,7 @@ module Sweep =
                     "The share of a difference that may be our interpolation between the meshes"
                     (interpolated points)
                     0.05
+                |> Evidence.withId "interpolation"
                 |> Evidence.otherwise
                     "The meshes are too coarse to be compared by interpolation."
                     "Make each N a multiple of the one before."
@@ -120,6 +121,7 @@ module Sweep =
 
         let unfolded =
             Evidence.atMost "M/N, above which high frequencies fold onto low modes" (float last.M / float last.N) 0.5
+            |> Evidence.withId "folding"
             |> Evidence.otherwise
                 $"With M = {last.M} the kernel folds on this mesh, which may be what spoils the order."
                 "Keep M ≤ N/2, with a larger N if need be."

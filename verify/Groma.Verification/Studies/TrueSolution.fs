@@ -157,7 +157,9 @@ let onCase (solver: Solver) (case: Case) : Work<Evidence> =
                 notShown "no spectral reference resolves it"
             else
                 Evidence.all
-                    [ limitClaim "the given case" found |> Evidence.about "The given case"
+                    [ limitClaim "the given case" found
+                      |> Evidence.about "The given case"
+                      |> Evidence.withId "given-case"
                       observedErrors "The given case against its spectral solution" levels
                       if
                           found.Miss <= found.Unsure

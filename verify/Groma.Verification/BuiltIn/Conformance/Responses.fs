@@ -116,13 +116,14 @@ let private band (a: float) : Trial =
       Share = fun ends -> Norm.max (List.map (share ends) [ Species.Plus, -1.0; Species.Minus, 1.0 ]) }
 
 /// The claim on the worst of some trials. The first run that breaks off ends them.
-let private worstOf (solver: Solver) (claim: string, mistake: string) (trials: Trial list) =
+let private worstOf (findingId: string) (solver: Solver) (claim: string, mistake: string) (trials: Trial list) =
     Work.computeLong claim 5e7 (fun _ ->
         Run.together solver (List.collect _.Cases trials) (fun solver ->
             let rec judge (worst: float, name: string) (left: Trial list) =
                 match left with
                 | [] ->
                     Evidence.atMost $"{claim}, as a share of what is allowed" worst 1.0
+                    |> Evidence.withId findingId
                     |> Evidence.otherwise
                         $"{claim} is {Text.digits 2 worst} times what any scheme may have, at {name}."
                         mistake
@@ -148,16 +149,19 @@ let name = "Extremes of N, M, L and a"
 let study (solver: Solver) : Study =
     [ ofUniform
       |> worstOf
+          "uniform"
           (Solver.withUnequalSteps solver)
           ("The error of uniform densities under a linear a(t)",
            "Such densities give ρ± = ∓L∫a. Check that a and L are used as given, and that each step has its own length.")
       ofWaves solver.Regularisation
       |> worstOf
+          "small-wave"
           solver
           ("The error in the decay of a small wave",
            "Check the symbol for that N: its weights, its folding modulo N, and that index 0 is the mean, also for odd N.")
       [ band 1.0; band -1.0 ]
       |> worstOf
+          "dense-band"
           solver
           ("The error in the motion of a dense band", "Check that densities are neither capped nor kept from zero.") ]
     |> Work.all

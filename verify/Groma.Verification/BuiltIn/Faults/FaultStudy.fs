@@ -56,7 +56,8 @@ let matrix
         return
             Evidence.all
                 [ Evidence.faults hunted
-                  Evidence.atMost $"Wrong solvers that pass every check{named}" (float survivors.Length) 0.0 ]
+                  Evidence.atMost $"Wrong solvers that pass every check{named}" (float survivors.Length) 0.0
+                  |> Evidence.withId "survivors" ]
     }
     |> Study.define name
     |> Study.describe

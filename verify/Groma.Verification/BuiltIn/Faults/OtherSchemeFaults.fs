@@ -60,7 +60,9 @@ let study (rights: Solver list) (wrongs: PlainSolver list) : Study =
         tried solver.Name solver
         |> Work.map (fun found ->
             let others = found |> List.filter (snd >> (<>) Verdict.Pass)
-            Evidence.atMost $"Studies that the right {solver.Name} does not pass" (float others.Length) 0.0)
+
+            Evidence.atMost $"Studies that the right {solver.Name} does not pass" (float others.Length) 0.0
+            |> Evidence.withId $"control/{Text.slug solver.Name}")
 
     let hunt (right: PlainSolver) (name: string, description: string, mistaken: PlainSolver -> PlainSolver) =
         let solver = StandIns.solver (mistaken right)
@@ -80,11 +82,11 @@ let study (rights: Solver list) (wrongs: PlainSolver list) : Study =
         let survivors = hunted |> List.filter _.CaughtBy.IsEmpty
 
         return
-            Evidence.all (
-                Evidence.atMost "Wrong solvers that fail no study" (float survivors.Length) 0.0
-                :: Evidence.faults hunted
-                :: controls
-            )
+            Evidence.all
+                [ Evidence.atMost "Wrong solvers that fail no study" (float survivors.Length) 0.0
+                  |> Evidence.withId "survivors"
+                  Evidence.faults hunted
+                  yield! controls ]
     }
     |> Study.define "Wrong solvers of other schemes"
     |> Study.describe

@@ -37,7 +37,7 @@ let private complaint (check: Check) (run: RunResult) =
     let own = resultOf check run
 
     match own.FirstViolation with
-    | _ when run.Verdict = Verdict.Fail && run.Diagnosis <> "left-hypotheses" -> Some(Complaint.Failed run)
+    | _ when run.Verdict = Verdict.Fail && not run.IsOutsideHypotheses -> Some(Complaint.Failed run)
     | Some step when run.LeftHypothesesAt |> Option.forall (fun left -> step < left) ->
         Some(
             Complaint.Other
@@ -75,8 +75,7 @@ let tryAll
 /// Whether the check itself breaks on a problem. A user's is refuted only by a run that is otherwise right.
 let refutes (solver: Solver) (check: Check) (case: Case) : bool =
     attempt solver check case
-    |> Result.exists (fun run ->
-        (resultOf check run).FirstViolation.IsSome && (isOurs check || run.Diagnosis = "check-failed"))
+    |> Result.exists (fun run -> (resultOf check run).FirstViolation.IsSome && (isOurs check || run.IsOwnCheckFailed))
 
 /// Whether a run saw the check through every step, within the hypotheses.
 let private decides (check: Check) (run: RunResult) : bool =

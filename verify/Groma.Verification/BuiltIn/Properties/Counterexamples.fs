@@ -67,6 +67,7 @@ module internal Counterexamples =
             evidence
             |> Evidence.provided (
                 Evidence.atMost "Pairs of N and M for which the weights make s negative" (float outside.Length) 0.0
+                |> Evidence.withId "negative-symbol"
                 |> Evidence.otherwise
                     $"The weights are outside the hypotheses, which accuses no solver: they make s negative, first with N = {n} and M = {m}."
                     "Use weights that do not change sign for 0 < x < 1."
@@ -130,4 +131,5 @@ module internal Counterexamples =
                   |> Evidence.otherwise $"Seed {seed} finds a counterexample. {failure.Complaint}" sentence
 
                   yield! Option.toList failure.Run |> List.map Evidence.run ]
+        |> Evidence.withId $"counterexample/seed-{seed}"
         |> withFile

@@ -66,7 +66,7 @@ let private attempt (solver: Solver) (posed: Posed) =
                 reached
             |> complaining
 
-    if result.Diagnosis = "left-hypotheses" && not (Model.isAdmissible solver.Regularisation case.N case.M) then
+    if result.IsOutsideHypotheses && not (Model.isAdmissible solver.Regularisation case.N case.M) then
         Undecided
     elif result.Verdict = Verdict.Fail then
         Broke { Case = case; Cause = Complaint.Failed result }
@@ -159,6 +159,7 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
                 "Problems that were not tried, or on which the declared tolerance could hide a mistake"
                 (float undecided)
                 (float count / 2.0)
+            |> Evidence.withId "undecided"
             |> Evidence.otherwise
                 $"{undecided} of {count} problems were not tried, or the declared tolerance could hide a mistake on them."
                 "Solve the fixed point more closely and declare a smaller tolerance, and store float64."
@@ -166,6 +167,7 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
         Evidence.all
             [ yield! searches |> List.choose _.Refutation
               Evidence.atLeast "Problems that passed" (float passed) (float (count - undecided))
+              |> Evidence.withId "passed"
               if undecided > 0 then Evidence.provided fewUndecided Evidence.empty ])
     |> Work.map (Counterexamples.withinHypotheses solver)
     |> Study.define "Properties of generated problems"

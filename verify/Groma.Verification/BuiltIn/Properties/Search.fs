@@ -65,6 +65,7 @@ module Search =
                 "Problems on which the check was decided, within the hypotheses"
                 (float decided)
                 (float tried / 2.0)
+            |> Evidence.withId "decided"
             |> Evidence.otherwise
                 $"{check.Id} was decided on only {decided} of {tried} problems, so nothing is shown."
                 "It must apply to this solver and its weights, and see every step."
@@ -81,6 +82,7 @@ module Search =
                     Value = share
                     Verdict = Verdict.Pass
                     Detail = $"1 attains the bound; the problem is {file}" }
+              |> Evidence.withId $"share/{summit.Clause}"
 
               picture solver $"The closest problem to '{summit.Clause}'" case
               Evidence.file file $"# Seed {seed}. {Text.oneLine claim}: {Text.digits 6 share}.\n{CaseFile.write case}"

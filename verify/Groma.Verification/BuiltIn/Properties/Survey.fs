@@ -90,6 +90,7 @@ let private broken (solver: Solver) (seed: uint64) (id: string) (count: int, tot
           Value = float count
           Verdict = if isPromised then Verdict.Fail else Verdict.NotApplicable
           Detail = $"On {count} of {total} problems. {sentence}" }
+    |> Evidence.withId $"breaks/{id}"
     |> Evidence.otherwise
         $"It breaks {id}, which it promises, on {count} of {total} problems."
         $"If the scheme needs shorter steps, lower --courant; if it need not keep {id}, leave that out of --promise. {sentence}"
@@ -115,6 +116,8 @@ let private kept (scheme: Scheme) (id: string) (count: int, total: int) =
             elif isShown then Verdict.Pass
             else Verdict.Inconclusive
           Detail = $"It held throughout {count} of {total} problems{others}" }
+    // Without a promise the verdict is always the same, so only the id tells a baseline what was found.
+    |> Evidence.withId (if isShown then $"keeps/{id}" else $"undecided/{id}")
     |> Evidence.otherwise
         $"Nothing shows that it keeps {id}: it was seen to hold throughout only {count} of {total} problems."
         "Write every frame, or leave that out of --promise."
@@ -156,6 +159,7 @@ let private survey (solver: Solver) (seed: uint64) (count: int) (job: JobContext
 
         let enough =
             Evidence.atLeast "Problems that it solved to the end" (float solved) (float count / 2.0)
+            |> Evidence.withId "solved"
             |> Evidence.otherwise
                 $"It solved only {solved} of {count} problems to the end."
                 "Write the last frame of every problem. If the scheme needs shorter steps, lower --courant."

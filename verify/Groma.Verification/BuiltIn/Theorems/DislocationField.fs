@@ -68,12 +68,14 @@ let study () : Study =
                   Evidence.atMost
                       "With no regularisation, that share is within the quadrature's own error"
                       (miss unregularised)
-                      ownError ]
+                      ownError
+                  |> Evidence.withId "unregularised-error" ]
             |> Evidence.provided (
                 Evidence.atMost
                     "That error is below 1% of the smallest in the table"
                     ownError
                     (miss jackson.Finest / 100.0)
+                |> Evidence.withId "reference-error"
             )
     }
     |> RealModel.define

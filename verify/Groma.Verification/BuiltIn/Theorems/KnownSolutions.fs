@@ -30,7 +30,8 @@ let transport (name: string) (solver: Solver) (levels: int list) (exact: Exact) 
                   Evidence.atMost
                       "The distance to the product of upwind amplification factors is round-off"
                       distance
-                      (2.0 * run.Uncertainty) ]
+                      (2.0 * run.Uncertainty)
+                  |> Evidence.withId "discrete-solution" ]
     }
     |> Study.define name
     |> Study.testing "Theorem 2"
@@ -51,7 +52,8 @@ let manufactured (solver: Solver) (levels: int list) : Study =
               Evidence.atLeast
                   "At every sampled time the velocity takes both signs; the smaller extreme"
                   (List.min [ for k in 0..23 -> weakerSign (exact.Case.End * float k / 23.0) ])
-                  0.01 ])
+                  0.01
+              |> Evidence.withId "both-signs" ])
     |> Study.define exact.Case.Name
     |> Study.testing "Theorem 2"
     |> Study.describe
@@ -94,7 +96,8 @@ let linearDecay () : Study =
                       $"The factor after {int steps} steps"
                       factor
                       ((1.0 + rate * case.End / steps) ** -steps)
-                      uncertainty ])
+                      uncertainty
+                  |> Evidence.withId $"factor-{int steps}" ])
     |> Study.define "Linear decay"
     |> Study.testing "Theorem 2"
     |> Study.describe

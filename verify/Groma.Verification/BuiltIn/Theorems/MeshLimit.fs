@@ -77,7 +77,8 @@ let spaceAlone (scale: Scale) : Study =
                   Evidence.atMost
                       "The largest relative change in any of the finest errors when dt is doubled"
                       change
-                      0.05 ]
+                      0.05
+                  |> Evidence.withId "time-error" ]
     }
     |> ofTheorem
         "space alone"
@@ -142,7 +143,9 @@ let reconstruction () : Study =
 
     Work.compute "Fourier coefficients of the reconstruction" (fun () ->
         worstExcess (Solution.Compute(Model.problem case, n, TimeStepping.Uniform(case.End, 1))))
-    |> Work.map (fun excess -> Evidence.atMost "The largest excess of a coefficient over its bound" excess roundOff)
+    |> Work.map (fun excess ->
+        Evidence.atMost "The largest excess of a coefficient over its bound" excess roundOff
+        |> Evidence.withId "coefficient-excess")
     |> Study.define "The Q1 reconstruction"
     |> Study.testing "Lemma 6"
     |> Study.describe

@@ -41,7 +41,8 @@ let secondExperiment (scale: Scale) : Study =
                   Evidence.atMost
                       "The mesh error of ρ⁺ in L², estimated by halving N, is below the smallest difference"
                       (gap coarser states.Finest)
-                      (List.min [ for coarse, fine in List.pairwise states.Items -> gap coarse fine ]) ]
+                      (List.min [ for coarse, fine in List.pairwise states.Items -> gap coarse fine ])
+                  |> Evidence.withId "mesh-error" ]
     }
     |> Study.define "the second experiment"
     |> Study.within "Theorem 3"
@@ -135,11 +136,12 @@ let diagonal (scale: Scale) : Study =
         let value, stress = inL2 (fun (one: FromLimit) -> one.Value), inL2 (fun (one: FromLimit) -> one.Stress)
         let smallest (norm: FromLimit list -> float) = List.min (List.map norm errors.Items)
 
-        let meshError (what: string) (largest: float list) (total: float) =
+        let meshError (id: string) (what: string) (largest: float list) (total: float) =
             Evidence.atMost
                 $"The largest mesh error of {what}, against the spectral solution for the same M, is below a quarter of the smallest error"
                 (Norm.max largest)
                 (total / 4.0)
+            |> Evidence.withId $"mesh-error/{id}"
 
         return
             Evidence.all
@@ -151,12 +153,13 @@ let diagonal (scale: Scale) : Study =
                   [ for name, _, _ in pairings ->
                         errors |> Quantity.error name (inL1 (fun one -> one.Paired.[name]) >> abs) ]
                   |> Evidence.table "Weak convergence: errors integrated against test functions"
-                  meshError "ρ" (ofMesh.Items |> List.map (inL2 _.Value)) (smallest value)
-                  meshError "the stress" (ofMesh.Items |> List.map (inL2 _.Stress)) (smallest stress)
+                  meshError "values" "ρ" (ofMesh.Items |> List.map (inL2 _.Value)) (smallest value)
+                  meshError "stress" "the stress" (ofMesh.Items |> List.map (inL2 _.Stress)) (smallest stress)
                   Evidence.atMost
                       "The limit's own error, estimated by a coarser solve, is below 1% of the smallest error"
                       ownError
                       (smallest value / 100.0)
+                  |> Evidence.withId "reference-error"
                   UniformBounds.evidence false case (Levels.map (List.map _.Norms) errors) ]
     }
     |> Study.define "against the true limit"

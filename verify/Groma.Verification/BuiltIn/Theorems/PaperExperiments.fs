@@ -96,11 +96,14 @@ let private experiment (case: Case) (drawn: Species list) (findings: Map<string,
                       "A coarser spectral solve changes the final max |d⁺ − L| by less than 1%"
                       (abs (finalContrast fine - finalContrast coarser))
                       (finalContrast fine / 100.0)
+                  |> Evidence.withId "reference-error"
                   Evidence.atLeast "Each refinement keeps more contrast; the smallest gain" (List.reduce min gains) 0.0
+                  |> Evidence.withId "smallest-gain"
                   Evidence.atMost
                       "The third-order scheme at N = 50 misses the final max |d⁺ − L| by less than the paper's at N = 200"
                       (miss (snd sharper.Head))
-                      (miss meshes.Finest) ]
+                      (miss meshes.Finest)
+                  |> Evidence.withId "third-order-miss" ]
     }
     |> Study.define case.Name
     |> Study.describe
@@ -111,6 +114,7 @@ let first () : Study =
         let asPrinted = solutions.["N = 50"]
 
         [ Evidence.near "max |d⁺ − L| at t = 0, N = 50" asPrinted.Head.Contrast 0.438 5e-4
+          |> Evidence.withId "initial-contrast"
           for name, expected, within in
               [ "N = 50", 0.0177, 5e-5
                 "N = 100", 0.0782, 5e-5
@@ -119,11 +123,13 @@ let first () : Study =
                 "third order, N = 100", 0.3663, 5e-5
                 "spectral", 0.37, 1e-2 ] do
               Evidence.near $"max |d⁺ − L| at t = 3.38, {name}" (finalContrast solutions.[name]) expected within
+              |> Evidence.withId $"final-contrast/{Text.slug name}"
           Evidence.near
               "The two densities come to differ: the largest max |d⁺ − d⁻|, N = 50"
               (Norm.max (asPrinted |> List.map _.Separation))
               0.8
-              5e-2 ])
+              5e-2
+          |> Evidence.withId "separation" ])
 
 let second () : Study = experiment Cases.secondExperiment [ Species.Plus; Species.Minus ] (fun _ -> [])
 
@@ -147,12 +153,17 @@ let printedTable () : Study =
                       (Model.largestStress case * endTime / 200.0 * float case.N)
                       courant
                       0.05
+                  |> Evidence.withId "courant"
                   Evidence.atMost
                       $"{case.Name}: the step at which C reaches 1, before any density is negative"
                       (orNaN result.LeftHypothesesAt)
                       negativeAt
+                  |> Evidence.withId "left-hypotheses"
                   Evidence.near $"{case.Name}: the step at which a density turns negative" negativeAt negativeNear 2.0
-                  Evidence.atMost $"{case.Name}: the last step that can be solved" (float result.Steps) 199.0 ])
+                  |> Evidence.withId "negative-density"
+                  Evidence.atMost $"{case.Name}: the last step that can be solved" (float result.Steps) 199.0
+                  |> Evidence.withId "last-step" ]
+            |> Evidence.withId $"end-{Text.exact endTime}")
 
     Work.all (List.map attempt [ 3.38, 8.6, 44.0; 4.0, 12.0, 32.0 ])
     |> Work.map Evidence.all

@@ -28,7 +28,8 @@ let meshOrders (scale: Scale) : Study =
         |> Work.map (fun errors ->
             Quantity.error label (fun (one: Errors) -> one.Sup) errors |> Quantity.expecting order 0.1,
             [ for (n, found), figure in Seq.zip errors.Points given ->
-                  Evidence.near $"{label}: the error at N = {n}" found.Sup figure (5e-4 * 10.0 ** floor (log10 figure)) ],
+                  Evidence.near $"{label}: the error at N = {n}" found.Sup figure (5e-4 * 10.0 ** floor (log10 figure))
+                  |> Evidence.withId $"{Text.slug label}/error-{n}" ],
             errors.Finest.Sup)
 
     let half (n: int) = n / 2
@@ -60,6 +61,7 @@ let meshOrders (scale: Scale) : Study =
                     "The truth's own error is below 1% of the smallest error"
                     ownError
                     (List.min finest / 100.0)
+                |> Evidence.withId "reference-error"
             )
     }
     |> define
@@ -92,7 +94,8 @@ let weightOrders () : Study =
 
             Evidence.all
                 [ Evidence.table $"The same for {name}" [ error name found |> Quantity.observed ]
-                  Evidence.atLeast $"{name}: the second order exceeds the first by" (orders.[1] - orders.[0]) 1.0 ]
+                  Evidence.atLeast $"{name}: the second order exceeds the first by" (orders.[1] - orders.[0]) 1.0
+                  |> Evidence.withId $"{name}/order-gain" ]
 
         return
             Evidence.all
@@ -117,11 +120,14 @@ let smallCase () : Study =
               List.zip [ Solver.regularisedBy regularisation Solver.builtIn; under regularisation ] values ->
               Work.run solver (Probe.zip (Probe.atEnd _.Plus.[5 * 12 + 3]) Probe.result) (namedBy solver "" case)
               |> Work.map (fun (found, run) ->
-                  Evidence.near $"{solver.Name}: ρ⁺ at the node (3, 5)" found value (5e-13 + 2.0 * run.Uncertainty)) ]
+                  Evidence.near $"{solver.Name}: ρ⁺ at the node (3, 5)" found value (5e-13 + 2.0 * run.Uncertainty)
+                  |> Evidence.withId $"{Text.slug solver.Name}/plus-at-node") ]
         |> Work.all
         |> Work.map (fun found ->
             [ Evidence.near $"{name}: s[1, 2]" symbol.[2 * 12 + 1] symbols.[0] 5e-13
+              |> Evidence.withId $"{name}/symbol-1-2"
               Evidence.near $"{name}: s[4, 3]" symbol.[3 * 12 + 4] symbols.[1] 5e-13
+              |> Evidence.withId $"{name}/symbol-4-3"
               yield! found ])
 
     [ [ 0.0768; 0.018432 ], [ -0.114791554915; -0.133999173863 ]
@@ -193,12 +199,14 @@ let paths () : Study =
         return
             Evidence.all
                 [ Evidence.near "The guaranteed steps of the paper's experiments" (float paper.Steps) 1904.0 0.0
+                  |> Evidence.withId "guaranteed-steps"
                   for n, figure in [ 8, 0.5879; 50, 1.1455; 256, 1.6596 ] do
                       Evidence.near
                           $"‖σ‖₁ for Fejér's weights with M = N = {n}"
                           (Model.kernelNorm Regularisation.fejer n n)
                           figure
-                          5e-5 ]
+                          5e-5
+                      |> Evidence.withId $"kernel-norm-{n}" ]
     }
     |> define
         "guaranteed steps through every transform"

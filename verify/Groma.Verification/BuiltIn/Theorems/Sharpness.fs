@@ -27,25 +27,30 @@ let study (seed: uint64) (count: int) : Study =
 
         let shares =
             [ for check, closest in found do
-                  for clause, share in closest.Shares -> $"{check.Id}: {clause}", share, byChance (check.Id, clause) ]
+                  for clause, share in closest.Shares -> check.Id, clause, share ]
 
         return
             Evidence.all
                 [ Evidence.bars
                       "The largest share of each bound that was found"
-                      [ for name, share, _ in shares -> name, share ]
+                      [ for id, clause, share in shares -> $"{id}: {clause}", share ]
                   for check, closest in found do
-                      if System.Double.IsNaN closest.Share then closest.Evidence
+                      if System.Double.IsNaN closest.Share then
+                          Evidence.withId check.Id closest.Evidence
 
                       if check.Id = "oscillation-sharp" then
                           Evidence.near "The search attains oscillation-sharp" closest.Share 1.0 1e-9
-                  for name, share, chance in shares do
+                          |> Evidence.withId "oscillation-attained"
+                  for id, clause, share in shares do
+                      let chance = byChance (id, clause)
+
                       if chance < 0.999 then
                           Evidence.finding
-                              { Claim = name
+                              { Claim = $"{id}: {clause}"
                                 Value = share
                                 Verdict = Verdict.NotApplicable
-                                Detail = $"ten times as many random problems reach {Text.digits 6 chance}" } ]
+                                Detail = $"ten times as many random problems reach {Text.digits 6 chance}" }
+                          |> Evidence.withId $"{id}/{clause}" ]
     }
     |> Study.define "How sharp the bounds are"
     |> Study.describe

@@ -14,12 +14,16 @@ let private asGiven (differences: float list, orders: float list) (states: Level
 
     [ for (n, found), given in Seq.zip measured differences do
           Evidence.near $"The difference between N = {n / 2} and {n}" found given (5e-4 * 10.0 ** floor (log10 given))
+          |> Evidence.withId $"difference-{n}"
       for ((_, coarse), (n, fine)), given in Seq.zip (List.pairwise measured) orders do
-          Evidence.near $"The order of the differences up to N = {n}" (System.Math.Log2(coarse / fine)) given 5e-4 ]
+          Evidence.near $"The order of the differences up to N = {n}" (System.Math.Log2(coarse / fine)) given 5e-4
+          |> Evidence.withId $"order-{n}" ]
 
 let private unguarded (runs: RunResult list) =
     let guarded = runs |> List.sumBy (_.GuardedSteps >> Option.fold (fun _ -> float) nan)
+
     Evidence.atMost "Steps in which the entropy guard acted" guarded 0.0
+    |> Evidence.withId "guarded-steps"
 
 let private sweep (solver: Solver) (finest: int) (truth: Truth) (figures: float list * float list) (case: Case) =
     Levels.refine Parameter.N (meshes |> List.filter (fun n -> n <= finest)) case
@@ -61,8 +65,11 @@ let private digits (solver: Solver) =
         let node, roundOff = 5 * last.N + 3, 2.0 * run.Uncertainty
 
         [ Evidence.near "ρ⁺ at the node (3, 5)" last.Plus.[node] -0.162145536907506 roundOff
+          |> Evidence.withId "plus-at-node"
           Evidence.near "ρ⁻ at the node (3, 5)" last.Minus.[node] 0.074278055543090 roundOff
-          Evidence.near "⟨(ρ⁺)²⟩" (Mesh.pairing last.Plus last.Plus) 0.023556227266037 roundOff ])
+          |> Evidence.withId "minus-at-node"
+          Evidence.near "⟨(ρ⁺)²⟩" (Mesh.pairing last.Plus last.Plus) 0.023556227266037 roundOff
+          |> Evidence.withId "mean-square" ])
 
 /// Only Groma's own solver tells its θ.
 let private blends (case: Case) =
@@ -84,8 +91,9 @@ let smallCases (solver: Solver) : Study =
                       (run.GuardedSteps |> Option.fold (fun _ -> float) nan)
                       10.0
                       0.0
-                  Evidence.near "θ in the first step" thetas.Head 0.930 5e-4
-                  Evidence.near "θ in the last step" (List.last thetas) 0.645 5e-4 ]
+                  |> Evidence.withId "guarded-steps"
+                  Evidence.near "θ in the first step" thetas.Head 0.930 5e-4 |> Evidence.withId "first-theta"
+                  Evidence.near "θ in the last step" (List.last thetas) 0.645 5e-4 |> Evidence.withId "last-theta" ]
     }
     |> ThirdOrderRates.define
         "two small cases"

@@ -38,6 +38,7 @@ let private levelsOff (name: string) (norms: Levels<float>) =
 
     let claim =
         Evidence.atMost $"The norm of {name} levels off: its last increment over the one before" ratio slowestLevelling
+        |> Evidence.withId "levels-off"
     // Increments that shrink too slowly show neither a bound nor its absence.
     if ratio < 1.0 then Evidence.provided claim Evidence.empty else claim
 
@@ -45,10 +46,12 @@ let private levelsOff (name: string) (norms: Levels<float>) =
 let private staysBelow (unsmoothed: float) (name: string) (norms: Levels<float>) =
     Evidence.all
         [ Evidence.observed $"The last increment of the norm of {name} over the one before" (lastRatio norms)
+          |> Evidence.withId "last-increment"
           Evidence.atMost
               $"For every M, the norm of {name} is below that of the unsmoothed data"
               (Norm.max norms.Items)
-              unsmoothed ]
+              unsmoothed
+          |> Evidence.withId "below-unsmoothed" ]
 
 /// The bounds come from the unsmoothed data: by Jensen's inequality smoothing raises neither norm nor entropy.
 let evidence (isRough: bool) (case: Case) (measured: Levels<Norms list>) : Evidence =
@@ -68,25 +71,31 @@ let evidence (isRough: bool) (case: Case) (measured: Levels<Norms list>) : Evide
         + 8.0 * case.L * sqrt (case.End * budget)
 
     let norms =
-        [ "ρ in L∞(L²)", List.map _.ValueInL2 >> Norm.max, sqrt (4.0 * case.L * case.L + p * p), levelsOff
+        [ "values", "ρ in L∞(L²)", List.map _.ValueInL2 >> Norm.max, sqrt (4.0 * case.L * case.L + p * p), levelsOff
+          "densities",
           "the densities in L∞(L log L)",
           List.map _.DensityInLLogL >> Norm.max,
           1.0 + budget,
           (if isRough then staysBelow initial.DensityInLLogL else levelsOff)
-          "∇v in L²(L²)", List.map _.StressGradientSquare >> integrate case >> sqrt, sqrt budget, levelsOff ]
+          "stress-gradient",
+          "∇v in L²(L²)",
+          List.map _.StressGradientSquare >> integrate case >> sqrt,
+          sqrt budget,
+          levelsOff ]
 
     Evidence.all
-        [ for name, ofRun, bound, sharper in norms do
+        [ for id, name, ofRun, bound, sharper in norms do
               let values = Levels.map ofRun measured
 
               Evidence.atMost
                   $"For every M, the norm of {name} is below a bound that does not depend on M"
                   (Norm.max values.Items)
                   bound
+              |> Evidence.withId $"{id}/bounded"
 
-              sharper name values
+              sharper name values |> Evidence.withId id
           Evidence.logChart
               "Norms that must stay bounded as M grows"
               "M"
               "norm"
-              [ for name, ofRun, _, _ in norms -> name, Levels.curve ofRun measured ] ]
+              [ for _, name, ofRun, _, _ in norms -> name, Levels.curve ofRun measured ] ]
