@@ -50,18 +50,24 @@ module internal ErrorBudget =
         else
             [ steps; 2 * steps; 4 * steps ]
 
-    /// Richardson's limit of ever shorter steps. Differences that do not fall leave it open by ten times their size.
+    /// The share of Richardson's correction that is in doubt even at the scheme's order: the margin of the GCI.
+    let private doubtedShare = Richardson.safety - 1.0
+
+    /// Differences that do not fall give no estimate, so the limit is left open by an order of magnitude more.
+    let private unsettledSafety = 10.0
+
+    /// Richardson's limit of steps that halve, at the observed order. Its bar also holds what the scheme's order would change.
     let private inTime (order: float) (roundOff: float) (values: float[] list) : Barred =
         let earlier, later = Floats.distance values.[0] values.[1], Floats.distance values.[1] values.[2]
-        let share (p: float) = 1.0 / (2.0 ** p - 1.0)
 
-        if later > roundOff && later <= earlier / sqrt 2.0 then
-            let observed = share (System.Math.Log2(earlier / later))
+        if later > roundOff && later <= earlier / 2.0 ** Richardson.lowestOrder then
+            let observed = System.Math.Log2(earlier / later)
+            let share (p: float) = Richardson.remainder 2.0 p 1.0
 
-            { Values = Array.map2 (fun coarse fine -> fine + observed * (fine - coarse)) values.[1] values.[2]
-              Bar = later * (observed / 4.0 + abs (observed - share order)) + roundOff }
+            { Values = Richardson.limit 2.0 observed values.[1] values.[2]
+              Bar = later * (doubtedShare * share observed + abs (share observed - share order)) + roundOff }
         else
-            { Values = values.[2]; Bar = 10.0 * max earlier later + roundOff }
+            { Values = values.[2]; Bar = unsettledSafety * max earlier later + roundOff }
 
     /// A part is given if its uncertainty is small beside itself, or beside the total.
     let private split

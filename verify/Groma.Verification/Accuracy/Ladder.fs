@@ -51,14 +51,19 @@ type internal Ladder(outline: Outline, stepsOfRun: float) =
         [| State.MeanDifference(frames.[0].Plus, frames.[0].Minus)
            - State.MeanDifference(frames.[1].Plus, frames.[1].Minus) |]
 
-    /// Three times Richardson's estimate, at an order from 1/2 to 4. The earlier difference counts too, since the later
-    /// can be small by chance.
+    /// Spectral solutions can converge faster than any power, but a difference can also be small by chance. So no order above
+    /// this is believed, and no difference below what it leaves of the one before.
+    let highestOrder = 4.0
+
+    /// The finest values, with Richardson's estimate of their error. No order is known, so it takes the wide factor of safety.
     let barred (floor: float) (values: float[] list) : Barred =
         let earlier, later = Floats.distance values.[0] values.[1], Floats.distance values.[1] values.[2]
-        let order = if later = 0.0 then 4.0 else Math.Clamp(log (earlier / later) / log ratio, 0.5, 4.0)
+        let observed = if later = 0.0 then highestOrder else log (earlier / later) / log ratio
+        let order = Math.Clamp(observed, Richardson.lowestOrder, highestOrder)
+        let lastChange = max later (earlier / ratio ** highestOrder)
 
         { Values = values.[2]
-          Bar = 3.0 * max later (earlier / 4.0) / (ratio ** order - 1.0) + floor }
+          Bar = Richardson.remainder ratio order (Richardson.wideSafety * lastChange) + floor }
 
     let missedLoad = Unresolved.ofLoad case
 

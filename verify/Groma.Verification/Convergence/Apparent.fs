@@ -16,7 +16,7 @@ let ofValues (h: float[]) (values: float[]) : Judged.Apparent option =
             // Their fixed-point equation with s = −1. This form falls in p, so it has one root even where iterating diverges.
             let mismatch (p: float) = log swing + logOnePlusExp (-p * a) - logOnePlusExp (p * b)
             let order = RootFinding.Brent.FindRoot(mismatch, -1.0, (log swing + 1.0) / b, 1e-13, 500)
-            let gci = 1.25 * abs ((middle - fine) / fine) / (exp (order * a) - 1.0)
+            let gci = Richardson.safety * Richardson.remainder (h2 / h1) order (abs ((middle - fine) / fine))
             if order > 0.0 && Double.IsFinite gci then Some { Order = order; Gci = gci } else None
         else
             None

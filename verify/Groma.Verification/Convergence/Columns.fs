@@ -130,7 +130,7 @@ let private errorBar (known: float option) (sequence: Sequence) (estimate: Estim
             $"""The levels are not in the asymptotic range{ofOrder}{if estimate.Gci.IsSome then ", so the GCI may be too small" else ""}."""
         | None, Some p when p > 2.1 ->
             let ratio = h.[h.Length - 2] / Array.last h
-            let wider = Text.digits 2 ((ratio ** p - 1.0) / (ratio ** 2.0 - 1.0))
+            let wider = Text.digits 2 (Richardson.remainder ratio 2.0 1.0 / Richardson.remainder ratio p 1.0)
             $"Three levels cannot show that they are in the asymptotic range: at order 2 the GCI would be {wider} times as wide."
         | _ -> ""
 

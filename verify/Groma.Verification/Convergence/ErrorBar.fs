@@ -5,7 +5,10 @@ open System
 open MathNet.Numerics
 open MathNet.Numerics.LinearAlgebra
 
-let isNear (order: float) (observed: float) : bool = abs (observed - order) <= 0.1 * order
+/// An observed order bears out the known one within this share of it, by Oberkampf and Roy's rule.
+let private orderWindow = 0.1
+
+let isNear (order: float) (observed: float) : bool = abs (observed - order) <= orderWindow * order
 
 /// After Oberkampf and Roy, Verification and Validation in Scientific Computing (2010).
 let ofKnownOrder (order: float) (observed: float option) (h: float[]) (values: float[]) : float =
@@ -13,10 +16,11 @@ let ofKnownOrder (order: float) (observed: float option) (h: float[]) (values: f
 
     let safety, p =
         match observed with
-        | Some p when isNear order p -> 1.25, order
-        | _ -> 3.0, min order (max 0.5 (defaultArg observed 0.5))
+        | Some p when isNear order p -> Richardson.safety, order
+        | Some p -> Richardson.wideSafety, min order (max Richardson.lowestOrder p)
+        | None -> Richardson.wideSafety, min order Richardson.lowestOrder
 
-    safety * abs (values.[fine] - values.[fine - 1]) / ((h.[fine - 1] / h.[fine]) ** p - 1.0)
+    Richardson.remainder (h.[fine - 1] / h.[fine]) p (safety * abs (values.[fine] - values.[fine - 1]))
 
 /// φ₀ plus powers of h, fitted to the values.
 type Fit = { Order: float; Limit: float; AtFinest: float; Deviation: float }
@@ -72,6 +76,6 @@ let ofLeastSquares (sizes: float[]) (numbers: float[]) : float =
     let error, rest = abs (fit.AtFinest - fit.Limit), fit.Deviation + abs fit.AtFinest
 
     if fit.Deviation < spread then
-        (if 0.5 <= order && order < 2.1 then 1.25 else 3.0) * error + rest
+        (if 0.5 <= order && order < 2.1 then Richardson.safety else Richardson.wideSafety) * error + rest
     else
-        3.0 * fit.Deviation / spread * (error + rest)
+        Richardson.wideSafety * fit.Deviation / spread * (error + rest)

@@ -153,11 +153,11 @@ let ofValues (floor: float) (levels: (float * float) list) : Estimate =
     | Some cause, _ -> undefined Behaviour.Invalid (Some cause)
     | None, ({ Behaviour = Behaviour.Monotone; Order = Some p } as estimate) ->
         let fine = h.Length - 1 - estimate.LeftOut
-        let correction = (values.[fine] - values.[fine - 1]) / ((h.[fine - 1] / h.[fine]) ** p - 1.0)
+        let correction = Richardson.remainder (h.[fine - 1] / h.[fine]) p (values.[fine] - values.[fine - 1])
 
         { estimate with
             Extrapolated = finite (values.[fine] + correction)
-            Gci = finite (1.25 * abs (correction / values.[fine])) }
+            Gci = finite (Richardson.safety * abs (correction / values.[fine])) }
     | None, ({ Behaviour = Behaviour.Exact } as estimate) -> { estimate with Extrapolated = Some(Array.last values) }
     | None, estimate ->
         match apparent h values estimate with

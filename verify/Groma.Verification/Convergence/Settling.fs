@@ -103,7 +103,7 @@ let ofOrders (demand: Demand) (ratio: float) (orders: float[]) : Doubt option =
     | Some(order, room), Some earlier ->
         // Near their limit, orders approach it like h or h², which gives the rest of their way from the last move.
         let move = finest - earlier
-        let ahead (power: float) = finest + move / (ratio ** power - 1.0)
+        let ahead (power: float) = finest + Richardson.remainder ratio power move
 
         let isSettled =
             if abs move <= max (order / 4.0) (2.0 * room) then

@@ -59,8 +59,7 @@ let probe (truth: Truth) (coarsest: int) : Probe<Level> =
 let private limitOf (levels: (int * float[]) list) =
     let h, fields = [ for n, _ in levels -> 1.0 / float n ], List.map snd levels
     let order = Estimator.orderOfDifferences h.[0] h.[1] h.[2] (gap fields.[0] fields.[1] / gap fields.[1] fields.[2])
-    let share = if order > 0.0 then 1.0 / ((h.[1] / h.[2]) ** order - 1.0) else 0.0
-    Array.map2 (fun coarse fine -> fine + share * (fine - coarse)) fields.[1] fields.[2]
+    if order > 0.0 then Richardson.limit (h.[1] / h.[2]) order fields.[1] fields.[2] else fields.[2]
 
 /// The sizes of the Fourier modes of two square fields, one after the other.
 let private modes (fields: float[]) =
@@ -106,6 +105,10 @@ type Extrapolation =
         Scales: Scales
     }
 
+/// Successive limits that converge at order p still have 1/(2ᵖ − 1) of their last move to go, if the meshes halve. Twice that
+/// move covers orders down to 0.6.
+let private limitSafety = 2.0
+
 let extrapolate (levels: Levels<Level>) : Extrapolation =
     let errors, ownError = levels.Items |> List.map _.Shared, defaultArg levels.Finest.Errors.OfReference 0.0
     let onMeshes = List.zip (levels.Items |> List.map _.Errors.Mesh) errors
@@ -114,7 +117,7 @@ let extrapolate (levels: Levels<Level>) : Extrapolation =
 
     { Fields = Array.map2 (+) levels.Finest.Truth later
       Miss = Norm.l1 later
-      Unsure = 2.0 * (gap earlier later + ownError + levels.RoundOff)
+      Unsure = limitSafety * (gap earlier later + ownError + levels.RoundOff)
       HasLimit =
         (moves.[2] < moves.[1] && moves.[1] < moves.[0] || moves.[2] <= 1e-4 * Norm.l1 later)
         && wipedOut levels.Items.[2] levels.Finest < Norm.l2 later / 4.0
