@@ -8,22 +8,26 @@ open MathNet.Numerics.IntegralTransforms
 type internal FourierSeries = { Coefficients: Complex[][] }
 
 module internal FourierSeries =
-    /// From values on a mesh of an even size, without the mesh's last mode.
-    let ofSamples (points: int) (values: float[]) : FourierSeries =
-        let transform (lines: Complex[][]) =
+    /// The sums Σ f exp(−2πi k·x) over a square mesh, at [k1][k2], for so many k1 from 0 and every k2.
+    let transform (points: int) (count: int) (values: float[]) : Complex[][] =
+        let alongLines (lines: Complex[][]) =
             lines |> Array.iter (fun line -> Fourier.Forward(line, FourierOptions.NoScaling))
             lines
 
+        values
+        |> Array.map (fun value -> Complex(value, 0.0))
+        |> Array.chunkBySize points
+        |> alongLines
+        |> Array.transpose
+        |> Array.take count
+        |> alongLines
+
+    /// From values on a mesh of an even size, without the mesh's last mode.
+    let ofSamples (points: int) (values: float[]) : FourierSeries =
         let highest, nodes = points / 2 - 1, float points * float points
 
         { Coefficients =
-            values
-            |> Array.map (fun value -> Complex(value, 0.0))
-            |> Array.chunkBySize points
-            |> transform
-            |> Array.transpose
-            |> Array.take (highest + 1)
-            |> transform
+            transform points (highest + 1) values
             |> Array.mapi (fun k1 line ->
                 [| for k2 in -highest .. highest ->
                        line.[Floats.wrap points k2] * ((if k1 = 0 then 1.0 else 2.0) / nodes) |]) }

@@ -61,26 +61,14 @@ let private limitOf (levels: (int * float[]) list) =
     let order = Estimator.orderOfDifferences h.[0] h.[1] h.[2] (gap fields.[0] fields.[1] / gap fields.[1] fields.[2])
     if order > 0.0 then Richardson.limit (h.[1] / h.[2]) order fields.[1] fields.[2] else fields.[2]
 
-/// The sizes of the Fourier modes of two square fields, one after the other.
+/// The sizes of the Fourier modes of two square fields, one after the other and without their means. They are scaled to keep
+/// the sum of squares.
 let private modes (fields: float[]) =
     let n = Mesh.size fields.[.. fields.Length / 2 - 1]
 
-    let alongRows (rows: System.Numerics.Complex[][]) =
-        for row in rows do
-            MathNet.Numerics.IntegralTransforms.Fourier.Forward row
-
-        Array.transpose rows
-
     Array.splitInto 2 fields
-    |> Array.collect (
-        Array.map System.Numerics.Complex.op_Implicit
-        >> Array.chunkBySize n
-        >> alongRows
-        >> alongRows
-        >> Array.concat
-        >> Array.tail
-    )
-    |> Array.map _.Magnitude
+    |> Array.collect (FourierSeries.transform n n >> Array.concat >> Array.tail)
+    |> Array.map (fun mode -> mode.Magnitude / float n)
 
 /// The size of the true modes that diffusion has taken: a quarter or more is lost, and the rest is next to nothing or
 /// still grows with the mesh. Results that lack a mode on every mesh agree with each other, but have not converged.
