@@ -23,9 +23,15 @@ module internal Plan =
 
     let solvers (plan: Plan) : Solver list = (jobs plan |> List.choose _.Solver) @ plan.OtherSolvers
 
-    /// Refuses a bad case before any job starts.
+    /// Refuses a bad case before any job starts. Of the large cases only the largest keeps its data for its run, so a single run
+    /// smooths them once, and a sweep does not hold them all.
     let validate (studies: Study list) : ResolvedCase list =
-        studies |> List.collect _.Jobs |> List.collect (fun job -> Job.withinMemory job job.Cases)
+        let all = studies |> List.collect _.Jobs
+        let largest = all |> List.sortByDescending (fun job -> job.N, job.Cost) |> List.tryHead
+
+        [ for job in all do
+              let isLargest = Option.exists (LanguagePrimitives.PhysicalEquality job) largest
+              yield! Job.withinMemory job (fun () -> if isLargest then job.Cases() else Job.casesAlone job) ]
 
     let identity (plan: Plan) : Identity =
         let parts =

@@ -48,6 +48,8 @@ type internal Job =
         Name: string
         /// Its cases, validated: bad input is refused before any job starts.
         Cases: unit -> ResolvedCase list
+        /// Lets go of the large data that validating put on the mesh, which its run must then prepare again.
+        Release: unit -> unit
         /// In node-steps.
         Cost: float
         /// The part of that which goes into steps on its mesh.
@@ -92,27 +94,21 @@ module internal Job =
         elif job.Solver |> Option.forall _.IsBuiltIn then WorkerTeam.SizeFor(job.N, threads)
         else 1
 
-    /// The large case that was validated last, until its run takes it. So a single run smooths its data only once.
-    let private waiting: (Outline * Prepared) option ref = ref None
+    /// Up to this N a case's data take at most 4 MB, and are always kept.
+    let private largestKeptMesh = 512
 
     /// A job that is one run; what it does with the prepared case is up to the function.
     let onCase (solver: Solver) (outline: Outline) (run: Context -> Prepared -> JobOutput) : Job =
         let case = outline.Case
-        // Small cases are prepared once; large ones twice, so that only those running hold memory.
-        let kept = lazy (Prepared.ofOutline outline)
+        let unprepared () = lazy (Prepared.ofOutline outline)
+        let kept = ref (unprepared ())
+        let resolved = lazy kept.Value.Value.Resolved
+        let release () = if case.N > largestKeptMesh then kept.Value <- unprepared ()
 
-        let resolved =
-            lazy
-                (let prepared = if case.N <= 512 then kept.Value else Prepared.ofOutline outline
-                 if case.N > 512 then waiting.Value <- Some(outline, prepared)
-                 prepared.Resolved)
-
-        let prepare () =
-            match waiting.Value with
-            | Some(own, prepared) when obj.ReferenceEquals(own, outline) ->
-                waiting.Value <- None
-                prepared
-            | _ -> if case.N <= 512 then kept.Value else Prepared.ofOutline outline
+        let take () =
+            let prepared = kept.Value.Value
+            release ()
+            prepared
 
         // Setting up costs about as much as this many node-steps, most of it in smoothing the data.
         let setUp = if (Prepared.quadratureOf solver.Regularisation case).IsNone then 1e5 else 1e7
@@ -124,18 +120,20 @@ module internal Job =
 
         { Name = case.Name
           Cases = fun () -> [ resolved.Value ]
+          Release = release
           Cost = setUp + stepping
           SteppingCost = stepping
           Solver = Some solver
           N = case.N
           RunsAhead = Lookahead.suits 2 solver case && outline.ExpectedSteps >= 1000.0
           Bytes = bytes solver.Scheme outline.Kernel
-          Run = fun context -> run context (prepare ()) }
+          Run = fun context -> run context (take ()) }
 
     /// Work that is not a single run.
     let computing (name: string) (cost: float) (run: Context -> JobOutput) : Job =
         { Name = name
           Cases = (fun () -> [])
+          Release = ignore
           Cost = cost
           SteppingCost = 0.0
           N = 0
@@ -143,3 +141,9 @@ module internal Job =
           Bytes = leastBytes
           Solver = None
           Run = run }
+
+    /// Its cases, validated, with nothing large left in memory.
+    let casesAlone (job: Job) : ResolvedCase list =
+        let cases = job.Cases()
+        job.Release()
+        cases

@@ -167,7 +167,7 @@ module Work =
         let standIn (own: Job) =
             { (inner.Jobs |> List.sortByDescending _.Cost |> List.tryHead |> Option.defaultValue own) with
                 Name = own.Name
-                Cases = fun () -> inner.Jobs |> List.collect (fun job -> job.Cases())
+                Cases = fun () -> List.collect Job.casesAlone inner.Jobs
                 Run = own.Run }
 
         Work(List.map standIn computation.Jobs, computation.Read)
