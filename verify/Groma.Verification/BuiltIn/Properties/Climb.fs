@@ -14,7 +14,8 @@ type Progress =
         Decided: int
         /// The largest share after each generation.
         History: (float * float) list
-        Failure: (Draw * Counterexample) option
+        /// Shrunk.
+        Failure: Counterexample option
     }
 
 let private start: Progress = { Summits = []; Tried = 0; Decided = 0; History = []; Failure = None }
@@ -30,7 +31,7 @@ let caseOf (solver: Solver) (draw: Draw) : Case =
 let resultOf (check: Check) (run: RunResult) : CheckResult = run.Checks |> List.findBack (fun one -> one.Id = check.Id)
 
 let private attempt (solver: Solver) (check: Check) (case: Case) =
-    Counterexamples.guarded case (fun () -> fst (Run.measure solver (checksWith check) Probe.result case))
+    Counterexamples.guarded case (fun () -> Ok(fst (Run.measure solver (checksWith check) Probe.result case)))
 
 /// A check that the scheme waives can break too. Whatever fails outside the hypotheses is no evidence.
 let private complaint (check: Check) (run: RunResult) =
@@ -45,32 +46,16 @@ let private complaint (check: Check) (run: RunResult) =
         )
     | _ -> None
 
-/// The shares of the check's inequalities on each problem, up to the first counterexample.
-let tryAll
-    (job: JobContext)
-    (solver: Solver)
-    (check: Check)
-    (draws: Draw list)
-    : (Draw * Result<RunResult, Counterexample>) list =
-    let judge (solver: Solver) (case: Case) =
-        job.Cancellation.ThrowIfCancellationRequested()
+let private pose (solver: Solver) (check: Check) (draw: Draw) : Posed<RunResult> =
+    let case = caseOf solver draw
 
-        attempt solver check case
-        |> Result.bind (fun run ->
-            complaint check run |> Option.fold (fun _ cause -> Error { Case = case; Cause = cause }) (Ok run))
+    let judge (run: RunResult) =
+        match complaint check run with
+        | Some cause -> Error { Case = case; Cause = cause }
+        | None -> Ok run
 
-    let tried = ResizeArray<Draw * Result<RunResult, Counterexample>>()
-    let isOpen () = tried.Count = 0 || (snd tried.[tried.Count - 1]).IsOk
-
-    for chunk in List.chunkBySize (if solver.IsCommand then Counterexamples.casesPerCall else 1) draws do
-        if isOpen () then
-            let cases = List.map (caseOf solver) chunk
-
-            Run.together solver cases (fun solver ->
-                for draw, case in List.zip chunk cases do
-                    if isOpen () then tried.Add((draw, judge solver case)))
-
-    List.ofSeq tried
+    { Cases = [ case ]
+      Judge = fun answered -> Result.bind judge (attempt answered check case) }
 
 /// Whether the check itself breaks on a problem. A user's is refuted only by a run that is otherwise right.
 let refutes (solver: Solver) (check: Check) (case: Case) : bool =
@@ -97,12 +82,13 @@ let private noting (summits: Summit list) (draw: Draw, used: Usage) =
     { Clause = used.Clause; Best = List.truncate 6 best } :: others |> List.sortBy _.Clause
 
 let private advance (job: JobContext) (solver: Solver) (check: Check) (sofar: Progress) (draws: Draw list) =
-    let tried = tryAll job solver check draws
+    let tried = Trials.untilFailure job solver (pose solver check) draws
+    let simpler (draw: Draw) = Mutations.coarser draw @ Generators.shrink draw
 
     let decided =
-        [ for draw, result in tried do
-              match result with
-              | Ok run when decides check run -> draw, (resultOf check run).Shares
+        [ for trial in tried do
+              match trial.Outcome with
+              | Ok run when decides check run -> trial.Draw, (resultOf check run).Shares
               | _ -> () ]
 
     let summits =
@@ -121,10 +107,7 @@ let private advance (job: JobContext) (solver: Solver) (check: Check) (sofar: Pr
         sofar.History
         @ [ if not summits.IsEmpty then
                 float count, Math.Round(List.max [ for summit in summits -> fst summit.Best.Head ], 9) ]
-      Failure =
-        match List.last tried with
-        | draw, Error failure -> Some(draw, failure)
-        | _ -> None }
+      Failure = Trials.counterexample job solver simpler (fun _ -> pose solver check) tried }
 
 /// The first generation is drawn at random, and so is a fifth of each later one, in case the others are stuck.
 let run (job: JobContext) (solver: Solver) (check: Check) (seed: uint64) (count: int) : Progress =
@@ -149,21 +132,3 @@ let run (job: JobContext) (solver: Solver) (check: Check) (seed: uint64) (count:
         | next -> climb (advance job solver check sofar (List.init next (offspring sofar.Summits)))
 
     climb start
-
-/// The simplest problem that still fails, as far as so many rounds find.
-let rec shrink
-    (job: JobContext)
-    (solver: Solver)
-    (check: Check)
-    (rounds: int)
-    (draw: Draw, failure: Counterexample)
-    : Counterexample =
-    let smaller =
-        if rounds > 0 && Counterexamples.canShrink solver failure then
-            Mutations.coarser draw @ Generators.shrink draw
-        else
-            []
-
-    match List.tryLast (tryAll job solver check smaller) with
-    | Some(simpler, Error still) -> shrink job solver check (rounds - 1) (simpler, still)
-    | _ -> failure

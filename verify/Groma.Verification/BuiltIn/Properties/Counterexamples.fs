@@ -33,21 +33,12 @@ type internal ReplayChecks =
     /// With a user's, which only their script has.
     | OwnCheck
 
-/// Shrinking and reporting generated problems. A command is slow to start, so it gets many in one call.
+/// Reporting generated problems that fail.
 module internal Counterexamples =
-    let casesPerCall = 120
-
-    /// Each round of shrinking is another call of a command.
-    let rounds (solver: Solver) : int = if solver.IsCommand then 16 else System.Int32.MaxValue
-
-    /// A command that gave no frames has kept its folder, and would keep another for every smaller problem.
-    let canShrink (solver: Solver) (failure: Counterexample) : bool =
-        not (solver.IsCommand && failure.Run |> Option.exists (fun run -> run.Steps = 0))
-
     /// A failure is reported once, so an exception is one too. Running out of memory or being stopped is none.
-    let guarded (case: Case) (attempt: unit -> 'T) : Result<'T, Counterexample> =
+    let guarded (case: Case) (attempt: unit -> Result<'T, Counterexample>) : Result<'T, Counterexample> =
         try
-            Ok(attempt ())
+            attempt ()
         with error when not (error :? System.OutOfMemoryException || error :? System.OperationCanceledException) ->
             Error
                 { Case = case

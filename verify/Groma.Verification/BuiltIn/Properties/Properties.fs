@@ -1,12 +1,11 @@
 /// Properties over generated problems: the whole catalogue, the symmetries, and agreement with the literal scheme.
 module internal Groma.Verification.Properties
 
-/// What came of one problem.
-type private Trial =
+/// What came of a problem that did not fail.
+type private Survival =
     | Held
     /// Nothing failed, but the declared tolerance could have hidden a mistake, the solver was not asked, or s is negative.
     | Undecided
-    | Broke of Counterexample
 
 /// What came of a search.
 type Search = { Passed: int; Undecided: int; Failure: Counterexample option }
@@ -22,22 +21,9 @@ let private disagreement (what: string) (tolerance: float) (last: State) (plus: 
     else
         Some $"{what} by {Text.digits 2 gap}, where {Text.digits 2 tolerance} is allowed."
 
-/// A drawn problem, and its images under the symmetries.
-[<NoEquality; NoComparison>]
-type private Posed = { Draw: Draw; Case: Case; Images: (Symmetry * Case) list }
-
-let private pose (solver: Solver) (scheme: Scheme) (symmetries: Symmetry list) (draw: Draw) =
-    let case = Generators.toCase scheme solver.Regularisation draw
-    let problem = Model.problem case
-
-    { Draw = draw
-      Case = case
-      Images = [ for symmetry in symmetries -> symmetry, Symmetries.apply symmetry case problem ] }
-
-let private attempt (solver: Solver) (posed: Posed) =
-    let case = posed.Case
+let private attempt (case: Case) (images: (Symmetry * Case) list) (solver: Solver) =
     let result, last = Run.measure solver Catalogue.all (Probe.atEnd id) case
-    let complaining = Option.map (fun complaint -> Broke { Case = case; Cause = Complaint.Other complaint })
+    let complaining = Option.map (fun complaint -> Error { Case = case; Cause = Complaint.Other complaint })
 
     // The nodal tolerances say nothing of a guard's θ, so a guarded run is left to its residual.
     let isComparable = not solver.Scheme.HasGuard || result.GuardedSteps = Some 0
@@ -56,8 +42,8 @@ let private attempt (solver: Solver) (posed: Posed) =
     let symmetric (symmetry: Symmetry, image: Case) =
         match Run.measure solver [] (Probe.atEnd id) image with
         | other, _ when other.Verdict = Verdict.Fail ->
-            Some(Broke { Case = case; Cause = Complaint.ImageFailed(symmetry.Name, other) })
-        | other, _ when other.Steps < result.Steps -> Some Undecided
+            Some(Error { Case = case; Cause = Complaint.ImageFailed(symmetry.Name, other) })
+        | other, _ when other.Steps < result.Steps -> Some(Ok Undecided)
         | other, reached ->
             symmetry.Fields case.N case.L (last.Plus, last.Minus)
             |> disagreement
@@ -67,67 +53,42 @@ let private attempt (solver: Solver) (posed: Posed) =
             |> complaining
 
     if result.IsOutsideHypotheses && not (Model.isAdmissible solver.Regularisation case.N case.M) then
-        Undecided
+        Ok Undecided
     elif result.Verdict = Verdict.Fail then
-        Broke { Case = case; Cause = Complaint.Failed result }
+        Error { Case = case; Cause = Complaint.Failed result }
     elif result.Steps = 0 then
-        Undecided
+        Ok Undecided
     else
         (if isComparable && case.N <= largestLiteralMesh then literal () else None)
-        |> Option.orElseWith (fun () -> if isComparable then List.tryPick symmetric posed.Images else None)
-        |> Option.defaultValue (if result.Verdict = Verdict.Pass then Held else Undecided)
+        |> Option.orElseWith (fun () -> if isComparable then List.tryPick symmetric images else None)
+        |> Option.defaultValue (Ok(if result.Verdict = Verdict.Pass then Held else Undecided))
 
-/// Tries problems in turn until one breaks, and tells the function of each that did not.
-let private firstFailure
-    (solver: Solver)
-    (scheme: Scheme)
-    (symmetries: Symmetry list)
-    (survived: Trial -> unit)
-    (draws: Draw list)
-    =
-    let inOneCall (chunk: Draw list) =
-        let all = List.map (pose solver scheme symmetries) chunk
+/// A drawn problem, and its images under the symmetries.
+let private pose (solver: Solver) (scheme: Scheme) (symmetries: Symmetry list) (draw: Draw) : Posed<Survival> =
+    let case = Generators.toCase scheme solver.Regularisation draw
+    let problem = Model.problem case
+    let images = [ for symmetry in symmetries -> symmetry, Symmetries.apply symmetry case problem ]
 
-        Run.together solver (all |> List.collect (fun posed -> posed.Case :: List.map snd posed.Images))
-        <| fun solver ->
-            all
-            |> List.tryPick (fun posed ->
-                match Counterexamples.guarded posed.Case (fun () -> attempt solver posed) with
-                | Ok(Broke failure)
-                | Error failure -> Some(posed.Draw, failure)
-                | Ok trial ->
-                    survived trial
-                    None)
-
-    let perCall = if solver.IsCommand then Counterexamples.casesPerCall / (1 + symmetries.Length) else 1
-    draws |> List.chunkBySize perCall |> List.tryPick inOneCall
+    { Cases = case :: List.map snd images
+      Judge = fun answered -> Counterexamples.guarded case (fun () -> attempt case images answered) }
 
 /// Tries so many problems, and returns how many passed and the shrunk failure.
-let search (context: JobContext) (solver: Solver) (seed: uint64) (count: int) : Search =
-    let scheme = Generators.schemeFor solver
-    let trials = ResizeArray<Trial>()
+let search (job: JobContext) (solver: Solver) (seed: uint64) (count: int) : Search =
+    let under, posed = pose solver (Generators.schemeFor solver), ref 0
 
-    let survived (trial: Trial) =
-        context.Cancellation.ThrowIfCancellationRequested()
-        trials.Add trial
-        context.Progress(float trials.Count / float count)
+    let withProgress (draw: Draw) =
+        job.Progress(float posed.Value / float count)
+        posed.Value <- posed.Value + 1
+        under Symmetries.all draw
 
-    let rec shrunk (rounds: int) (draw: Draw, failure: Counterexample) =
-        let symmetries = if failure.Run.IsSome then [] else Symmetries.all
+    // A run that fails a check needs no images to show it.
+    let poseAfter (failure: Counterexample) = under (if failure.Run.IsSome then [] else Symmetries.all)
+    let trials = Trials.untilFailure job solver withProgress (Generators.sample seed count)
+    let counted (isMeant: Survival -> bool) = trials |> List.filter (_.Outcome >> Result.exists isMeant) |> List.length
 
-        if rounds = 0 || not (Counterexamples.canShrink solver failure) then
-            failure
-        else
-            match firstFailure solver scheme symmetries ignore (Generators.shrink draw) with
-            | Some smaller -> shrunk (rounds - 1) smaller
-            | None -> failure
-
-    let failure = firstFailure solver scheme Symmetries.all survived (Generators.sample seed count)
-    let passed = trials |> Seq.filter _.IsHeld |> Seq.length
-
-    { Passed = passed
-      Undecided = trials.Count - passed
-      Failure = Option.map (shrunk (Counterexamples.rounds solver)) failure }
+    { Passed = counted _.IsHeld
+      Undecided = counted _.IsUndecided
+      Failure = Trials.counterexample job solver Generators.shrink poseAfter trials }
 
 let private batch = 2500
 

@@ -101,8 +101,7 @@ module Search =
 
             let refutation =
                 found.Failure
-                |> Option.map (fun failure ->
-                    let least = Climb.shrink job solver check (Counterexamples.rounds solver) failure
+                |> Option.map (fun least ->
                     job.Fail $"Seed {seed} finds a counterexample. {least.Complaint}"
 
                     let text = CaseFile.write least.Case

@@ -1,9 +1,6 @@
 /// Which of the paper's invariants an unknown scheme keeps on generated problems, and which it breaks.
 module internal Groma.Verification.Survey
 
-[<NoEquality; NoComparison>]
-type private Trial = { Draw: Draw; Case: Case; Run: RunResult }
-
 let private isInvariant (check: CheckResult) = List.contains check.Id Scheme.invariants
 
 /// The run's result for an invariant, if that broke while the scheme's hypotheses held.
@@ -13,7 +10,10 @@ let private breach (id: string) (run: RunResult) =
     run.Checks
     |> List.tryFind (fun check -> check.Id = id && Option.exists isWithin check.FirstViolation)
 
-let private isSolved (trial: Trial) = trial.Run.Steps = trial.Draw.Steps
+let private breachIn (id: string) (trial: Trial<RunResult>) = Result.toOption trial.Outcome |> Option.bind (breach id)
+
+let private isSolved (trial: Trial<RunResult>) =
+    trial.Outcome |> Result.exists (fun run -> run.Steps = trial.Draw.Steps)
 
 let private ofSteps =
     Set
@@ -21,11 +21,13 @@ let private ofSteps =
               if List.contains Hypothesis.ConsecutiveFrames check.Hypotheses then check.Id ]
 
 /// Whether it held on all that was seen of a whole run, which for an invariant of steps must be every step.
-let private held (id: string) (trial: Trial) =
-    isSolved trial
-    && (trial.Run.StepsChecked = trial.Draw.Steps || not (ofSteps.Contains id))
-    && trial.Run.Checks
-       |> List.exists (fun check -> check.Id = id && check.Frames > 0 && check.FirstViolation.IsNone)
+let private held (id: string) (trial: Trial<RunResult>) =
+    match trial.Outcome with
+    | Ok run when isSolved trial ->
+        (run.StepsChecked = run.Steps || not (ofSteps.Contains id))
+        && run.Checks
+           |> List.exists (fun check -> check.Id = id && check.Frames > 0 && check.FirstViolation.IsNone)
+    | _ -> false
 
 /// A failure that is no broken invariant: a crash, a NaN, or frames of another problem.
 let private isUnsound (run: RunResult) =
@@ -35,55 +37,33 @@ let private isUnsound (run: RunResult) =
     && (failed.IsEmpty
         || failed |> List.exists (fun check -> not (isInvariant check) && (breach check.Id run).IsSome))
 
-let private tryAll (job: JobContext) (solver: Solver) (draws: Draw list) =
-    [ for chunk in List.chunkBySize Counterexamples.casesPerCall draws do
-          let cases = List.map (Generators.toCase solver.Scheme solver.Regularisation) chunk
+let private caseOf (solver: Solver) = Generators.toCase solver.Scheme solver.Regularisation
 
-          yield!
-              Run.together solver cases (fun solver ->
-                  [ for draw, case in List.zip chunk cases do
-                        job.Cancellation.ThrowIfCancellationRequested()
+/// Only an unsound run is a counterexample. One that breaks an invariant is a result of the survey.
+let private pose (solver: Solver) (draw: Draw) : Posed<RunResult> =
+    let case = caseOf solver draw
 
-                        { Draw = draw
-                          Case = case
-                          Run = fst (Run.measure solver Catalogue.all Probe.result case) } ]) ]
+    let judge (answered: Solver) =
+        let run, _ = Run.measure answered Catalogue.all Probe.result case
+        if isUnsound run then Error { Case = case; Cause = Complaint.Failed run } else Ok run
 
-/// Shrinks several failures side by side, so that each round is one call. Each comes with what makes it a failure.
-let rec private shrunk
-    (job: JobContext)
-    (solver: Solver)
-    (rounds: int)
-    (failures: ((RunResult -> bool) * Trial) list)
-    : Trial list =
-    let candidates =
-        failures
-        |> List.map (snd >> _.Draw)
-        |> List.distinct
-        |> List.collect Generators.shrink
-        |> List.distinct
+    { Cases = [ case ]; Judge = judge }
 
-    let tried = Map [ for trial in tryAll job solver candidates -> trial.Draw, trial ]
+let private smallest (trials: Trial<RunResult> list) =
+    trials |> List.minBy (fun trial -> trial.Draw.N, trial.Draw.Steps)
 
-    let smaller =
-        [ for fails, trial in failures ->
-              Generators.shrink trial.Draw |> List.map (fun draw -> tried.[draw]) |> List.tryFind (_.Run >> fails) ]
-
-    let next = List.map2 (fun (fails, trial) found -> fails, defaultArg found trial) failures smaller
-
-    if rounds = 1 || List.forall Option.isNone smaller then
-        List.map snd next
-    else
-        shrunk job solver (rounds - 1) next
-
-let private smallest (trials: Trial list) = trials |> List.minBy (fun trial -> trial.Draw.N, trial.Draw.Steps)
-
-let private broken (solver: Solver) (seed: uint64) (id: string) (count: int, total: int) (trial: Trial) =
-    let check, isPromised = (breach id trial.Run).Value, List.contains id solver.Scheme.Promises
+let private broken (solver: Solver) (seed: uint64) (id: string) (count: int, total: int) (trial: Trial<RunResult>) =
+    let check, isPromised = (breachIn id trial).Value, List.contains id solver.Scheme.Promises
     let complaint = $"{id} breaks at step {check.FirstViolation.Value}, by {Text.digits 2 -check.Margin}."
     let needs = if isPromised then ReplayChecks.Catalogue else ReplayChecks.Demanding id
 
     let sentence, withFile =
-        Counterexamples.filed needs solver $"breaks {id}" seed { Case = trial.Case; Cause = Complaint.Other complaint }
+        Counterexamples.filed
+            needs
+            solver
+            $"breaks {id}"
+            seed
+            { Case = caseOf solver trial.Draw; Cause = Complaint.Other complaint }
 
     Evidence.finding
         { Claim = $"""It breaks {id}, {if isPromised then "which it promises" else "which it does not promise"}"""
@@ -125,30 +105,23 @@ let private kept (scheme: Scheme) (id: string) (count: int, total: int) =
 let private survey (solver: Solver) (seed: uint64) (count: int) (job: JobContext) =
     // A crash ends the survey, so the first call is short.
     let first, rest = Generators.sample seed count |> List.splitAt (min count 20)
-    let opening = tryAll job solver first
-    let trials = opening @ (if opening |> List.exists (_.Run >> isUnsound) then [] else tryAll job solver rest)
-    let shrink = shrunk job solver (Counterexamples.rounds solver)
+    let attempt = Trials.untilFailure job solver (pose solver)
+    let opening = attempt first
+    let trials = opening @ (if opening |> List.exists _.Outcome.IsError then [] else attempt rest)
     job.Progress 0.5
 
-    match trials |> List.tryFind (_.Run >> isUnsound) with
-    | Some trial ->
-        let failure (one: Trial) = { Case = one.Case; Cause = Complaint.Failed one.Run }
-
-        let least =
-            if Counterexamples.canShrink solver (failure trial) then
-                (shrink [ isUnsound, trial ]).Head
-            else
-                trial
-
-        job.Fail least.Run.Summary
-        Counterexamples.refuting ReplayChecks.Catalogue solver "" seed 0 (failure least)
+    match Trials.counterexample job solver Generators.shrink (fun _ -> pose solver) trials with
+    | Some least ->
+        job.Fail least.Complaint
+        Counterexamples.refuting ReplayChecks.Catalogue solver "" seed 0 least
     | None ->
-        let breaking (id: string) = trials |> List.filter (_.Run >> breach id >> Option.isSome)
+        let breaks (id: string) = breachIn id >> Option.isSome
+        let breaking (id: string) = List.filter (breaks id) trials
         let lost = Scheme.invariants |> List.filter (breaking >> List.isEmpty >> not)
 
         let least =
-            shrink
-                [ for id in lost -> (fun run -> (breach id run).IsSome && not (isUnsound run)), smallest (breaking id) ]
+            [ for id in lost -> smallest (breaking id), breaks id ]
+            |> Trials.shrink solver Generators.shrink (fun _ -> Trials.all job solver (pose solver))
             |> List.zip lost
             |> Map
 
