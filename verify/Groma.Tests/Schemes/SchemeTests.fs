@@ -66,9 +66,9 @@ let tests =
           }
 
           test "a known scheme cannot be talked out of its promises" {
-              mentions "'other'" (refusal (fun () -> Scheme.promising [] Scheme.imexUpwind))
-              mentions "'other'" (refusal (fun () -> Scheme.waiving "energy" "" Scheme.imexUpwind))
-              mentions "'other'" (refusal (fun () -> Scheme.withCourantLimit 2.0 Scheme.thirdOrder))
+              mentions "a scheme of your own" (refusal (fun () -> Scheme.promising [] Scheme.imexUpwind))
+              mentions "a scheme of your own" (refusal (fun () -> Scheme.waiving "energy" "" Scheme.imexUpwind))
+              mentions "a scheme of your own" (refusal (fun () -> Scheme.withCourantLimit 2.0 Scheme.thirdOrder))
               mentions "monotonicity" (refusal (fun () -> Scheme.promising [ "residual" ] Scheme.other))
               mentions "is taken" (refusal (fun () -> Scheme.named "imex-upwind" Scheme.other))
               mentions "positive" (refusal (fun () -> Scheme.ofOrder nan Scheme.other))

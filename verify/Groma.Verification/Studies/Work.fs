@@ -125,7 +125,8 @@ module Work =
                                   && result.Checks
                                      |> List.exists (fun check ->
                                          isResidual check && not check.Verdict.IsNotApplicable)
-                                AgainstTruth = if mounted.HasTruth then Some(activeTerms request.Solver outline) else None } ] })
+                                AgainstTruth =
+                                  if mounted.HasTruth then Some(activeTerms request.Solver outline) else None } ] })
 
         Work([ job ], fun outputs -> mounted.Read outputs.Head.Runs.Head outputs.Head.Values)
 
