@@ -218,25 +218,6 @@ module Evidence =
                           "Give the case the exact solution's first values, with Smoothing.Sampled." ]
         )
 
-    let private figure
-        (isLogarithmic: bool)
-        (title: string)
-        (xLabel: string)
-        (yLabel: string)
-        (lines: (string * (float * float) list) list)
-        =
-        let series (name: string, points: (float * float) list) : Series =
-            let x, y = Array.unzip (Array.ofList points)
-            { Name = name; X = x; Y = y }
-
-        { empty with
-            Charts =
-                [ { Title = title
-                    XLabel = xLabel
-                    YLabel = yLabel
-                    Logarithmic = isLogarithmic
-                    Lines = List.map series lines } ] }
-
     /// A line chart: a name and (x, y) points for each line, joined in the order given.
     let chart
         (title: string)
@@ -244,7 +225,7 @@ module Evidence =
         (yLabel: string)
         (lines: (string * (float * float) list) list)
         : Evidence =
-        figure false title xLabel yLabel lines
+        { empty with Charts = [ Plots.ofLines false title xLabel yLabel lines ] }
 
     /// The same with both axes logarithmic.
     let logChart
@@ -253,27 +234,11 @@ module Evidence =
         (yLabel: string)
         (lines: (string * (float * float) list) list)
         : Evidence =
-        figure true title xLabel yLabel lines
+        { empty with Charts = [ Plots.ofLines true title xLabel yLabel lines ] }
 
     /// The mean of several curves at the same x, between lines one standard deviation above and below it.
     let ensemble (title: string) (xLabel: string) (yLabel: string) (members: (float * float) list list) : Evidence =
-        if members.Length < 2 || (members |> List.distinctBy (List.map fst)).Length > 1 then
-            Input.refuse $"The ensemble {Text.excerpt title} needs two curves or more, all at the same x."
-
-        let line (deviations: float) =
-            [ for points in List.transpose members ->
-                  let struct (mean, deviation) =
-                      MathNet.Numerics.Statistics.Statistics.MeanStandardDeviation(List.map snd points)
-
-                  fst points.Head, mean + deviations * deviation ]
-
-        chart
-            title
-            xLabel
-            yLabel
-            [ $"mean of {members.Length}", line 0.0
-              "+ 1 standard deviation", line 1.0
-              "− 1 standard deviation", line -1.0 ]
+        chart title xLabel yLabel (Plots.spread title members)
 
     /// Labelled numbers as bars on one scale.
     let bars (title: string) (rows: (string * float) list) : Evidence =
@@ -282,16 +247,7 @@ module Evidence =
 
     /// Heatmaps over any two axes, side by side on one colour scale.
     let panels (title: string) (xLabel: string) (yLabel: string) (grids: Grid list) : Evidence =
-        let fits (grid: Grid) =
-            grid.Values.Length = grid.Y.Length
-            && grid.Values |> Array.forall (fun row -> row.Length = grid.X.Length)
-
-        if grids.IsEmpty || not (List.forall fits grids) then
-            Input.refuse
-                $"The heatmaps {Text.excerpt title} need one grid or more, each with a value for every X and Y."
-
-        { empty with
-            Maps = [ { Title = title; XLabel = xLabel; YLabel = yLabel; Grids = grids } ] }
+        { empty with Maps = [ Plots.ofGrids title xLabel yLabel grids ] }
 
     /// Heatmaps of fields on the torus, from the Heatmap module.
     let heatmaps (title: string) (grids: Grid list) : Evidence = panels title "x1" "x2" grids
