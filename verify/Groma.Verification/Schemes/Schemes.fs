@@ -74,7 +74,9 @@ let private checkInvariant (id: string) =
 
 /// A scheme of your own under another name.
 let named (name: string) (scheme: Scheme) : Scheme =
-    if (tryKnown name).IsSome then
+    if System.String.IsNullOrWhiteSpace name then
+        Input.refuse "A scheme's name must not be empty."
+    elif (tryKnown name).IsSome then
         Input.refuse $"The name {name} is taken by a scheme that Groma knows."
 
     { own "a name" scheme with Title = name }
