@@ -120,6 +120,15 @@ let tests =
               box.Write("t.csv", "N,u\n8,0.31\n16,0.31\n32,0.31") |> ignore
               mentions "could hide 0.01" (groma box 0 [ "order"; "t.csv"; "--expect"; "exact" ]))
 
+          test "errors below a high floor that fall at a lower order do not have any order" {
+              let verdict errors =
+                  let sequence = Sequence.Of(Measure.Errors, Array.init 4 (pown 0.5), 7e-4, errors)
+                  (Columns.create "" (Expectation.atLeast 5.0) { sequence with MayVanish = true }).Verdict
+
+              equal Verdict.Inconclusive (verdict [| 3.4e-4; 6.1e-5; 1.3e-5; 2.8e-6 |])
+              equal Verdict.Pass (verdict [| 3e-7; 2e-7; 4e-7; 5e-7 |])
+          }
+
           test "a lower order is named, and never offered as a claim" {
               let column = withOrders (order 2.0) [ 1.0; 1.0 ]
               equal (NextStep.FindOtherTerm, Some(Shown.OtherOrder 1.0)) (next column, shown column)

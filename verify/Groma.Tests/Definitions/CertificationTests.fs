@@ -161,15 +161,61 @@ let tests =
               equal Verdict.Inconclusive (verdict 0.7 1e-3)
           }
 
+          test "a declared tolerance that could hide other stages decides nothing" {
+              let muscl = SchemeFile.example "muscl"
+              let short = { gentle with End = 0.02 }
+
+              let verdict scheme theta tolerance =
+                  residual scheme (byHand minmod theta id |> Solver.withTolerance tolerance) short
+
+              equal Verdict.Pass (verdict muscl None 1e-11)
+
+              for tolerance in [ 1e-11; 1e-9; 1e-7; 1e-6; 1e-5; 1e-4 ] do
+                  holds $"Euler at {tolerance}" (verdict muscl (Some 0.0) tolerance <> Verdict.Pass)
+
+                  holds
+                      $"Heun at {tolerance}"
+                      (verdict (Scheme.withStages Stages.ssp3 muscl) None tolerance <> Verdict.Pass)
+
+                  holds $"Right at {tolerance}" (verdict muscl None tolerance <> Verdict.Fail)
+          }
+
+          inSandbox
+              "an audit against a definition finds a loose fixed point, and else points to the definition"
+              (fun box ->
+                  let scheme = withTheta 0.7
+
+                  let loose problem n : IStepper = PlainStepper(scheme, problem, n).WithPlainIteration(50, 1e-9)
+                  let solver = Solver.ofImplementation (Implementation("", loose)) |> Solver.following scheme
+                  let path = written box solver { gentle with Output = Output.Every 1 }
+
+                  let summary claimed =
+                      let run =
+                          (resultsOf [ Audit.study { AuditedFile.request path with Scheme = claimed } ]).Runs.Head
+
+                      String.concat " " (run.Summary :: run.Notes)
+
+                  mentions "The residual would pass if the fixed point was stopped at" (summary scheme)
+                  mentions "Compare the rate, theta or stages" (summary (withTheta 0.6))
+                  omits "--scheme other" (summary (withTheta 0.6)))
+
+          inSandbox "an audit that its tolerance leaves undecided suggests no other scheme" (fun box ->
+              let case = { gentle with End = 0.02; Output = Output.Every 1 }
+              let request = AuditedFile.request (written box Solver.thirdOrder case)
+              let heun = Scheme.withStages Stages.heun Scheme.thirdOrder |> Scheme.promising []
+              let run = (resultsOf [ Audit.study { request with Scheme = heun; Tolerance = 1e-6 } ]).Runs.Head
+              equal Verdict.Inconclusive run.Verdict
+              omits "another scheme" run.Summary)
+
           test "a NaN fails in the solver, and decides nothing in the definition" {
               equal Verdict.Fail (residual (withTheta 0.0) (byHand upwind (Some 0.0) (fun _ -> nan)) gentle)
-              let run = runOf (Scheme.ofFormula "" "sqrt(-ahead)") (byHand upwind (Some 1.0) id) gentle
+              let run = runOf (Scheme.ofFormula "mine" "sqrt(-ahead)") (byHand upwind (Some 1.0) id) gentle
               equal Verdict.Inconclusive (checkOf "residual" run).Verdict
               mentions "The rate is NaN" run.Summary
           }
 
           test "certified steps of another equation do not pass" {
-              let scheme = Scheme.ofFormula "" "0.9*(max(speed, 0)*ahead + min(speed, 0)*behind)"
+              let scheme = Scheme.ofFormula "mine" "0.9*(max(speed, 0)*ahead + min(speed, 0)*behind)"
 
               let solver =
                   Solver.ofImplementation (Implementation("", fun problem n -> PlainStepper(scheme, problem, n)))

@@ -70,10 +70,10 @@ let tests =
                   + float (sign (s.Ahead - s.L)) * sqrt s.Ahead ** 3.0 / 9.0
 
               let scheme, case =
-                  Scheme.ofFormula "" formula, { gentle with L = 1.5; End = 0.002; Steps = Steps.Count 1 }
+                  Scheme.ofFormula "mine" formula, { gentle with L = 1.5; End = 0.002; Steps = Steps.Count 1 }
 
               let last one = snd (lastOf (own (Scheme.withTheta 0.0 one)) case)
-              atMost 1e-15 (gap (last scheme) (last (Scheme.ofRate "" byHand)))
+              atMost 1e-15 (gap (last scheme) (last (Scheme.ofRate "mine" byHand)))
               atMost 1e-15 (gap (last scheme) (last (Scheme.withRate scheme.RateAt scheme)))
               atMost (gap (last scheme) (State.initial case)) 1e-4
           }

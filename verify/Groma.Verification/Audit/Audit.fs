@@ -52,6 +52,11 @@ let private explained
 
         match residual with
         | _ when judgement.Summary.Head.IsOtherWeights -> Some(judgement.Summary, [])
+        // A tolerance that is too wide to decide for this scheme would show little of another.
+        | Some check when
+            check.Verdict = Verdict.Inconclusive && replayed = 0 && Sensitivity.isInQuestion brief.Precision
+            ->
+            None
         | Some check when check.Verdict = Verdict.Fail || check.Verdict = Verdict.Inconclusive ->
             Hints.layout context request file
             |> hinted Remark.OtherLayout

@@ -10,13 +10,15 @@ let private residualHolds (context: Context) (request: AuditRequest) (file: Audi
     let judge = Judge(source.Brief, Promises.terms request.Scheme file.Kernel [ Catalogue.residual ], source.Team)
 
     let holds () =
-        judge.Tallies |> Array.forall _.FirstViolation.IsNone
-        && judge.Doubt.IsNone
-        && replay |> Option.forall _.Doubt.IsNone
+        judge.Tallies |> Array.forall _.FirstViolation.IsNone && replay |> Option.forall _.Doubt.IsNone
 
     let untilItFails = { source with IsFinished = fun () -> source.IsFinished() || not (holds ()) }
     Driver(context.Inner, untilItFails, Some judge, [], (fun _ -> 0.0)).Run() |> ignore
-    holds () && judge.Tallies.[0].Frames > 0 && (source.Doubt judge.Effects).IsNone
+    // A later step can settle the judge's doubt, so that counts only at the end.
+    holds ()
+    && judge.Doubt.IsNone
+    && judge.Tallies.[0].Frames > 0
+    && (source.Doubt judge.Effects).IsNone
 
 /// Another way to read the fields under which the residual passes.
 let layout (context: Context) (request: AuditRequest) (file: AuditedFile) : Remark option =
@@ -80,4 +82,6 @@ let cause
 
     fault request.Scheme brief residual stretches
     |> Option.orElseWith (fun () -> tolerance context request file)
-    |> Option.defaultValue (Remark.NoKnownCause(search, skipsSteps))
+    |> Option.defaultValue (
+        if request.Scheme.IsDefined then Remark.NotOfDefinition else Remark.NoKnownCause(search, skipsSteps)
+    )

@@ -188,6 +188,8 @@ let private syntaxProblem (text: string) (index: int) =
             "the formula ends too early: a value or a closing bracket is missing."
         elif Char.IsLetterOrDigit text.[index] || text.[index] = '(' then
             $"an operator such as * is missing before {Text.excerpt (text.Substring index)}."
+        elif text.[index] = '<' || text.[index] = '>' then
+            "formulas have no comparisons. Write a branch with max, min or sign: (1 + sign(x))/2 is 1 where x > 0."
         elif text.[index] = ',' then
             "unexpected ','. Decimals need a point."
         else

@@ -82,6 +82,8 @@ let find
         Remedy.Of NextStep.FindNotFinite
     elif demand.IsExact then
         showing (Option.map Shown.OtherOrder (settledOrder estimate)) NextStep.FindInexactness
+    elif estimate.Behaviour.IsExact && Settling.fallsTooSlowly demand sequence then
+        Remedy.Of NextStep.LowerFloor
     elif isLostInDigits sequence && not verdict.IsFail then
         showing (trend estimate) NextStep.PrintMoreDigits
     else

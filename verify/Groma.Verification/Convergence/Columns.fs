@@ -57,6 +57,8 @@ let private decided (demand: Demand) (order: float) =
 let private atRoundOff (demand: Demand) (sequence: Sequence) (leftOut: int) =
     match demand with
     | Demand.Converges when sequence.MayVanish -> Verdict.Pass, "Exact to round-off."
+    | Demand.AtLeast _ when Settling.fallsTooSlowly demand sequence ->
+        Verdict.Inconclusive, "It lies where round-off could reach, but falls steadily at a lower order."
     | Demand.AtLeast _ when reachesFloor demand sequence leftOut ->
         Verdict.Pass, "It reaches round-off, and so any order."
     // It may only be in small units, or not depend on the run at all.

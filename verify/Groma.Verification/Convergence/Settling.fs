@@ -66,6 +66,16 @@ let ofDigits (demand: Demand) (sequence: Sequence) (estimate: Estimate) : Doubt 
 /// Whether an order lies below those that a demand accepts, or is none at all.
 let fallsShort (demand: Demand) (order: float) : bool = not (order >= fst (band demand))
 
+/// A floor is a worst case, and in single precision a high one. Sizes below it that fall twice running are no round-off.
+let fallsTooSlowly (demand: Demand) (sequence: Sequence) : bool =
+    let sizes = Array.map abs sequence.Sizes
+
+    let isSlow (k: int) =
+        let order = orderOf sequence k (k + 1) (sizes.[k] / sizes.[k + 1])
+        order >= Richardson.lowestOrder && fallsShort demand order
+
+    sizes.Length > 2 && isSlow 0 && isSlow 1
+
 /// Orders that still move towards the window get until a mesh this many times as fine to reach it.
 let private furthestRefinement = 16.0
 

@@ -54,6 +54,7 @@ type internal Remark =
     | FilesRemoved
     | FramesLeftOut of written: int * frames: int * wereReplayed: bool
     | NotOfScheme of scheme: string
+    | NotOfDefinition
     | OtherWeights of claimed: string * matches: string list
     // A definition that Groma runs.
     | RateNotFinite

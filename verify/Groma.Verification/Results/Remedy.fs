@@ -26,6 +26,7 @@ type internal NextStep =
     | PrintMoreDigits
     | ClaimWhatIsShown
     | DeclareRoundOff
+    | LowerFloor
     | CheckZeros
     | FindOtherTerm
     | FindUnrefinedError

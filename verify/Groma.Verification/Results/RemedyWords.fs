@@ -11,6 +11,7 @@ let ofStep (next: NextStep) : string =
     | NextStep.ClaimWhatIsShown -> "If that is enough, claim it."
     | NextStep.DeclareRoundOff ->
         "If what lies below is round-off, leave it out; if not, look for an error that is not being refined."
+    | NextStep.LowerFloor -> "Lower the floor: compute in float64, with a tight tolerance. Or take a harder problem."
     | NextStep.CheckZeros -> "Check that the finest levels were computed, and not compared with themselves."
     | NextStep.FindOtherTerm ->
         "Look for a term of that order: in the scheme, in the data's smoothness, or in how the error is measured."

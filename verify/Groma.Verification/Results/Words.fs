@@ -83,6 +83,9 @@ let statement (remark: Remark) : string =
         let others = if wereReplayed then "the steps between them were replayed" else "nothing is known of the others"
         $"The solver wrote {Text.whole written} of its {Text.whole frames} frames; {others}."
     | Remark.NotOfScheme scheme -> $"Its steps are not those of {scheme}."
+    | Remark.NotOfDefinition -> "Its steps are not those of the definition."
+    | Remark.MayHaveNoFixedPoint ->
+        "But a rate that jumps with the speed may have no fixed point at all; theta = 0 and stages need none."
     | Remark.OtherLayout -> "The frames are not the scheme's as they were read, but they are in another layout."
     | Remark.OtherScheme claimed -> $"The frames are not those of {claimed}, but of another scheme."
     | Remark.NoKnownCause(search, _) ->
@@ -103,7 +106,6 @@ let statement (remark: Remark) : string =
     | Remark.Said(text, _) -> text
     | Remark.Next _
     | Remark.RateNotFinite
-    | Remark.MayHaveNoFixedPoint
     | Remark.MayBeUnstable
     | Remark.StepsSuffice _
     | Remark.StepsNeeded _
@@ -130,6 +132,8 @@ let remedy (remark: Remark) : string =
         Text.oneLine $"Run it by hand. Its files are kept in {folder}. To repeat this problem: {command}"
     | Remark.NotOfScheme _ ->
         "Look for the mistake in the first step that failed; if the solver has other weights, pass --regularisation, and for another scheme --scheme other."
+    | Remark.NotOfDefinition ->
+        "Compare the rate, theta or stages, and the times at which a(t) is read, with your code. If that stops its fixed point before 1e-12, say where with --tolerance; if it has other weights, pass --regularisation."
     | Remark.LayoutPasses(swapAxes, removeRamp) -> $"The residual passes {layout swapAxes removeRamp}."
     | Remark.SchemePasses scheme -> $"The residual passes with --scheme {scheme}."
     | Remark.TolerancePasses tolerance ->
@@ -145,8 +149,6 @@ let remedy (remark: Remark) : string =
         + " For weights of your own, use --regularisation; for a scheme of your own, --scheme other."
     | Remark.RateNotFinite ->
         "Make the rate finite for all densities and speeds, zero and equal ones too: add a small number to a divisor, and keep roots and logarithms from negative ones."
-    | Remark.MayHaveNoFixedPoint ->
-        "A rate that jumps with the speed may have no fixed point at all; theta = 0 and stages need none."
     | Remark.Next step -> RemedyWords.ofStep step
     | Remark.Said(_, remedy) -> remedy
     | _ -> ""

@@ -127,7 +127,7 @@ module internal Runner =
               && not judgement.Summary.Head.IsOtherWeights
               && List.exists isMissed judgement.CheckResults
           then
-              Remark.NotOfScheme scheme.Name ]
+              if scheme.IsDefined then Remark.NotOfDefinition else Remark.NotOfScheme scheme.Name ]
 
     /// Runs a case, and returns its result and last frame.
     let run (context: Context) (request: RunRequest) (prepared: Prepared) : Judged.Run * Frame =

@@ -58,7 +58,7 @@ module internal Plan =
     let difference (before: Identity) (after: Identity) : string option =
         if before.Build <> after.Build then Some "another build of Groma"
         elif before = after then None
-        else Some "another case or command, or another version of the solver"
+        else Some "another case or command, or another version of the solver or the scheme"
 
     /// Results that say only that the plan has begun. They are no pass.
     let unfinished (threads: int) (identity: Identity) (plan: Plan) : Judged.Results =

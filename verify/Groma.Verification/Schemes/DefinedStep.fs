@@ -8,8 +8,16 @@ open Groma.Verification.StepAllowance
 /// A rate may magnify a plain update's round-off by this much, and its step still counts as certified.
 let private largestMagnification = 100.0
 
-/// The residual must be able to tell θ from one that is this far off.
-let private thetaResolution = 0.01
+/// The other ways to step in time that a wide tolerance must be able to tell from the definition's, by name.
+let private rivalsOf (rule: TimeRule) =
+    match rule with
+    | TimeRule.Theta theta ->
+        [ "a θ that is off by 0.01", TimeRule.Theta(if theta < 0.5 then theta + 0.01 else theta - 0.01) ]
+    | TimeRule.Staged stages ->
+        [ if stages.Shares.Length > 1 then "a single Euler step", TimeRule.Theta 0.0
+          for other in Stages.named do
+              if other.Shares <> stages.Shares then
+                  $"the stages {other.Title}", TimeRule.Staged other ]
 
 /// A closer look costs hundreds of steps, so a run that stays undecided gets only so many.
 let private mostUndecidedLooks = 8
@@ -27,9 +35,11 @@ type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
     let mutable doubt: string option = None
     let mutable undecidedLooks = 0
     let mutable hasFailed = false
-    // The most that a step's result would have moved with θ, in tolerances; and whether every step was indifferent to it.
-    let mutable thetaEffect = 0.0
-    let mutable isThetaIdle: bool option = None
+    let mutable hasSeenStep = false
+
+    /// The rivals that no step has ruled out yet, and whether any step would have been another under them.
+    let mutable rivals =
+        [ for name, rule in (if isCoarse then rivalsOf definition.Time else []) -> name, rule, false ]
 
     let undecided (why: string) =
         if doubt.IsNone then doubt <- Some why
@@ -49,17 +59,23 @@ type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
         euler.Take(drive, euler.Sources(previous.Time, frame.Time, theta), [| previous.Plus; previous.Minus |], target)
         drive
 
-    /// Writes the definition's result, and shows the function each stage. Returns where the rate was not finite.
-    let take (previous: Frame) (frame: Frame) (stress: float[]) (watch: float[][] -> Drive -> float * float -> unit) =
+    /// Writes the rate's step under a rule, and shows the function each stage. Returns where the rate was not finite.
+    let take
+        (rule: TimeRule, target: float[][])
+        (previous: Frame)
+        (frame: Frame)
+        (stress: float[])
+        (watch: float[][] -> Drive -> float * float -> unit)
+        =
         let start = [| previous.Plus; previous.Minus |]
 
-        match definition.Time with
+        match rule with
         | TimeRule.Theta theta ->
-            watch start (byTheta theta previous frame stress expected) (1.0, 1.0)
+            watch start (byTheta theta previous frame stress target) (1.0, 1.0)
             euler.Fault
         | TimeRule.Staged stages ->
             [ for k, (share, fraction) in List.indexed stages.Shares do
-                  let from, at = (if k = 0 then start else expected), Double.Lerp(previous.Time, frame.Time, fraction)
+                  let from, at = (if k = 0 then start else target), Double.Lerp(previous.Time, frame.Time, fraction)
                   if k > 0 then operator.Value.Apply(from.[0], from.[1], stageStress)
 
                   let a =
@@ -70,8 +86,8 @@ type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
                   let v = if k = 0 then earlierStress else stageStress
                   let drive = euler.Drive(a, v, 0.0, v, 0.0, frame.Time - previous.Time)
                   watch from drive (share, fraction)
-                  euler.Take(drive, euler.Sources(at, at, 0.0), from, expected)
-                  euler.Mix(share, start, expected)
+                  euler.Take(drive, euler.Sources(at, at, 0.0), from, target)
+                  euler.Mix(share, start, target)
                   euler.Fault ]
             |> List.tryPick id
 
@@ -103,7 +119,7 @@ type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
                   Share = share
                   StressError = now.Tolerances.Stress + appliedError }
 
-        take previous frame stress keep |> ignore
+        take (definition.Time, expected) previous frame stress keep |> ignore
 
         let noise =
             { OfStoredField = precision.FieldEpsilon * size
@@ -144,30 +160,24 @@ type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
             undecided
                 $"Step {step} misses the definition by {Text.digits 2 unexplained}. Its rate can magnify round-off that far, so that could be a mistake, or not. {remedy}"
 
-    let noteThetaEffect
-        (theta: float)
+    /// None if this step rules it out. A solver's own error can use up one tolerance, so that takes two.
+    let tryRival
         (previous: Frame)
         (frame: Frame)
         (stress: float[])
         (size: float, tolerance: float)
+        (name: string, rule: TimeRule, differs: bool)
         =
         let other = [| field (); field () |]
-
-        byTheta (theta + (if theta < 0.5 then thetaResolution else -thetaResolution)) previous frame stress other
-        |> ignore
-
-        let effect = max (Floats.distance other.[0] expected.[0]) (Floats.distance other.[1] expected.[1])
-        let isIdle = effect <= Precision.updateRoundOff (Precision.standard brief.L) size 1.0
-        thetaEffect <- max thetaEffect (effect / tolerance)
-        isThetaIdle <- Some(isIdle && defaultArg isThetaIdle true)
-
-    /// A solver's own error can use up one tolerance, so a mistake shows only if it is worth two.
-    let showsTheta () = thetaEffect > 2.0
+        take (rule, other) previous frame stress (fun _ _ _ -> ()) |> ignore
+        let gap = max (Floats.distance other.[0] expected.[0]) (Floats.distance other.[1] expected.[1])
+        let isSame = gap <= Precision.updateRoundOff (Precision.standard brief.L) size 1.0
+        if gap > 2.0 * tolerance then None else Some(name, rule, differs || not isSame)
 
     member _.Defect
         (previous: Frame, earlier: Reading, frame: Frame, now: Reading, stress: float[])
         : ((Species -> Located) * float) option =
-        let fault = take previous frame stress (fun _ _ _ -> ())
+        let fault = take (definition.Time, expected) previous frame stress (fun _ _ _ -> ())
         let size = max (Tolerances.magnitude now.Measures) (Tolerances.magnitude earlier.Measures) + brief.L
         let tolerance = float stageCount * now.Tolerances.Node
 
@@ -177,16 +187,18 @@ type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
 
         let distance = max distances.[0].Value distances.[1].Value
 
-        match definition.Time with
-        | TimeRule.Theta theta when isCoarse && not (showsTheta ()) ->
-            noteThetaEffect theta previous frame stress (size, tolerance)
-        | _ -> ()
+        hasSeenStep <- true
+        rivals <- List.choose (tryRival previous frame stress (size, tolerance)) rivals
 
         if distance <= tolerance || hasFailed || not (Double.IsFinite size) then
             Some((fun (species: Species) -> distances.[int species]), tolerance)
         elif not (Double.IsFinite distance) then
-            undecided
-                $"""The definition has no finite step {frame.Step} to compare with. {defaultArg fault "It overflows."}"""
+            let cause =
+                match fault with
+                | Some place -> $"{place} {Words.remedy Remark.RateNotFinite}"
+                | None -> "It overflows."
+
+            undecided $"The definition has no finite step {frame.Step} to compare with. {cause}"
         elif readsWithinStep && brief.Clock.IsNone then
             undecided
                 "Some steps are not the scheme's with a(t) taken as linear within them. Give a(t) with --stress FORMULA or --case CASE.toml."
@@ -198,14 +210,13 @@ type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
     member _.Remember(stress: float[]) : unit = stress.CopyTo(earlierStress, 0)
 
     member _.Doubt: string option =
-        match doubt, isThetaIdle with
+        match doubt, rivals |> List.tryFind (fun (_, _, differs) -> differs) with
         | Some _, _ -> doubt
-        | None, _ when not (isCoarse && definition.Time.IsTheta) || showsTheta () -> None
-        | None, Some true -> None
-        | None, Some false ->
+        | None, Some(name, _, _) -> Some $"Its tolerance could hide {name}. {Sensitivity.remedy precision}"
+        | None, None when not (rivals.IsEmpty || hasSeenStep) ->
             Some
-                $"Its tolerance could hide a θ that is off by {Text.exact thetaResolution}. {Sensitivity.remedy precision}"
-        | None, None -> Some "At this tolerance, only consecutive frames can show that θ is right. Store every step."
+                "At this tolerance, only consecutive frames can show that it steps in time as defined. Store every step."
+        | None, None -> None
 
 let equation (definition: Definition) (brief: Brief) (team: WorkerTeam) : IEquation =
     let bounds, residual = UnknownStep.equation brief team, Residual(definition, brief, team)

@@ -128,7 +128,8 @@ let claim (problem: string) (size: float, ofWhat: string) (matches: string list)
     let instead, remedy =
         match matches with
         | [] ->
-            "", "Look for a mistake that refining does not cure, in the symbol, a(t), L or the lengths of the steps."
+            "",
+            "Look for a mistake that refining does not cure, in the flux, the symbol, a(t), L or the lengths of the steps."
         | _ -> $" Its limit matches {Words.regularisations matches}.", Words.remedy (Remark.OtherWeights("", matches))
 
     let sameLimit =
