@@ -70,9 +70,9 @@ public class FixedPointTests
         Assert.Equal((StepStatus.NotConverged, 1, 0, 0.0), (report.Status, report.Iterations, simulation.Step, simulation.Time));
         Close(before, simulation.Snapshot(), 0);
         // The one iteration is the explicit step, so the true gap is known, and the residual must bound it.
-        Variant explicitStep = Faults.all.Single(fault => fault.Name == "explicit-velocity").Variant!.Value;
+        PlainSolver explicitStep = Faults.all.Single(fault => fault.Name == "explicit-velocity").Plain!.Value;
         Frame after = simulation.Snapshot();
-        VariantModule.stepper(explicitStep, problem, n).Advance(after.Plus, after.Minus, 0, 0.01);
+        PlainSolverModule.stepper(explicitStep, problem, n).Advance(after.Plus, after.Minus, 0, 0.01);
         double gap = Floats.distance(StressOf(before, m), StressOf(after, m));
         Assert.InRange(report.Residual, gap * (1 - 1e-9), 5 * gap);
     }
