@@ -69,7 +69,7 @@ let read (parsed: ParseResult) : Expectation * TableDemands.ColumnDemand list =
     let named: TableDemands.ColumnDemand list =
         [ for column, expectation in demands do
               match column with
-              | Some name -> { Column = name; Expectation = expectation }
+              | Some name -> { TableDemands.Column = name; TableDemands.Expectation = expectation }
               | None -> () ]
 
     match demands |> List.filter (fst >> Option.isNone) with
