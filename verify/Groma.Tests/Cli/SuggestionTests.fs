@@ -27,7 +27,7 @@ let tests =
           inSandbox "slow: the replay of a waived bound's counterexample fails on that bound" (fun box ->
               let search = [ "search"; "--check"; "density-growth"; "--scheme"; "third-order"; "--problems"; "400" ]
               let out = follow box 1 (groma box 1 (search @ [ "--out"; "my search" ]))
-              mentions "check failed: density-growth" out)
+              mentions "demanded and broke: density-growth" out)
 
           inSandbox "slow: a target that is out of reach gives the best run, which repeats" (fun box ->
               box.Write("case.toml", smooth) |> ignore
