@@ -40,7 +40,7 @@ contains
     end if
     call h5fclose_f(file, status)
 
-    ! s is even in each index, so the real Hartley transform can stand in for an FFT.
+    ! The paper's s is even in each index, so the real Hartley transform can stand in for an FFT.
     basis = reshape([((8 * atan(1.0_dp) * modulo(i * j, N) / N, i = 0, N - 1), j = 0, N - 1)], [N, N])
     basis = cos(basis) + sin(basis)
     do k = 2, size(t)

@@ -11,7 +11,8 @@ end
 
 function solve(in_path, out_path)
 if exist('OCTAVE_VERSION', 'builtin')
-    given = load(in_path); names = fieldnames(given); read = @(name) given.(name); hdf5 = '-hdf5';
+    given = load(in_path, 'L', 't', 'a', 'symbol', 'rho_*', 'forcing_*');  % by name, since Octave cannot load extra_stress
+    names = fieldnames(given); read = @(name) given.(name); hdf5 = '-hdf5';
 else
     info = h5info(in_path); names = {info.Datasets.Name}; read = @(name) h5read(in_path, ['/' name]); hdf5 = '-v7.3';
 end

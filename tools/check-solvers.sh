@@ -60,6 +60,14 @@ def explicit(plus, minus, dt, a, s, L, *_, share=1):
             for rho, sign in ((plus, -1), (minus, 1))]
 
 
+def loaded(plus, minus, dt, a, s, L, *rest):
+    """Takes the extra stress from the text in IN."""
+    with h5py.File(sys.argv[1], "r") as given:
+        formula = given["extra_stress"].asstr()[()]
+    x1, x2 = np.meshgrid(*[np.arange(len(s)) / len(s)] * 2)
+    return example_step(plus, minus, dt, a + eval(formula, vars(np).copy(), {"x1": x1, "x2": x2}), s, L, *rest)
+
+
 def hang(*_):
     orphan = subprocess.check_output("setsid sleep 300 >/dev/null & echo $!", shell=True, text=True)
     with open("../ids", "a") as ids:
@@ -75,6 +83,7 @@ def sharp(plus, minus, dt, a, s, *rest):
 
 solver.step = {
     "sharp": sharp,
+    "loaded": loaded,
     "explicit": explicit,
     "halved": lambda *given: explicit(*given, share=0.5),
     "crash": lambda *_: 1 / 0,
@@ -106,6 +115,9 @@ expect halved 1 '^ *fail .*Convergence to the true solution' conform --solver "$
 echo "-- other weights"
 expect none 0 '^PASS' conform --solver "$python solver.py" --regularisation none
 expect jackson 0 '^PASS' run short.toml --solver 'octave-cli solver.m' --regularisation jackson
+expect viscous 0 '^PASS' conform --solver "$python solver.py" --model "$root/cases/viscosity.toml"
+expect loaded 0 '^PASS' run "$root/cases/varying-load.toml" --solver "$changed loaded"
+expect unloaded 1 'without its extra stress' run "$root/cases/varying-load.toml" --solver 'octave-cli solver.m'
 expect sharp 1 'pass --regularisation sharp' run short.toml --solver "$changed sharp"
 
 echo "-- forcing"

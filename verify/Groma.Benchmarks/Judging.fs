@@ -11,7 +11,10 @@ let private passSeconds (workload: Workload) =
     use source = Sources.create 1 (CancellationToken.None, ignore) Solver.builtIn (Workload.prepare workload)
     let before = source.Current()
     source.Advance() |> ignore
-    let frame, operator = source.Current(), MeshKernel(Regularisation.fejer, n, workload.M).Operator(WorkerTeam.Solo)
+
+    let frame, operator =
+        source.Current(), MeshKernel(Regularisation.fejer, ModelTerms.plain, n, workload.M).Operator(WorkerTeam.Solo)
+
     let measurer, stress = Measurer(n, 1.0, team), operator.Of(frame.Plus, frame.Minus)
     let defect = (Upwind.equation source.Brief team).Alongside(before, frame)
     let work, rounds = Projection(n, operator, team).Alongside 1 :: Option.toList defect, workload.Steps / 2
@@ -70,16 +73,8 @@ let thirdOrder () : bool =
           yield! ratios ]
     |> List.forall (fun ratio -> ratio <= 5.0)
 
-/// The paper's scheme from a file, with the same promises.
-let definition () : bool =
-    Print.header
-        "A checked run of the paper's scheme from a file, in built-in ones (limit 5)"
-        [ "N, M"; "One thread"; "Two" ]
-
-    let defined =
-        SchemeFile.ofText "rate = 'max(speed, 0)*ahead + min(speed, 0)*behind'\ncourant = 1"
-        |> Scheme.promising Scheme.invariants
-
+/// A checked run at N = 256 in those of the built-in scheme, on one thread and two, with few modes and with all.
+let private against (name: string, solver: Solver, limit: float) : bool =
     let whole = AgainstBaseline.workloads |> List.map fst |> List.find (fun workload -> workload.N = 256)
 
     [ for workload in [ whole; { whole with M = 16 } ] do
@@ -87,11 +82,33 @@ let definition () : bool =
               [ for threads in [ 1; 2 ] do
                     let timings =
                         Workload.fastest
-                            [ for solver in [ Solver.following defined Solver.builtIn; Solver.builtIn ] ->
-                                  fun () -> Workload.check solver threads workload ]
+                            [ for one in [ solver; Solver.builtIn ] -> fun () -> Workload.check one threads workload ]
 
                     timings.[0].Seconds / timings.[1].Seconds ]
 
-          Print.row ($"{workload.N}, {workload.M}" :: List.map Print.ratio ratios)
+          Print.row ([ name; $"{workload.N}, {workload.M}" ] @ List.map Print.ratio (ratios @ [ limit ]))
           yield! ratios ]
-    |> List.forall (fun ratio -> ratio <= 5.0)
+    |> List.forall (fun ratio -> ratio <= limit)
+
+let private compared (title: string) (contenders: (string * Solver * float) list) =
+    Print.header title [ "With"; "N, M"; "One thread"; "Two"; "Limit" ]
+    contenders |> List.map against |> List.forall id
+
+/// The paper's scheme from a file, with the same promises.
+let definition () : bool =
+    let defined =
+        SchemeFile.ofText "rate = 'max(speed, 0)*ahead + min(speed, 0)*behind'\ncourant = 1"
+        |> Scheme.promising Scheme.invariants
+
+    compared
+        "A checked run of the paper's scheme from a file, in built-in ones"
+        [ "a file", Solver.following defined Solver.builtIn, 5.0 ]
+
+/// The back stress is weak enough for the same steps.
+let terms () : bool =
+    [ "an anisotropic kernel", OtherModels.anisotropic, 1.3
+      "a turned kernel", OtherModels.turned, 1.3
+      "viscosity", OtherModels.viscous, 5.0
+      "a back stress", OtherModels.withBackStress 0.0002 ModelTerms.plain, 5.0 ]
+    |> List.map (fun (name, model, limit) -> name, Solver.solving model Solver.builtIn, limit)
+    |> compared "A checked run of another model, in those of the paper's"

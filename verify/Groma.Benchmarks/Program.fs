@@ -13,6 +13,7 @@ let private sections =
       "judge", Judging.limits
       "third-order", Judging.thirdOrder
       "definition", Judging.definition
+      "terms", Judging.terms
       "start-up", StartUp.run
       "equal-error", EqualError.run ]
 

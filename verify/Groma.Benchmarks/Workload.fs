@@ -17,8 +17,8 @@ type internal Timing =
     }
 
 module internal Workload =
-    let prepare (workload: Workload) : Prepared =
-        Prepared.ofCase
+    let private prepareFor (solver: Solver) (workload: Workload) =
+        (solver.Outline >> Prepared.ofOutline)
             { Cases.secondExperiment with
                 N = workload.N
                 M = workload.M
@@ -26,6 +26,8 @@ module internal Workload =
                 End = workload.End
                 Steps = Steps.Count workload.Steps
                 Output = Output.Times [] }
+
+    let prepare (workload: Workload) : Prepared = prepareFor Solver.builtIn workload
 
     let label (workload: Workload) : string = $"{workload.N}, {workload.M}, {workload.Steps}, {workload.End}"
 
@@ -60,7 +62,7 @@ module internal Workload =
 
     /// A whole checked run, with its set-up and the checks that are made once.
     let check (solver: Solver) (threads: int) (workload: Workload) : Timing =
-        let prepared = prepare workload
+        let prepared = prepareFor solver workload
         let clock = Stopwatch.StartNew()
 
         let result, last =

@@ -17,7 +17,8 @@ let private candidates (parsed: ParseResult) (choice: SolverChoice) =
             choice.Regularisation
             (if choice.Command.IsNone then Regularisation.none else Regularisation.fejer).Name
 
-    let schemes = if isSchemeOpen then Scheme.all |> List.filter _.IsKnown |> List.map _.Name else [ choice.Scheme ]
+    let canSolve (scheme: Scheme) = scheme.IsKnown && (scheme.Obstacle(ModelTerms.ofFacts choice.Terms)).IsNone
+    let schemes = if isSchemeOpen then Scheme.all |> List.filter canSolve |> List.map _.Name else [ choice.Scheme ]
     [ for name in schemes -> SolverChoice.toSolver {| choice with Scheme = name; Regularisation = Some weights |} ]
 
 let accuracy: Command * string =
@@ -36,7 +37,7 @@ let accuracy: Command * string =
         ([ target; json ] @ SolverChoice.options @ Options.running)
     <| fun parsed ->
         let options, choice, goal = Options.session parsed, SolverChoice.read parsed, Options.positive parsed target
-        let solver = SolverChoice.toSolver choice
+        let named = SolverChoice.toSolver choice
 
         let flags =
             [ yield! SolverChoice.words choice
@@ -46,15 +47,22 @@ let accuracy: Command * string =
               for error in Option.toList goal do
                   yield! [ target.Name; Text.exact error ] ]
 
-        RunCommands.withCase parsed (fun path case ->
+        RunCommands.withCase parsed (fun path (case, terms) ->
             let folder = Folders.choose options (AccuracyStudy.title case)
-            let study = AccuracyStudy.create folder solver (candidates parsed choice) goal case
+
+            let study =
+                AccuracyStudy.create
+                    folder
+                    (Solver.solving terms named)
+                    (candidates parsed (SolverChoice.solving terms choice))
+                    goal
+                    case
 
             let plan =
                 Recipes.create
                     study.Name
                     ([ "accuracy"; path ] @ flags)
-                    ("accuracy" :: CaseFile.write case :: flags)
+                    ("accuracy" :: CaseFile.writeWith terms case :: flags)
                     [ study ]
 
             Plan.validate plan.Studies |> ignore
@@ -87,7 +95,9 @@ let search: Command * string =
         "Climb towards the generated problem that uses most of a bound, or breaks it."
         "groma search --check velocity-sharp --seed 7"
         []
-        ([ check; problems; Options.seed; SolverChoice.stiffness ] @ SolverChoice.options @ Options.running)
+        ([ check; problems; Options.seed; SolverChoice.model; SolverChoice.stiffness ]
+         @ SolverChoice.options
+         @ Options.running)
     <| fun parsed ->
         let options, choice = Options.session parsed, SolverChoice.read parsed
         let ids = Sharpness.bounds |> List.map _.Id

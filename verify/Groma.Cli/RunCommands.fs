@@ -5,20 +5,21 @@ open System
 open System.CommandLine
 open Groma.Reports
 open Groma.Sessions
+open Groma.Solver
 open Groma.Verification
 
 let private runPlan = Session.run ReportFolders.renderer
 
 let caseFile: Argument<string> = Commands.file "CASE.toml" "The case file."
 
-let private withCaseAt (path: string) (action: Case -> int) =
+let private withCaseAt (path: string) (action: Case * ModelTerms -> int) =
     let text, notes = TextFile.read path
     List.iter Exit.note notes
     let file = CaseFile.parse path text
     List.iter Exit.note file.Notes
-    CaseFile.locating file (fun () -> action file.Case)
+    CaseFile.locating file (fun () -> action (file.Case, file.Terms))
 
-let withCase (parsed: ParseResult) (action: string -> Case -> int) : int =
+let withCase (parsed: ParseResult) (action: string -> Case * ModelTerms -> int) : int =
     let path = Commands.path parsed caseFile
     withCaseAt path (action path)
 
@@ -84,8 +85,8 @@ let run: Command * string =
             SolverChoice.read parsed
             |> Option.foldBack (fun (one: EarlierRun) -> inheriting parsed one.Run) earlier
 
-        let solver = SolverChoice.toSolver choice
-        let chosen = if isChecked then Some(Scheme.demanding demanded solver.Scheme) else None
+        let named = SolverChoice.toSolver choice
+        let chosen = if isChecked then Some(Scheme.demanding demanded named.Scheme) else None
 
         let flags =
             [ if not isChecked then yield! [ checks.Name; "none" ]
@@ -94,8 +95,13 @@ let run: Command * string =
                   yield! [ from.Name; one ]
               yield! SolverChoice.words choice ]
 
-        withCase parsed (fun path case ->
+        withCase parsed (fun path (case, terms) ->
             let rest = earlier |> Option.map (fun one -> EarlierRun.rest one case)
+
+            let solver =
+                match earlier with
+                | Some one -> Solver.solving (ModelTerms.startingAt one.Last.Time terms) named
+                | None -> Solver.solving terms named
 
             let studies =
                 [ Study.withTrajectory solver chosen (Option.map snd rest) (rest |> Option.fold (fun _ -> fst) case) ]
@@ -110,6 +116,9 @@ let run: Command * string =
                     Exit.note
                         $"The run in {one.Folder} was of {one.Run.Solver} with M = {one.Run.Case.M}; this one is of {solver.Name} with M = {case.M}."
 
+                for key, was, is in ModelTerms.differences one.Run.Facts.Model (ModelTerms.facts terms) do
+                    Exit.note $"The model changes here: {key} was {was} in {one.Folder}, and is {is} in {path}."
+
                 if chosen.IsSome && Double.IsNaN one.Dissipated then
                     Exit.note $"The run in {one.Folder} has no record of Σ dt D since t = 0, so dissipated is NaN."
 
@@ -119,7 +128,7 @@ let run: Command * string =
                 (Recipes.create
                     case.Name
                     ([ "run"; path ] @ flags)
-                    ("run" :: CaseFile.write case :: flags @ starts)
+                    ("run" :: CaseFile.writeWith terms case :: flags @ starts)
                     studies))
 
 let expect =
@@ -182,7 +191,7 @@ let sweep: Command * string =
             [ for parameter, axis in axes do
                   for given in Option.toList (Options.value parsed axis) -> parameter, levelsOf axis given ]
 
-        withCase parsed (fun path case ->
+        withCase parsed (fun path (case, terms) ->
             let expectation = defaultArg (expected parsed) Expectation.Converges
 
             let plan =
@@ -191,7 +200,7 @@ let sweep: Command * string =
                     { Case = case
                       Axes = chosen
                       Expectation = expectation
-                      Solver = SolverChoice.read parsed }
+                      Solver = SolverChoice.read parsed |> SolverChoice.solving terms }
 
             Plan.validate plan.Studies |> ignore
             runPlan options [] plan)
@@ -206,7 +215,10 @@ let audit: Command * string =
     let stress = Options.text "--stress" "FORMULA" "a(t), to replay the steps between frames."
 
     let case =
-        Options.text "--case" "CASE.toml" "The case that was run: gives a(t), and checks the first frame and the times."
+        Options.text
+            "--case"
+            "CASE.toml"
+            "The case that was run: gives a(t) and the model, and checks the first frame and the times."
 
     let checks = Options.text "--checks" "all|bounds" "With bounds, only the pointwise bounds. The default is all."
 
@@ -220,6 +232,7 @@ let audit: Command * string =
           checks
           SolverChoice.scheme
           SolverChoice.regularisation
+          SolverChoice.model
           SolverChoice.promise
           SolverChoice.courant
           swap
@@ -252,12 +265,15 @@ let audit: Command * string =
                       yield! [ option.Name; value ]
               yield! SolverChoice.words choice ]
 
-        let run (background: Background) =
-            let study = Audit.study { request with Background = background }
+        let run (terms: ModelTerms option) (background: Background) =
+            let study = Audit.study { request with Background = background; Terms = terms }
             runPlan options [] (Recipes.create $"Audit of {study.Name}" words words [ study ])
 
+        let ofModelFile = choice.ModelFile |> Option.map (fun _ -> ModelTerms.ofFacts choice.Terms)
+
         match Options.value parsed stress, Options.value parsed case with
+        | _, Some _ when ofModelFile.IsSome -> Input.refuse "Give either --model or --case: a case has its own model."
         | Some _, Some _ -> Input.refuse "Give either --stress or --case: a case has its own a(t)."
-        | Some formula, None -> run (Background.Stress formula)
-        | None, Some path -> withCaseAt path (Background.Case >> run)
-        | None, None -> run Background.Unknown
+        | Some formula, None -> run ofModelFile (Background.Stress formula)
+        | None, Some path -> withCaseAt path (fun (given, terms) -> run (Some terms) (Background.Case given))
+        | None, None -> run ofModelFile Background.Unknown

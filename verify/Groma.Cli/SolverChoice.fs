@@ -5,13 +5,15 @@ open System.CommandLine
 open Groma.Sessions
 open Groma.Verification
 
-/// The solver, the scheme and the regularisation as the options name them, with the text of a scheme file. It is plain data, so
-/// that a shard can carry it.
+/// The solver, the scheme and the regularisation as the options name them, with the text of a scheme file and the terms of a
+/// model. It is plain data, so that a shard can carry it.
 type internal SolverChoice =
     {| Command: string option
        Scheme: string
        Definition: string option
        Regularisation: string option
+       ModelFile: string option
+       Terms: Judged.ModelFacts option
        Order: float option
        Promises: string list option
        Courant: float option
@@ -37,6 +39,9 @@ module internal SolverChoice =
 
         option.Aliases.Add "--regularization"
         option
+
+    let model =
+        Options.text "--model" "CASE.toml" "Take the kernel, viscosity and extra_stress under [model] in this file."
 
     let order =
         Options.text "--order" "P" "The least order at which a scheme of your own must converge. By default, any."
@@ -72,6 +77,8 @@ module internal SolverChoice =
            Scheme = Scheme.imexUpwind.Name
            Definition = None
            Regularisation = None
+           ModelFile = None
+           Terms = None
            Order = None
            Promises = None
            Courant = None
@@ -106,6 +113,16 @@ module internal SolverChoice =
 
             Input.refuse $"--scheme must be {Text.list names} or a scheme file, but is {Text.excerpt word}.{hint}"
 
+    let private termsIn (path: string) =
+        let text, notes = TextFile.read path
+        List.iter Exit.note notes
+        let terms = CaseFile.parseTerms path text
+
+        if terms.IsPlain then
+            Exit.note $"{path} has no kernel, viscosity or extra_stress, so the model is the paper's."
+
+        ModelTerms.facts terms
+
     let read (parsed: ParseResult) : SolverChoice =
         let name, definition = schemeIn parsed
 
@@ -114,12 +131,18 @@ module internal SolverChoice =
            Definition = definition
            Regularisation =
             Options.value parsed regularisation |> Option.map (fun text -> (Regularisation.parse text).Name)
+           ModelFile = Options.value parsed model
+           Terms = Options.value parsed model |> Option.bind termsIn
            Order = Options.positive parsed order
            Promises = Options.value parsed promise |> Option.map idsOf
            Courant = Options.positive parsed courant
            Stiffness = Options.positive parsed stiffness
            Tolerance = Options.positive parsed tolerance
            Timeout = Options.positive parsed timeout |}
+
+    /// With the terms of a case file.
+    let solving (terms: Groma.Solver.ModelTerms) (choice: SolverChoice) : SolverChoice =
+        {| choice with Terms = ModelTerms.facts terms |}
 
     /// The options that say the same.
     let words (choice: SolverChoice) : string list =
@@ -128,6 +151,7 @@ module internal SolverChoice =
         [ solver, choice.Command
           scheme, Some choice.Scheme |> Option.filter ((<>) standard.Scheme)
           regularisation, choice.Regularisation
+          model, choice.ModelFile
           order, number choice.Order
           promise, choice.Promises |> Option.map (fun ids -> if ids.IsEmpty then "none" else String.Join(',', ids))
           courant, number choice.Courant
@@ -189,3 +213,4 @@ module internal SolverChoice =
         | None -> Solver.builtIn
         |> Solver.following claimed
         |> given Solver.regularisedBy (Option.map Regularisation.parse choice.Regularisation)
+        |> Solver.solving (ModelTerms.ofFacts choice.Terms)

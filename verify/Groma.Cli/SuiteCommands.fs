@@ -14,13 +14,15 @@ let conform: Command * string =
         "Test a solver in any language, or a scheme file: its steps, its invariants and its order."
         $"groma conform --solver \"{Text.python} solver.py\" --out reports/mine"
         []
-        (SolverChoice.options @ [ SolverChoice.stiffness; Options.seed ] @ Options.running)
+        (SolverChoice.options
+         @ [ SolverChoice.model; SolverChoice.stiffness; Options.seed ]
+         @ Options.running)
     <| fun parsed ->
         let options, choice = Options.session parsed, SolverChoice.read parsed
 
-        if choice.Command.IsNone && choice.Definition.IsNone then
+        if choice.Command.IsNone && choice.Definition.IsNone && choice.ModelFile.IsNone then
             Input.refuse
-                $"conform needs --solver COMMAND, such as --solver \"{Text.python} solver.py\". `groma init --solvers` writes one to start from. Or give it a scheme file with --scheme."
+                $"conform needs --solver COMMAND, such as --solver \"{Text.python} solver.py\". `groma init --solvers` writes one to start from. Or give it a scheme file with --scheme, or a model with --model."
 
         let solver, seed = SolverChoice.toSolver choice, defaultArg (Options.givenSeed parsed) Suites.quickSeed
         let words = "conform" :: SolverChoice.words choice, seed, []
@@ -44,7 +46,8 @@ let faults: Command * string =
                 [ Studies.faults ()
                   Studies.thirdOrderFaults ()
                   Studies.otherSchemeFaults ()
-                  Studies.weightFaults () ])
+                  Studies.weightFaults ()
+                  yield! Studies.termFaults () ])
 
 let properties: Command * string =
     let cases = Options.text "--cases" "COUNT" "How many problems to generate. The default is 2000."
@@ -54,7 +57,9 @@ let properties: Command * string =
         "Try the solver on generated problems; a failure is shrunk to a case file."
         "groma properties --cases 100000 --seed 7"
         []
-        ([ cases; Options.seed; SolverChoice.stiffness ] @ SolverChoice.options @ Options.running)
+        ([ cases; Options.seed; SolverChoice.model; SolverChoice.stiffness ]
+         @ SolverChoice.options
+         @ Options.running)
     <| fun parsed ->
         let options, choice, title = Options.session parsed, SolverChoice.read parsed, "Generated problems"
 

@@ -3,7 +3,7 @@ namespace Groma.Solver.Tests;
 /// <summary>The third-order step as docs/third-order.md states it, node by node, on the judge's stress.</summary>
 internal sealed class LiteralThirdOrder(Problem problem, int n)
 {
-    private readonly Verification.StressOperator stress = new Verification.MeshKernel(problem.Regularisation, n, problem.M).Operator(WorkerTeam.Solo);
+    private readonly Verification.StressOperator stress = new Verification.MeshKernel(problem.Regularisation, problem.Terms, n, problem.M).Operator(WorkerTeam.Solo);
     private readonly Dictionary<Frame, double[]> stresses = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>The result of a step. Theta is null if the guard did not act.</summary>

@@ -17,7 +17,7 @@ public class ModelTests
     [InlineData(7, 3)]
     [InlineData(8, 5)]
     public void TheSymbolIsTheTransformOfTheCesaroSum(int n, int m) =>
-        Close(Literal.kernel(Regularisation.Fejer, n, m), KernelChecks.kernelOf(WorkerTeam.Solo, n, Kernel.Symbol(n, m)), 1e-14);
+        Close(Literal.kernel(Regularisation.Fejer, ModelTerms.Plain, n, m), KernelChecks.kernelOf(WorkerTeam.Solo, n, Kernel.Symbol(n, m)), 1e-14);
 
     [Fact]
     public void TheSymbolIsEvenToTheLastBit()

@@ -41,10 +41,10 @@ internal static class Support
         return new(1, n, _ => 0, InitialField.Smoothed(Wall, 2 * n), InitialField.Smoothed((x1, x2) => 0.999 * Wall(x1, x2), 2 * n));
     }
 
-    public static MeshSymbol FejerSymbol(int n, int m) => new(Regularisation.Fejer, n, m);
+    public static MeshSymbol FejerSymbol(int n, int m) => new(Regularisation.Fejer, ModelTerms.Plain, n, m);
 
     public static double[] StressOf(Frame frame, int m) =>
-        new MeshKernel(Regularisation.Fejer, frame.N, m).Operator(WorkerTeam.Solo).Of(frame.Plus, frame.Minus);
+        new MeshKernel(Regularisation.Fejer, ModelTerms.Plain, frame.N, m).Operator(WorkerTeam.Solo).Of(frame.Plus, frame.Minus);
 
     public static void Close(double expected, double actual, double tolerance) =>
         Assert.True(Math.Abs(actual - expected) <= tolerance, $"Expected {expected} within {tolerance}, but got {actual}.");

@@ -99,6 +99,9 @@ let groma box code words =
 /// Floats.onNodes is inline, and so out of reach of another assembly.
 let onNodes n f = Array.init (n * n) (fun node -> f (node % n) (node / n): float)
 
+let literalStress regularisation n m plus minus =
+    Literal.convolve n (Literal.kernel regularisation ModelTerms.plain n m) (Floats.subtract plus minus)
+
 /// A small case in which every part of the scheme matters.
 let small = FaultStudy.probes.Head
 

@@ -13,6 +13,12 @@ public sealed record Problem(double L, int M, Func<double, double> AppliedStress
 
     /// <summary>The weights on the kernel; Fejér's by default.</summary>
     public Regularisation Regularisation { get; init; } = Regularisation.Fejer;
+
+    /// <summary>Another kernel, viscosity and an extra stress; none by default.</summary>
+    public ModelTerms Terms { get; init; } = ModelTerms.Plain;
+
+    /// <summary>The symbol of its kernel and weights on an N×N mesh, at index m2·N + m1.</summary>
+    public double[] Symbol(int n) => MeshSymbol.Values(Regularisation, Terms, n, M);
 }
 
 /// <summary>Sources F±(t, x1, x2). The paper's step adds dt·F± at the new time, and a third-order stage at its own.</summary>
@@ -23,6 +29,6 @@ public sealed record Forcing(Func<double, double, double, double> Plus, Func<dou
     /// <summary>What the sources were derived from, if they hold for that alone.</summary>
     internal object? Origin { get; init; }
 
-    /// <summary>The sources that give the same solution under another regularisation, if they were derived from one.</summary>
-    internal Func<Regularisation, Forcing>? Rederive { get; init; }
+    /// <summary>The sources that give the same solution under another regularisation and model, if they were derived from one.</summary>
+    internal Func<Regularisation, ModelTerms, Forcing>? Rederive { get; init; }
 }

@@ -57,22 +57,10 @@ public sealed class Regularisation
         return weight;
     }
 
-    /// <summary>The DFT s[m1, m2] of the kernel on an N×N mesh, at index m2·N + m1.</summary>
+    /// <summary>The DFT s[m1, m2] of the paper's kernel on an N×N mesh, at index m2·N + m1.</summary>
     /// <param name="n">Nodes a side.</param>
     /// <param name="m">The order, from 1 to <paramref name="n"/>.</param>
-    public double[] Symbol(int n, int m)
-    {
-        Require.Mesh(n, m);
-        var symbol = new MeshSymbol(this, n, m);
-        double[] values = new double[n * n];
-        foreach (int m2 in symbol.Modes)
-        {
-            foreach (int m1 in symbol.Modes)
-                values[m2 * n + m1] = symbol.At(m1, m2);
-        }
-
-        return values;
-    }
+    public double[] Symbol(int n, int m) => MeshSymbol.Values(this, ModelTerms.Plain, n, m);
 
     /// <summary>Its name.</summary>
     public override string ToString() => Name;

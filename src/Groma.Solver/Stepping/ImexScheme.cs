@@ -9,6 +9,8 @@ internal sealed class ImexScheme<TV> : Integrator
     private readonly StressHistory history;
     private readonly FixedPoint<TV> fixedPoint;
     private readonly ForcingSampler? forcing;
+    private readonly ExtraStress? extra;
+    private readonly Viscosity<TV>? viscosity;
 
     public ImexScheme(Problem problem, TiledMesh mesh, SolverOptions options)
     {
@@ -16,6 +18,8 @@ internal sealed class ImexScheme<TV> : Integrator
         history = new StressHistory(mesh.EncodedLength);
         fixedPoint = new FixedPoint<TV>(mesh, history, problem.L, options);
         forcing = ForcingSampler.For(problem, mesh.N);
+        extra = problem.Terms.Extra is { } formula ? new ExtraStress(formula, mesh, problem.L) : null;
+        viscosity = problem.Terms.Viscosity > 0 ? new Viscosity<TV>(problem.Terms.Viscosity, mesh.N, mesh.Team) : null;
     }
 
     public override int StateLength => history.StateLength;
@@ -31,9 +35,16 @@ internal sealed class ImexScheme<TV> : Integrator
         (double time, double dt) = (plan.End, plan.Dt);
         double applied = problem.AppliedStress(time);
         history.PlanExtrapolation(time);
+        extra?.Sample(from, time);
+        fixedPoint.Sweep.Extra = extra;
+        // The iteration needs only the stress of the diffused fields, which is a matter of the symbol.
+        mesh.Transform.Diffuse(problem.Terms.Viscosity * dt);
         (StepReport report, double stiffness) = fixedPoint.Solve(from, to, forcing?.Sample(time, dt), applied, plan);
         Motion = Motion with { Stiffness = stiffness };
-        return report;
+        viscosity?.Solve(to, dt);
+        // An explicit diffusion limits the step as transport does, as far as the viscosity does not outweigh it.
+        double diffusivity = Math.Max(0, (extra?.Diffusivity ?? 0) - problem.Terms.Viscosity);
+        return report with { Courant = report.Courant + 2 * dt * mesh.N * mesh.N * diffusivity };
     }
 
     public override bool IsWithinLimits(StepReport report) => report.Courant <= AutoSteps.LargestCourant;
@@ -63,6 +74,8 @@ internal sealed class ImexScheme<TV> : Integrator
     private (double Stress, Extremes Extremes) StartHistory(Fields state, Fields spare, double time)
     {
         history.Forget();
+        fixedPoint.Sweep.Extra = null;
+        mesh.Transform.Diffuse(0);
         (double, Extremes) found = fixedPoint.Sweep.Evaluate(state, spare, null, 0, 0);
         history.Accept(time);
         return found;

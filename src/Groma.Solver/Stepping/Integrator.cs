@@ -58,7 +58,7 @@ internal abstract class Integrator
     private static Integrator For<TV>(Problem problem, int n, SolverOptions options, WorkerTeam team)
         where TV : unmanaged, ILanes<TV>
     {
-        var mesh = new TiledMesh(n, StressTransform.Cheapest<TV>(new MeshSymbol(problem.Regularisation, n, problem.M), team), team);
+        var mesh = new TiledMesh(n, StressTransform.Cheapest<TV>(new MeshSymbol(problem.Regularisation, problem.Terms, n, problem.M), team), team);
         return options.Method.Create<TV>(problem, mesh, options);
     }
 }

@@ -18,6 +18,9 @@ internal sealed unsafe class MeshSweep<TV>
         update = UpdateTiles;
     }
 
+    /// <summary>What is added to the stress in each update, if anything.</summary>
+    public ExtraStress? Extra { get; set; }
+
     /// <summary>
     /// Updates <paramref name="from"/> into <paramref name="to"/> under the planned guess, adds the increments
     /// if there are any, and leaves the stress of the result as the history's iterate.
@@ -40,6 +43,8 @@ internal sealed unsafe class MeshSweep<TV>
             {
                 history.FormGuess<TV>(tile * mesh.EncodedTile, mesh.EncodedTile);
                 UpwindRow row = mesh.FirstRow(worker, tile, history.Guess, plus, minus, newPlus, newMinus);
+                if (Extra is not null)
+                    row.Stress = Extra.Added<TV>(worker, tile, row.Stress);
                 found = found.With(Upwind<TV>.Rows(row, mesh.RowsOf(tile), n, mesh.Stride, step.Applied, step.Dt * n, ramp));
                 if (step.Increments is { } increments)
                     found = found.With(new Extremes(0, 0, mesh.Add(increments, tile, row)));

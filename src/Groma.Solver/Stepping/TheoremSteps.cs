@@ -8,6 +8,7 @@ internal static class TheoremSteps
     public static int Fewest(Problem problem, int n, double end)
     {
         Require.That(problem.Regularisation == Regularisation.Fejer, $"The theorem's steps are for Fejér's weights, not for {problem.Regularisation}.");
+        Require.That(problem.Terms.IsPlain, $"The theorem's steps are for the paper's model, with no other kernel, viscosity or extra stress.");
         double internalBound = (double)problem.M * problem.M * problem.L;
         double speed = 4 * internalBound + SupNorm(problem.AppliedStress, end);
         double rate = Math.Max(n * Math.Max(4 * speed, 18 * internalBound), 2 * problem.L * speed);

@@ -2,13 +2,14 @@ namespace Groma.Solver;
 
 /// <summary>
 /// The convolution by FFT; a row is held as its nodal values. A tile of two vectors of rows goes along x1 as one
-/// complex transform. The modes 0 &lt; m1 &lt; M are then bundled, a vector of them at a time, to go along x2.
+/// complex transform. The modes m1 &lt; M are then bundled, a vector of them at a time, to go along x2.
 /// </summary>
 internal sealed unsafe class FourierTransform<TV> : StressTransform
     where TV : unmanaged, ILanes<TV>
 {
     private readonly int n;
-    private readonly int modes;
+    private readonly int lowest;
+    private readonly int highest;
     private readonly int tiles;
     private readonly int bundles;
     private readonly int[] position;
@@ -28,32 +29,25 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
     public FourierTransform(MeshSymbol kernel, WorkerTeam team)
         : base(kernel)
     {
-        (n, modes, this.team) = (kernel.N, kernel.Highest, team);
+        (n, lowest, highest, this.team) = (kernel.N, kernel.Lowest, kernel.Highest, team);
         tiles = (n - 1) / TileRows + 1;
-        bundles = (modes - 1) / TV.Count + 1;
+        bundles = (highest - lowest) / TV.Count + 1;
         // An odd number of vectors a row keeps the rows of a tile out of each other's cache sets.
         Stride = (((n - 1) / TV.Count + 1) | 1) * TV.Count;
         fft = Fft<TV>.OfLength(n);
-        position = [.. Enumerable.Range(0, n).Select(fft.Position)];
+        // The mode N is the mode 0, and so is its own mirror image.
+        position = [.. Enumerable.Range(0, n + 1).Select(mode => fft.Position(mode % n))];
         spectrum = new AlignedBuffer(bundles * tiles * TileRows * 2 * TV.Count);
         scratch = AlignedBuffer.Several(team.Size, (Stride + TileRows + fft.ScratchLength) * 2 * TV.Count);
         distances = new double[team.Size];
         gains = new AlignedBuffer(bundles * TV.Count);
         dissipations = new double[bundles];
         (filter, synthesise) = (FilterBundles, SynthesiseTiles);
-
-        // The factor 2 is the one left out when a tile's two real transforms are separated.
         symbol = new AlignedBuffer(bundles * n * TV.Count);
-        for (int k = 0; k < modes; k++)
-        {
-            // A mode stands for its mirror image too, unless it is its own.
-            gains.Values[k] = DifferenceGain(n, k + 1) / (2 * (k + 1) == n ? 2 : 1);
-            for (int m2 = 0; m2 < n; m2++)
-            {
-                int place = (k / TV.Count * n + position[m2]) * TV.Count + k % TV.Count;
-                symbol.Values[place] = kernel.At(k + 1, m2) / (2.0 * n * n);
-            }
-        }
+        // A mode stands for its mirror image too, unless it is its own.
+        for (int mode = lowest; mode <= highest; mode++)
+            gains.Values[mode - lowest] = DifferenceGain(n, mode) / (2 * mode == n ? 2 : 1);
+        Tabulate();
     }
 
     public override int TileRows => 2 * TV.Count;
@@ -81,7 +75,7 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
             for (int lane = 0; lane < w; lane++)
             {
                 // Spare lanes repeat the last mode; their symbol is zero.
-                int k = Math.Min(bundle * w + lane + 1, modes);
+                int k = Math.Min(bundle * w + lane + lowest, highest);
                 Complex<TV> up = z[position[k]], down = z[position[n - k]];
                 square[lane] = new(up.Re + down.Re, up.Im - down.Im);
                 square[w + lane] = new(up.Im + down.Im, down.Re - up.Re);
@@ -108,6 +102,16 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
         foreach (double part in dissipations)
             total += part;
         return total;
+    }
+
+    protected override void Tabulate()
+    {
+        for (int k = 0; k <= highest - lowest; k++)
+        {
+            // The factor 2 is the one left out when a tile's two real transforms are separated.
+            for (int m2 = 0; m2 < n; m2++)
+                symbol.Start[(k / TV.Count * n + position[m2]) * TV.Count + k % TV.Count] = Factor(k + lowest, m2) / (2.0 * n * n);
+        }
     }
 
     private void FilterAndSynthesise(double* result, double* guess)
@@ -149,12 +153,12 @@ internal sealed unsafe class FourierTransform<TV> : StressTransform
         for (int tile = first; tile < end; tile++)
         {
             z[position[0]] = default;
-            for (int k = modes + 1; k < n - modes; k++)
+            for (int k = highest + 1; k < n - highest; k++)
                 z[position[k]] = default;
             for (int bundle = 0; bundle < bundles; bundle++)
             {
                 Turn(Bundle(bundle) + tile * 2 * w, square);
-                for (int lane = 0, k = bundle * w + 1; lane < w && k <= modes; lane++, k++)
+                for (int lane = 0, k = bundle * w + lowest; lane < w && k <= highest; lane++, k++)
                 {
                     Complex<TV> lower = square[lane], upper = square[w + lane];
                     z[position[k]] = lower.PlusI(upper);

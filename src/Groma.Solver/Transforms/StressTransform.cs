@@ -10,6 +10,9 @@ internal abstract unsafe class StressTransform(MeshSymbol symbol)
     private const int SmoothBreakEven = 100;
     private const int ChirpBreakEven = 300;
 
+    private readonly double[] damping = new double[symbol.N];
+    private double diffused;
+
     /// <summary>See <see cref="MeshSymbol.Gain"/>.</summary>
     public double Gain { get; } = symbol.Gain();
 
@@ -48,6 +51,24 @@ internal abstract unsafe class StressTransform(MeshSymbol symbol)
     /// order. It too is not finite if any value is not.
     /// </summary>
     public abstract double ConvolveWithDissipation(double* result);
+
+    /// <summary>From now on, convolves with the symbol of (1 − ε dt Δ)⁻¹δ, for the five-point Laplacian.</summary>
+    public void Diffuse(double viscosityTimesDt)
+    {
+        if (viscosityTimesDt == diffused)
+            return;
+        int n = symbol.N;
+        for (int mode = 0; mode < n; mode++)
+            damping[mode] = viscosityTimesDt * n * n * DifferenceGain(n, mode);
+        diffused = viscosityTimesDt;
+        Tabulate();
+    }
+
+    /// <summary>Fills its tables from <see cref="Factor"/>.</summary>
+    protected abstract void Tabulate();
+
+    /// <summary>What multiplies a mode.</summary>
+    protected double Factor(int m1, int m2) => symbol.At(m1, m2) / (1 + damping[m1] + damping[m2]);
 
     /// <summary>The squared modulus of a forward difference on one mode.</summary>
     protected static double DifferenceGain(int n, int mode) => 4 * Math.Pow(double.SinPi((double)mode / n), 2);

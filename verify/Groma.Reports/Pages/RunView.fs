@@ -19,6 +19,7 @@ let describeData (case: ResolvedCase) : string =
 let private facts (run: Judged.Run) =
     [ "Case", describeCase run.Case
       "Data", describeData run.Case
+      if run.Facts.Model.IsSome then "Model", ModelTerms.describe run.Facts.Model
       "Solver", run.Solver
       match run.Facts.Definition with
       | Some definition ->

@@ -86,6 +86,7 @@ let private workers =
       "Groma.Solver.Solution."
       "Groma.Solver.Kernel."
       "Groma.Solver.Regularisation.Symbol"
+      "Groma.Solver.Problem.Symbol"
       "Groma.Verification.Run."
       "Groma.Verification.Testing.results"
       "Groma.Verification.TruthModule.states"

@@ -57,7 +57,7 @@ let tests =
                       draw,
                       Ran.check
                           Catalogue.all
-                          (Generators.toCase (Scheme.withStiffness 8.0 Scheme.imexUpwind) Regularisation.fejer draw))
+                          (Generators.toCase (Scheme.withStiffness 8.0 Scheme.imexUpwind) Solver.builtIn draw))
 
               let some claim condition = holds claim (Array.exists condition cases)
               some "N = 1" (fun (draw, _) -> draw.N = 1)
@@ -129,7 +129,7 @@ let tests =
               let kind (case: Case) =
                   let transform =
                       StressTransform.Cheapest<PortableLanes>(
-                          MeshSymbol(Regularisation.fejer, case.N, case.M),
+                          MeshSymbol(Regularisation.fejer, ModelTerms.plain, case.N, case.M),
                           WorkerTeam.Solo
                       )
 

@@ -69,7 +69,7 @@ let private judge (scene: Scene) =
         { N = size
           M = 4
           L = 1.0
-          Kernel = MeshKernel(scene.Weights, size, 4)
+          Kernel = MeshKernel(scene.Weights, ModelTerms.plain, size, 4)
           Precision = Precision.standard 1.0
           Forcing = None
           Symbol = Some(fun () -> symbol)
@@ -217,7 +217,7 @@ let tests =
               let size, m = 67, 30
               let field seed = Array.init (size * size) (fun k -> 0.3 * sin (float (seed * k * k)))
               let frame = Frame(2, 0.0, 0.0, size, field 3, field 5)
-              let operator = MeshKernel(Regularisation.fejer, size, m).Operator(WorkerTeam.Solo)
+              let operator = MeshKernel(Regularisation.fejer, ModelTerms.plain, size, m).Operator(WorkerTeam.Solo)
               let projection, stress = Projection(size, operator, WorkerTeam.Solo), operator.Of(frame.Plus, frame.Minus)
               let measurer = Measurer(size, 1.0, WorkerTeam.Solo)
 

@@ -14,7 +14,9 @@ let private weights =
                   let symbol = regularisation.Symbol(n, m)
                   atMost 1e-14 (Floats.distance symbol (onNodes n (Model.symbol regularisation n m)))
 
-                  Floats.distance (Literal.kernel regularisation n m) (KernelChecks.kernelOf WorkerTeam.Solo n symbol)
+                  Floats.distance
+                      (Literal.kernel regularisation ModelTerms.plain n m)
+                      (KernelChecks.kernelOf WorkerTeam.Solo n symbol)
                   |> atMost 1e-12
       }
 
@@ -51,7 +53,7 @@ let private weights =
       test "states, also stored ones, have the stress of their run's weights" {
           for one in others do
               let last = snd (Run.measure (own one) [] (Probe.atEnd id) small)
-              atMost 1e-14 (Floats.distance last.Stress (Literal.stress one small.N small.M last.Plus last.Minus))
+              atMost 1e-14 (Floats.distance last.Stress (literalStress one small.N small.M last.Plus last.Minus))
       }
 
       test "with no regularisation, M plays no part" {
@@ -168,7 +170,7 @@ let private checks =
       }
 
       test "walls attain the sharp velocity bound" {
-          let kernel = Literal.kernel Regularisation.fejer 2 2
+          let kernel = Literal.kernel Regularisation.fejer ModelTerms.plain 2 2
           let wall sign = Field.Nodes(onNodes 2 (fun i j -> sign * float (Math.Sign kernel.[j * 2 + i]) / 4.0))
           let run = Ran.check Catalogue.all { Cases.blank with N = 2; M = 2; Plus = wall 1.0; Minus = wall -1.0 }
           near 1.0 1e-9 (checkOf "velocity-sharp" run).Used.Value.Share
@@ -221,7 +223,7 @@ let private checks =
       test "the unregularised truth takes the points that the data need, and is the diagonal limit" {
           let along = Field.Formula "0.01*sin(2*pi*(x1 + x2)) + 0.0005*sin(2*pi*18*(x1 + x2))"
           let case = { Cases.blank with Plus = along; End = 0.02 }
-          let outline = Outline.create Regularisation.none 1.0
+          let outline = Outline.create Regularisation.none ModelTerms.plain 1.0
 
           holds
               "More points"

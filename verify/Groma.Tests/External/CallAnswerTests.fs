@@ -15,6 +15,7 @@ let internal questionOf (n: int) (steps: int) : Question =
       L = 0.5
       N = n
       Regularisation = Regularisation.none
+      Terms = ModelTerms.plain
       Times = Array.init (steps + 1) (fun k -> 0.25 * float k)
       Applied = Array.zeroCreate (steps + 1)
       AppliedMid = Array.create steps 0.125

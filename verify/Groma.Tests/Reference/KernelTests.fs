@@ -89,7 +89,7 @@ let tests =
                   for lowest, highest in [ 0, n / 2; 1, n / 2; 1, n / 5; n / 4, n / 3 ] do
                       let band = { N = n; Lowest = lowest; Highest = highest }
                       let expected, form = convolved (WaveSums(band, symbol, WorkerTeam.Solo)) n
-                      let found, fastForm = convolved (FastConvolution(band, symbol, WorkerTeam.Solo)) n
+                      let found, fastForm = convolved (FastConvolution(band, symbol, true, WorkerTeam.Solo)) n
                       atMost 1e-14 (Floats.distance expected found)
                       near form (1e-13 * form) fastForm
           }
@@ -101,8 +101,10 @@ let tests =
               atMost
                   1e-13
                   (Floats.distance
-                      (Literal.stress Regularisation.fejer 35 35 plus minus)
-                      (MeshKernel(Regularisation.fejer, 35, 35).Operator(WorkerTeam.Solo).Of(plus, minus)))
+                      (literalStress Regularisation.fejer 35 35 plus minus)
+                      (MeshKernel(Regularisation.fejer, ModelTerms.plain, 35, 35)
+                          .Operator(WorkerTeam.Solo)
+                          .Of(plus, minus)))
           }
 
           test "neither threads nor an earlier NaN change a bit of a convolution" {
@@ -113,7 +115,7 @@ let tests =
 
                   for make in
                       [ (fun threads -> WaveSums(band, symbol, threads) :> IConvolution)
-                        (fun threads -> FastConvolution(band, symbol, threads)) ] do
+                        (fun threads -> FastConvolution(band, symbol, true, threads)) ] do
                       let used, spoilt = make team, Array.zeroCreate (n * n)
                       used.Apply(Array.updateAt 7 nan (noise 3 (n * n)), spoilt, spoilt)
                       holds "The NaN reaches every node" (Array.forall Double.IsNaN spoilt)
@@ -199,7 +201,7 @@ let tests =
           test "the projection sees an error at any place of a row, at any shift" {
               for n in sizes do
                   let operator, measurer =
-                      MeshKernel(Regularisation.fejer, n, 3).Operator(WorkerTeam.Solo),
+                      MeshKernel(Regularisation.fejer, ModelTerms.plain, n, 3).Operator(WorkerTeam.Solo),
                       Measurer(n, 1.0, WorkerTeam.Solo)
 
                   let frame, projection =

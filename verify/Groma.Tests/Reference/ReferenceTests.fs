@@ -66,8 +66,10 @@ let tests =
                       let plus, minus = Array.init (n * n) (fun k -> sin (float (k * k))), Array.init (n * n) float
 
                       Floats.distance
-                          (Literal.stress Regularisation.fejer n m plus minus)
-                          (MeshKernel(Regularisation.fejer, n, m).Operator(WorkerTeam.Solo).Of(plus, minus))
+                          (literalStress Regularisation.fejer n m plus minus)
+                          (MeshKernel(Regularisation.fejer, ModelTerms.plain, n, m)
+                              .Operator(WorkerTeam.Solo)
+                              .Of(plus, minus))
                       |> atMost 1e-13
           }
 

@@ -13,7 +13,9 @@ let private guaranteed =
               [ for one in Regularisation.all @ formulas do
                     for solver in [ own one; Solver.regularisedBy one Solver.thirdOrder ] do
                         for draw in Generators.sample 3UL 12 |> List.filter (fun draw -> draw.N <= 13) do
-                            let case = Generators.toCase Scheme.imexUpwind one draw
+                            let case =
+                                Generators.toCase Scheme.imexUpwind (Solver.regularisedBy one Solver.builtIn) draw
+
                             let run = ran solver { case with End = 4.0 * case.End; Steps = Steps.guaranteed }
                             Expect.equal run.Verdict Verdict.Pass run.Summary
                             run.MaxCourant / solver.Scheme.CourantLimit ]

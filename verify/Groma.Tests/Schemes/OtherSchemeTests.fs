@@ -77,7 +77,7 @@ let tests =
 
                   let courants, stiffnesses =
                       [ for draw in Generators.sample 3UL 60 do
-                            let case = Generators.toCase scheme Regularisation.fejer draw
+                            let case = Generators.toCase scheme Solver.builtIn draw
 
                             let densest (state: State) =
                                 Norm.max (Array.append (state.Density Species.Plus) (state.Density Species.Minus))

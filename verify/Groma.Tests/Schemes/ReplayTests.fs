@@ -180,7 +180,11 @@ let tests =
                   let problem = (Prepared.ofCase case).Problem
 
                   let scheme, dt =
-                      PlainScheme(MeshKernel(Regularisation.fejer, case.N, case.M), case.L, WorkerTeam.Solo),
+                      PlainScheme(
+                          MeshKernel(Regularisation.fejer, ModelTerms.plain, case.N, case.M),
+                          case.L,
+                          WorkerTeam.Solo
+                      ),
                       case.End / 40.0
 
                   scheme.Start(Literal.solve problem case.N case.End 0)

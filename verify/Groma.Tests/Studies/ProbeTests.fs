@@ -47,7 +47,7 @@ let tests =
               equal [ for frame in solution.Frames -> frame.Plus ] (states |> List.map _.Plus)
 
               Floats.distance
-                  (Literal.stress Regularisation.fejer small.N small.M states.[5].Plus states.[5].Minus)
+                  (literalStress Regularisation.fejer small.N small.M states.[5].Plus states.[5].Minus)
                   states.[5].Stress
               |> atMost 1e-15
           }

@@ -103,7 +103,7 @@ let private ofReach (candidates: Solver list) (case: Case) (target: float) (reac
                     Detail = $"by a run of {how attempt}." }
               |> Evidence.withId $"target-{Text.exact target}/{claim}"
               |> Evidence.withReplay name solver.Options.Value
-              Evidence.file name (CaseFile.write settings) ]
+              Evidence.file name (CaseFile.writeWith solver.Terms settings) ]
 
     let missed (best: Attempt) (cause: string) (hint: string) =
         filed bestName "best" Verdict.Inconclusive best

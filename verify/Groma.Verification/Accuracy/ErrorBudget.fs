@@ -43,7 +43,14 @@ module internal ErrorBudget =
     /// Three numbers of equal steps that double. A run in very many steps is the last of them, and any other the first.
     let private stepCounts (solver: Solver) (case: Case) =
         let steps = int (solver.Outline(CommandSource.withEqualSteps solver case)).ExpectedSteps
-        let safe = (solver.Outline { case with Steps = Steps.guaranteed }).ExpectedSteps
+
+        let stable =
+            if solver.Terms.IsPlain then
+                { case with Steps = Steps.guaranteed }
+            else
+                CommandSource.withEqualSteps solver { case with Steps = Steps.Auto }
+
+        let safe = (solver.Outline stable).ExpectedSteps
 
         if float steps >= 16.0 * max safe 64.0 then
             [ steps / 4; steps / 2; steps ]
@@ -128,7 +135,7 @@ module internal ErrorBudget =
             let own, levels = Both.ofState last, List.map (fst >> Both.ofState) refined
             let roundOff = 2.0 * (snd (List.last refined)).Uncertainty
 
-            let missed = Unresolved.ofLoad case (snd (List.last refined)).Steps
+            let missed = Unresolved.ofLoad outline (snd (List.last refined)).Steps
 
             let limitOf (pick: Both<float[]> -> float[]) =
                 let limit = inTime (defaultArg solver.Scheme.Order 1.0) roundOff (List.map pick levels)

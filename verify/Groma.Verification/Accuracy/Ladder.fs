@@ -27,16 +27,23 @@ module internal Both =
 type internal Ladder(outline: Outline, stepsOfRun: float) =
     let case, regularisation = outline.Case, outline.Kernel.Regularisation
     let both, ratio = [ Species.Plus; Species.Minus ], sqrt 2.0
+    let stepsForTerms = Spectral.stepsForTerms outline
 
     /// The steps are stable, outpace the points, and resolve whatever of a(t) the run's did.
     let resolution (points: int) : Spectral.Resolution =
-        let p, speed = float points, outline.LargestStress + pown outline.Kernel.LargestWeight 2 * case.L
-        let steps = List.max [ 2.0 * p * case.End * speed; p * p / 16.0; min stepsOfRun 4096.0 * p / 45.0 ]
+        let p, speed = float points, Spectral.speedBound outline
+
+        let steps =
+            List.max
+                [ 2.0 * p * case.End * speed + stepsForTerms points
+                  p * p / 16.0
+                  min stepsOfRun 4096.0 * p / 45.0 ]
+
         { Points = points; Steps = int (min 1e9 (ceil steps)) }
 
     let rungs =
         [| for grid in List.map resolution [ 21; 31; 45; 63; 91; 127; 181; 255 ] ->
-               let operator () = Spectral.stressOn grid.Points regularisation case.M
+               let operator () = Spectral.stressOf grid.Points outline
                grid, lazy (Spectral.solve (operator ()) grid [| 0.0; case.End |] outline) |]
 
     let multiplications (rung: int) = 8.0 * pown (float (fst rungs.[rung]).Points) 3 * float (fst rungs.[rung]).Steps
@@ -65,7 +72,7 @@ type internal Ladder(outline: Outline, stepsOfRun: float) =
         { Values = values.[2]
           Bar = Richardson.remainder ratio order (Richardson.wideSafety * lastChange) + floor }
 
-    let missedLoad = Unresolved.ofLoad case
+    let missedLoad = Unresolved.ofLoad outline
 
     /// What lies between the points of every rung would go unseen, but for a look at the data themselves.
     let at (n: int) (start: float[]) (missedData: int -> float) (rung: int) : Both<Barred> =
@@ -93,7 +100,9 @@ type internal Ladder(outline: Outline, stepsOfRun: float) =
                       | Some q -> InitialField.Smoothed(f, q).Under(regularisation, n, case.M)
                       | None -> InitialField.Sampled(f).OnMesh(n, 1) ]
 
-        let missedData = if quadrature.IsSome then (fun _ -> 0.0) else Unresolved.ofData case n
+        let ofData = if quadrature.IsSome then (fun _ -> 0.0) else Unresolved.ofData case n
+        let ofExtraStress = Unresolved.ofExtraStress outline n
+        let missedData (points: int) = ofData points + ofExtraStress points
 
         let rec climb (rung: int) =
             let found = at n start missedData rung

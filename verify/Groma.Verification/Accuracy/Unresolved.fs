@@ -5,33 +5,70 @@ open System.Numerics
 open Groma.Solver
 open MathNet.Numerics.IntegralTransforms
 
-/// For so many equal steps, ten times the drift of ρ from the part of ∫a that their ends miss.
-let ofLoad (case: Case) : int -> float =
-    let a = Outline.appliedStress case
+/// The extra stress at uniform densities, in t, x1 and x2.
+let private extraAtRest (outline: Outline) (t: float) (x1: float) (x2: float) =
+    let l = outline.Case.L
+    outline.Kernel.Terms.ExtraStressAt(t, x1, x2, l, l, 0.0, 0.0, l)
 
-    let simpson (steps: int) =
-        MathNet.Numerics.Integration.SimpsonRule.IntegrateComposite(a, 0.0, case.End, 2 * max 1 (steps / 2))
+/// For so many equal steps, ten times the drift of ρ from the part of ∫a that their ends miss; and of ∫τ, at a few points.
+let ofLoad (outline: Outline) : int -> float =
+    let case = outline.Case
 
-    let fine, noise = lazy (simpson 1_000_006), 1e-12 * case.End * Model.largestStress case
-    fun steps -> 10.0 * case.L * max 0.0 (abs (simpson (min steps 1_000_006) - fine.Value) - noise)
+    let missed (size: float) (load: System.Func<float, float>) =
+        let simpson (steps: int) =
+            MathNet.Numerics.Integration.SimpsonRule.IntegrateComposite(load, 0.0, case.End, 2 * max 1 (steps / 2))
 
-/// For so many points in x1, the size of the data's shorter waves on the rows of a mesh. The flow runs along those rows,
-/// and can carry to a node what lies between them all.
-let ofData (case: Case) (n: int) : int -> float =
+        let fine, noise = lazy (simpson 1_000_006), 1e-12 * case.End * size
+        fun steps -> 10.0 * case.L * max 0.0 (abs (simpson (min steps 1_000_006) - fine.Value) - noise)
+
+    let loads =
+        [ missed outline.LargestStress outline.Applied
+          if Option.ofObj outline.Kernel.Terms.Extra |> Option.exists _.ReadsTime then
+              for k in 1..4 do
+                  missed
+                      0.0
+                      (System.Func<_, _>(fun t ->
+                          extraAtRest outline t (float k * sqrt 2.0 % 1.0) (float k * sqrt 3.0 % 1.0))) ]
+
+    fun steps -> Norm.max [ for load in loads -> load steps ]
+
+/// For so many points in x1, the size of the shorter waves of some functions on the rows of a mesh. The flow runs along those
+/// rows, and can carry to a node what lies between them all.
+let private shortWaves (n: int) (functions: (float -> float -> float) list) : int -> float =
     let samples = 8192
 
     let spectra =
-        [ for species, j in List.allPairs [ Species.Plus; Species.Minus ] [ 0 .. 1 + (n - 1) / 128 .. n - 1 ] do
-              let f = (InitialData.functionOf case species).Value
-              let row = Array.init samples (fun i -> Complex(f.Invoke(float i / float samples, float j / float n), 0.0))
+        [ for f, j in List.allPairs functions [ 0 .. 1 + (n - 1) / 128 .. n - 1 ] do
+              let row = Array.init samples (fun i -> Complex(f (float i / float samples) (float j / float n), 0.0))
               Fourier.Forward(row, FourierOptions.Matlab)
               row ]
 
     fun points ->
         Norm.max
-            [ for spectrum in spectra do
+            [ 0.0
+              for spectrum in spectra do
                   let short =
                       spectrum |> Array.mapi (fun k c -> if min k (samples - k) > points / 2 then c else Complex.Zero)
 
                   Fourier.Inverse(short, FourierOptions.Matlab)
                   Floats.maxAbs (Array.map (fun (c: Complex) -> c.Real) short) ]
+
+/// Those of the initial data.
+let ofData (case: Case) (n: int) : int -> float =
+    shortWaves
+        n
+        [ for species in [ Species.Plus; Species.Minus ] do
+              let f = (InitialData.functionOf case species).Value
+              fun x1 x2 -> f.Invoke(x1, x2) ]
+
+/// Those of the extra stress, as far as they could move ρ over the whole run.
+let ofExtraStress (outline: Outline) (n: int) : int -> float =
+    let case = outline.Case
+
+    let shares =
+        match outline.Kernel.Terms.Extra with
+        | NonNull extra when extra.ReadsX1 -> if extra.ReadsTime then [ 0.0; 0.37; 1.0 ] else [ 0.0 ]
+        | _ -> []
+
+    shortWaves n [ for share in shares -> extraAtRest outline (share * case.End) ]
+    >> (*) (case.L * case.End)

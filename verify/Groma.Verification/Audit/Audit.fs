@@ -51,7 +51,7 @@ let private explained
         let hinted (cause: Remark) = Option.map (fun hint -> [ cause ], [ hint ])
 
         match residual with
-        | _ when judgement.Summary.Head.IsOtherWeights -> Some(judgement.Summary, [])
+        | _ when Remark.isOtherProblem judgement.Summary.Head -> Some(judgement.Summary, [])
         // A tolerance that is too wide to decide for this scheme would show little of another.
         | Some check when
             check.Verdict = Verdict.Inconclusive && replayed = 0 && Sensitivity.isInQuestion brief.Precision
@@ -98,6 +98,7 @@ let run (context: Context) (request: AuditRequest) : Judged.Run =
             Notes =
                 [ yield! hints
                   yield! judgement.Notes
+                  yield! [ for note in trajectory.Unread -> Remark.Said(note, "") ]
                   if Precision.isSingle source.Brief.Precision then Remark.SinglePrecision ] }
 
     Runner.judgeSource
@@ -118,7 +119,10 @@ let study (request: AuditRequest) : Study =
     let replayed = if request.BoundsOnly then 0 else Array.last steps - steps.[0] + 1 - steps.Length
     let cost = (3.0 * float steps.Length + 4.0 * float replayed) * pown (float trajectory.N) 2
 
-    let solver = Solver.following request.Scheme Solver.builtIn |> Solver.regularisedBy file.Kernel.Regularisation
+    let solver =
+        Solver.following request.Scheme Solver.builtIn
+        |> Solver.regularisedBy file.Kernel.Regularisation
+        |> Solver.solving file.Kernel.Terms
 
     Study.ofJob
         { Job.computing (string (Path.GetFileName request.Path)) cost (fun context ->

@@ -21,6 +21,8 @@ type internal AuditRequest =
         Scheme: Scheme
         /// In place of the file's.
         Regularisation: Regularisation option
+        /// Those of a case file. The trajectory must state the same, or none.
+        Terms: ModelTerms option
         /// Whether only the pointwise bounds are asked for.
         BoundsOnly: bool
     }
@@ -45,6 +47,7 @@ module internal AuditedFile =
           Background = Background.Unknown
           Scheme = Scheme.imexUpwind
           Regularisation = None
+          Terms = None
           BoundsOnly = false }
 
     let private refuseOther (path: string) (trajectory: Trajectory) (regularisation: Regularisation) (case: Case) =
@@ -81,10 +84,28 @@ module internal AuditedFile =
                 counted
         | _ -> counted
 
+    let private termsOf (request: AuditRequest) (trajectory: Trajectory) =
+        match request.Terms with
+        | None -> trajectory.Terms
+        | Some given when trajectory.Terms.IsPlain -> given
+        | Some given ->
+            // A viscosity that the file has rounded is still the case's.
+            let isRounded =
+                abs (given.Viscosity - trajectory.Terms.Viscosity) <= trajectory.TimeEpsilon * given.Viscosity
+
+            let stored =
+                if isRounded then ModelTerms.withViscosity given.Viscosity trajectory.Terms else trajectory.Terms
+
+            match ModelTerms.differences (ModelTerms.facts given) (ModelTerms.facts stored) with
+            | [] -> trajectory.Terms
+            | (key, ofCase, ofFile) :: _ -> Input.refuseKey key $"is {ofCase}, but {request.Path} has {ofFile}."
+
     /// Refuses a background that is not this file's.
     let describe (request: AuditRequest) (trajectory: Trajectory) : AuditedFile =
         let regularisation = request.Regularisation |> Option.defaultWith trajectory.Regularisation.Force
-        let kernel = MeshKernel(regularisation, trajectory.N, trajectory.M)
+        let terms = termsOf request trajectory
+        if not request.BoundsOnly then request.Scheme.Require terms
+        let kernel = MeshKernel(regularisation, terms, trajectory.N, trajectory.M)
 
         let unknown =
             { Trajectory = trajectory
@@ -103,7 +124,7 @@ module internal AuditedFile =
             { unknown with Clock = Some { Applied = a; Largest = largest; Timetable = None } }
         | Background.Case case ->
             refuseOther request.Path trajectory regularisation case
-            let prepared = Prepared.ofOutline (Outline.create regularisation request.Scheme.CourantLimit case)
+            let prepared = Prepared.ofOutline (Outline.create regularisation terms request.Scheme.CourantLimit case)
 
             { unknown with
                 Steps = stepsUnder prepared.Clock.Timetable.Value trajectory
@@ -172,7 +193,7 @@ module internal AuditedFile =
 
         let source =
             FrameSource.plain
-                (request.Scheme.Label("a trajectory file", file.Kernel.Regularisation))
+                (request.Scheme.Label("a trajectory file", file.Kernel.Regularisation, file.Kernel.Terms))
                 request.Scheme
                 brief
                 (frameAt 0)

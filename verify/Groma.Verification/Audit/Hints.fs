@@ -33,6 +33,7 @@ let scheme (context: Context) (request: AuditRequest) (file: AuditedFile) : Rema
     |> List.tryFind (fun other ->
         other.IsKnown
         && other.Name <> request.Scheme.Name
+        && (other.Obstacle file.Kernel.Terms).IsNone
         && residualHolds context { request with Scheme = other } file)
     |> Option.map (fun other -> Remark.SchemePasses other.Name)
 
@@ -71,7 +72,7 @@ let cause
         |> List.map (framesInto request file)
 
     let search =
-        if (KnownFaults.ofScheme request.Scheme).IsEmpty then
+        if (KnownFaults.ofScheme request.Scheme).IsEmpty || not file.Kernel.Terms.IsPlain then
             FaultSearch.NoneForScheme
         elif stretches |> List.forall (fun (before, after) -> KnownFaults.canTry before after) then
             FaultSearch.NoneMatches

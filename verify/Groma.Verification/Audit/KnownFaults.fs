@@ -37,7 +37,7 @@ let matching (scheme: Scheme) (brief: Brief) (tolerance: float) (before: Frame) 
 
         max (Floats.distance plus after.Plus) (Floats.distance minus after.Minus) <= tolerance
 
-    if canTry before after then
+    if canTry before after && brief.Kernel.Terms.IsPlain then
         ofScheme scheme |> List.filter (_.Plain >> Option.exists reproduces)
     else
         []

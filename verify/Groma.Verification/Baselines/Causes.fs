@@ -51,6 +51,9 @@ let private changedInputs (before: Judged.Results) (after: Judged.Results) =
               for (key, was), (_, is) in List.zip (inputs old) (inputs next) do
                   if was <> is then key, old, $"{was} → {is}"
 
+              for key, was, is in ModelTerms.differences old.Facts.Model next.Facts.Model do
+                  key, old, $"{was} → {is}"
+
               for key, was, is in Changes.ofDefinition old next do
                   $"the scheme's {key}", old, $"{was} → {is}" ]
 

@@ -122,13 +122,7 @@ let ofSolution (before: Judged.Run) (after: Judged.Run) : Change list =
 /// Each key in which the definitions of two runs differ, with its two values. Spaces in a formula do not count.
 let ofDefinition (before: Judged.Run) (after: Judged.Run) : (string * string * string) list =
     let entries (run: Judged.Run) = defaultArg (Option.map SchemeFile.entriesOf run.Facts.Definition) []
-    let old, next = entries before, entries after
-    let valueIn (all: (string * string) list) (key: string) = defaultArg ((Map all).TryFind key) "none"
-    let solid (text: string) = text |> String.filter (Char.IsWhiteSpace >> not)
-
-    [ for key in List.distinct (List.map fst (old @ next)) do
-          if solid (valueIn old key) <> solid (valueIn next key) then
-              key, valueIn old key, valueIn next key ]
+    Toml.differences (entries before) (entries after)
 
 let private ofRun (before: Judged.Run) (after: Judged.Run) =
     [ yield! verdictChange before.Verdict after.Verdict
@@ -136,6 +130,8 @@ let private ofRun (before: Judged.Run) (after: Judged.Run) =
           change Aspect.Case "its case has changed"
       elif before.Weights.Replace(" ", "") <> after.Weights.Replace(" ", "") then
           change Aspect.Case "its regularisation has changed"
+      elif not (ModelTerms.differences before.Facts.Model after.Facts.Model).IsEmpty then
+          change Aspect.Case "its model has changed"
       elif not (ofDefinition before after).IsEmpty then
           change Aspect.Case "the definition of its scheme has changed"
       yield! ofSolution before after

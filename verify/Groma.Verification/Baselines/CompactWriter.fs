@@ -63,6 +63,7 @@ let private run (run: Judged.Run) =
           match run.Facts.Definition with
           | Some definition -> [ "definition" => definition ]
           | None -> ()
+          if run.Facts.Model.IsSome then [ "model" => run.Facts.Model ]
           yield! solution run.Fingerprint
           Text.list [ "notApplicable" => [ for check in idle -> check.Id ]; checks.Head ] :: checks.Tail ]
 

@@ -92,6 +92,22 @@ module Studies =
         alone "Wrong solvers of other schemes" (fun () ->
             OtherSchemeFaults.study (StandIns.all ()) (StandIns.withMistakes ()))
 
+    /// The same for solvers that leave out a model's kernel, viscosity or extra stress, with a residual and without.
+    let termFaults () : Study list =
+        Study.selfContained "Wrong terms" (fun () ->
+            [ TermFaults.study TermFaults.all; TermFaults.limitStudy TermFaults.strongAndFaint ])
+
+    /// Models with another kernel, viscosity or an extra stress: their orders, an exact damped wave, generated problems, and
+    /// whether vanishing viscosity reaches the limit of Fejér's weights.
+    let otherModels (seed: uint64) : Study list =
+        Study.selfContained "Other models"
+        <| fun () ->
+            [ yield! List.map OtherModels.figures (OtherModels.given ())
+              yield! OtherModels.DampedWave.studies ()
+              yield! OtherModels.properties seed 500
+              VanishingViscosity.smooth ()
+              VanishingViscosity.walls [ 4; 8; 16; 32 ] ]
+
     /// The scheme files that come with Groma, and the paper's scheme with θ = 1 and 0: their orders and promises, and the
     /// figures of an independent implementation.
     let exampleSchemes () : Study list = Study.selfContained "Defined schemes" ExampleSchemes.studies
@@ -114,6 +130,7 @@ module Studies =
         if count < 1 then
             Study.refuse $"The number of generated problems must be at least 1, but is {count}."
 
+        Model.requireSolvable solver
         if solver.Scheme.IsKnown then Properties.study solver seed count else Survey.study solver seed count
 
     /// The same for Groma's own, with the paper's scheme.
@@ -145,7 +162,9 @@ module Suites =
               if scale = Scale.Nightly then
                   yield! Studies.realModel scale
                   yield! Studies.exampleSchemes ()
+                  yield! Studies.otherModels seed
                   Studies.weightFaults ()
+                  yield! Studies.termFaults ()
                   Studies.otherSchemeFaults ()
                   Studies.sharpness quickSeed 1000
                   // A share of 99% would be missed by chance on some nights, so these problems are always the same.

@@ -10,7 +10,12 @@ open Groma.Verification.Toml
 
 /// A parsed file, which can place a later refusal on its line.
 [<NoEquality; NoComparison>]
-type internal Parsed = { Case: Case; Source: string; Lines: Map<string, int>; Notes: string list }
+type internal Parsed =
+    { Case: Case
+      Terms: ModelTerms
+      Source: string
+      Lines: Map<string, int>
+      Notes: string list }
 
 let private sections = [ "model"; "initial"; "mesh"; "time"; "output" ]
 
@@ -19,6 +24,9 @@ let private keys =
       "model.L"
       "model.M"
       "model.stress"
+      ModelTerms.kernelKey
+      ModelTerms.viscosityKey
+      ModelTerms.extraStressKey
       yield! InitialSection.keys
       "initial.smoothing"
       "initial.quadrature"
@@ -133,6 +141,20 @@ let private build (source: string) (entries: Map<string, Entry>) =
         | _, Some every -> Output.Every every
         | given, None -> defaultArg given (Output.Times []) }
 
+let private termsOf (entries: Map<string, Entry>) =
+    let given key read add =
+        Option.foldBack add (entries.TryFind key |> Option.map (fun entry -> read key entry.Value))
+
+    ModelTerms.plain
+    |> given ModelTerms.kernelKey formula ModelTerms.withKernel
+    |> given ModelTerms.viscosityKey real ModelTerms.withViscosity
+    |> given ModelTerms.extraStressKey formula ModelTerms.withExtraStress
+
+/// The terms of a file's [model]. The file need hold nothing else.
+let internal parseTerms (source: string) (text: string) : ModelTerms =
+    let entries = byKey source (Toml.parse source text)
+    Toml.locating source (entries |> Map.map (fun _ entry -> entry.Line)) (fun () -> termsOf entries)
+
 /// Runs an action, and adds the file and line to any refusal of a key.
 let internal locating (parsed: Parsed) (action: unit -> 'T) : 'T = Toml.locating parsed.Source parsed.Lines action
 
@@ -144,20 +166,50 @@ let internal parse (source: string) (text: string) : Parsed =
     let isSmoothingGiven = List.exists entries.ContainsKey [ "initial.smoothing"; "initial.quadrature" ]
 
     { Case = case
+      Terms = Toml.locating source lines (fun () -> termsOf entries)
       Source = source
       Lines = lines
       Notes = InitialSection.notes isSmoothingGiven case }
 
-let private validated (parsed: Parsed) = locating parsed (fun () -> (Prepared.ofCase parsed.Case).Case)
+/// All that a case file holds.
+[<Sealed>]
+type Contents internal (case: Case, terms: ModelTerms) =
+    /// The case.
+    member _.Case: Case = case
+    /// Its kernel, viscosity and extra stress, for Solver.solving.
+    member _.Terms: ModelTerms = terms
 
-/// Reads and validates a case file. Bad input raises an InputException.
-let read (path: string) : Case = validated (parse path (fst (Input.fromFile (fun () -> TextFile.read path))))
+let private validated (parsed: Parsed) =
+    locating parsed (fun () ->
+        let outline = Outline.create Regularisation.fejer parsed.Terms 1.0 parsed.Case
+        Contents((Prepared.ofOutline outline).Case, parsed.Terms))
+
+let private parseFile (path: string) = parse path (fst (Input.fromFile (fun () -> TextFile.read path)))
+
+/// A Case has no room for a model's terms, which must not be lost on the way.
+let private caseAlone (instead: string) (parsed: Parsed) =
+    match ModelTerms.entries (ModelTerms.facts parsed.Terms) with
+    | [] -> (validated parsed).Case
+    | (key, _) :: _ ->
+        locating parsed (fun () ->
+            Input.refuseKey
+                $"model.{key}"
+                $"a Case cannot hold this. Call {instead}, and give its Terms to the solver with Solver.solving.")
+
+/// Reads and validates a case file, with its model's terms. Bad input raises an InputException.
+let load (path: string) : Contents = validated (parseFile path)
 
 /// The same from the text of one.
-let ofText (text: string) : Case = validated (parse "case.toml" text)
+let loadText (text: string) : Contents = validated (parse "case.toml" text)
 
-/// The text of a case file that reads back as this case, which must hold no F# functions.
-let write (case: Case) : string =
+/// The case of a file that has the paper's model. One with other terms is refused.
+let read (path: string) : Case = caseAlone "CaseFile.load" (parseFile path)
+
+/// The same from the text of one.
+let ofText (text: string) : Case = caseAlone "CaseFile.loadText" (parse "case.toml" text)
+
+/// The text of a case file that loads as this case and this model. The case must hold no F# functions.
+let writeWith (terms: ModelTerms) (case: Case) : string =
     let notText () = Input.refuse $"The case {Text.excerpt case.Name} holds a function, which a file cannot."
 
     let numbers (values: float seq) = "[" + Text.list (Seq.map Text.exact values) + "]"
@@ -169,6 +221,7 @@ let write (case: Case) : string =
       match case.Stress, case.Forcing with
       | Stress.Formula text, None -> $"stress = {quote text}"
       | _ -> notText ()
+      yield! ModelTerms.lines terms
       $"\n[initial]\n{data Species.Plus}\n{data Species.Minus}"
       match case.Smoothing with
       | Smoothing.Sampled -> "smoothing = \"none\""
@@ -186,3 +239,6 @@ let write (case: Case) : string =
       | Output.Every every -> $"\n[output]\nevery = {every}"
       "" ]
     |> String.concat "\n"
+
+/// The same for the paper's model.
+let write (case: Case) : string = writeWith ModelTerms.plain case

@@ -220,6 +220,23 @@ let parse (build: Builder<'T>) (given: (string * 'T) list) (text: string) : Resu
     with RefusedException problem ->
         Result.Error problem
 
+/// Compiles a formula to a delegate that takes one number for each name.
+let compileTo<'Delegate when 'Delegate :> Delegate> (names: string list) (text: string) : Result<'Delegate, Problem> =
+    let parameters = [ for _ in names -> Expression.Parameter typeof<float> ]
+
+    parse asCode [ for name, parameter in List.zip names parameters -> name, parameter :> Expression ] text
+    |> Result.map (fun body -> Expression.Lambda<'Delegate>(body, parameters).Compile())
+
+/// Which of some names a formula reads.
+let reads (names: string list) (text: string) : Result<Set<string>, Problem> =
+    let asNames: Builder<Set<string>> =
+        { Number = fun _ -> Set.empty
+          Unary = fun _ -> id
+          Binary = fun _ -> Set.union
+          IsTwo = fun _ -> false }
+
+    parse asNames [ for name in names -> name, Set [ name ] ] text
+
 /// Compiles a formula in up to two variables, with the constant L unless that is NaN.
 let compile (variables: string list) (l: float) (text: string) : Result<Func<float, float, float>, Problem> =
     let parameters = [ Expression.Parameter typeof<float>; Expression.Parameter typeof<float> ]

@@ -81,9 +81,40 @@ module internal Outline =
             let compiled = Validation.compile "model.stress" [ "t" ] case.L text
             Func<float, float>(fun t -> compiled.Invoke(t, 0.0))
 
+    /// The most that a model's extra stress does on given fields, at up to so many times of a case.
+    let surveyExtra (terms: ModelTerms) (case: Case) (plus: float[], minus: float[]) (mostTimes: int) : ExtraEffect =
+        match ExtraStressField.Of(terms, case.N, case.L, WorkerTeam.Solo) with
+        | None -> ExtraEffect.Nothing
+        | Some field ->
+            // A fine mesh gets fewer times, so that this takes about a second at most.
+            let times = if field.Formula.ReadsTime then min mostTimes (max 8 (20_000_000 / case.N / case.N)) else 0
+
+            [ for k in 0..times -> field.Survey(case.End * float k / float (max 1 times), plus, minus) ]
+            |> List.reduce (fun all one -> all.With one)
+
+    /// V + ‖τ‖∞, which bounds |v + τ| whatever the data.
+    let private stressBound (case: Case) (kernel: MeshKernel) =
+        let refuse (why: string) =
+            Input.refuseKey "time.steps" $"no steps are guaranteed for any data, since {why}. Use \"auto\" or a number."
+
+        if kernel.FeelsRowMeans then
+            refuse "the kernel is not zero at p1 = 0"
+        elif kernel.Terms.ReadsDensities then
+            refuse "the extra stress reads the densities"
+        elif kernel.Terms.ExtraStress = "" then
+            kernel.SpeedBound case.L
+        else
+            let zeros = Array.zeroCreate (case.N * case.N)
+            let size = (surveyExtra kernel.Terms case (zeros, zeros) 4096).Size
+
+            if Double.IsFinite size then
+                kernel.SpeedBound case.L + size
+            else
+                refuse "the extra stress is not finite"
+
     /// C ≤ (dt/dx) max(‖a‖∞ + V, 2V), as docs/checks.md proves. The limit is strict, and ‖σ‖₁ is rounded.
     let private guaranteedSteps (case: Case) (kernel: MeshKernel) (largest: float) (courant: float) =
-        let v = kernel.SpeedBound case.L
+        let v = stressBound case kernel
         let steps = floor (case.End * float case.N * max (largest + v) (2.0 * v) / courant * (1.0 + 1e-9)) + 1.0
 
         Validation.require
@@ -97,6 +128,10 @@ module internal Outline =
         match case.Steps, case.Output with
         | steps, _ when steps = Steps.guaranteed ->
             TimeStepping.Uniform(case.End, guaranteedSteps case kernel largest courant)
+        | Steps.Theorem, _ when not kernel.Terms.IsPlain ->
+            Input.refuseKey
+                "time.steps"
+                "the theorem's steps are for the paper's model, with no kernel, viscosity or extra_stress. Use \"auto\" or a number."
         | Steps.Theorem, _ when not kernel.IsFejer ->
             Input.refuseKey "time.steps" "the theorem's steps are for Fejér's weights alone. Use \"guaranteed\"."
         | Steps.Count steps, _ -> TimeStepping.Uniform(case.End, steps)
@@ -104,19 +139,23 @@ module internal Outline =
         | Steps.Auto, Output.Times times -> TimeStepping.Auto(case.End, Array.ofList times)
         | Steps.Auto, Output.Every _ -> TimeStepping.Auto case.End
 
-    /// For a solver with this regularisation and Courant limit. A manufactured solution's forcing follows the former.
+    /// For a solver with this regularisation, model and Courant limit. A manufactured solution's forcing follows the first two.
     /// An M that plays no part need not suit the mesh.
-    let create (regularisation: Regularisation) (courant: float) (given: Case) : Outline =
+    let create (regularisation: Regularisation) (terms: ModelTerms) (courant: float) (given: Case) : Outline =
         let isIdle = regularisation = Regularisation.None && given.M > given.N && given.N >= 1
         let fitted = if isIdle then { given with M = given.N } else given
         Validation.checkRanges fitted
 
         let case =
             match given.Forcing |> Option.bind (_.Rederive >> Option.ofObj) with
-            | Some derive -> { fitted with Forcing = Some(derive.Invoke regularisation) }
+            | Some derive -> { fitted with Forcing = Some(derive.Invoke(regularisation, terms)) }
             | None -> fitted
 
-        let a, kernel = appliedStress case, MeshKernel(regularisation, case.N, case.M)
+        let a, kernel = appliedStress case, MeshKernel(regularisation, terms, case.N, case.M)
+
+        // Its survey refuses a formula that is not even, or not finite.
+        if kernel.HasOwnKernel then ignore kernel.Peak
+
         let largest = Clock.largestStress "model.stress" a.Invoke 0.0 case.End
         let steps, none = stepping case kernel largest courant, InitialField.FromNodes [||]
 
@@ -134,9 +173,15 @@ module internal Outline =
             else
                 2.0 * float case.N * max 1.0 (case.End * max case.L largest) }
 
-    /// For the paper's scheme and weights.
-    let ofCase (case: Case) : Outline = create Regularisation.Fejer 1.0 case
+    /// For the paper's scheme, weights and model.
+    let ofCase (case: Case) : Outline = create Regularisation.Fejer ModelTerms.Plain 1.0 case
 
     /// The same data, forcing and steps under another regularisation.
     let under (regularisation: Regularisation) (outline: Outline) : Outline =
-        { outline with Kernel = MeshKernel(regularisation, outline.Case.N, outline.Case.M) }
+        { outline with
+            Kernel = MeshKernel(regularisation, outline.Kernel.Terms, outline.Case.N, outline.Case.M) }
+
+    /// The same under another model.
+    let solving (terms: ModelTerms) (outline: Outline) : Outline =
+        { outline with
+            Kernel = MeshKernel(outline.Kernel.Regularisation, terms, outline.Case.N, outline.Case.M) }

@@ -105,6 +105,11 @@ module internal Prepared =
         let minusFunction, minus = initialData regularisation case Species.Minus
         checkDensities case [ Species.Plus, plusFunction, plus; Species.Minus, minusFunction, minus ]
 
+        require
+            "model.extra_stress"
+            (Double.IsFinite (Outline.surveyExtra outline.Kernel.Terms case (plus, minus) 0).Size)
+            "it is not finite on the initial data. Make it finite for all densities, zero ones too: add a small number to a divisor."
+
         let problem =
             Problem(
                 case.L,
@@ -113,7 +118,8 @@ module internal Prepared =
                 InitialField.FromNodes plus,
                 InitialField.FromNodes minus,
                 Forcing = Option.toObj case.Forcing,
-                Regularisation = regularisation
+                Regularisation = regularisation,
+                Terms = outline.Kernel.Terms
             )
 
         let count = if case.Steps = Steps.Auto then None else Some(int expected)

@@ -4,37 +4,6 @@ open System
 open System.IO
 open Groma.Solver
 
-/// What the judge has summed up so far.
-[<Struct>]
-type internal Totals =
-    {
-        StepsSeen: int
-        MaxCourant: float
-        /// The first step beyond the Courant limit, or 0 if the symbol or an initial density is negative.
-        LeftHypothesesAt: int option
-        Uncertainty: float
-        Dissipated: float
-        IsFinite: bool
-    }
-
-/// What a scheme asks the judge to hold a run to.
-[<NoEquality; NoComparison>]
-type internal Terms =
-    {
-        Checks: (Check * Standing) list
-        /// By id, why a waived check decides nothing.
-        Waivers: Map<string, string>
-        /// By id, why a check of the catalogue does not apply to the kernel; and those that take another form.
-        RuledOut: Map<string, string>
-        Restated: string list
-        Limit: CourantLimit
-        Equation: Brief -> WorkerTeam -> IEquation
-        /// By id, what to say of a check that applies only to some steps, if it met none.
-        Occasional: Map<string, string>
-        /// Whether the promises follow from the residual. If not, none may go unseen, and a broken one is the scheme's fault.
-        IsProven: bool
-    }
-
 /// Holds frames from any source against checks, one frame at a time, in constant memory.
 [<Sealed>]
 type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
@@ -43,6 +12,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     let measurer = Measurer(n, brief.L, team)
     let equation = terms.Equation brief team
     let room = StressRoom n
+    let extra, termSensitivity = ExtraStressField.Of(brief.Kernel.Terms, n, brief.L, team), TermSensitivity.Of brief
 
     let earlierStress =
         if Sensitivity.isInQuestion brief.Precision then Some(Array.zeroCreate<float>(n * n)) else None
@@ -73,6 +43,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         { StepsSeen = 0
           MaxCourant = 0.0
           LeftHypothesesAt = None
+          Deficit = 0.0
           Uncertainty = 0.0
           Dissipated = 0.0
           IsFinite = true }
@@ -92,7 +63,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
 
             let outflow =
                 [ earlier.Measures; seen.Now ]
-                |> List.map _.Stress.Outflow.Value
+                |> List.map _.Drive.Outflow.Value
                 |> List.filter Double.IsFinite
                 |> Floats.largest
 
@@ -101,6 +72,18 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
             match seen.Step with
             | Some step -> step.Courant.Value
             | None -> 0.0
+
+    /// The step to a frame takes τ at the frame's time, from the densities that it starts with.
+    let withExtra (start: Frame) (frame: Frame) (stress: float[]) (measures: Measures) =
+        match extra with
+        | None -> measures
+        | Some field ->
+            let effect = field.Survey(frame.Time, start.Plus, start.Minus)
+            let drive = measurer.MeasureDrive(frame, stress, field.Values)
+            let outflow = { drive.Outflow with Value = drive.Outflow.Value + effect.DiffusionSpeed }
+
+            { measures with
+                Extra = Some { Effect = effect; Drive = { drive with Outflow = outflow } } }
 
     let addUp (seen: Observation) =
         let now, step = seen.Now, seen.Frame.Step
@@ -118,16 +101,21 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         let courant = courantSince seen
         latestCourant <- courant
         let isTooFast = courant > terms.Limit.Bound + terms.Limit.Tolerance(brief.Precision, step)
-        let leaves = (isFinite || seen.Crossing.IsSome) && (startsNegative || isTooFast)
+        // A τ that is not finite is the model's fault only if the fields that it was taken from are.
+        let isIllPosed = (isFinite || seen.Before.IsSome) && not now.ExtraEffect.IsWellPosed
+
+        let leavesNow =
+            totals.LeftHypothesesAt.IsNone
+            && (isIllPosed || (isFinite || seen.Crossing.IsSome) && (startsNegative || isTooFast))
 
         totals <-
             { StepsSeen = totals.StepsSeen + (if seen.Before.IsSome then 1 else 0)
               MaxCourant = max totals.MaxCourant courant
-              LeftHypothesesAt =
-                if leaves && totals.LeftHypothesesAt.IsNone then
-                    Some(if startsNegative then 0 else step)
-                else
-                    totals.LeftHypothesesAt
+              LeftHypothesesAt = if leavesNow then Some(if startsNegative then 0 else step) else totals.LeftHypothesesAt
+              Deficit =
+                if not (leavesNow && isIllPosed) then totals.Deficit
+                elif Double.IsFinite now.ExtraEffect.Size then now.ExtraEffect.Deficit
+                else nan
               Uncertainty = totals.Uncertainty + seen.Tolerances.Node
               Dissipated = totals.Dissipated + seen.Dt * now.Stress.Dissipation
               IsFinite = isFinite }
@@ -142,7 +130,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
 
     member _.Brief: Brief = brief
     member _.Terms: Terms = terms
-    member _.Doubt: string option = equation.Doubt
+    member _.Doubt: string option = equation.Doubt |> Option.orElse (termSensitivity |> Option.bind _.Doubt)
     member _.Tallies: Tally[] = tallies
     member _.Totals: Totals = totals
     /// The measures of the frame that was judged last, and the Courant number on the way to it.
@@ -170,7 +158,8 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         let stress = witnessed.Values
         let before = last |> Option.filter (fun (previous, _) -> previous.Step + 1 = frame.Step)
         let alongside = before |> Option.bind (fun (previous, _) -> equation.Alongside(previous, frame))
-        let evidence, measures = witness.Measure(frame, witnessed, measurer, Option.toList alongside)
+        let evidence, plain = witness.Measure(frame, witnessed, measurer, Option.toList alongside)
+        let measures = withExtra (defaultArg (Option.map fst before) frame) frame stress plain
 
         let tolerances =
             match last with
@@ -197,6 +186,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
 
         hasSkipped <- hasSkipped || crossing.IsSome
         addUp seen
+        termSensitivity |> Option.iter (fun watch -> watch.Observe seen)
 
         match earlierStress with
         | Some earlier ->
@@ -219,7 +209,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
             writer
             [| totals.StepsSeen; totals.MaxCourant; float (defaultArg totals.LeftHypothesesAt -1) |]
 
-        Storage.writeFloats writer [| totals.Uncertainty; totals.Dissipated |]
+        Storage.writeFloats writer [| totals.Uncertainty; totals.Dissipated; if extra.IsSome then totals.Deficit |]
         quantities |> List.iter (fun (_, curve) -> curve.Save writer)
         tallies |> Array.iter (fun tally -> tally.Save writer)
 
@@ -248,6 +238,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
             { StepsSeen = int counts.[0]
               MaxCourant = counts.[1]
               LeftHypothesesAt = if counts.[2] < 0.0 then None else Some(int counts.[2])
+              Deficit = if extra.IsSome then sums.[2] else 0.0
               Uncertainty = sums.[0]
               Dissipated = sums.[1]
               IsFinite = true }

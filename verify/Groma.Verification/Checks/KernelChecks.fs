@@ -12,7 +12,7 @@ let kernelOf (team: WorkerTeam) (n: int) (symbol: float[]) : float[] =
         | m1 -> max m1 m2
 
     let highest = [ 0 .. n / 2 ] |> List.map reach |> List.max
-    MeshKernel.AtNodes(StressOperator(n, 0, highest, (fun m1 m2 -> symbol.[m2 * n + m1]), team), n)
+    MeshKernel.AtNodes(StressOperator(n, 0, highest, (fun m1 m2 -> symbol.[m2 * n + m1]), true, team), n)
 
 let inline private peak (seen: Observation) ([<InlineIfLambda>] value: int -> int -> float) : Located =
     let n = seen.Frame.N
@@ -37,40 +37,49 @@ let private once (id: string) (source: string) (statement: string) (compare: Obs
           | _ -> ()) with
         Hypotheses = [ Hypothesis.Unforced; Hypothesis.SymbolKnown ] }
 
+let private ofPaperKernel (seen: Observation) (s: float[]) =
+    let n, tolerance = seen.Frame.N, symbolRoundOff seen
+    let kernel, claimed = seen.Brief.Kernel, seen.Opening.Kernel.Value
+    let sampled = MeshKernel.AtNodes(kernel.Operator seen.Opening.Team, n)
+    let inline mirror (mode: int) = if mode = 0 then 0 else n - mode
+
+    let unevenness =
+        peak seen (fun i j ->
+            max (abs (s.[j * n + i] - s.[j * n + mirror i])) (abs (s.[j * n + i] - s.[mirror j * n + i])))
+
+    [ vanishes
+          "the inverse DFT of s is the sampled kernel"
+          (peak seen (fun i j -> abs (claimed.[j * n + i] - sampled.[j * n + i])))
+          (kernelRoundOff seen)
+      vanishes "s is even" unevenness tolerance
+      if not kernel.IsNegative then
+          vanishes "s has no negative part" (peak seen (fun i j -> max 0.0 -s.[j * n + i])) tolerance
+      vanishes "s = 0 on the axes" (peak seen (fun i j -> if i = 0 || j = 0 then abs s.[j * n + i] else 0.0)) tolerance ]
+
 let symbol: Check =
     once
         "symbol"
         "Theorem 1"
         "The symbol s is real, even, nonnegative, zero on both axes, and the DFT of the sampled kernel."
     <| fun seen s ->
-        let n, tolerance = seen.Frame.N, symbolRoundOff seen
-        let kernel, claimed = seen.Brief.Kernel, seen.Opening.Kernel.Value
-        let sampled = MeshKernel.AtNodes(kernel.Operator seen.Opening.Team, n)
-        let inline mirror (mode: int) = if mode = 0 then 0 else n - mode
+        let n, kernel = seen.Frame.N, seen.Brief.Kernel
 
-        let unevenness =
-            peak seen (fun i j ->
-                max (abs (s.[j * n + i] - s.[j * n + mirror i])) (abs (s.[j * n + i] - s.[mirror j * n + i])))
+        if kernel.HasOwnKernel then
+            let gap = peak seen (fun i j -> abs (s.[j * n + i] - kernel.Symbol(i, j)))
+            [ vanishes "s is the model's" gap (symbolRoundOff seen) ]
+        else
+            ofPaperKernel seen s
 
-        [ vanishes
-              "the inverse DFT of s is the sampled kernel"
-              (peak seen (fun i j -> abs (claimed.[j * n + i] - sampled.[j * n + i])))
-              (kernelRoundOff seen)
-          vanishes "s is even" unevenness tolerance
-          if not kernel.IsNegative then
-              vanishes "s has no negative part" (peak seen (fun i j -> max 0.0 -s.[j * n + i])) tolerance
-          vanishes
-              "s = 0 on the axes"
-              (peak seen (fun i j -> if i = 0 || j = 0 then abs s.[j * n + i] else 0.0))
-              tolerance ]
-
-/// The hypothesis on weights other than Fejér's. It is about the judge's own symbol, and so needs no solver's.
-let weights: Check =
-    Check.define "weights" "hypothesis" "The weights make s ≥ 0." (fun seen sheet ->
+/// The hypothesis on any kernel but Fejér's. It is about the judge's own symbol, and so needs no solver's.
+let private nonnegative (id: string) (statement: string) =
+    Check.define id "hypothesis" statement (fun seen sheet ->
         let kernel = seen.Brief.Kernel
 
         if seen.IsFirst then
             sheet.Note(Claim.vanishes "s ≥ 0" kernel.Least.Value kernel.RoundOff))
+
+let weights: Check = nonnegative "weights" "The weights make s ≥ 0."
+let ownKernel: Check = nonnegative "kernel" "The kernel and the weights make s ≥ 0."
 
 /// W²/4, with W the largest sum of |w| that folds onto one mode; at least 1/4, which it is for Fejér's.
 let symbolBound (kernel: MeshKernel) : float =

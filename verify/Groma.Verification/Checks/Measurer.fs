@@ -1,6 +1,7 @@
 namespace Groma.Verification
 
 open System
+open System.Numerics.Tensors
 open Groma.Solver
 
 /// One row of a frame: ρ⁺, ρ⁻ and v.
@@ -82,6 +83,11 @@ type internal Measurer(n: int, l: float, team: WorkerTeam) =
     let plusSummary, minusSummary = SpeciesSummary(n, l, plusRows), SpeciesSummary(n, l, minusRows)
     let stressSummary = StressSummary(n, stressRows)
 
+    let drive =
+        lazy
+            (let rows = Array.zeroCreate<StressRow> n
+             Array.zeroCreate<float>(n * n), rows, StressSummary(n, rows))
+
     /// Measures a frame. Nodes can be located until the next call.
     member _.Measure(frame: Frame, stress: float[], alongside: RowWork list) : Measures =
         read 0 frame.Plus 0
@@ -99,4 +105,19 @@ type internal Measurer(n: int, l: float, team: WorkerTeam) =
 
         { Plus = plusSummary.Of frame.Plus
           Minus = minusSummary.Of frame.Minus
-          Stress = stressSummary.Of(frame.AppliedStress, stress) }
+          Stress = stressSummary.Of(frame.AppliedStress, stress)
+          Extra = None }
+
+    /// For the frame that was measured last, the measures of its stress with τ added.
+    member _.MeasureDrive(frame: Frame, stress: float[], tau: float[]) : StressMeasures =
+        let total, found, summary = drive.Value
+        TensorPrimitives.Add(ReadOnlySpan stress, ReadOnlySpan tau, Span total)
+        read 2 total 0
+
+        Team.forEach team n (fun part j ->
+            let (rows, here), (nextRows, above) = buffers.[2 * part], buffers.[2 * part + 1]
+            fill 3 rows upcomingRows.[part] j
+            nextRows.[2].View(total, next j)
+            RowScan.stress mask here.Stress above.Stress here.Plus here.Minus &found.[j])
+
+        summary.Of(frame.AppliedStress, total)

@@ -45,11 +45,32 @@ type internal StressMeasures =
         Dissipation: float
     }
 
+/// The extra stress of the step to a frame. Where that step was not seen, it is that of the frame's own densities.
+[<NoEquality; NoComparison>]
+type internal ExtraMeasures =
+    {
+        Effect: ExtraEffect
+        /// Those of v + τ. Its outflow holds what τ diffuses too.
+        Drive: StressMeasures
+    }
+
 /// Every quantity that the checks need of a frame, computed once.
 [<NoEquality; NoComparison>]
 type internal Measures =
     { Plus: SpeciesMeasures
       Minus: SpeciesMeasures
-      Stress: StressMeasures }
+      Stress: StressMeasures
+      Extra: ExtraMeasures option }
+
+    /// The measures of the stress that moves the densities, τ included.
+    member this.Drive: StressMeasures =
+        match this.Extra with
+        | Some extra -> extra.Drive
+        | None -> this.Stress
+
+    member this.ExtraEffect: ExtraEffect =
+        match this.Extra with
+        | Some extra -> extra.Effect
+        | None -> ExtraEffect.Nothing
 
     member this.Of(species: Species) : SpeciesMeasures = if species = Species.Plus then this.Plus else this.Minus

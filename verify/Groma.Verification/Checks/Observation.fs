@@ -56,6 +56,8 @@ type Observation
 
     /// The weights that the run is held to.
     member _.Regularisation: Regularisation = brief.Kernel.Regularisation
+    /// The kernel, viscosity and extra stress that it is held to.
+    member _.Terms: ModelTerms = brief.Kernel.Terms
     /// The frame.
     member _.Frame: Frame = frame
     /// The frame one step earlier, if it was seen.

@@ -82,11 +82,12 @@ let supBound: Check =
 
     Check.cumulative "sup-bound" "Theorem 1" statement start
     <| fun memory before seen sheet ->
-        let applied, slack =
-            max memory.[2] (abs seen.Frame.AppliedStress + seen.Swing), memory.[3] + seen.Tolerances.Node
+        let beyond = seen.Swing + seen.Now.ExtraEffect.Size
+
+        let applied, slack = max memory.[2] (abs seen.Frame.AppliedStress + beyond), memory.[3] + seen.Tolerances.Node
 
         let theorem = memory.[0] + seen.L * (internalSpeedBound seen + applied) * (seen.Frame.Time - memory.[1])
-        let gain = seen.L * seen.Dt * (seen.Acting _.Stress.Speed.Value + seen.Swing)
+        let gain = seen.L * seen.Dt * (seen.Acting _.Stress.Speed.Value + beyond)
         let inline size (species: Species) = (seen.Now.Of species).Magnitude
 
         memory.[2] <- applied
@@ -110,7 +111,7 @@ let densityGrowth: Check =
         let n = float seen.Frame.N
 
         Claim.forBoth sheet (fun species ->
-            let compression = if species = Species.Plus then seen.Now.Stress.Fall else seen.Now.Stress.Rise
+            let compression = if species = Species.Plus then seen.Now.Drive.Fall else seen.Now.Drive.Rise
             let earlier = (before.Measures.Of species).MaxDensity.Value
             let bound = (1.0 + seen.Dt * n * compression) * earlier
 
@@ -120,7 +121,7 @@ let densityGrowth: Check =
 let x2Gradient: Check =
     Check.onSteps "x2-gradient" "Proposition 2's proof (halved), Corollary 2" "‖∇₂ρⁿ⁺¹‖∞ ≤ ‖∇₂ρⁿ‖∞ + dt ‖∇₂λ‖∞ max dⁿ."
     <| fun before seen sheet ->
-        let shear = seen.Dt * seen.Now.Stress.X2Gradient
+        let shear = seen.Dt * seen.Now.Drive.X2Gradient
         let tolerance = 2.0 * float seen.Frame.N * seen.Tolerances.Node + shear * before.Tolerances.Density
 
         Claim.forBoth sheet (fun species ->

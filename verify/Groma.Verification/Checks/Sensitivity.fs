@@ -40,7 +40,7 @@ module internal Sensitivity =
         let stress = Floats.maxAbs seen.Stress
 
         { Tolerance = seen.Tolerances.Node
-          Change = reach * seen.Now.Stress.Speed.Value
+          Change = reach * seen.Now.Drive.Speed.Value
           OfStress = reach * stress
           Stress = stress
           StressChange = Floats.distance seen.Stress earlierStress

@@ -42,7 +42,9 @@ type internal StressWitness(kernel: MeshKernel, team: WorkerTeam) =
 
         operator.QuadraticForm(
             Taper.fold n (fun p1 p2 ->
-                let amplitude = 2.0 * Math.PI * Taper.tabulated kernel.Weights p1 p2 * damping p1 * damping p2
+                let amplitude =
+                    2.0 * Math.PI * Taper.tabulated kernel.Weights kernel.Terms p1 p2 * damping p1 * damping p2
+
                 amplitude * amplitude * (float p1 * float p1 + float p2 * float p2))
         )
 

@@ -61,13 +61,28 @@ module internal Tolerances =
         let n, steps = float brief.N, float (frame.Step - previous.Step)
         let dt = (frame.Time - previous.Time) / steps
         let size = max (magnitude now) (magnitude earlier) + brief.L
-        let roundOff = Precision.updateRoundOff brief.Precision size (dt * n * now.Stress.Outflow.Value)
+        let drive, viscosity = now.Drive, brief.Kernel.Terms.Viscosity
+
+        let roundOff =
+            Precision.updateRoundOff brief.Precision size (dt * n * drive.Outflow.Value)
+            + Precision.viscousRoundOff brief.Precision brief.N size (viscosity * dt)
+
         // A step carries the deficit that it inherits like any density, and adds its own round-off.
-        let growth = 1.0 + dt * n * max now.Stress.Rise now.Stress.Fall
+        let growth = 1.0 + dt * n * max drive.Rise drive.Fall
         let density = growth * min last.Density (deficit earlier) + steps * 2.0 * roundOff * n
         let basic = common brief now size roundOff density
-        let inTime = Precision.travelRoundOff brief.Precision frame.Time dt now.Stress.Speed.Value frame.AppliedStress
-        { basic with Node = roundOff + largestDensity earlier * (dt * basic.Stress + inTime) }
+        let inTime = Precision.travelRoundOff brief.Precision frame.Time dt drive.Speed.Value frame.AppliedStress
+
+        // The rounding of t changes dt, and so ε dt Δρ.
+        let ofViscosity =
+            if viscosity = 0.0 then
+                0.0
+            else
+                let laplacian = 2.0 * n * (largestDensity now + larger _.X2Gradient.Value now)
+                2.0 * brief.Precision.TimeEpsilon * abs frame.Time * viscosity * laplacian
+
+        { basic with
+            Node = roundOff + largestDensity earlier * (dt * basic.Stress + inTime) + ofViscosity }
 
     /// In the entropy that a step loses, less what it dissipates.
     let ofEntropyStep (before: Tolerances) (now: Tolerances) (dt: float) : float =
@@ -80,5 +95,9 @@ module internal Tolerances =
         let densest =
             [ last.Plus; last.Minus ] |> List.map (Floats.density brief.N brief.L >> Floats.maxAbs) |> List.max
 
-        float last.Step * Precision.updateRoundOff brief.Precision size 1.0
+        let viscous = brief.Kernel.Terms.Viscosity * last.Time / float (max 1 last.Step)
+
+        float last.Step
+        * (Precision.updateRoundOff brief.Precision size 1.0
+           + Precision.viscousRoundOff brief.Precision brief.N size viscous)
         + last.Time * densest * brief.Precision.FixedPoint

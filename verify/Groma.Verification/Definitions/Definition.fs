@@ -53,6 +53,7 @@ type internal TimeRule =
     | Staged of Stages
 
 /// How a scheme steps: ρⁿ⁺¹ = ρⁿ + dt · rate(speed, the densities of frame n), with
-/// speed± = ∓((1 − θ)(aⁿ + vⁿ) + θ (aⁿ⁺¹ + vⁿ⁺¹)); or that with θ = 0, inside stages.
+/// speed± = ∓((1 − θ)(aⁿ + vⁿ) + θ (aⁿ⁺¹ + vⁿ⁺¹)); or that with θ = 0, inside stages. An extra stress joins a, from the densities
+/// of frame n. Viscosity is implicit: (1 − ε dt Δ) ρⁿ⁺¹ stands on the left.
 [<RequireQualifiedAccess; NoEquality; NoComparison>]
 type internal Definition = { Rate: Rate; Time: TimeRule }

@@ -4,9 +4,10 @@ open System
 open System.Numerics.Tensors
 open Groma.Solver
 
-/// ρ + dt (rate + f) for both species: all that θ-steps and stages are made of. Fields come as [| ρ⁺; ρ⁻ |].
+/// (1 − ε dt Δ)⁻¹ (ρ + dt (rate + f)) for both species: all that θ-steps and stages are made of. Fields come as [| ρ⁺; ρ⁻ |].
 [<Sealed>]
-type internal EulerStep(rate: Rate, n: int, l: float, forcing: Forcing option, givenTeam: WorkerTeam) =
+type internal EulerStep(rate: Rate, terms: ModelTerms, n: int, l: float, forcing: Forcing option, givenTeam: WorkerTeam)
+    =
     /// Beyond this, a rate that is not finite has overflowed in a run that blew up, and is no fault of the definition.
     static let largestSaneInput = 1e30
 
@@ -14,6 +15,7 @@ type internal EulerStep(rate: Rate, n: int, l: float, forcing: Forcing option, g
     let team = if rate.IsFormula then givenTeam else WorkerTeam.Solo
     let rows = Array.init team.Size (fun _ -> RateRow(rate, n, l))
     let stress, rowSpeeds = Array.zeroCreate<float>(n * n), Array.zeroCreate<float> n
+    let extra, diffusion = ExtraStressField.Of(terms, n, l, givenTeam), Diffusion.Of(terms, n, givenTeam)
 
     /// For each species and row, what the rate saw where it first was not finite.
     let faults = Array.create (2 * n) (None: string option)
@@ -45,7 +47,18 @@ type internal EulerStep(rate: Rate, n: int, l: float, forcing: Forcing option, g
 
         TensorPrimitives.MultiplyAdd(rates, drive.Dt, ReadOnlySpan(rho, j * n, n), Span(target, j * n, n))
 
-    /// The stress (1 − θ)(a + v) + θ(a' + v'), until the next call.
+    /// Takes the extra stress (1 − θ) τ(t) + θ τ(t') of some fields, for the drives that follow.
+    member _.SampleExtra(time: float, later: float, theta: float, fields: float[][]) : unit =
+        match extra with
+        | Some field when field.Formula.ReadsTime && 0.0 < theta && theta < 1.0 ->
+            field.Sample(time, fields.[0], fields.[1])
+            let early = Array.copy field.Values
+            field.Sample(later, fields.[0], fields.[1])
+            TensorPrimitives.Lerp(ReadOnlySpan early, ReadOnlySpan field.Values, theta, Span field.Values)
+        | Some field -> field.Sample((if theta = 0.0 then time else later), fields.[0], fields.[1])
+        | None -> ()
+
+    /// The stress (1 − θ)(a + v) + θ(a' + v') + τ, until the next call.
     member _.Drive(a: float, v: float[], laterA: float, laterV: float[], theta: float, dt: float) : Drive =
         let applied = (1.0 - theta) * a + theta * laterA
 
@@ -57,6 +70,10 @@ type internal EulerStep(rate: Rate, n: int, l: float, forcing: Forcing option, g
             else
                 TensorPrimitives.Lerp(ReadOnlySpan(v, j * n, n), ReadOnlySpan(laterV, j * n, n), theta, own)
                 TensorPrimitives.Add(Span.op_Implicit own, applied, own)
+
+            match extra with
+            | Some field -> TensorPrimitives.Add(Span.op_Implicit own, ReadOnlySpan(field.Values, j * n, n), own)
+            | None -> ()
 
             rowSpeeds.[j] <- TensorPrimitives.MaxMagnitude(ReadOnlySpan(stress, j * n, n)))
 
@@ -84,6 +101,13 @@ type internal EulerStep(rate: Rate, n: int, l: float, forcing: Forcing option, g
             for source, field in Array.zip both target do
                 TensorPrimitives.MultiplyAdd(ReadOnlySpan source, drive.Dt, ReadOnlySpan field, Span field)
         | None -> ()
+
+        match diffusion with
+        | Some viscous -> target |> Array.iter (fun field -> viscous.Solve(drive.Dt, field))
+        | None -> ()
+
+    /// The whole stress of the last drive.
+    member _.Stress: float[] = stress
 
     /// Makes a stage of an Euler step: so large a share of it, and the rest from the step's start.
     member _.Mix(share: float, start: float[][], moved: float[][]) : unit =

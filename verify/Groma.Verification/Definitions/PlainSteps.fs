@@ -31,6 +31,7 @@ type internal PlainStep =
 type internal PlainSteps
     (
         definition: Definition,
+        terms: ModelTerms,
         n: int,
         l: float,
         forcing: Forcing option,
@@ -41,7 +42,9 @@ type internal PlainSteps
     /// A damped iteration that has not halved its gap in so many rounds is damped twice as much, and in the end given up.
     static let patience, mostIterations = 25, 1000
 
-    let euler, field = EulerStep(definition.Rate, n, l, forcing, team), fun () -> Array.zeroCreate<float>(n * n)
+    let euler, field =
+        EulerStep(definition.Rate, terms, n, l, forcing, team), fun () -> Array.zeroCreate<float>(n * n)
+
     let mutable fields, next = [| field (); field () |], [| field (); field () |]
     let mutable stress, earlierStress, image = field (), field (), field ()
     let mutable hasStress = false
@@ -99,8 +102,10 @@ type internal PlainSteps
             if k > 0 then convolve next.[0] next.[1] image
 
             let at, v = Double.Lerp(time, later, fraction), (if k = 0 then present () else image)
+            let from = if k = 0 then fields else next
+            euler.SampleExtra(at, at, 0.0, from)
             let drive = euler.Drive(applied at, v, 0.0, v, 0.0, later - time)
-            euler.Take(drive, euler.Sources(at, at, 0.0), (if k = 0 then fields else next), next)
+            euler.Take(drive, euler.Sources(at, at, 0.0), from, next)
             euler.Mix(share, fields, next)
             speed <- max speed drive.MaxSpeed
             fault <- Option.orElse euler.Fault fault
@@ -111,6 +116,7 @@ type internal PlainSteps
     let byFixedPoint (theta: float) (time: float) (later: float) (applied: float -> float) =
         let dt, v, sources = later - time, present (), euler.Sources(time, later, theta)
         let a, laterA = (if theta = 1.0 then 0.0 else applied time), applied later
+        euler.SampleExtra(time, later, theta, fields)
 
         let most, enough, firstDamping =
             match iteration with
@@ -154,6 +160,9 @@ type internal PlainSteps
     /// That of the fields a step earlier, from which the next fixed point starts.
     member _.EarlierStress: float[] = earlierStress
 
+    /// a + v + τ, as the last step or stage had it.
+    member _.LastDrive: float[] = euler.Stress
+
     member _.Start(plus: float[], minus: float[]) : unit =
         plus.CopyTo(fields.[0], 0)
         minus.CopyTo(fields.[1], 0)
@@ -179,10 +188,10 @@ type internal PlainSteps
 
         step
 
-    /// In the judge's numerics, with its kernel.
+    /// In the judge's numerics, with its model.
     static member Of
         (definition: Definition, kernel: MeshKernel, l: float, forcing: Forcing option, team: WorkerTeam)
         : PlainSteps =
         let operator = kernel.Operator team
         let convolve (plus: float[]) (minus: float[]) (stress: float[]) = operator.Apply(plus, minus, stress)
-        PlainSteps(definition, kernel.N, l, forcing, convolve, Iteration.Damped kernel.Peak, team)
+        PlainSteps(definition, kernel.Terms, kernel.N, l, forcing, convolve, Iteration.Damped kernel.Peak, team)

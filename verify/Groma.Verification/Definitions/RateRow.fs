@@ -8,7 +8,7 @@ open Groma.Solver
 [<NoEquality; NoComparison>]
 type internal Drive =
     {
-        /// a + v at each node, and the a in it.
+        /// a + v + τ at each node, and the a in it.
         Stress: float[]
         Applied: float
         MaxSpeed: float

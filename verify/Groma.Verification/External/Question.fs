@@ -13,6 +13,7 @@ type internal Question =
         L: float
         N: int
         Regularisation: Groma.Solver.Regularisation
+        Terms: Groma.Solver.ModelTerms
         /// All K + 1 time levels, and the applied stress there.
         Times: float[]
         Applied: float[]
@@ -82,7 +83,15 @@ module internal Question =
         file.["t"] <- question.Times
         file.["a"] <- question.Applied
         file.["a_mid"] <- question.AppliedMid
-        file.["symbol"] <- field (question.Regularisation.Symbol(question.N, question.M))
+
+        file.["symbol"] <-
+            field (Groma.Solver.MeshSymbol.Values(question.Regularisation, question.Terms, question.N, question.M))
+
+        file.["viscosity"] <- question.Terms.Viscosity
+
+        if question.Terms.ExtraStress <> "" then
+            file.["extra_stress"] <- question.Terms.ExtraStress
+
         file.["rho_plus"] <- field question.Plus
         file.["rho_minus"] <- field question.Minus
 

@@ -42,6 +42,16 @@ module internal Precision =
     let updateRoundOff (precision: Precision) (size: float) (courant: float) : float =
         16.0 * precision.FieldEpsilon * size * max 1.0 courant
 
+    /// What solving (1 − ε dt Δ) ρ = ρ* adds to that: by two transforms, or by elimination, which loses the condition number.
+    let viscousRoundOff (precision: Precision) (n: int) (size: float) (viscosityTimesDt: float) : float =
+        if viscosityTimesDt = 0.0 then
+            0.0
+        else
+            8.0
+            * (1.0 + System.Math.Log2(float n) + abs viscosityTimesDt * float n * float n)
+            * precision.FieldEpsilon
+            * size
+
     /// What the roundings of t and of a add to the distance dt·λ that a step moves.
     let travelRoundOff (precision: Precision) (time: float) (dt: float) (speed: float) (applied: float) : float =
         2.0 * precision.TimeEpsilon * (abs time * speed + dt * abs applied)

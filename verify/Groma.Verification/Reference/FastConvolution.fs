@@ -43,9 +43,9 @@ module private Strips =
             storePair imaginaries row (im - mirrorIm) (mirrorRe - re)
 
     /// Convolves one vector of modes along x1, and returns their part of the quadratic form. The tables have a vector for
-    /// each mode along x1 up to N/2.
+    /// each mode along x1 up to the last; those beyond it take their mirror image's.
     let inline filter<'L, 'V when Lanes<'L, 'V>>
-        (n: int, fft: Dft, top: int)
+        (n: int, last: int, fft: Dft, top: int)
         (factors: Span<float>)
         (weights: Span<float>)
         (real: Matrix, imaginary: Matrix)
@@ -63,7 +63,7 @@ module private Strips =
 
         for mode in 0 .. n - 1 do
             let re, im = load<'V> spectrum (mode * entry), load<'V> spectrum (mode * entry + width ())
-            let inTable = min mode (n - mode) * width ()
+            let inTable = (if mode <= last then mode else n - mode) * width ()
             let factor = load<'V> factors inTable
             form <- 'L.MulAdd(load<'V> weights inTable, 'L.MulAdd(re, re, im * im), form)
             storePair spectrum (mode * entry) (im * factor) (re * factor)
@@ -117,19 +117,28 @@ module private Strips =
                 for i in 0 .. n - left - 1 do
                     stress.[j * n + left + i] <- output.[j * entry + (i ^^^ width ())]
 
-/// The same convolution as WaveSums in O(N² log N). The tests hold it against the sums.
+/// The same convolution as WaveSums in O(N² log N). The tests hold it against the sums. Its symbol need not be even in each
+/// direction, and is then asked for every m1 below N.
 [<Sealed>]
-type internal FastConvolution(band: Band, symbol: int -> int -> float, team: WorkerTeam) =
+type internal FastConvolution(band: Band, symbol: int -> int -> float, isEvenInEach: bool, team: WorkerTeam) =
     let n = band.N
+    let last = if isEvenInEach then n / 2 else n - 1
     let columnStrips, modeStrips = roundUp (2 * width ()) n / (2 * width ()), roundUp (width ()) band.Modes / width ()
     let ffts = Array.init team.Size (fun _ -> Dft n)
     let real, imaginary = Matrix(modeStrips * width (), n, true), Matrix(modeStrips * width (), n, true)
     let forms = Array.zeroCreate<float> modeStrips
 
-    let table (value: int -> int -> float) =
-        Matrix.init modeStrips ((n / 2 + 1) * width ()) (fun strip k ->
-            let m1, m2 = k / width (), band.Lowest + strip * width () + k % width ()
-            if band.Holds m1 && band.Holds m2 then value m1 m2 else 0.0)
+    let fill (matrix: Matrix) (value: int -> int -> float) =
+        for m2 in band.Lowest .. band.Highest do
+            let row, lane = Math.DivRem(m2 - band.Lowest, width ()).ToTuple()
+
+            for m1 in 0..last do
+                if band.Holds(min m1 (n - m1)) then
+                    matrix.[row, m1 * width () + lane] <- value m1 m2
+
+        matrix
+
+    let table (value: int -> int -> float) = fill (Matrix(modeStrips, (last + 1) * width ())) value
 
     // The spectrum comes out as 2N² times the coefficients.
     let scale = 2.0 * float n * float n
@@ -150,13 +159,13 @@ type internal FastConvolution(band: Band, symbol: int -> int -> float, team: Wor
         forms.[strip] <-
             if isWide () then
                 Strips.filter<Wide, _>
-                    (n, fft, width () * strip)
+                    (n, last, fft, width () * strip)
                     (factors.Row strip)
                     (weights.Row strip)
                     (real, imaginary)
             else
                 Strips.filter<Portable, _>
-                    (n, fft, width () * strip)
+                    (n, last, fft, width () * strip)
                     (factors.Row strip)
                     (weights.Row strip)
                     (real, imaginary)
@@ -169,6 +178,8 @@ type internal FastConvolution(band: Band, symbol: int -> int -> float, team: Wor
         else
             Strips.synthesise<Portable, _> (band, fft, 2 * width () * strip) (real, imaginary) stress
 
+    /// Takes another symbol.
+    member _.Retune(other: int -> int -> float) : unit = fill factors (fun m1 m2 -> other m1 m2 / scale) |> ignore
 
     interface IConvolution with
         member _.Apply(plus, minus, stress) =

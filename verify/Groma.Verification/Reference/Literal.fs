@@ -23,31 +23,34 @@ let private cesaroKernel (n: int) (m: int) =
 
         total / float (m * m))
 
-/// Any other kernel at the nodes, frequency by frequency. With no regularisation, those are the mesh's own.
-let private weightedKernel (regularisation: Regularisation) (n: int) (m: int) =
-    let frequencies = if regularisation = Regularisation.None then [ -(n / 2) .. (n - 1) / 2 ] else [ 1 - m .. m - 1 ]
-
-    let terms =
-        [| for p1, p2 in List.allPairs frequencies frequencies -> p1, p2, Taper.coefficient regularisation m p1 p2 |]
+/// The function on the nodes that has these Fourier coefficients, of which p and −p have the same.
+let private summed (n: int) (frequencies: int list) (coefficient: int -> int -> float) =
+    let terms = [| for p1, p2 in List.allPairs frequencies frequencies -> p1, p2, coefficient p1 p2 |]
 
     Floats.onNodes n (fun i j ->
         terms |> Array.sumBy (fun (p1, p2, c) -> c * Double.CosPi(Taper.phase n 1 (p1 * i + p2 * j))))
 
-let private kernels = Collections.Concurrent.ConcurrentDictionary<Regularisation * int * int, float[]>()
+/// Any other kernel at the nodes, frequency by frequency. With no regularisation, those are the mesh's own, and ±N/2 count half.
+let private weightedKernel (regularisation: Regularisation) (terms: ModelTerms) (n: int) (m: int) =
+    if regularisation = Regularisation.None then
+        let share (p: int) = if 2 * abs p = n then 0.5 else 1.0
+        summed n [ -(n / 2) .. n / 2 ] (fun p1 p2 -> share p1 * share p2 * GromaBalogh.coefficient terms p1 p2)
+    else
+        summed n [ 1 - m .. m - 1 ] (Taper.coefficient regularisation terms m)
 
-let kernel (regularisation: Regularisation) (n: int) (m: int) : float[] =
+let private kernels = Collections.Concurrent.ConcurrentDictionary<Regularisation * string * int * int, float[]>()
+
+let kernel (regularisation: Regularisation) (terms: ModelTerms) (n: int) (m: int) : float[] =
     kernels.GetOrAdd(
-        (regularisation, n, m),
+        (regularisation, terms.Kernel, n, m),
         fun _ ->
-            if regularisation = Regularisation.Fejer then
+            if regularisation = Regularisation.Fejer && terms.Kernel = "" then
                 cesaroKernel n m
             else
-                weightedKernel regularisation n m
+                weightedKernel regularisation terms n m
     )
 
-let stress (regularisation: Regularisation) (n: int) (m: int) (plus: float[]) (minus: float[]) : float[] =
-    let sigma, delta = kernel regularisation n m, Floats.subtract plus minus
-
+let convolve (n: int) (sigma: float[]) (delta: float[]) : float[] =
     Floats.onNodes n (fun i j ->
         let mutable sum = 0.0
 
@@ -58,6 +61,27 @@ let stress (regularisation: Regularisation) (n: int) (m: int) (plus: float[]) (m
                 sum <- sum + sigma.[r * n + l] * delta.[row + (if l > i then i - l + n else i - l)]
 
         sum / float (n * n))
+
+let stress (problem: Problem) (n: int) (plus: float[]) (minus: float[]) : float[] =
+    convolve n (kernel problem.Regularisation problem.Terms n problem.M) (Floats.subtract plus minus)
+
+/// (1 − ε dt Δ)⁻¹, as a convolution with its Green's function.
+let private diffusion (n: int) (viscosityTimesDt: float) : float[] -> float[] =
+    let square (p: int) = (2.0 - 2.0 * Double.CosPi(Taper.phase n 1 p)) * float (n * n)
+
+    if viscosityTimesDt = 0.0 then
+        id
+    else
+        convolve n (summed n [ 0 .. n - 1 ] (fun p1 p2 -> 1.0 / (1.0 + viscosityTimesDt * (square p1 + square p2))))
+
+/// τ at the nodes, from the densities on either side of each.
+let private extraStress (problem: Problem) (n: int) (t: float) (dPlus: float[], dMinus: float[]) =
+    Floats.onNodes n (fun i j ->
+        let ahead, behind = j * n + i, j * n + (i + n - 1) % n
+        let mean (d: float[]) = (d.[ahead] + d.[behind]) / 2.0
+        let slope (d: float[]) = (d.[ahead] - d.[behind]) * float n
+        let x1, x2 = float i / float n, float j / float n
+        problem.Terms.ExtraStressAt(t, x1, x2, mean dPlus, mean dMinus, slope dPlus, slope dMinus, problem.L))
 
 /// One step of the paper's scheme, iterated until round-off stops the progress. If it does not converge, the result is NaN.
 let step (problem: Problem) (before: Frame) (time: float) : Frame =
@@ -71,22 +95,24 @@ let step (problem: Problem) (before: Frame) (time: float) : Frame =
         | forcing -> Floats.onMesh n (fun x1 x2 -> (pick forcing).Invoke(time, x1, x2))
 
     let plusSource, minusSource = source _.Plus, source _.Minus
+    let tau, diffuse = extraStress problem n time (dPlus, dMinus), diffusion n (problem.Terms.Viscosity * dt)
 
     let update (sign: float) (rho: float[]) (d: float[]) (f: float[]) (v: float[]) =
         Floats.onNodes n (fun i j ->
             let node = j * n + i
-            let lambda = sign * (a + v.[node])
+            let lambda = sign * (a + v.[node] + tau.[node])
 
             rho.[node]
             + dt * (max lambda 0.0 * d.[node] - max -lambda 0.0 * d.[j * n + (i + n - 1) % n] + f.[node]))
+        |> diffuse
 
     // Damping changes the path to the fixed point, not the fixed point, and lets stiff steps converge.
-    let peak = MeshKernel(problem.Regularisation, n, problem.M).Peak
+    let peak = MeshKernel(problem.Regularisation, problem.Terms, n, problem.M).Peak
     let damping = 1.0 / (1.0 + dt * (Floats.maxAbs dPlus + Floats.maxAbs dMinus) * peak / 2.0)
 
     let rec iterate (count: int) (lastGap: float) (v: float[]) =
         let plus, minus = update -1.0 before.Plus dPlus plusSource v, update 1.0 before.Minus dMinus minusSource v
-        let image = stress problem.Regularisation n problem.M plus minus
+        let image = stress problem n plus minus
         let gap = Floats.distance image v
         let roundOff = 4.0 * peak * Floats.epsilon * (Floats.maxAbs plus + Floats.maxAbs minus + l)
 
@@ -97,7 +123,7 @@ let step (problem: Problem) (before: Frame) (time: float) : Frame =
         else
             iterate (count + 1) gap (Array.map2 (fun old next -> old + damping * (next - old)) v image)
 
-    iterate 1 infinity (stress problem.Regularisation n problem.M before.Plus before.Minus)
+    iterate 1 infinity (stress problem n before.Plus before.Minus)
 
 /// One step of the third-order scheme, with no forcing and no guard.
 let stages (problem: Problem) (before: Frame) (time: float) : Frame =
@@ -107,7 +133,7 @@ let stages (problem: Problem) (before: Frame) (time: float) : Frame =
         Math.Clamp((5.0 * up + 2.0 * down - far) / 6.0, 0.0, 2.0 * max up 0.0)
 
     let euler (t: float) (fields: float[] list) =
-        let v = stress problem.Regularisation n problem.M fields.[0] fields.[1]
+        let v = stress problem n fields.[0] fields.[1]
 
         [ for rho, sign in List.zip fields [ -1.0; 1.0 ] ->
               let densities = Floats.density n problem.L rho

@@ -32,13 +32,17 @@ let onMesh (regularisation: Regularisation) (n: int) (m: int) : float[] =
         elif 2 * p < n then 1.0
         else 0.0)
 
+/// A kernel's coefficient times a weight. The kernel is not asked for a frequency that has none.
+let private weighted (terms: ModelTerms) (weight: float) (p1: int) (p2: int) =
+    if weight = 0.0 then 0.0 else weight * GromaBalogh.coefficient terms p1 p2
+
 /// The Fourier coefficient of σ_M.
-let coefficient (regularisation: Regularisation) (m: int) (p1: int) (p2: int) : float =
-    weight regularisation m p1 * weight regularisation m p2 * GromaBalogh.kernelCoefficient p1 p2
+let coefficient (regularisation: Regularisation) (terms: ModelTerms) (m: int) (p1: int) (p2: int) : float =
+    weighted terms (weight regularisation m p1 * weight regularisation m p2) p1 p2
 
 /// The same from the weights on a mesh.
-let inline tabulated (weights: float[]) (p1: int) (p2: int) : float =
-    weights.[abs p1] * weights.[abs p2] * GromaBalogh.kernelCoefficient p1 p2
+let tabulated (weights: float[]) (terms: ModelTerms) (p1: int) (p2: int) : float =
+    weighted terms (weights.[abs p1] * weights.[abs p2]) p1 p2
 
 /// The sum of f over the frequencies below N in size that a mesh cannot tell from the mode (m1, m2).
 let inline fold (n: int) ([<InlineIfLambda>] f: int -> int -> float) (m1: int) (m2: int) : float =

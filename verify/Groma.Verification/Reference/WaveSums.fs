@@ -17,7 +17,7 @@ type internal Band =
     /// Mode 0 and the mesh's last mode are their own mirror images, and have no sine.
     member this.WavesOf(mode: int) : int = if 2 * mode % this.N = 0 then 1 else 2
 
-/// A way to convolve δ with a symbol that is even in each direction. One thread may use it at a time.
+/// A way to convolve δ with a real, even symbol. One thread may use it at a time.
 type internal IConvolution =
     /// Writes the stress of ρ⁺ − ρ⁻.
     abstract Apply: plus: float[] * minus: float[] * stress: float[] -> unit
@@ -25,7 +25,7 @@ type internal IConvolution =
     /// A function that gives Σ h[m] |c_m(δ)|² for the δ last applied, from the next one on.
     abstract QuadraticForm: h: (int -> int -> float) -> (unit -> float)
 
-/// The defining cosine and sine sums of the DFT, as matrix products.
+/// The defining cosine and sine sums of the DFT, as matrix products. The symbol must be even in each direction.
 [<Sealed>]
 type internal WaveSums(band: Band, symbol: int -> int -> float, team: WorkerTeam) =
     let n = band.N

@@ -13,6 +13,7 @@ type private StoredRun =
        Uncertainty: float
        Case: ResolvedCase
        Definition: Judged.DefinitionFacts option
+       Model: Judged.ModelFacts option
        Plus: Species option
        Minus: Species option
        Fingerprint: float[] option
@@ -72,11 +73,11 @@ let private run (stored: StoredRun) : Judged.Run =
         [ for id in stored.NotApplicable ->
               {| Id = id; Verdict = Verdict.NotApplicable; Margin = nan; Tolerance = nan |} ]
 
-    let withDefinition (copy: Judged.Run) =
+    let withFacts (copy: Judged.Run) =
         let run = Recovered.run copy
-        { run with Facts.Definition = stored.Definition }
+        { run with Facts.Definition = stored.Definition; Facts.Model = stored.Model }
 
-    (Mirror.copy >> withDefinition)
+    (Mirror.copy >> withFacts)
         {| stored with
             Diagnosis = ""
             Outcome = if Verdict.isTrouble stored.Verdict then Outcome.Other "" else Outcome.Completed

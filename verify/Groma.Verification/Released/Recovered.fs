@@ -35,6 +35,7 @@ let run (stored: Judged.Run) : Judged.Run =
 
         { Scheme = None
           Definition = None
+          Model = None
           Summary = Remark.Said(sentences.[0], remedy) :: [ for rest in sentences.[1..] -> Remark.Said(rest, "") ]
           Notes = List.map (withRemedy >> Remark.Said) stored.Notes }
 

@@ -56,11 +56,16 @@ type DefinitionFacts =
         Promise: string list
     }
 
+/// The terms of a model that is not the paper's, by the keys of a case file.
+type ModelFacts = { Kernel: string option; Viscosity: float; ExtraStress: string option }
+
 /// What the summary and the notes were made from. The first of the summary is the cause.
 type RunFacts =
     { Scheme: string option
       [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
       Definition: DefinitionFacts option
+      [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+      Model: ModelFacts option
       Summary: Remark list
       Notes: Remark list }
 
@@ -104,7 +109,7 @@ type Run =
 
     member this.Weights: string = defaultArg this.Regularisation Groma.Solver.Regularisation.Fejer.Name
 
-    /// Whether its scheme or its weights are not the paper's.
+    /// Whether its scheme, its weights or its model are not the paper's.
     member this.IsOfAnotherScheme: bool =
         this.Checks
         |> List.exists (fun check -> check.Facts.Standing.IsPromised || check.Facts.Standing.IsWaived)

@@ -31,12 +31,16 @@ type internal Remark =
     | Next of step: NextStep
     | GuardActed of count: int * steps: int
     | Regularised of name: string * restated: string list * ruledOut: string list
+    | OtherModel of terms: string list * restated: string list * ruledOut: string list
     | KernelFolds
     | Continued of start: float * strain: float
     | Stopped of time: float
     | DataSampled of regularisation: string
     // Leaving the hypotheses.
     | SymbolNegative of m1: int * m2: int * value: float
+    | KernelNegative of m1: int * m2: int * value: float
+    | IllPosed of step: int * diffusivity: float
+    | ExtraStressNotFinite of step: int
     | StartsOutside of isOfPaper: bool
     | LeftHypotheses of isOfPaper: bool * step: int * limit: float * isStrict: bool * peak: float
     | Excused of breaches: Breach list
@@ -56,6 +60,7 @@ type internal Remark =
     | NotOfScheme of scheme: string
     | NotOfDefinition
     | OtherWeights of claimed: string * matches: string list
+    | TermIgnored of term: string
     // A definition that Groma runs.
     | RateNotFinite
     | MayHaveNoFixedPoint
@@ -75,6 +80,9 @@ type internal Remark =
     | Said of text: string * remedy: string
 
 module internal Remark =
+    /// Whether it says that the frames are right for other weights, or another model.
+    let isOtherProblem (remark: Remark) : bool = remark.IsOtherWeights || remark.IsTermIgnored
+
     let sufficientSteps (remarks: Remark list) : int option =
         remarks
         |> List.tryPick (function

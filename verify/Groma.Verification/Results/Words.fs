@@ -26,6 +26,13 @@ let private layout (swapAxes: bool) (removeRamp: bool) =
     | true, true -> "with the axes swapped and the ramp L·x1 removed. Accept that with --swap-axes --remove-ramp"
     | false, false -> "when the file is read as it is. Leave out --swap-axes and --remove-ramp"
 
+let private changedChecks (cause: string) (restated: string list) (ruledOut: string list) =
+    let listed (label: string) (ids: string list) = if ids.IsEmpty then "" else $" {label}: {Text.list ids}."
+    listed "Checked in another form" restated + listed $"Not applicable to {cause}" ruledOut
+
+let illPosed (diffusivity: float) : string =
+    $"The model is ill-posed, which accuses no solver: its extra stress diffuses backwards along x1, with ν + ε = {Text.digits 3 diffusivity}."
+
 /// What happened; empty for a remark that is only a remedy.
 let statement (remark: Remark) : string =
     match remark with
@@ -51,9 +58,9 @@ let statement (remark: Remark) : string =
     | Remark.GuardActed(count, steps) ->
         $"""The entropy guard acted in {Text.whole count} of {Text.count steps "step"}."""
     | Remark.Regularised(name, restated, ruledOut) ->
-        let listed (label: string) (ids: string list) = if ids.IsEmpty then "" else $" {label}: {Text.list ids}."
-        let forms = listed "Checked in another form" restated + listed "Not applicable to these weights" ruledOut
-        $"The regularisation is {name}, so this is no evidence for the paper's theorems.{forms}"
+        $"""The regularisation is {name}, so this is no evidence for the paper's theorems.{changedChecks "these weights" restated ruledOut}"""
+    | Remark.OtherModel(terms, restated, ruledOut) ->
+        $"""The model has its own {String.Join(" and ", terms)}, so this is no evidence for the paper's theorems.{changedChecks "this model" restated ruledOut}"""
     | Remark.Continued(start, strain) ->
         $"It goes on from t = {Text.number start} and the strain {Text.number strain}, so the case's initial data play no part."
     | Remark.Stopped time -> $"It was stopped at t = {Text.number time}, as asked."
@@ -63,6 +70,13 @@ let statement (remark: Remark) : string =
         $"The initial data are sampled, not smoothed: under the regularisation {name}, a mean need not stay monotone."
     | Remark.SymbolNegative(m1, m2, value) ->
         $"The weights are outside the hypotheses, which accuses no solver: they make s[{m1}, {m2}] = {Text.digits 3 value}, and the entropy and the energy need s ≥ 0."
+    | Remark.KernelNegative(m1, m2, value) ->
+        $"The kernel is outside the hypotheses, which accuses no solver: it makes s[{m1}, {m2}] = {Text.digits 3 value}, and the entropy and the energy need s ≥ 0."
+    | Remark.IllPosed(0, diffusivity) -> illPosed diffusivity
+    | Remark.IllPosed(step, diffusivity) -> $"{illPosed diffusivity} That began at step {step}."
+    | Remark.ExtraStressNotFinite step -> $"The extra stress is not finite at step {step}, which accuses no solver."
+    | Remark.TermIgnored term ->
+        $"The frames do not match the model. The steps that were tried again match it without its {term}."
     | Remark.OtherWeights(claimed, matches) ->
         $"The frames do not match the regularisation '{claimed}'. The steps that were tried again match {regularisations matches}."
     | Remark.StartsOutside isOfPaper ->
@@ -92,7 +106,8 @@ let statement (remark: Remark) : string =
         match search with
         | FaultSearch.NoneMatches -> "No other layout passes, and no known fault matches."
         | FaultSearch.TooLarge -> "No other layout passes, and known faults are not tried at this size."
-        | FaultSearch.NoneForScheme -> "No other layout passes, and known faults are those of the paper's scheme."
+        | FaultSearch.NoneForScheme ->
+            "No other layout passes, and known faults are those of the paper's scheme and model."
     | Remark.OtherCase clauses ->
         let broken = [ for one in clauses -> $"'{one.Name}' is off by {Text.digits 2 one.Value} at step {one.Step}" ]
         $"The frames are not those of the given case or stress: {Text.list broken}. Either that or the solver is at fault."
@@ -123,6 +138,13 @@ let remedy (remark: Remark) : string =
     | Remark.StepsNeeded steps ->
         $"It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"."
     | Remark.SymbolNegative _ -> "Use weights that do not change sign for 0 < x < 1."
+    | Remark.KernelNegative _ -> "Use a kernel and weights that are nowhere negative, or mend the sign of the formula."
+    | Remark.IllPosed _ ->
+        "Change the sign of its terms in the slopes: a back stress is -B*(slope_plus - slope_minus)/(d_plus + d_minus), with B > 0."
+    | Remark.ExtraStressNotFinite _ ->
+        "Make it finite at all times and for all densities, zero ones too: add a small number to a divisor."
+    | Remark.TermIgnored term ->
+        $"Add the {term} to the solver. A command finds symbol, viscosity and extra_stress in IN, and a .NET stepper has problem.Symbol and problem.Terms."
     | Remark.OtherWeights(_, matches) ->
         $"If that is meant, pass --regularisation {matches.Head}. If not, mend the solver's weights; a command finds the right symbol in IN."
     | Remark.MayBeUnstable ->

@@ -30,7 +30,9 @@ let accusesSolver (judge: Judge) (tally: Tally) : bool =
 
 let private isOurs (id: string) (check: Check, standing: Standing) = check.Id = id && not standing.IsOwn
 
-let isHypothesis (id: string) : bool = id = Catalogue.courant.Id || id = KernelChecks.weights.Id
+let isHypothesis (id: string) : bool =
+    [ Catalogue.courant; KernelChecks.weights; KernelChecks.ownKernel; SchemeChecks.wellPosed ]
+    |> List.exists (fun check -> check.Id = id)
 
 let private isExcused (judge: Judge) (tally: Tally) =
     tally.FirstViolation.IsSome && not tally.Standing.IsWaived && not (accusesSolver judge tally)

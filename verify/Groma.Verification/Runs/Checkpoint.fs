@@ -13,7 +13,7 @@ type Header =
         /// What earlier restarts of the run had to say.
         Notes: string list
         Regularisation: string
-        /// The text of a user's definition, or else empty.
+        /// The text of a user's definition, and of a model's terms; or else empty.
         Definition: string
     }
 

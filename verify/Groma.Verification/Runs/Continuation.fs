@@ -45,6 +45,8 @@ module internal Continuation =
             Remark.LeftHypotheses(isOfPaper, from.Step + step, limit, isStrict, peak)
         | Remark.Next(NextStep.InspectStep(step, sawEveryStep)) ->
             Remark.Next(NextStep.InspectStep(from.Step + step, sawEveryStep))
+        | Remark.IllPosed(step, diffusivity) when step > 0 -> Remark.IllPosed(from.Step + step, diffusivity)
+        | Remark.ExtraStressNotFinite step -> Remark.ExtraStressNotFinite(from.Step + step)
         | Remark.NotFinite step -> Remark.NotFinite(from.Step + step)
         | Remark.Diverged(step, time) -> Remark.Diverged(from.Step + step, from.Clock time)
         | Remark.Unsolved(step, time, iterations, residual) ->

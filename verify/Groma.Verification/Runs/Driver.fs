@@ -66,7 +66,10 @@ type internal Driver
 
     let seconds () = earlierSeconds + clock.Elapsed.TotalSeconds
 
-    let definition () = defaultArg (SchemeFile.textOf source.Scheme) ""
+    let definition () =
+        String.concat
+            "\n"
+            (Option.toList (SchemeFile.textOf source.Scheme) @ ModelTerms.lines source.Brief.Kernel.Terms)
 
     let save () =
         for path, state in Option.toList checkpoint do
@@ -92,7 +95,7 @@ type internal Driver
                 Input.refuse $"{path}: it is of the regularisation {header.Regularisation}, not of {regularisation}."
 
             if header.Definition <> definition () then
-                Input.refuse $"{path}: it is of another definition of the scheme."
+                Input.refuse $"{path}: it is of another definition of the scheme, or of another model."
 
             notes <- header.Notes
 

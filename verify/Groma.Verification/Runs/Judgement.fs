@@ -30,16 +30,24 @@ module internal Judgement =
     let private leftHypotheses (judge: Judge) (step: int) (failed: Judged.Check list) =
         let limit, others = judge.Terms.Limit, failed |> List.filter (_.Id >> CheckResults.isHypothesis >> not)
         let kernel = judge.Brief.Kernel
-        let isOfPaper = limit = Catalogue.courantLimit && kernel.IsFejer
+        let isOfPaper = limit = Catalogue.courantLimit && kernel.IsOfPaper
+        let deficit = judge.Totals.Deficit
 
-        [ if kernel.IsNegative then
+        [ if System.Double.IsNaN deficit then
+              Remark.ExtraStressNotFinite step
+          elif deficit < 0.0 then
+              Remark.IllPosed(step, deficit)
+          elif kernel.IsNegative && kernel.HasOwnKernel then
+              Remark.KernelNegative(kernel.Least.M1, kernel.Least.M2, kernel.Least.Value)
+          elif kernel.IsNegative then
               Remark.SymbolNegative(kernel.Least.M1, kernel.Least.M2, kernel.Least.Value)
           elif step = 0 then
               Remark.StartsOutside isOfPaper
           else
               Remark.LeftHypotheses(isOfPaper, step, limit.Largest, limit.IsStrict, judge.Totals.MaxCourant)
           if not others.IsEmpty then Remark.Excused(failures others)
-          if not judge.Terms.IsProven && step > 0 then Remark.MayBeUnstable ]
+          if not judge.Terms.IsProven && step > 0 && deficit = 0.0 then
+              Remark.MayBeUnstable ]
 
     let private diagnose (judge: Judge) (checks: Judged.Check list) (ending: Ending) =
         let having (verdict: Verdict) = checks |> List.filter (fun check -> check.Verdict = verdict)
@@ -86,20 +94,28 @@ module internal Judgement =
         let isAsked (origin: Prepared) = (Prepared.quadratureOf Regularisation.fejer origin.Case).IsSome
 
         [ for terms in Option.toList judge |> List.map _.Terms do
-              if not brief.Kernel.IsFejer then
+              if not brief.Kernel.Terms.IsPlain then
+                  Remark.OtherModel(ModelTerms.names brief.Kernel.Terms, terms.Restated, List.ofSeq terms.RuledOut.Keys)
+              elif not brief.Kernel.IsFejer then
                   Remark.Regularised(regularisation.Name, terms.Restated, List.ofSeq terms.RuledOut.Keys)
           if 2 * brief.M > brief.N + 2 && abs brief.Kernel.Weights.[brief.M - 1] > 0.9 then
               Remark.KernelFolds
           if not regularisation.SmoothsData && Option.exists isAsked brief.Origin then
               Remark.DataSampled regularisation.Name ]
 
-    let private outcomeOf (judge: Judge option) (ending: Ending) =
+    let private isExtraStressFinite (brief: Brief) (last: Frame) (time: float) =
+        ExtraStressField.Of(brief.Kernel.Terms, brief.N, brief.L, WorkerTeam.Solo)
+        |> Option.forall (fun field -> System.Double.IsFinite (field.Survey(time, last.Plus, last.Minus)).Size)
+
+    let private outcomeOf (brief: Brief) (judge: Judge option) (ending: Ending) =
         let isFinite =
             match judge with
             | Some judge -> judge.Totals.IsFinite
             | None -> [ ending.Last.Plus; ending.Last.Minus ] |> List.forall (Array.forall System.Double.IsFinite)
 
         match ending.Unsolved with
+        | Some step when not (isExtraStressFinite brief ending.Last step.Time) ->
+            Outcome.Unsolved, [ Remark.ExtraStressNotFinite step.Step ]
         | Some step when step.Status = StepStatus.NotFinite || ending.MaxReportedCourant >= 1.0 ->
             Outcome.Diverged, [ Remark.Diverged(step.Step, step.Time) ]
         | Some step -> Outcome.Unsolved, [ Remark.Unsolved(step.Step, step.Time, step.Iterations, step.Residual) ]
@@ -113,7 +129,7 @@ module internal Judgement =
         let outcome, cause =
             match breakdown with
             | Some broken -> Outcome.Unsolved, [ Remark.SolverBroke broken.Cause ]
-            | None -> outcomeOf judge ending
+            | None -> outcomeOf source.Brief judge ending
 
         let lastWords = if outcome.IsCompleted then cause else cause @ source.LastWords()
 

@@ -1,4 +1,4 @@
-/// Whether frames that are not the scheme's under their regularisation are so under another.
+/// Whether frames that are not the scheme's under their regularisation are so under another, or without a term of their model.
 module internal Groma.Verification.OtherWeights
 
 open Groma.Solver
@@ -27,7 +27,7 @@ let private reproduces (context: Context) (source: FrameSource) (kernel: MeshKer
     judge.Tallies.[0].Frames > 0 && judge.Tallies.[0].FirstViolation.IsNone
 
 /// Keeps the first stretch between frames that fails the residual, and the last of all. The function then leads a
-/// judgement with the regularisations that give both. Groma's own solver reuses its arrays, and is not watched.
+/// judgement with the regularisations, or the model, that give both. Groma's own solver reuses its arrays, and is not watched.
 let watch (context: Context) (source: FrameSource) (judge: Judge option) : Recorder * (Judgement -> Judgement) =
     let isResidual (tally: Tally) = tally.Check.Id = Catalogue.residual.Id && not tally.Standing.IsOwn
     let residual = judge |> Option.bind (_.Tallies >> Array.tryFind isResidual)
@@ -47,19 +47,32 @@ let watch (context: Context) (source: FrameSource) (judge: Judge option) : Recor
         let isMissed (check: Judged.Check) =
             check.Id = Catalogue.residual.Id && (check.Verdict.IsFail || check.Verdict.IsInconclusive)
 
-        let others =
-            [ if
-                  judgement.Outcome.IsCompleted
-                  && not stretches.IsEmpty
-                  && List.exists isMissed judgement.CheckResults
-              then
-                  for other in List.except [ claimed.Regularisation ] Regularisation.all do
-                      if fits (MeshKernel(other, claimed.N, source.Brief.M)) then other.Name ]
+        let under (regularisation: Regularisation) (terms: ModelTerms) =
+            MeshKernel(regularisation, terms, claimed.N, source.Brief.M)
 
-        if others.IsEmpty || fits claimed then
-            judgement
+        let cause () =
+            let terms = ModelTerms.each claimed.Terms
+
+            let others =
+                [ for other in List.except [ claimed.Regularisation ] Regularisation.all do
+                      if fits (under other claimed.Terms) then other.Name ]
+
+            match terms |> List.tryFind (fun term -> fits (under claimed.Regularisation term.Without)) with
+            | Some term -> [ Remark.TermIgnored term.Name ]
+            | None when not others.IsEmpty -> [ Remark.OtherWeights(claimed.Regularisation.Name, others) ]
+            | None when terms.Length > 1 && fits (under claimed.Regularisation ModelTerms.plain) ->
+                [ Remark.TermIgnored(String.concat " and " (ModelTerms.names claimed.Terms)) ]
+            | None -> []
+
+        if
+            judgement.Outcome.IsCompleted
+            && not stretches.IsEmpty
+            && List.exists isMissed judgement.CheckResults
+        then
+            match cause () with
+            | _ :: _ as found when not (fits claimed) -> { judgement with Summary = found @ judgement.Summary }
+            | _ -> judgement
         else
-            { judgement with
-                Summary = Remark.OtherWeights(claimed.Regularisation.Name, others) :: judgement.Summary }
+            judgement
 
     { Record = record; Save = ignore; Restore = ignore }, explain

@@ -93,5 +93,6 @@ let create
           Facts =
             { Scheme = Some source.Scheme.Name
               Definition = SchemeFile.factsOf source.Scheme
+              Model = ModelTerms.facts source.Brief.Kernel.Terms
               Summary = judgement.Summary
               Notes = judgement.Notes } }

@@ -124,7 +124,7 @@ module internal Runner =
 
         [ if
               judgement.Outcome.IsCompleted
-              && not judgement.Summary.Head.IsOtherWeights
+              && not (Remark.isOtherProblem judgement.Summary.Head)
               && List.exists isMissed judgement.CheckResults
           then
               if scheme.IsDefined then Remark.NotOfDefinition else Remark.NotOfScheme scheme.Name ]

@@ -50,7 +50,11 @@ let remarks
     (prepared: Prepared)
     (judgement: Judgement)
     : Remark list =
+    let isOfModel (remark: Remark) = remark.IsIllPosed || remark.IsExtraStressNotFinite
+
     match judgement.Diagnosis, prepared.Resolved.Steps with
-    | Diagnosis.LeftHypotheses, Some given when not prepared.Kernel.IsNegative ->
+    | Diagnosis.LeftHypotheses, Some given when
+        not (prepared.Kernel.IsNegative || List.exists isOfModel judgement.Summary)
+        ->
         [ sufficientSteps context stepping prepared given ]
     | _ -> []

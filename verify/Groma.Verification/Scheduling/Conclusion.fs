@@ -14,6 +14,8 @@ type Concluded =
         Foreign: ForeignRun list
         /// Whether it judges the order of errors, or a limit, so that what was measured against a truth counts.
         JudgesErrors: bool
+        /// Only a test of the limit is measured against what each of a model's own terms does.
+        TestsLimit: bool
         /// Text files for the output folder: name and content.
         Texts: (string * string) list
     }
@@ -186,6 +188,7 @@ let ofStudy (folder: string) (rename: string -> string) (study: Study) (finished
             Some(resultOf study evidence (judged study runs failures evidence))
       Foreign = List.collect (fun (output: JobOutput) -> output.Foreign) outputs
       JudgesErrors = judgesErrors evidence
+      TestsLimit = evidence.TestsLimit
       Texts = evidence.Texts }
 
 /// The verdict on everything, and a sentence on it.

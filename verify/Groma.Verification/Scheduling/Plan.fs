@@ -39,6 +39,7 @@ module internal Plan =
             @ [ for job in jobs plan -> job.Name ]
             @ List.choose (fun (solver: Solver) -> solver.Identity) (solvers plan)
             @ List.choose SchemeFile.textOf (solvers plan |> List.map _.Scheme)
+            @ List.collect (fun (solver: Solver) -> ModelTerms.lines solver.Terms) (solvers plan)
 
         { Build = Machine.build ()
           Work = (Text.sha256 (Json.write parts)).Substring(0, 16)

@@ -20,12 +20,13 @@ let private testsIn (all: Concluded list) =
           for run in one.Foreign do
               match run.AgainstTruth with
               | _ when run.HasResidual -> run, List.map fst terms
-              | Some _ when isTrouble one -> run, List.map fst terms
+              | Some _ when isTrouble one -> run, List.map fst terms @ run.OwnTerms
+              | Some active when one.TestsLimit -> run, active @ run.OwnTerms
               | Some active when one.JudgesErrors -> run, active
               | _ -> () ]
 
 /// What the terms that a solver's tests cover leave open.
-let private caveatsOf (caller: Caller) (solver: string) (tests: Term list list) =
+let private caveatsOf (caller: Caller) (solver: string, own: Term list) (tests: Term list list) =
     let test = if caller.IsCommand then "groma conform" else "Study.againstTrueSolution"
 
     if tests.IsEmpty then
@@ -33,23 +34,30 @@ let private caveatsOf (caller: Caller) (solver: string) (tests: Term list list) 
     else
         [ for term, name in terms do
               if not (List.exists (List.contains term) tests) then
-                  $"that {solver} has the {name} right, since no true solution here has any; those of {test} do" ]
+                  $"that {solver} has the {name} right, since no true solution here has any; those of {test} do"
+          for term in own do
+              match term with
+              | Term.Own name when not (List.exists (List.contains term) tests) ->
+                  $"that {solver} has the {name} right, since errors can fall at any order without it; {test} tests that"
+              | _ -> () ]
 
 let private isSame (run: ForeignRun) (other: ForeignRun) =
-    (other.SolverName, other.Identity, other.Definition) = (run.SolverName, run.Identity, run.Definition)
+    (other.SolverName, other.Identity, other.Definition, other.Model) =
+        (run.SolverName, run.Identity, run.Definition, run.Model)
 
 /// Steps that were certified against a definition solve the model if that does.
 let private covers (run: Judged.Run) (other: ForeignRun) =
     let isCertified =
         List.contains Remark.OnlyDefinitionShown run.Facts.Summary && run.Facts.Definition.Value.Rate.IsSome
 
-    other.SolverName = run.Solver || isCertified && other.Definition = run.Facts.Definition
+    other.Model = run.Facts.Model
+    && (other.SolverName = run.Solver || isCertified && other.Definition = run.Facts.Definition)
 
 /// Adds "Not shown" to each study and plain run whose solver the studies of the report have not put to either test.
 let qualify (caller: Caller) (all: Concluded list) : Concluded list =
     let tests = testsIn all
 
-    let caveatsFor (solver: string) (counts: ForeignRun -> bool) =
+    let caveatsFor (solver: string * Term list) (counts: ForeignRun -> bool) =
         caveatsOf
             caller
             solver
@@ -58,10 +66,10 @@ let qualify (caller: Caller) (all: Concluded list) : Concluded list =
 
     let caveatsIn (one: Concluded) =
         [ for run in one.Foreign do
-              yield! caveatsFor run.SolverName (isSame run)
+              yield! caveatsFor (run.SolverName, run.OwnTerms) (isSame run)
           for run in one.OwnRuns do
               if List.exists lacksResidual run.Facts.Summary then
-                  yield! caveatsFor run.Solver (covers run) ]
+                  yield! caveatsFor (run.Solver, []) (covers run) ]
         |> List.distinct
 
     let ofPlainRun (caveats: string list) (run: Judged.Run) =

@@ -23,12 +23,13 @@ let private rivalsOf (rule: TimeRule) =
 let private mostUndecidedLooks = 8
 
 [<Sealed>]
-type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
+type private Residual(definition: Definition, rivalRules: (string * TimeRule) list, brief: Brief, team: WorkerTeam) =
     let n, precision = brief.N, brief.Precision
     let field () = Array.zeroCreate<float>(n * n)
 
     let euler, operator =
-        EulerStep(definition.Rate, n, brief.L, brief.Forcing, team), lazy (brief.Kernel.Operator team)
+        EulerStep(definition.Rate, brief.Kernel.Terms, n, brief.L, brief.Forcing, team),
+        lazy (brief.Kernel.Operator team)
 
     let expected, earlierStress, stageStress = [| field (); field () |], field (), field ()
     let isCoarse = Sensitivity.isInQuestion precision
@@ -38,14 +39,15 @@ type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
     let mutable hasSeenStep = false
 
     /// The rivals that no step has ruled out yet, and whether any step would have been another under them.
-    let mutable rivals =
-        [ for name, rule in (if isCoarse then rivalsOf definition.Time else []) -> name, rule, false ]
+    let mutable rivals = [ for name, rule in (if isCoarse then rivalRules else []) -> name, rule, false ]
 
     let undecided (why: string) =
         if doubt.IsNone then doubt <- Some why
         None
 
     let byTheta (theta: float) (previous: Frame) (frame: Frame) (stress: float[]) (target: float[][]) =
+        euler.SampleExtra(previous.Time, frame.Time, theta, [| previous.Plus; previous.Minus |])
+
         let drive =
             euler.Drive(
                 previous.AppliedStress,
@@ -84,6 +86,7 @@ type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
                       else Clock.between brief.Clock previous frame at
 
                   let v = if k = 0 then earlierStress else stageStress
+                  euler.SampleExtra(at, at, 0.0, from)
                   let drive = euler.Drive(a, v, 0.0, v, 0.0, frame.Time - previous.Time)
                   watch from drive (share, fraction)
                   euler.Take(drive, euler.Sources(at, at, 0.0), from, target)
@@ -117,7 +120,9 @@ type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
                 { From = Array.map Array.copy from
                   Drive = { drive with Stress = Array.copy drive.Stress }
                   Share = share
-                  StressError = now.Tolerances.Stress + appliedError }
+                  StressError = now.Tolerances.Stress + appliedError
+                  Time = Double.Lerp(previous.Time, frame.Time, fraction)
+                  TimeError = drift }
 
         take (definition.Time, expected) previous frame stress keep |> ignore
 
@@ -218,9 +223,8 @@ type private Residual(definition: Definition, brief: Brief, team: WorkerTeam) =
                 "At this tolerance, only consecutive frames can show that it steps in time as defined. Store every step."
         | None, None -> None
 
-let equation (definition: Definition) (brief: Brief) (team: WorkerTeam) : IEquation =
-    let bounds, residual = UnknownStep.equation brief team, Residual(definition, brief, team)
-
+/// The bounds review all of a step but its defect.
+let private withResidual (bounds: IEquation) (residual: Residual) : IEquation =
     { new IEquation with
         member _.Alongside(_, _) = None
 
@@ -236,9 +240,17 @@ let equation (definition: Definition) (brief: Brief) (team: WorkerTeam) : IEquat
 
         member _.Doubt = residual.Doubt }
 
+let equation (definition: Definition) (brief: Brief) (team: WorkerTeam) : IEquation =
+    withResidual (UnknownStep.equation brief team) (Residual(definition, rivalsOf definition.Time, brief, team))
+
+/// For a built-in scheme, which has its own bounds and its own tests of a wide tolerance.
+let equationWithin (bounds: IEquation) (definition: Definition) (brief: Brief) (team: WorkerTeam) : IEquation =
+    withResidual bounds (Residual(definition, [], brief, team))
+
 /// Nothing bounds how an unknown rate amplifies an error, so a replay can agree, but never accuse.
 let marcher (definition: Definition) (brief: Brief) (team: WorkerTeam) : IMarcher =
     let steps = PlainSteps.Of(definition, brief.Kernel, brief.L, None, team)
+    let extra = ExtraStressField.Of(brief.Kernel.Terms, brief.N, brief.L, team)
     let largest (pick: float[] -> float[]) = Floats.largest [ for rho in steps.Fields -> Floats.maxAbs (pick rho) ]
 
     { new IMarcher with
@@ -246,18 +258,31 @@ let marcher (definition: Definition) (brief: Brief) (team: WorkerTeam) : IMarche
 
         member _.Step(time, dt, applied) =
             let density = largest (Floats.density brief.N brief.L)
+
+            let effect =
+                match extra with
+                | Some field -> field.Survey(time, steps.Fields.[0], steps.Fields.[1])
+                | None -> ExtraEffect.Nothing
+
             let step = steps.Step(time - dt, time, applied)
 
-            if step.Status = StepStatus.Solved then
+            if step.Status = StepStatus.Solved && effect.IsWellPosed then
+                let jump = Floats.maxAbs (Floats.density brief.N 0.0 steps.LastDrive) / float brief.N
+
                 Some
                     { Extremes =
                         { Magnitude = largest id
                           Density = density
                           Speed = step.MaxSpeed
-                          Outflow = step.MaxSpeed
+                          Outflow = max step.MaxSpeed jump + effect.DiffusionSpeed
                           Stress = Floats.maxAbs steps.Stress
                           StressChange = Floats.distance steps.Stress steps.EarlierStress }
-                      Slack = 0.0
+                      Slack =
+                        Precision.viscousRoundOff
+                            brief.Precision
+                            brief.N
+                            (largest id + brief.L)
+                            (brief.Kernel.Terms.Viscosity * dt)
                       Gain = infinity
                       Feedback = 1.0 }
             else

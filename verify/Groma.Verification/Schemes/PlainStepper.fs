@@ -20,7 +20,9 @@ type PlainStepper
         | Some given -> given
         | None -> Input.refuse $"The scheme {scheme.Name} has no definition to step by."
 
-    let kernel = lazy MeshKernel(problem.Regularisation, n, problem.M)
+    do scheme.Require problem.Terms
+
+    let kernel = lazy MeshKernel(problem.Regularisation, problem.Terms, n, problem.M)
 
     let steps =
         lazy
@@ -32,7 +34,17 @@ type PlainStepper
                     fun plus minus target -> operator.Apply(plus, minus, target)
 
              let solving = iteration |> Option.defaultWith (fun () -> Iteration.Damped kernel.Value.Peak)
-             PlainSteps(definition, n, problem.L, Option.ofObj problem.Forcing, convolve, solving, WorkerTeam.Solo))
+
+             PlainSteps(
+                 definition,
+                 problem.Terms,
+                 n,
+                 problem.L,
+                 Option.ofObj problem.Forcing,
+                 convolve,
+                 solving,
+                 WorkerTeam.Solo
+             ))
 
     /// For a problem on N×N nodes. The third-order scheme has no guard here.
     new(scheme: Scheme, problem: Problem, n: int) = PlainStepper(scheme, problem, n, None, None)

@@ -9,7 +9,7 @@ let private inFormOf (scheme: Scheme) (kernel: MeshKernel) (check: Check) =
 
     match promise check.Id with
     | _ when not (Catalogue.includes check) -> [ check, Standing.Own ]
-    | _ when scheme.IsOfPaper && kernel.IsFejer -> [ check, Standing.OfPaper ]
+    | _ when scheme.IsOfPaper && kernel.IsOfPaper -> [ check, Standing.OfPaper ]
     | [] when check.Id = Catalogue.courant.Id -> [ SchemeChecks.courant scheme.Limit, Standing.Waived ]
     | [] -> [ check, Standing.Waived ]
     | own ->
@@ -30,8 +30,8 @@ let terms (scheme: Scheme) (kernel: MeshKernel) (checks: Check list) : Terms =
             [ for id in ours do
                   for text in Option.toList (find id) -> id, text ]
 
-    let ruledOut = byId (KernelNeeds.obstacle kernel)
-    let forms = byId (KernelNeeds.otherForm kernel) |> Map.filter (fun id _ -> not (ruledOut.ContainsKey id))
+    let ruledOut = byId (ModelNeeds.obstacle kernel)
+    let forms = byId (ModelNeeds.otherForm kernel) |> Map.filter (fun id _ -> not (ruledOut.ContainsKey id))
 
     let restated (check: Check, standing: Standing) =
         match forms.TryFind check.Id with
@@ -44,13 +44,21 @@ let terms (scheme: Scheme) (kernel: MeshKernel) (checks: Check list) : Terms =
         not kernel.IsFejer
         && (List.contains Catalogue.courant.Id ours || kernel.IsNegative && not ruledOut.IsEmpty)
 
-    { Checks = List.map restated held @ [ if hasHypothesis then KernelChecks.weights, Standing.Promised ]
+    let hypotheses =
+        [ if hasHypothesis then
+              if kernel.HasOwnKernel then KernelChecks.ownKernel else KernelChecks.weights
+          if kernel.Terms.ExtraStress <> "" && not ours.IsEmpty then
+              SchemeChecks.wellPosed ]
+
+    { Checks = List.map restated held @ [ for check in hypotheses -> check, Standing.Promised ]
       RuledOut = ruledOut
       Restated = ours |> List.filter forms.ContainsKey
       Waivers = Map scheme.Waived
       Limit = scheme.Limit
       Equation =
         match scheme.Known, scheme.Definition with
+        | Some _, Some definition when kernel.Terms.ChangesStep ->
+            DefinedStep.equationWithin Upwind.withoutDefect definition
         | Some known, _ -> known.Equation
         | None, Some definition when scheme.HasResidual && List.contains Catalogue.residual.Id ours ->
             DefinedStep.equation definition
@@ -61,9 +69,10 @@ let terms (scheme: Scheme) (kernel: MeshKernel) (checks: Check list) : Terms =
 /// None if the scheme's step is not known.
 let replay (scheme: Scheme) (brief: Brief) (team: WorkerTeam) (gaps: Gaps) : Replay option =
     match scheme.Known, scheme.Definition with
-    | Some known, _ -> Some(Replay(brief, lazy (known.Marcher brief team), gaps))
-    | None, Some definition -> Some(Replay(brief, lazy (DefinedStep.marcher definition brief team), gaps))
-    | None, None -> None
+    | Some known, _ when not brief.Kernel.Terms.ChangesStep ->
+        Some(Replay(brief, lazy (known.Marcher brief team), gaps))
+    | _, Some definition -> Some(Replay(brief, lazy (DefinedStep.marcher definition brief team), gaps))
+    | _, None -> None
 
 let cross (replay: Replay option) (before: Frame) (after: Frame) : Crossing =
     match replay with

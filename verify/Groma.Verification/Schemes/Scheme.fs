@@ -98,12 +98,35 @@ type Scheme =
     /// Whether it is the paper's, which alone is evidence for the paper's theorems.
     member this.IsOfPaper: bool = this.Method = Some StepMethod.ImexUpwind
 
-    /// A solver's name in reports, with the scheme and the regularisation unless they are the paper's.
-    member internal this.Label(solver: string, regularisation: Regularisation) : string =
+    /// The key of a model's term that its step has no place for, and what to do instead. An implicit viscosity within stages would
+    /// cost them their order.
+    member internal this.Obstacle(terms: ModelTerms) : (string * string) option =
+        let isStaged = this.Definition |> Option.exists _.Time.IsStaged
+
+        if terms.Viscosity > 0.0 && isStaged then
+            Some(
+                ModelTerms.viscosityKey,
+                $"the scheme {this.Name} has explicit stages, which take no viscosity. Use the paper's scheme, or a scheme file with theta."
+            )
+        elif terms.ExtraStress <> "" && isStaged && this.IsKnown then
+            Some(
+                ModelTerms.extraStressKey,
+                $"the scheme {this.Name} takes no extra stress, since its guard needs an entropy that falls. Use the paper's scheme, or a scheme file such as muscl.toml."
+            )
+        else
+            None
+
+    /// Refuses such a term.
+    member internal this.Require(terms: ModelTerms) : unit =
+        this.Obstacle terms |> Option.iter (fun (key, cause) -> Input.refuseKey key cause)
+
+    /// A solver's name in reports, with the scheme, the regularisation and the model's terms unless they are the paper's.
+    member internal this.Label(solver: string, regularisation: Regularisation, terms: ModelTerms) : string =
         match
             [ if not this.IsOfPaper then this.Name
               if regularisation <> Regularisation.fejer then
-                  Regularisation.label regularisation ]
+                  Regularisation.label regularisation
+              yield! ModelTerms.names terms ]
         with
         | [] -> solver
         | parts -> $"{solver} ({Text.list parts})"

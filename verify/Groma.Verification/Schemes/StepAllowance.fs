@@ -14,6 +14,9 @@ type TakenStage =
         Share: float
         /// How far a right solver's a + v can be from the judge's, for the same fields.
         StressError: float
+        /// Its time, and how far a right solver's can be from that.
+        Time: float
+        TimeError: float
     }
 
 /// What a right solver's numbers can be off by, whatever the rate.
@@ -33,12 +36,26 @@ type Allowance =
 let find (brief: Brief) (rate: Rate) (noise: Noise) (stages: TakenStage list) (misses: float[][]) : Allowance =
     let n, row = brief.N, RateRow(rate, brief.N, brief.L)
     let unexplained, errors = Array.map (Array.map abs) misses, Array.zeroCreate RateTolerance.uncertainInputs
+    let extra = ExtraStressField.Of(brief.Kernel.Terms, n, brief.L, WorkerTeam.Solo)
+    let diffusion = Diffusion.Of(brief.Kernel.Terms, n, WorkerTeam.Solo)
+
+    // Viscosity averages the nodes, and so their errors too.
+    let diffused (dt: float) (radius: float[]) =
+        diffusion |> Option.iter (fun viscous -> viscous.Solve(dt, radius))
+        radius
 
     let through (before: float[][]) (stage: TakenStage) =
         let dt = stage.Drive.Dt
         let stressError = stage.StressError + brief.Kernel.Norm * (Floats.maxAbs before.[0] + Floats.maxAbs before.[1])
-        errors.[StencilInput.Speed] <- stressError
-        errors.[StencilInput.MaxSpeed] <- stressError
+
+        let ofExtra =
+            match extra with
+            | Some field ->
+                let fieldError = max (Floats.maxAbs before.[0]) (Floats.maxAbs before.[1])
+                field.Uncertainty(stage.Time, stage.TimeError, stage.From.[0], stage.From.[1], fieldError)
+            | None -> Array.zeroCreate (n * n)
+
+        errors.[StencilInput.MaxSpeed] <- stressError + Floats.maxAbs ofExtra
         errors.[StencilInput.Dt] <- noise.OfDt
         errors.[StencilInput.Dx] <- Floats.epsilon / float n
 
@@ -49,6 +66,7 @@ let find (brief: Brief) (rate: Rate) (noise: Noise) (stages: TakenStage list) (m
                    if i = 0 then row.Load(stage.Drive, species, stage.From.[k], j)
                    let node, stencil = j * n + i, row.StencilAt i
                    let errorAt (offset: int) = before.[k].[j * n + Floats.wrap n (i + offset)]
+                   errors.[StencilInput.Speed] <- stressError + ofExtra.[node]
 
                    for cell in 0 .. StencilInput.Cells - 1 do
                        let offset = cell - StencilInput.Ahead
@@ -59,14 +77,15 @@ let find (brief: Brief) (rate: Rate) (noise: Noise) (stages: TakenStage list) (m
 
                    let own, spread = rate.At stencil, RateTolerance.at rate errors stencil
 
-                   if stages.Tail.IsEmpty then
+                   if stages.Tail.IsEmpty && diffusion.IsNone then
                        for branch in spread.Branches do
                            let miss = abs (misses.[k].[node] - stage.Share * dt * (branch - own))
                            unexplained.[k].[node] <- Double.MinNumber(unexplained.[k].[node], miss)
 
                    abs stage.Share * (errorAt 0 + dt * spread.Radius + noise.OfDt * abs own)
                    + abs (1.0 - stage.Share) * noise.OfStoredField
-                   + noise.OfUpdate) |]
+                   + noise.OfUpdate)
+               |> diffused dt |]
 
     let stored = Array.create (n * n) noise.OfStoredField
     { Radius = List.fold through [| stored; stored |] stages; Unexplained = unexplained }

@@ -5,7 +5,7 @@ open Groma.Solver
 
 /// An unknown step may take a(t) from either end. Its C comes from the stress that it started with, since a step
 /// that blows up would otherwise excuse itself.
-let equation (brief: Brief) (_: WorkerTeam) : IEquation =
+let equation (brief: Brief) (team: WorkerTeam) : IEquation =
     let lastChange = ref 0.0
 
     // Without a(t), an extreme between two frames is taken to be no further off than a moved in the step before.
@@ -23,6 +23,15 @@ let equation (brief: Brief) (_: WorkerTeam) : IEquation =
                       ) ]
         | None -> change + earlier
 
+    let extra = ExtraStressField.Of(brief.Kernel.Terms, brief.N, brief.L, team)
+
+    // It may take τ from either end too.
+    let ofExtra (previous: Frame) (now: Reading) =
+        match extra with
+        | Some field when field.Formula.ReadsTime ->
+            now.Measures.ExtraEffect.With(field.Survey(previous.Time, previous.Plus, previous.Minus)).Outflow
+        | _ -> now.Measures.ExtraEffect.Outflow
+
     { new IEquation with
         member _.Alongside(_, _) = None
 
@@ -30,7 +39,7 @@ let equation (brief: Brief) (_: WorkerTeam) : IEquation =
             before
             |> Option.map (fun (previous, earlier) ->
                 let v, a = earlier.Measures.Stress, frame.AppliedStress
-                let outflow = max v.Outflow.Value (max (a + v.Highest) -(a + v.Lowest))
+                let outflow = max v.Outflow.Value (max (a + v.Highest) -(a + v.Lowest)) + ofExtra previous now
 
                 { Defect = None
                   Courant =

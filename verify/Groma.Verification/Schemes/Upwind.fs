@@ -76,6 +76,24 @@ type private Defects(brief: Brief, before: Frame, frame: Frame, sources: (Padded
             found.[0].[j] <- plus
             found.[1].[j] <- minus
 
+let private review (defect: ((Species -> Located) * float) option) (previous: Frame) (frame: Frame) (now: Reading) =
+    let outflow = now.Measures.Drive.Outflow
+
+    { Defect = defect
+      Courant = { outflow with Value = (frame.Time - previous.Time) * float frame.N * outflow.Value }
+      OwnClaims = []
+      Swing = None }
+
+/// Its Courant number alone. Under viscosity or an extra stress, the defect is found from the scheme's definition.
+let withoutDefect: IEquation =
+    { new IEquation with
+        member _.Alongside(_, _) = None
+
+        member _.Review(before, frame, now, _) =
+            before |> Option.map (fun (previous, _) -> review None previous frame now)
+
+        member _.Doubt = None }
+
 let equation (brief: Brief) (team: WorkerTeam) : IEquation =
     let n = brief.N
 
@@ -113,12 +131,7 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
         member _.Review(before, frame, now, stress) =
             before
             |> Option.map (fun (previous, _) ->
-                let outflow = now.Measures.Stress.Outflow
-
-                { Defect = Some(defect previous frame stress, now.Tolerances.Node)
-                  Courant = { outflow with Value = (frame.Time - previous.Time) * float n * outflow.Value }
-                  OwnClaims = []
-                  Swing = None })
+                review (Some(defect previous frame stress, now.Tolerances.Node)) previous frame now)
 
         member _.Doubt = None }
 

@@ -9,7 +9,7 @@ open Groma.Solver
 let withEqualSteps (solver: Solver) (case: Case) : Case =
     if case.Steps = Steps.Auto then
         let outline, scheme = solver.Outline case, solver.Scheme
-        let speed = outline.LargestStress + 4.0 * outline.Kernel.Peak * case.L
+        let speed = outline.LargestStress + 4.0 * outline.Kernel.Peak * case.L + TermSpeeds.extraSpeed outline
         let count = ceil (case.End * float case.N * max speed (1.0 / case.End) / min 0.5 (0.9 * scheme.CourantLimit))
         { case with Steps = Steps.Count(int (min count (float Int32.MaxValue))) }
     else
@@ -23,6 +23,7 @@ let question (solver: Solver) (handed: Prepared) : Question =
       L = case.L
       N = case.N
       Regularisation = solver.Regularisation
+      Terms = solver.Terms
       Times = times
       Applied = Array.map a times
       AppliedMid = Array.map a (Question.middles times)

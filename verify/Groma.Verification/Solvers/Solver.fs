@@ -23,6 +23,7 @@ type Solver =
             Engine: Engine
             Claimed: Scheme
             Weights: Regularisation
+            Model: ModelTerms
             /// How closely another solver solves its fixed point, relative to max(1, L).
             Tolerance: float
             Misreading: (Case -> Case) option
@@ -31,14 +32,14 @@ type Solver =
             HasUnequalSteps: bool
         }
 
-    /// The name in reports, with the scheme and the regularisation unless they are the paper's.
+    /// The name in reports, with the scheme, the regularisation and the model's terms unless they are the paper's.
     member this.Name: string =
         match this.Engine with
         | Engine.Own _
         | Engine.Plain -> "Groma"
         | Engine.Stepper implementation -> implementation.Name
         | Engine.Command(command, _) -> command.Name
-        |> fun name -> this.Claimed.Label(name, this.Weights)
+        |> fun name -> this.Claimed.Label(name, this.Weights, this.Model)
 
     /// The scheme that it is held to.
     member this.Scheme: Scheme = this.Claimed
@@ -46,8 +47,11 @@ type Solver =
     /// The weights that it is given, and held to.
     member this.Regularisation: Regularisation = this.Weights
 
-    /// Whether it has the paper's scheme and weights, which alone are evidence for the paper's theorems.
-    member this.IsOfPaper: bool = this.Claimed.IsOfPaper && this.Weights = Regularisation.fejer
+    /// The kernel, viscosity and extra stress that it is given, and held to.
+    member this.Terms: ModelTerms = this.Model
+
+    /// Whether it has the paper's scheme, weights and model, which alone are evidence for the paper's theorems.
+    member this.IsOfPaper: bool = this.Claimed.IsOfPaper && this.Weights = Regularisation.fejer && this.Model.IsPlain
 
     /// Whether it is Groma's own.
     member this.IsBuiltIn: bool = this.Engine.IsOwn || this.Engine.IsPlain
@@ -56,6 +60,7 @@ type Solver =
     member this.IsCommand: bool = this.Engine.IsCommand
 
     /// The options that make `groma run` use it; none for a stepper, a function as weights or a definition in no file, which only a script can name.
+    /// The model's terms go in the case file.
     member this.Options: string list option =
         let scheme, standard = this.Claimed, Scheme.other
 
@@ -98,9 +103,15 @@ type Solver =
     member internal this.Precision(l: float) : Precision =
         Precision.declared l (if this.Claimed.HasResidual then this.Tolerance else Precision.fixedPoint)
 
-    /// A case under its regularisation, in steps for its scheme. The longest of unequal steps is 1.5 times their mean.
+    /// A case under its regularisation and model, in steps for its scheme. The longest of unequal steps is 1.5 times their mean.
     member internal this.Outline(case: Case) : Outline =
-        Outline.create this.Weights (this.Claimed.CourantLimit / (if this.HasUnequalSteps then 1.5 else 1.0)) case
+        this.Claimed.Require this.Model
+
+        Outline.create
+            this.Weights
+            this.Model
+            (this.Claimed.CourantLimit / (if this.HasUnequalSteps then 1.5 else 1.0))
+            case
 
     /// The time of a step, in a run of so many.
     member internal this.TimeOf(case: Case, steps: int, step: int) : float =
@@ -126,6 +137,7 @@ module Solver =
         { Engine = Engine.Own StepMethod.ImexUpwind
           Claimed = Scheme.imexUpwind
           Weights = Regularisation.fejer
+          Model = ModelTerms.plain
           Tolerance = Precision.fixedPoint
           Misreading = None
           FixedThreads = None
@@ -147,6 +159,10 @@ module Solver =
     /// stepper in its problem.
     let regularisedBy (regularisation: Regularisation) (solver: Solver) : Solver =
         { solver with Weights = regularisation }
+
+    /// Gives a solver another model than the paper's, and holds it to that. A command finds the terms in IN, and a stepper in
+    /// its problem. States, truths and manufactured forcing follow.
+    let solving (terms: ModelTerms) (solver: Solver) : Solver = { solver with Model = terms }
 
     /// Groma's own, with the third-order scheme.
     let thirdOrder: Solver = following Scheme.thirdOrder builtIn

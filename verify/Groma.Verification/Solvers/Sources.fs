@@ -18,7 +18,7 @@ let private ofSimulation
         FrameSource.brief
             prepared
             (Precision.standard prepared.Case.L)
-            (Some(Func<_, _, _>(fun n m -> handed.Problem.Regularisation.Symbol(n, m))))
+            (Some(Func<_, _, _>(fun n _ -> handed.Problem.Symbol n)))
       Scheme = solver.Scheme
       Current = fun () -> simulation.View
       IsFinished = fun () -> simulation.IsFinished

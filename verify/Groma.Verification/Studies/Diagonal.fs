@@ -1,11 +1,12 @@
 /// Data that depend on s = x1 + x2 alone stay so. The system is then one-dimensional, and can be solved
-/// with no regularisation at all: the stress is (δ − ⟨δ⟩)/4.
+/// with no regularisation at all: the paper's stress is (δ − ⟨δ⟩)/4.
 module internal Groma.Verification.Diagonal
 
 open System
 open Groma.Solver
 
-/// The frames at ascending times, under the outline's regularisation. The data are functions of s.
+/// The frames at ascending times, under the outline's regularisation and model, which must have no extra stress. The data are
+/// functions of s.
 let solve
     (resolution: Spectral.Resolution)
     (outline: Outline)
@@ -13,6 +14,7 @@ let solve
     (times: float[])
     : Frame[] =
     let p, case, regularisation = resolution.Points, outline.Case, outline.Kernel.Regularisation
+    let terms = outline.Kernel.Terms
     let isSmoothed = (Prepared.quadratureOf regularisation case).IsSome
     // The mode (k, k) is weighted once along each axis.
     let weight (k: int) = pown (Taper.weight regularisation case.M k) 2
@@ -27,16 +29,30 @@ let solve
         Matrix.init p p (fun k i -> kernel.[Floats.wrap p (i - k)])
 
     let convolve, differentiate =
-        filter (fun k -> weight k * GromaBalogh.kernelCoefficient k k), Spectral.derivative p
+        filter (fun k -> weight k * GromaBalogh.coefficient terms k k), Spectral.derivative p
 
     let apply (matrix: Matrix) (values: float[]) = Matrix.toRows (Matrix.multiply (Matrix.ofRows p values) matrix)
 
     let rate (t: float) (state: float[]) =
         let stress, applied = apply convolve (Array.splitAt p state ||> Floats.subtract), outline.Applied.Invoke t
+        let slopes, result = apply differentiate state, Array.zeroCreate (2 * p)
+        let curvatures = if terms.Viscosity > 0.0 then apply differentiate slopes else Array.zeroCreate (2 * p)
 
-        apply differentiate state
-        |> Array.mapi (fun k slope ->
-            GromaBalogh.rate (if k < p then Species.Plus else Species.Minus) case.L (applied + stress.[k % p]) slope)
+        let derivatives (k: int) : GromaBalogh.Derivatives =
+            { Slope = slopes.[k]; Curvature = curvatures.[k]; Laplacian = 2.0 * curvatures.[k] }
+
+        for k in 0 .. p - 1 do
+            let struct (ofPlus, ofMinus) =
+                GromaBalogh.rates
+                    (terms, case.L)
+                    (t, float k / float p, 0.0)
+                    (applied + stress.[k])
+                    (derivatives k, derivatives (p + k))
+
+            result.[k] <- ofPlus
+            result.[p + k] <- ofMinus
+
+        result
 
     let onPlane (state: float[]) (offset: int) = Floats.onNodes p (fun i j -> state.[offset + (i + j) % p])
 

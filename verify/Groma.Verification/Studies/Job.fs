@@ -7,6 +7,8 @@ open Groma.Solver
 type internal Term =
     | Load
     | InternalStress
+    /// Another kernel, viscosity or an extra stress, by its name.
+    | Own of name: string
 
 /// A run that is not of Groma's tuned solver, and what could have shown that it solves the model.
 type internal ForeignRun =
@@ -17,6 +19,9 @@ type internal ForeignRun =
         /// Of a built-in scheme. That of a definition shows only that the steps are the definition's.
         HasResidual: bool
         Definition: Judged.DefinitionFacts option
+        Model: Judged.ModelFacts option
+        /// Those of the model's own terms that no residual vouches for.
+        OwnTerms: Term list
         /// The terms of the model that act in it, if it was measured against a truth.
         AgainstTruth: Term list option
     }
@@ -72,9 +77,10 @@ module internal Job =
     /// Above the peaks measured on checked runs: the transforms and their tables grow with the share of modes in the
     /// kernel.
     let bytes (scheme: Scheme) (kernel: MeshKernel) : float =
-        let n = float kernel.N
+        let n, ofTerms = float kernel.N, (if kernel.Terms.IsPlain then 0.0 else 200.0)
 
         leastBytes
+        + ofTerms * n * n
         + scheme.Expense.Memory * n * n * (170.0 + 170.0 * min 1.0 (2.0 * float (kernel.Highest + 1) / n))
 
     /// Running out of memory says nothing about a solver, so it is refused like bad input, with the need.
@@ -113,7 +119,11 @@ module internal Job =
         // Setting up costs about as much as this many node-steps, most of it in smoothing the data.
         let setUp = if (Prepared.quadratureOf solver.Regularisation case).IsNone then 1e5 else 1e7
         // A command is taken to be in an interpreted language.
-        let weight = solver.Scheme.Expense.Time * (if solver.IsCommand then 20.0 else 1.0)
+        let weight =
+            solver.Scheme.Expense.Time
+            * (if solver.IsCommand then 20.0
+               elif solver.Terms.ChangesStep then 4.0
+               else 1.0)
         // A manufactured solution's forcing takes dozens of its values at each node.
         let forcing = if case.Forcing.IsSome then 40.0 else 1.0
         let stepping = weight * forcing * outline.ExpectedSteps * float case.N * float case.N

@@ -7,6 +7,7 @@ open Groma.Solver
 let private both = [ Species.Plus; Species.Minus ]
 
 /// The size in L¹ of what a wrong solver could miss.
+[<NoComparison>]
 type Scales =
     {
         /// What the internal stress does to the solution by the end.
@@ -15,6 +16,8 @@ type Scales =
         Change: float
         /// How far it is from a constant.
         Shape: float
+        /// Each of the model's own terms by name, and the true solution without it.
+        Without: (string * float[]) list
     }
 
 /// One run against the truth. Its error and the truth are also kept on a mesh that all levels share.
@@ -39,7 +42,14 @@ let private probeOf (truth: Truth) (side: int) (posed: Outline) =
                Shape =
                  first @ last.Value
                  |> List.map (fun rho -> Norm.l1 (Array.map ((+) -(Array.average rho)) rho))
-                 |> Norm.max })
+                 |> Norm.max
+               Without =
+                 [ for term in ModelTerms.each posed.Kernel.Terms do
+                       let other = Outline.solving term.Without posed
+
+                       // Viscosity can be what makes an extra stress well-posed.
+                       if (TermSpeeds.illPosed other).IsNone then
+                           term.Name, Array.concat (sampled (Truth.solver truth other times).[1]) ] })
 
     Probe.atEnd (fun state ->
         let error (species: Species) = Mesh.subtract (state.Of species) (states.Value.[1].Of(species, state.N))
@@ -80,10 +90,12 @@ let private wipedOut (coarser: Level) (finest: Level) =
         if found < 0.75 * wanted && (found < 0.05 * wanted || found > 1.15 * before) then wanted else 0.0)
     |> Norm.l2
 
+[<NoComparison>]
 type Extrapolation =
     {
         /// The solver's limit on the shared mesh, and its distance from the truth.
         Fields: float[]
+        Truth: float[]
         Miss: float
         /// Twice what the finest level changed that limit by, with the truth's own error and round-off.
         Unsure: float
@@ -104,6 +116,7 @@ let extrapolate (levels: Levels<Level>) : Extrapolation =
     let moves = [ for coarse, fine in List.pairwise errors -> gap coarse fine ]
 
     { Fields = Array.map2 (+) levels.Finest.Truth later
+      Truth = levels.Finest.Truth
       Miss = Norm.l1 later
       Unsure = limitSafety * (gap earlier later + ownError + levels.RoundOff)
       HasLimit =
@@ -113,21 +126,38 @@ let extrapolate (levels: Levels<Level>) : Extrapolation =
       Scales = levels.Finest.Scales }
 
 /// For a limit that misses the truth: the other regularisations whose spectral solution of the case it is.
-let otherWeights (claimed: Regularisation) (case: Case) (found: Extrapolation) : string list =
+let otherWeights (solver: Solver) (case: Case) (found: Extrapolation) : string list =
     [ if found.Miss > found.Unsure && found.Unsure <= found.Scales.OfStress / 4.0 then
           let side = Mesh.size found.Fields.[.. found.Fields.Length / 2 - 1]
 
-          for other in List.except [ claimed ] Regularisation.all do
-              let last = (Truth.states [ case.End ] case (Truth.under other Truth.spectral)).Head
+          for other in List.except [ solver.Regularisation ] Regularisation.all do
+              let last =
+                  (Truth.states [ case.End ] case (Truth.spectral |> Truth.under other |> Truth.solving solver.Terms))
+                      .Head
 
               if gap found.Fields (Array.concat [ for species in both -> last.Of(species, side) ]) <= found.Unsure then
                   other.Name ]
 
+/// For a limit that misses the truth: the term without which it would not.
+let ignoredTerm (found: Extrapolation) : string option =
+    found.Scales.Without
+    |> List.tryFind (fun (_, without) -> found.Unsure <= found.Miss / 4.0 && gap found.Fields without <= found.Unsure)
+    |> Option.map fst
+
+/// For a limit that meets the truth: the terms that do too little for that to show them, and what each does.
+let hiddenTerms (found: Extrapolation) : (string * float) list =
+    [ for term, without in found.Scales.Without do
+          let effect = gap found.Truth without
+
+          if found.Miss <= found.Unsure && not (found.Unsure <= effect / 4.0) then
+              term, effect ]
+
 /// The claim on the limit. It holds only if its allowance is below a quarter of a size, which the words name.
 let claim (problem: string) (size: float, ofWhat: string) (matches: string list) (found: Extrapolation) : Evidence =
     let instead, remedy =
-        match matches with
-        | [] ->
+        match matches, ignoredTerm found with
+        | _, Some term -> $" Its limit matches the model without its {term}.", Words.remedy (Remark.TermIgnored term)
+        | [], None ->
             "",
             "Look for a mistake that refining does not cure, in the flux, the symbol, a(t), L or the lengths of the steps."
         | _ -> $" Its limit matches {Words.regularisations matches}.", Words.remedy (Remark.OtherWeights("", matches))
@@ -153,7 +183,7 @@ let claim (problem: string) (size: float, ofWhat: string) (matches: string list)
     if found.Miss <= found.Unsure then
         sameLimit
         |> Evidence.provided (premise "limit-allowance" $"That allowance, as a share of {ofWhat}" (found.Unsure / size))
-    elif found.HasLimit || not (System.Double.IsFinite found.Miss) then
+    elif found.HasLimit || (ignoredTerm found).IsSome || not (System.Double.IsFinite found.Miss) then
         sameLimit
     else
         sameLimit

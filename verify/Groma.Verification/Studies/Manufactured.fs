@@ -8,7 +8,7 @@ open System.Threading
 open Groma.Solver
 
 /// The parts of the forcing at one time, by species.
-type private Terms<'T> = { Rates: 'T[]; Slopes: 'T[]; Stress: 'T[] }
+type private Parts<'T> = { Rates: 'T[]; Slopes: 'T[]; Curvatures: 'T[]; Laplacians: 'T[]; Stress: 'T[] }
 
 /// Meshes on which to sample, until the series meets the function between the nodes too.
 let private meshes = [ 8; 16; 32; 64; 128; 256 ]
@@ -28,8 +28,8 @@ let private seriesOf (name: string) (t: float) (tolerance: float -> float) (f: f
         Input.refuse
             $"A manufactured solution must be finite, smooth and of period 1 in x1 and x2, but {name} at t = {Text.number t} is not resolved by {List.last meshes / 2 - 1} Fourier modes.")
 
-let private termsAt
-    (regularisation: Regularisation)
+let private partsAt
+    (regularisation: Regularisation, terms: ModelTerms)
     (case: Case)
     (fields: (string * (float -> float -> float -> float)) list)
     (t: float)
@@ -51,11 +51,18 @@ let private termsAt
     let values, rates = List.map ofField fields |> List.unzip
 
     let kernel (sign: float) =
-        FourierSeries.filter (fun k1 k2 -> Complex(sign * Taper.coefficient regularisation case.M k1 k2, 0.0))
+        FourierSeries.filter (fun k1 k2 -> Complex(sign * Taper.coefficient regularisation terms case.M k1 k2, 0.0))
+
+    let derived (factor: Complex -> Complex -> Complex) =
+        let ik (p: int) = Complex(0.0, 2.0 * Math.PI * float p)
+        [| for series in values -> FourierSeries.filter (fun p1 p2 -> factor (ik p1) (ik p2)) series |]
+
+    let ofSecondOrder (factor: Complex -> Complex -> Complex) = if terms.ChangesStep then derived factor else [||]
 
     { Rates = Array.ofList rates
-      Slopes =
-        [| for series in values -> FourierSeries.filter (fun k1 _ -> Complex(0.0, 2.0 * Math.PI * float k1)) series |]
+      Slopes = derived (fun ik1 _ -> ik1)
+      Curvatures = ofSecondOrder (fun ik1 _ -> ik1 * ik1)
+      Laplacians = ofSecondOrder (fun ik1 ik2 -> ik1 * ik1 + ik2 * ik2)
       Stress = [| kernel 1.0 values.[0]; kernel -1.0 values.[1] |] }
 
 /// The last value of a function, for each thread. Solvers ask row by row, and time by time.
@@ -73,52 +80,64 @@ let private remembering (compute: 'Key -> 'T) : 'Key -> 'T =
 
 /// The sources of ρ⁺ and ρ⁻.
 let private sources
-    (regularisation: Regularisation)
+    (regularisation: Regularisation, terms: ModelTerms)
     (case: Case)
     (fields: (string * (float -> float -> float -> float)) list)
     =
-    let applied, atTime = Outline.appliedStress case, remembering (termsAt regularisation case fields)
+    let applied, atTime = Outline.appliedStress case, remembering (partsAt (regularisation, terms) case fields)
 
     let onRow =
         remembering (fun (struct (t, x2)) ->
-            let terms, rows = atTime t, Array.map (FourierSeries.row x2)
-            applied.Invoke t, { Rates = rows terms.Rates; Slopes = rows terms.Slopes; Stress = rows terms.Stress })
+            let parts, rows = atTime t, Array.map (FourierSeries.row x2)
+
+            applied.Invoke t,
+            { Rates = rows parts.Rates
+              Slopes = rows parts.Slopes
+              Curvatures = rows parts.Curvatures
+              Laplacians = rows parts.Laplacians
+              Stress = rows parts.Stress })
 
     let source (species: Species) =
         Func<float, float, float, float>(fun t x1 x2 ->
             let (a, row), wave = onRow (struct (t, x2)), FourierSeries.wave x1
             let stress = FourierSeries.onRow wave row.Stress.[0] + FourierSeries.onRow wave row.Stress.[1]
 
-            FourierSeries.onRow wave row.Rates.[int species]
-            - GromaBalogh.rate species case.L (a + stress) (FourierSeries.onRow wave row.Slopes.[int species]))
+            let derivatives (k: int) : GromaBalogh.Derivatives =
+                let at (series: Complex[][]) = if series.Length = 0 then 0.0 else FourierSeries.onRow wave series.[k]
+                { Slope = at row.Slopes; Curvature = at row.Curvatures; Laplacian = at row.Laplacians }
+
+            let struct (plus, minus) =
+                GromaBalogh.rates (terms, case.L) (t, x1, x2) (a + stress) (derivatives 0, derivatives 1)
+
+            FourierSeries.onRow wave row.Rates.[int species] - (if species = Species.Plus then plus else minus))
 
     source Species.Plus, source Species.Minus
 
 /// The case with the data and the forcing under which two functions of t, x1 and x2 are its solution, the nonlocal
 /// stress included. Their densities must start nonnegative. Apply it after any change to L, M or the stress. The forcing
-/// follows the regularisation of whichever solver runs the case.
+/// follows the regularisation and the model of whichever solver runs the case.
 let force (plus: float -> float -> float -> float) (minus: float -> float -> float -> float) (case: Case) : Case =
     let fields, derived =
-        [ "ρ⁺", plus; "ρ⁻", minus ], Collections.Concurrent.ConcurrentDictionary<Regularisation, Forcing>()
+        [ "ρ⁺", plus; "ρ⁻", minus ], Collections.Concurrent.ConcurrentDictionary<Regularisation * ModelTerms, Forcing>()
 
     Outline.ofCase case |> ignore
 
     for k in 0..4 do
-        termsAt Regularisation.fejer case fields (case.End * float k / 4.0) |> ignore
+        partsAt (Regularisation.fejer, ModelTerms.plain) case fields (case.End * float k / 4.0) |> ignore
 
-    let rec under (regularisation: Regularisation) : Forcing =
+    let rec under (regularisation: Regularisation) (terms: ModelTerms) : Forcing =
         derived.GetOrAdd(
-            regularisation,
+            (regularisation, terms),
             fun _ ->
-                let ofPlus, ofMinus = sources regularisation case fields
-                Forcing(ofPlus, ofMinus, Origin = case, Rederive = Func<Regularisation, Forcing> under)
+                let ofPlus, ofMinus = sources (regularisation, terms) case fields
+                Forcing(ofPlus, ofMinus, Origin = case, Rederive = Func<Regularisation, ModelTerms, Forcing> under)
         )
 
     { case with
         Plus = Field.Function(plus 0.0)
         Minus = Field.Function(minus 0.0)
         Smoothing = Smoothing.Sampled
-        Forcing = Some(under Regularisation.fejer) }
+        Forcing = Some(under Regularisation.fejer ModelTerms.plain) }
 
 /// Under the forcing of another L, M or stress, a right solver would seem not to converge.
 let internal checkCurrent (case: Case) : unit =

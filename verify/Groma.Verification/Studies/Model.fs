@@ -11,14 +11,19 @@ let kernelCoefficient (p1: int) (p2: int) : float = GromaBalogh.kernelCoefficien
 let weight (m: int) (p: int) : float = Taper.weight Regularisation.fejer m p
 
 /// The Fourier coefficient of the kernel of order M.
-let coefficient (m: int) (p1: int) (p2: int) : float = Taper.coefficient Regularisation.fejer m p1 p2
+let coefficient (m: int) (p1: int) (p2: int) : float = Taper.coefficient Regularisation.fejer ModelTerms.plain m p1 p2
 
 /// The sum of coefficients over the frequencies that an N×N mesh cannot tell from the mode (m1, m2).
 let fold (n: int) (coefficient: int -> int -> float) (m1: int) (m2: int) : float = Taper.fold n coefficient m1 m2
 
-let private kernelOf (regularisation: Regularisation) (n: int) (m: int) =
+let private kernelWith (terms: ModelTerms) (regularisation: Regularisation) (n: int) (m: int) =
     Validation.checkRanges { Cases.blank with N = n; M = m }
-    MeshKernel(regularisation, n, m)
+    MeshKernel(regularisation, terms, n, m)
+
+let private kernelOf = kernelWith ModelTerms.plain
+
+/// A solver's kernel and weights for N and M. The next four functions know only the paper's kernel.
+let kernelFor (solver: Solver) (n: int) (m: int) : MeshKernel = kernelWith solver.Terms solver.Regularisation n m
 
 /// The symbol s of a regularisation for N and M, as a function of a mode with 0 ≤ m1, m2 < N.
 let symbol (regularisation: Regularisation) (n: int) (m: int) : (int -> int -> float) =
@@ -35,9 +40,9 @@ let kernelNorm (regularisation: Regularisation) (n: int) (m: int) : float = (ker
 let isAdmissible (regularisation: Regularisation) (n: int) (m: int) : bool =
     not ((kernelOf regularisation n m).IsNegative)
 
-/// The stress of ρ⁺ and ρ⁻ under any even symbol, given for 0 ≤ m1, m2 ≤ N/2. One thread may use the result at a time.
+/// The stress of ρ⁺ and ρ⁻ under any symbol that is even in each direction, given for 0 ≤ m1, m2 ≤ N/2. One thread may use the result at a time.
 let convolution (n: int) (symbol: int -> int -> float) : (float[] -> float[] -> float[]) =
-    let operator = StressOperator(n, 0, n / 2, symbol, WorkerTeam.Solo)
+    let operator = StressOperator(n, 0, n / 2, symbol, true, WorkerTeam.Solo)
 
     fun plus minus ->
         if plus.Length <> n * n || minus.Length <> n * n then
@@ -58,7 +63,20 @@ let problem (case: Case) : Problem = (Prepared.ofCase case).Problem
 
 /// The same under any regularisation.
 let problemUnder (regularisation: Regularisation) (case: Case) : Problem =
-    (Prepared.ofOutline (Outline.create regularisation 1.0 case)).Problem
+    (Prepared.ofOutline (Outline.create regularisation ModelTerms.plain 1.0 case)).Problem
+
+/// The same under a solver's regularisation and model.
+let problemFor (solver: Solver) (case: Case) : Problem = (Prepared.ofOutline (solver.Outline case)).Problem
+
+/// What the terms of a solver's model can add to C·dx/dt on a case, judged from its initial data; 0 for the paper's model.
+let extraSpeed (solver: Solver) (case: Case) : float =
+    if solver.Terms.IsPlain then 0.0 else TermSpeeds.extraSpeed (solver.Outline case)
+
+/// Refuses a model that a solver's scheme cannot take, or that is ill-posed already at uniform densities.
+let requireSolvable (solver: Solver) : unit =
+    match TermSpeeds.illPosed (solver.Outline Cases.blank) with
+    | Some remark -> Input.refuseKey ModelTerms.extraStressKey (Words.ofRemark remark)
+    | None -> ()
 
 /// How many equal steps a case takes with the paper's scheme and weights; none for automatic ones.
 let stepCount (case: Case) : int option =

@@ -16,8 +16,12 @@ let private cases (solver: Solver) =
     let plus = Array.map2 (+) (wave 0.07 1.0 1.0 0.4) (wave 0.013 2.0 -1.0 1.3)
     let minus = Array.map2 (+) (wave 0.05 1.0 -2.0 2.1) (wave 0.017 2.0 1.0 0.7)
     let scheme, steps = solver.Scheme, 6
-    let gain = max 1.0 (4.0 * Model.symbolPeak solver.Regularisation n 4)
-    let dt = min scheme.CourantLimit (min 0.5 scheme.Stiffness) / float n / gain
+    let gain = max 1.0 (4.0 * (Model.kernelFor solver n 4).Peak)
+
+    let ofTerms =
+        Model.extraSpeed solver { Cases.blank with N = n; Plus = Field.Nodes plus; Minus = Field.Nodes minus }
+
+    let dt = min scheme.CourantLimit (min 0.5 scheme.Stiffness) / float n / (gain + ofTerms)
 
     [ for name, move in [ "Data to be shifted", id; $"Data shifted by {alongX1} and {alongX2} cells", shifted ] ->
           { Cases.blank with
@@ -49,7 +53,7 @@ let private judged (solver: Solver) (gap: float) (allowed: float) =
                   Evidence.notShown
                       $"that {solver.Name} treats all cells alike, since {found}. Look at its first and last cells" ]
 
-let work (solver: Solver) : Work<Evidence> =
+let private tried (solver: Solver) =
     Work.computeLong "Shifted data" 1e6 (fun _ ->
         let both = cases solver
 
@@ -62,3 +66,12 @@ let work (solver: Solver) : Work<Evidence> =
 
             judged solver gap (plain.Uncertainty + other.Uncertainty)
         | runs -> runs |> List.map fst |> List.find (_.IsComplete >> not) |> Evidence.run)
+
+let work (solver: Solver) : Work<Evidence> =
+    match solver.Terms.Extra with
+    | NonNull extra when (extra.ReadsX1 || extra.ReadsX2) && solver.Scheme.PromisesShift ->
+        Input.refuseKey
+            ModelTerms.extraStressKey
+            $"it varies in space, so no scheme can keep the promise {Scheme.ShiftId}. Leave that out of the promises."
+    | NonNull extra when extra.ReadsX1 || extra.ReadsX2 -> Work([], fun _ -> Evidence.empty)
+    | _ -> tried solver

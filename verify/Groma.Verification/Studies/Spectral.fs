@@ -14,6 +14,17 @@ type Resolution =
         Steps: int
     }
 
+/// ‖a‖∞, and a bound on |v| for smooth data: L under the paper's kernel, and more in proportion to the weights and to another's peak.
+let speedBound (outline: Outline) : float =
+    let kernel = outline.Kernel
+    let gain = if kernel.HasOwnKernel then 4.0 * kernel.Peak else kernel.LargestWeight ** 2.0
+    outline.LargestStress + gain * outline.Case.L
+
+/// The steps that viscosity and an extra stress add on so many points. They keep dt·|eigenvalue| at 2, where 2.78 is stable.
+let stepsForTerms (outline: Outline) : int -> float =
+    let stiffness = TermSpeeds.stiffness outline
+    fun points -> outline.Case.End * stiffness points / 2.0
+
 /// The derivative of the trigonometric interpolant, to multiply rows from the right.
 let derivative (points: int) : Matrix =
     Matrix.init points points (fun k i ->
@@ -67,16 +78,39 @@ let private initial (outline: Outline) (points: int) (species: Species) =
     | None, _ -> invalidArg (nameof outline) "A spectral solution needs functions as its data."
 
 /// The stress on a grid, of those modes that it holds; nothing folds.
-let stressOn (points: int) (regularisation: Regularisation) (m: int) : StressOperator =
+let stressOn (points: int) (regularisation: Regularisation) (terms: ModelTerms) (m: int) : StressOperator =
     let highest = if regularisation = Regularisation.none then points / 2 else min (m - 1) (points / 2)
-    StressOperator(points, 1, highest, Taper.coefficient regularisation m, WorkerTeam.Solo)
+    let coefficient, hasOwnKernel = Taper.coefficient regularisation terms m, terms.Kernel <> ""
+
+    let isEvenInEach =
+        not hasOwnKernel
+        || List.allPairs [ 1..highest ] [ 1..highest ]
+           |> List.forall (fun (p1, p2) -> coefficient p1 p2 = coefficient -p1 p2)
+
+    let symbol (m1: int) (m2: int) = coefficient (if 2 * m1 > points then m1 - points else m1) m2
+    StressOperator(points, (if hasOwnKernel then 0 else 1), highest, symbol, isEvenInEach, WorkerTeam.Solo)
+
+/// The same for an outline's weights and kernel.
+let stressOf (points: int) (outline: Outline) : StressOperator =
+    stressOn points outline.Kernel.Regularisation outline.Kernel.Terms outline.Case.M
 
 /// The solution at ascending times, on its own grid, with a given stress there.
 let solve (operator: StressOperator) (resolution: Resolution) (times: float[]) (outline: Outline) : Frame[] =
     let p, size = resolution.Points, resolution.Points * resolution.Points
-    let case, a = outline.Case, outline.Applied
+    let case, a, terms = outline.Case, outline.Applied, outline.Kernel.Terms
     let differentiate, rows, slopes = derivative p, Matrix(2 * p, p), Matrix(2 * p, p)
     let plus, minus, v = Array.zeroCreate size, Array.zeroCreate size, Array.zeroCreate size
+
+    // The second derivatives along x1 of both species, and along x2 of each. The paper's model leaves them zero.
+    let twice = lazy (Matrix.multiply differentiate differentiate)
+    let curvatures, across = Matrix(2 * p, p), [| Matrix(p, p); Matrix(p, p) |]
+
+    let derivatives (k: int) (i: int) (j: int) : GromaBalogh.Derivatives =
+        let curvature = curvatures.[k * p + j, i]
+
+        { Slope = slopes.[k * p + j, i]
+          Curvature = curvature
+          Laplacian = curvature + across.[k].[j, i] }
 
     // The state is the rows of ρ⁺ followed by those of ρ⁻.
     let rate (t: float) (state: float[]) =
@@ -88,13 +122,30 @@ let solve (operator: StressOperator) (resolution: Resolution) (times: float[]) (
             Span(state, row * p, p).CopyTo(rows.Row row)
 
         Matrix.multiplyInto WorkerTeam.Solo rows differentiate slopes
+
+        if terms.ChangesStep then
+            Matrix.multiplyInto WorkerTeam.Solo rows twice.Value curvatures
+
+        // The second derivative's matrix is symmetric, so it serves from the left too.
+        if terms.Viscosity > 0.0 then
+            Matrix.multiplyInto WorkerTeam.Solo twice.Value (Matrix.ofRows p plus) across.[0]
+            Matrix.multiplyInto WorkerTeam.Solo twice.Value (Matrix.ofRows p minus) across.[1]
+
         let applied, result = a.Invoke t, Array.zeroCreate (2 * size)
 
         for j in 0 .. p - 1 do
             for i in 0 .. p - 1 do
-                let node, stress = j * p + i, applied + v.[j * p + i]
-                result.[node] <- GromaBalogh.rate Species.Plus case.L stress slopes.[j, i]
-                result.[size + node] <- GromaBalogh.rate Species.Minus case.L stress slopes.[p + j, i]
+                let node = j * p + i
+
+                let struct (ofPlus, ofMinus) =
+                    GromaBalogh.rates
+                        (terms, case.L)
+                        (t, float i / float p, float j / float p)
+                        (applied + v.[node])
+                        (derivatives 0 i j, derivatives 1 i j)
+
+                result.[node] <- ofPlus
+                result.[size + node] <- ofMinus
 
         match case.Forcing with
         | None -> result

@@ -123,7 +123,7 @@ module Study =
     /// That a solver converges to the spectral solution under internal stress, at its scheme's order if that has one.
     /// A scheme that Groma does not know also solves shifted data.
     let againstTrueSolution (solver: Solver) : Study =
-        [ TrueSolution.onStandardProblem solver; if not solver.Scheme.IsKnown then ShiftTrial.work solver ]
+        [ StandardProblem.work solver; if not solver.Scheme.IsKnown then ShiftTrial.work solver ]
         |> Work.all
         |> Work.map Evidence.all
         |> ofConvergence solver ""

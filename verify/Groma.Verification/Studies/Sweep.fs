@@ -109,13 +109,14 @@ module Sweep =
                   Evidence.notShown "convergence in the maximum norm, since the data have jumps" ]
 
     /// The most by which a level's weights miss the unregularised stress of its own solution.
-    let private kernelError (states: State list) =
-        let exact = MeshKernel(Regularisation.none, states.Head.N, 1).Operator WorkerTeam.Solo
+    let private kernelError (terms: ModelTerms) (states: State list) =
+        let exact = MeshKernel(Regularisation.none, terms, states.Head.N, 1).Operator WorkerTeam.Solo
         Floats.largest [ for state in states -> Floats.distance state.Stress (exact.Of(state.Plus, state.Minus)) ]
 
     /// Solutions can settle as M grows without tending to the model.
-    let private overOrders (regularisation: Regularisation) (measured: Levels<State list>) (found: Evidence) =
-        let last, errors = measured.Finest.Head, List.rev (List.map kernelError measured.Items)
+    let private overOrders (solver: Solver) (measured: Levels<State list>) (found: Evidence) =
+        let regularisation = solver.Regularisation
+        let last, errors = measured.Finest.Head, List.rev (List.map (kernelError solver.Terms) measured.Items)
         let isFixedMesh = measured.Items |> List.forall (fun states -> states.Head.N = last.N)
         let missesModel (why: string) = Evidence.notShown $"that the limit is the Groma-Balogh model, since {why}"
 
@@ -161,10 +162,7 @@ module Sweep =
           |> Work.each (Work.runChecked sweep.Checks solver (Probe.atTimes [ 0.0; sweep.Case.End ] id))
           |> Work.map (fun measured ->
               evidence (List.map fst axes) sweep.Expectation measured
-              |> if orders.IsEmpty || regularisation = Regularisation.fejer then
-                     id
-                 else
-                     overOrders regularisation measured)
+              |> if orders.IsEmpty || regularisation = Regularisation.fejer then id else overOrders solver measured)
           if not solver.Scheme.IsKnown then TrueSolution.onCase solver cases.Finest ]
         |> Work.all
         |> Work.map Evidence.all

@@ -67,7 +67,7 @@ module internal TrueStates =
                 |> Array.concat
 
     let private stressOf (outline: Outline) (points: int) (plus: float[]) (minus: float[]) =
-        (Spectral.stressOn points outline.Kernel.Regularisation outline.Case.M).Of(plus, minus)
+        (Spectral.stressOf points outline).Of(plus, minus)
 
     /// Of frames on a collocation grid.
     let ofFrames (outline: Outline) (frames: Frame[]) : TrueState[] =

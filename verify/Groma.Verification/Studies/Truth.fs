@@ -21,6 +21,7 @@ type Truth =
             Grid: Spectral.Resolution option
             /// None for that of the run.
             Fixed: Regularisation option
+            FixedTerms: ModelTerms option
         }
 
 /// Making and using trusted solutions.
@@ -28,7 +29,7 @@ type Truth =
 module Truth =
     let private bySpecies (plus: 'T) (minus: 'T) (species: Species) = if species = Species.Plus then plus else minus
 
-    let private ofSource (source: TruthSource) = { Solved = source; Grid = None; Fixed = None }
+    let private ofSource (source: TruthSource) = { Solved = source; Grid = None; Fixed = None; FixedTerms = None }
 
     /// The periodic parts ρ⁺ and ρ⁻, as functions of t, x1 and x2. Densities are taken by differences of order 8.
     let exact (plus: float -> float -> float -> float) (minus: float -> float -> float -> float) : Truth =
@@ -44,8 +45,8 @@ module Truth =
         | TruthSource.Exact(value, _) -> { truth with Solved = TruthSource.Exact(value, Some(bySpecies plus minus)) }
         | _ -> Input.refuse "Only an exact solution takes its densities; the others compute their own."
 
-    /// The system under the run's regularisation, by Fourier collocation and Runge-Kutta steps. The data must be smooth, or
-    /// smoothed. Where there is no run, the regularisation is Fejér's.
+    /// The system under the run's regularisation and model, by Fourier collocation and Runge-Kutta steps. The data must be smooth,
+    /// or smoothed. Where there is no run, they are the paper's.
     let spectral: Truth = ofSource TruthSource.Spectral
 
     /// The same for data that depend on x1 + x2 alone, as a system in one dimension.
@@ -54,7 +55,10 @@ module Truth =
     /// A solution under this regularisation, whatever the run's is.
     let under (regularisation: Regularisation) (truth: Truth) : Truth = { truth with Fixed = Some regularisation }
 
-    /// The Groma-Balogh system itself, for smooth data: no regularisation and no smoothing.
+    /// A solution of this model, whatever the run's is.
+    let solving (terms: ModelTerms) (truth: Truth) : Truth = { truth with FixedTerms = Some terms }
+
+    /// The Groma-Balogh system itself, for smooth data: no regularisation and no smoothing. It keeps the terms of the run's model.
     let unregularised: Truth = under Regularisation.none spectral
 
     /// The same for data that depend on x1 + x2 alone.
@@ -65,11 +69,18 @@ module Truth =
         { truth with Grid = Some resolution }
 
     /// The problem that a truth solves beside a run.
-    let internal posed (truth: Truth) (outline: Outline) : Outline = Option.foldBack Outline.under truth.Fixed outline
+    let internal posed (truth: Truth) (outline: Outline) : Outline =
+        outline
+        |> Option.foldBack Outline.under truth.Fixed
+        |> Option.foldBack Outline.solving truth.FixedTerms
 
     /// The same with no run, where the case's steps play no part.
     let private alone (truth: Truth) (case: Case) =
-        Outline.create (defaultArg truth.Fixed Regularisation.fejer) 1.0 { case with Steps = Steps.Auto }
+        Outline.create
+            (defaultArg truth.Fixed Regularisation.fejer)
+            (defaultArg truth.FixedTerms ModelTerms.plain)
+            1.0
+            { case with Steps = Steps.Auto }
 
     /// The case's M, or 0 where it plays no part.
     let private orderOf (outline: Outline) =
@@ -105,12 +116,10 @@ module Truth =
     let private resolutionOf (truth: Truth) (outline: Outline) : Spectral.Resolution option =
         let withPoints (points: int) : Spectral.Resolution =
             let needed =
-                4.0
-                * float points
-                * outline.Case.End
-                * (outline.LargestStress + outline.Kernel.LargestWeight ** 2.0 * outline.Case.L)
+                4.0 * float points * outline.Case.End * Spectral.speedBound outline
+                + Spectral.stepsForTerms outline points
 
-            { Points = points; Steps = 23 * int (ceil (max 368.0 needed / 23.0)) }
+            { Points = points; Steps = 23 * int (ceil (Math.Clamp(needed, 368.0, 1e9) / 23.0)) }
 
         match truth.Solved with
         | TruthSource.Exact _ -> None
@@ -142,7 +151,11 @@ module Truth =
 
     /// Refuses a posed problem that the truth cannot solve, and returns its solver at ascending times.
     let internal solver (truth: Truth) (outline: Outline) : float[] -> TrueState[] =
-        let case, regularisation = outline.Case, outline.Kernel.Regularisation
+        let case = outline.Case
+
+        if not truth.Solved.IsExact then
+            TermSpeeds.illPosed outline
+            |> Option.iter (fun remark -> Input.refuseKey ModelTerms.extraStressKey (Words.ofRemark remark))
 
         match truth.Solved, resolutionOf truth outline with
         | TruthSource.Exact(value, density), _ -> TrueStates.ofFunctions outline value density
@@ -158,13 +171,16 @@ module Truth =
                 // Refuses data that are not admissible.
                 Prepared.ofOutline outline |> ignore
 
-                Spectral.solve (Spectral.stressOn points regularisation case.M) resolution.Value times outline
+                Spectral.solve (Spectral.stressOf points outline) resolution.Value times outline
                 |> TrueStates.ofFrames outline
         | TruthSource.Diagonal, resolution ->
             let data = diagonalData case Species.Plus, diagonalData case Species.Minus
 
             if case.Forcing.IsSome then
                 Input.refuse "A diagonal reference takes no forcing."
+
+            if outline.Kernel.Terms.ExtraStress <> "" then
+                Input.refuse "A diagonal reference takes no extra stress. Use Truth.spectral."
 
             Diagonal.solve resolution.Value outline data >> TrueStates.ofFrames outline
 
@@ -173,7 +189,11 @@ module Truth =
         let resolution =
             (resolutionOf truth outline |> Option.orElseWith (fun () -> resolutionOf spectral outline)).Value
 
-        Spectral.solve (Spectral.stressOn resolution.Points Regularisation.fejer 1) resolution times outline
+        Spectral.solve
+            (Spectral.stressOn resolution.Points Regularisation.fejer ModelTerms.plain 1)
+            resolution
+            times
+            outline
         |> TrueStates.ofFrames outline
 
     /// About how many multiplications a computed solution takes.
@@ -242,7 +262,14 @@ module Truth =
 
         let key (outline: Outline) =
             let case, regularisation = outline.Case, outline.Kernel.Regularisation
-            case.L, case.End, case.Forcing, regularisation, orderOf outline, Prepared.quadratureOf regularisation case
+
+            case.L,
+            case.End,
+            case.Forcing,
+            regularisation,
+            outline.Kernel.Terms,
+            orderOf outline,
+            Prepared.quadratureOf regularisation case
 
         let isSame (a: Outline) (b: Outline) =
             key a = key b

@@ -95,7 +95,7 @@ module Work =
         )
 
     let private activeTerms (solver: Solver) (outline: Outline) =
-        let first = State.initialUnder solver.Regularisation outline.Case
+        let first = State.initialFor solver outline.Case
         let size = Floats.maxAbs (Array.append (first.Of Species.Plus) (first.Of Species.Minus))
 
         [ if outline.LargestStress > 0.0 then Term.Load
@@ -120,6 +120,12 @@ module Work =
                               { SolverName = request.Solver.Name
                                 Identity = request.Solver.Identity
                                 Definition = result.Facts.Definition
+                                Model = result.Facts.Model
+                                OwnTerms =
+                                  if request.Solver.Scheme.HasResidual then
+                                      []
+                                  else
+                                      List.map Term.Own (ModelTerms.names request.Solver.Terms)
                                 HasResidual =
                                   request.Solver.Scheme.IsKnown
                                   && result.Checks

@@ -29,6 +29,9 @@ type internal Trajectory =
         Scheme: Scheme
         /// The regularisation that it claims, or else Fejér's. One that cannot be read is refused when it is asked for.
         Regularisation: Lazy<Regularisation>
+        /// The terms of the model that it claims, and a note on each that could not be read.
+        Terms: ModelTerms
+        Unread: string list
         InitialStrain: Lazy<float>
         FieldEpsilon: float
         TimeEpsilon: float
@@ -150,6 +153,7 @@ module internal Trajectory =
             readFrame field (times.Length - 1) |> ignore
 
         BlankFrames.checkFirstFrame path l times.Length [ plus; minus ]
+        let terms, viscosityEpsilon, unread = TrajectorySettings.terms path file
 
         { N = n
           M = m
@@ -160,10 +164,13 @@ module internal Trajectory =
           HasUnequalSteps = isFlagged TrajectoryWriter.UnequalSteps
           Scheme = TrajectorySettings.scheme path file
           Regularisation = lazy (lock file (fun () -> TrajectorySettings.regularisation path file))
+          Terms = terms
+          Unread = unread
           InitialStrain =
             lazy (Hdf5.attribute path file TrajectoryWriter.InitialStrain |> Option.fold (fun _ -> fst) 0.0)
           FieldEpsilon = max plus.Epsilon minus.Epsilon
-          TimeEpsilon = List.max [ lEpsilon; Hdf5Numbers.epsilonOf t.Type; Hdf5Numbers.epsilonOf a.Type ]
+          TimeEpsilon =
+            List.max [ lEpsilon; viscosityEpsilon; Hdf5Numbers.epsilonOf t.Type; Hdf5Numbers.epsilonOf a.Type ]
           Frame =
             fun layout k ->
                 Frame(

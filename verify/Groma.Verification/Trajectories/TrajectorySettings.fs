@@ -69,6 +69,38 @@ let regularisation (path: string) (file: NativeFile) : Groma.Solver.Regularisati
     List.tryPick read [ TrajectoryWriter.Regularisation; "regularization" ]
     |> Option.defaultValue Regularisation.fejer
 
+/// The model's terms, the epsilon of its viscosity, and a note on each that cannot be read. Older files may use these names for
+/// something else, so those are not refused; if the term was meant, the residual fails without it.
+let terms (path: string) (file: NativeFile) : Groma.Solver.ModelTerms * float * string list =
+    let unread, epsilon = ResizeArray<string>(), ref 0.0
+
+    let add
+        (name: string)
+        (change: Groma.Solver.ModelTerms -> Groma.Solver.ModelTerms)
+        (terms: Groma.Solver.ModelTerms)
+        =
+        try
+            if file.AttributeExists name || file.LinkExists name then change terms else terms
+        with Input.Refused cause ->
+            unread.Add $"The file's {name} was left out of the model, since it cannot be read as that term: {cause}"
+            terms
+
+    let formula (name: string) = Hdf5.text file name |> Option.defaultWith (fun () -> Input.refuse "it is not a text.")
+
+    let withViscosity (terms: Groma.Solver.ModelTerms) =
+        let value, rounding = number path file TrajectoryWriter.Viscosity
+        if value > 0.0 then epsilon.Value <- rounding
+        ModelTerms.withViscosity value terms
+
+    let found =
+        ModelTerms.plain
+        |> add TrajectoryWriter.Kernel (fun terms -> ModelTerms.withKernel (formula TrajectoryWriter.Kernel) terms)
+        |> add TrajectoryWriter.Viscosity withViscosity
+        |> add TrajectoryWriter.ExtraStress (fun terms ->
+            ModelTerms.withExtraStress (formula TrajectoryWriter.ExtraStress) terms)
+
+    found, epsilon.Value, List.ofSeq unread
+
 /// Whether Groma wrote the file, which must then be of the format that it reads. Anyone may name an attribute
 /// `format`, so the storage has to be that of Groma's writer too: set aside at creation, and never filled.
 let checkIsOurs (path: string) (file: NativeFile) : bool =

@@ -71,6 +71,11 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
     /// The attribute that holds the name or the formula of the weights.
     static member Regularisation: string = "regularisation"
 
+    /// The attributes that hold a model's terms, named as in a case file.
+    static member Kernel: string = "kernel"
+    static member Viscosity: string = "viscosity"
+    static member ExtraStress: string = "extra_stress"
+
     /// Refuses a case that would store too much, before anything is allocated.
     static member CheckSize(outline: Outline) : unit =
         let case = outline.Case
@@ -146,6 +151,16 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
 
         file.Attributes.[TrajectoryWriter.Scheme] <- scheme.Name
         file.Attributes.[TrajectoryWriter.Regularisation] <- prepared.Kernel.Regularisation.Name
+
+        match ModelTerms.facts prepared.Kernel.Terms with
+        | Some terms ->
+            terms.Kernel |> Option.iter (fun text -> file.Attributes.[TrajectoryWriter.Kernel] <- text)
+
+            terms.ExtraStress
+            |> Option.iter (fun text -> file.Attributes.[TrajectoryWriter.ExtraStress] <- text)
+
+            file.Attributes.[TrajectoryWriter.Viscosity] <- terms.Viscosity
+        | None -> ()
 
         match SchemeFile.textOf scheme with
         | Some text -> file.Attributes.[TrajectoryWriter.Definition] <- text

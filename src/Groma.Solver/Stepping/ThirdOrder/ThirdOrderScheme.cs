@@ -25,6 +25,8 @@ internal sealed class ThirdOrderScheme<TV> : Integrator
 
     public ThirdOrderScheme(Problem problem, TiledMesh mesh, SolverOptions options)
     {
+        Require.That(problem.Terms.Viscosity == 0, $"The third-order scheme takes no viscosity.");
+        Require.That(problem.Terms.Extra is null, $"The third-order scheme takes no extra stress.");
         (this.problem, this.mesh) = (problem, mesh);
         history = new StressHistory(mesh.EncodedLength, extrapolates: false);
         sweep = new StageSweep<TV>(mesh, history, problem.L);

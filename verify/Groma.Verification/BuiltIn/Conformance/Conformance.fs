@@ -8,7 +8,7 @@ open Groma.Solver
 /// The probes that catch every known fault of a scheme that Groma knows.
 let private probes (solver: Solver) =
     let ofCase (solver: Solver) (case: Case) =
-        Study.ofRun solver Catalogue.all (Pacing.forWeights solver { case with Name = $"{solver.Name}: {case.Name}" })
+        Study.ofRun solver Catalogue.all (Pacing.forSolver solver { case with Name = $"{solver.Name}: {case.Name}" })
 
     let first = solver.Scheme.Probes.Head
 
@@ -19,8 +19,9 @@ let private probes (solver: Solver) =
 let private transport = Transport.steady
 let private transportLevels = [ 32; 64; 128 ]
 
-let private known (solver: Solver) (seed: uint64) (againstExact: Study) =
-    probes solver @ [ Properties.study solver seed 100; againstExact; Study.againstTrueSolution solver ]
+let private known (solver: Solver) (seed: uint64) (againstExact: Study list) =
+    probes solver
+    @ [ Properties.study solver seed 100; yield! againstExact; Study.againstTrueSolution solver ]
 
 /// That a solver converges to the spectral solution under internal stress, at its scheme's order if that has one.
 let convergence (solver: Solver) : Study = Study.againstTrueSolution solver
@@ -28,7 +29,12 @@ let convergence (solver: Solver) : Study = Study.againstTrueSolution solver
 /// The suite for any solver and scheme, with the seed of its generated problems. A scheme that Groma knows is held to
 /// its residual and its order; any other to its promises, and to the true solution.
 let suite (seed: uint64) (solver: Solver) : Study list =
-    if solver.Scheme.IsKnown then
+    Model.requireSolvable solver
+
+    if solver.Scheme.IsKnown && not solver.Terms.IsPlain then
+        // Other terms spoil the exact solution.
+        known solver seed []
+    elif solver.Scheme.IsKnown then
         // The exact solution is that of Fejér's data, which other weights are given ready-made.
         let ready (species: Species) = Field.Function(transport.Value species 0.0)
 
@@ -47,9 +53,12 @@ let suite (seed: uint64) (solver: Solver) : Study list =
         |> Study.define transport.Case.Name
         |> Study.within solver.Name
         |> Study.describe "Data that do not depend on x2 feel no stress, so the exact solution is a shift."
+        |> List.singleton
         |> known solver seed
     else
-        [ Survey.study solver seed 200; Study.againstTrueSolution solver; Responses.study solver ]
+        [ Survey.study solver seed 200
+          Study.againstTrueSolution solver
+          if solver.Terms.ExtraStress = "" then Responses.study solver ]
         @ VariedProblems.studies solver
 
 /// For a stepper of the paper's scheme: checked runs on the probes that catch every known fault, generated problems,
@@ -60,7 +69,7 @@ let studies (solver: Implementation) : Study list =
     known
         theirs
         Suites.quickSeed
-        (KnownSolutions.transport $"{solver.Name}: {transport.Case.Name}" theirs transportLevels transport)
+        [ KnownSolutions.transport $"{solver.Name}: {transport.Case.Name}" theirs transportLevels transport ]
 
 /// A study as an Expecto test. A failure carries the text of any counterexample's case file.
 let asTest (study: Study) : Test = Testing.test study

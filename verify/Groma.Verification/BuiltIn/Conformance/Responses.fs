@@ -36,8 +36,8 @@ let private uniform (n: int) (l: float) (first: float, last: float) (steps: int)
 /// no stress, is taken off. An M at which the weights leave less than a quarter of the largest s is left out.
 /// A first-order scheme may take the stress from two cells away, which is 4πp/N of a wave p. But it does so at every M,
 /// so its errors at two M differ only by folding and by terms in dt and the amplitude, which stay below 1% here.
-let private wave (regularisation: Regularisation) (n: int, p1: int, p2: int) : Trial =
-    let p, symbolAt = max p1 (abs p2), (fun (m: int) -> Model.symbol regularisation n m p1 (abs p2))
+let private wave (solver: Solver) (n: int, p1: int, p2: int) : Trial =
+    let p, symbolAt = max p1 (abs p2), (fun (m: int) -> (Model.kernelFor solver n m).Symbol(p1, Floats.wrap n p2))
     let all = [ 2 * p; n / 2; n / 2 + 1; n ]
     let largest = Norm.max (List.map symbolAt all)
     let orders = all |> List.filter (fun m -> abs (symbolAt m) >= largest / 4.0)
@@ -82,9 +82,9 @@ let private ofUniform =
               uniform n l (-size / 4.0, size) 200
       uniform 3 1.0 (0.2, 1.0) 5000 ]
 
-let private ofWaves (regularisation: Regularisation) =
+let private ofWaves (solver: Solver) =
     [ for n in [ 32; 33; 47; 50; 64; 65 ] -> n, 1, 1 ] @ [ 130, 5, -3; 131, 3, 6; 257, 12, 11 ]
-    |> List.map (wave regularisation)
+    |> List.map (wave solver)
     |> List.filter (_.Cases.IsEmpty >> not)
 
 /// A smooth band of density up to 25L, with none on half of each row, takes one short step with no internal stress. The
@@ -146,6 +146,7 @@ let private worstOf (findingId: string) (solver: Solver) (claim: string, mistake
 
 let name = "Extremes of N, M, L and a"
 
+/// For a model with no extra stress. Viscosity changes the wave's answer, and any term the band's.
 let study (solver: Solver) : Study =
     [ ofUniform
       |> worstOf
@@ -153,20 +154,22 @@ let study (solver: Solver) : Study =
           (Solver.withUnequalSteps solver)
           ("The error of uniform densities under a linear a(t)",
            "Such densities give ρ± = ∓L∫a. Check that a and L are used as given, and that each step has its own length.")
-      ofWaves solver.Regularisation
-      |> worstOf
-          "small-wave"
-          solver
-          ("The error in the decay of a small wave",
-           "Check the symbol for that N: its weights, its folding modulo N, and that index 0 is the mean, also for odd N.")
-      [ band 1.0; band -1.0 ]
-      |> worstOf
-          "dense-band"
-          solver
-          ("The error in the motion of a dense band", "Check that densities are neither capped nor kept from zero.") ]
+      if not solver.Terms.ChangesStep then
+          ofWaves solver
+          |> worstOf
+              "small-wave"
+              solver
+              ("The error in the decay of a small wave",
+               "Check the symbol for that N: its weights, its folding modulo N, and that index 0 is the mean, also for odd N.")
+      if solver.Terms.IsPlain then
+          [ band 1.0; band -1.0 ]
+          |> worstOf
+              "dense-band"
+              solver
+              ("The error in the motion of a dense band", "Check that densities are neither capped nor kept from zero.") ]
     |> Work.all
     |> Work.map Evidence.all
     |> Study.define name
     |> Study.within solver.Name
     |> Study.describe
-        "Uniform densities in up to 5,000 unequal steps, with |a| up to 2,000; and one short step of a small wave, with N up to 257 and M up to N, and of a dense band."
+        "Uniform densities in up to 5,000 unequal steps, with |a| up to 2,000. Where the model leaves them a simple answer, also one short step of a small wave, with N up to 257 and M up to N, and of a dense band."

@@ -15,11 +15,21 @@ let private even = [ 12; 24; 48; 96 ]
 /// The primitive of a Poisson kernel: the density runs from L/4 to 4L.
 let private peaked (phase: string) = Field.Formula $"L/pi*atan(0.6*sin(2*pi*({phase}))/(1 - 0.6*cos(2*pi*({phase}))))"
 
+let private on (meshes: int list) (case: Case) : Solver -> Work<Evidence> =
+    // Smooth problems need far less than the default, and the reference's own error counts in the allowance.
+    let ofPaperModel = TrueSolution.onProblem (Truth.resolved 45 92 Truth.spectral) meshes case
+
+    fun solver ->
+        if solver.Terms.IsPlain then
+            ofPaperModel solver
+        else
+            // Within this time, a model's terms carry the data a quarter of a period at most, and a kernel does no more than the paper's.
+            let gain = 4.0 * (Model.kernelFor solver meshes.Head case.M).Peak
+            let ending = min (case.End / gain) (0.25 / Model.extraSpeed solver case)
+            TrueSolution.onProblem Truth.spectral meshes { case with End = ending } solver
+
 /// Each with its name, what is special about it, and its work for a solver.
 let private problems: (string * string * (Solver -> Work<Evidence>)) list =
-    // Smooth problems need far less than the default, and the reference's own error counts in the allowance.
-    let on = TrueSolution.onProblem (Truth.resolved 45 92 Truth.spectral)
-
     [ "Odd meshes",
       "N is odd, M = 3 and L = 1/4.",
       on [ 15; 27; 51; 99 ] { smooth with M = 3; L = 0.25; End = 4.0; N = 15 }

@@ -95,7 +95,7 @@ let all: Fault list =
 let study (faults: Fault list) : Study =
     let casesOf (solver: Solver) =
         [ for case in FaultStudy.probes ->
-              Pacing.forWeights solver { case with Name = $"{solver.Regularisation}: {case.Name}" } ]
+              Pacing.forSolver solver { case with Name = $"{solver.Regularisation}: {case.Name}" } ]
 
     let controls =
         [ for own in others do

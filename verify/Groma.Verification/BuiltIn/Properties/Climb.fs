@@ -25,8 +25,7 @@ let isOurs (check: Check) : bool = Catalogue.all |> List.exists (LanguagePrimiti
 /// The whole catalogue comes along, since a wrong solver says nothing about a bound.
 let checksWith (check: Check) : Check list = if isOurs check then Catalogue.all else Catalogue.all @ [ check ]
 
-let caseOf (solver: Solver) (draw: Draw) : Case =
-    Generators.toCase (Generators.schemeFor solver) solver.Regularisation draw
+let caseOf (solver: Solver) (draw: Draw) : Case = Generators.toCase (Generators.schemeFor solver) solver draw
 
 let resultOf (check: Check) (run: RunResult) : CheckResult = run.Checks |> List.findBack (fun one -> one.Id = check.Id)
 

@@ -44,24 +44,32 @@ module internal Counterexamples =
                 { Case = case
                   Cause = Complaint.Other $"It threw {error.GetType().Name}: {error.Message}" }
 
-    /// Evidence from generated problems, which shows nothing if the solver's weights put some outside the hypotheses.
+    /// Evidence from generated problems, which shows nothing if the solver's weights or kernel put some outside the hypotheses.
     let withinHypotheses (solver: Solver) (evidence: Evidence) : Evidence =
+        let hasOwnKernel = solver.Terms.Kernel <> ""
+
         let outside =
-            [ for n in 1 .. Generators.largestMesh do
-                  for m in 1..n do
-                      if not (solver.Regularisation.SmoothsData || Model.isAdmissible solver.Regularisation n m) then
-                          n, m ]
+            [ if hasOwnKernel || not solver.Regularisation.SmoothsData then
+                  for n in 1 .. Generators.largestMesh do
+                      for m in 1..n do
+                          if (Model.kernelFor solver n m).IsNegative then n, m ]
 
         match outside with
         | [] -> evidence
         | (n, m) :: _ ->
+            let cause, remedy =
+                if hasOwnKernel then
+                    "The kernel is outside the hypotheses, which accuses no solver: it makes",
+                    "Use a kernel and weights that are nowhere negative."
+                else
+                    "The weights are outside the hypotheses, which accuses no solver: they make",
+                    "Use weights that do not change sign for 0 < x < 1."
+
             evidence
             |> Evidence.provided (
-                Evidence.atMost "Pairs of N and M for which the weights make s negative" (float outside.Length) 0.0
+                Evidence.atMost "Pairs of N and M for which s is negative" (float outside.Length) 0.0
                 |> Evidence.withId "negative-symbol"
-                |> Evidence.otherwise
-                    $"The weights are outside the hypotheses, which accuses no solver: they make s negative, first with N = {n} and M = {m}."
-                    "Use weights that do not change sign for 0 < x < 1."
+                |> Evidence.otherwise $"{cause} s negative, first with N = {n} and M = {m}." remedy
             )
 
     /// A sentence on a failure's case file, and a function that adds that file and its replay to a claim.
@@ -82,13 +90,15 @@ module internal Counterexamples =
                 $"(Scheme.demanding [ \"{id}\" ] solver.Scheme)"
             | ReplayChecks.OwnCheck -> None, "(Catalogue.all @ [ check ])"
 
+        let reading = if solver.Terms.IsPlain then "(CaseFile.read FILE)" else "(CaseFile.load FILE).Case"
+
         let replay =
             match options with
             | Some given -> $"""Replay it with: {Text.commandLine ([ "groma"; "run"; "FILE" ] @ given)}"""
-            | None -> $"Replay it in a script with: Study.ofRun solver {checks} (CaseFile.read FILE)"
+            | None -> $"Replay it in a script with: Study.ofRun solver {checks} {reading}"
 
         let text =
-            $"# Seed {seed}, shrunk. {Text.oneLine failure.Complaint}\n# {Text.oneLine replay}\n{CaseFile.write failure.Case}"
+            $"# Seed {seed}, shrunk. {Text.oneLine failure.Complaint}\n# {Text.oneLine replay}\n{CaseFile.writeWith solver.Terms failure.Case}"
 
         let place = $"The shrunk case (N = {failure.Case.N}) is {file}."
 

@@ -103,10 +103,12 @@ module internal Generators =
                    l * (float offset / 4.0 + float sofar / float (List.sum shares) - float i / float n) |]
 
     /// An unknown scheme may take a(t) and v from any time in a step, and its v will differ a little from ours.
-    let private anyCourant (regularisation: Regularisation) (case: Case) (solved: float) =
-        let v, n = (State.initialUnder regularisation case).Stress, case.N
+    let private anyCourant (solver: Solver) (case: Case) (solved: float) =
+        let v, n = (State.initialFor solver case).Stress, case.N
         let speed = max (Model.largestStress case + Floats.maxAbs v) (Floats.maxAbs (Floats.density n 0.0 v) / float n)
-        1.02 * max solved (case.End / float (Model.stepCount case).Value * float n * speed)
+
+        1.02
+        * max solved (case.End / float (Model.stepCount case).Value * float n * (speed + Model.extraSpeed solver case))
 
     /// Groma's own solver gets through stiffer steps than its scheme asks of others.
     let schemeFor (solver: Solver) : Scheme =
@@ -116,7 +118,7 @@ module internal Generators =
             solver.Scheme
 
     /// As a share of the scheme's limit.
-    let private largestCourant (scheme: Scheme) (regularisation: Regularisation) (case: Case) (steps: int) =
+    let private largestCourant (scheme: Scheme) (solver: Solver) (case: Case) (steps: int) =
         let a = System.Func<float, float>(Model.appliedStress case)
 
         let nodes field =
@@ -126,7 +128,15 @@ module internal Generators =
 
         let solution =
             Solution.Compute(
-                Problem(case.L, case.M, a, nodes case.Plus, nodes case.Minus, Regularisation = regularisation),
+                Problem(
+                    case.L,
+                    case.M,
+                    a,
+                    nodes case.Plus,
+                    nodes case.Minus,
+                    Regularisation = solver.Regularisation,
+                    Terms = solver.Terms
+                ),
                 case.N,
                 TimeStepping.Uniform(case.End, steps),
                 SolverOptions(Method = defaultArg scheme.Method StepMethod.ImexUpwind)
@@ -136,12 +146,15 @@ module internal Generators =
 
         if not solution.IsComplete then 2.0
         elif scheme.IsKnown then solved / scheme.CourantLimit
-        else anyCourant regularisation case solved / scheme.CourantLimit
+        else anyCourant solver case solved / scheme.CourantLimit
 
-    /// The case, with its end time set so that C comes close to the aim from below, within the scheme's stiffness.
-    let toCase (scheme: Scheme) (regularisation: Regularisation) (draw: Draw) : Case =
+    /// The case, with its end time set so that C comes close to the aim from below, within the scheme's stiffness. Of the solver, it
+    /// takes the weights and the model.
+    let toCase (scheme: Scheme) (solver: Solver) (draw: Draw) : Case =
         let l = 10.0 ** (float draw.Decade / 4.0)
-        let fields = List.map2 (field l) draw.Weights draw.Offsets
+        // An extra stress may divide by the densities, so then no cell is empty.
+        let filled (weight: int) = if solver.Terms.ReadsDensities then 8 * weight + 1 else weight
+        let fields = List.map2 (field l) (List.map (List.map (List.map filled)) draw.Weights) draw.Offsets
 
         let until (endTime: float) =
             { Cases.blank with
@@ -158,11 +171,11 @@ module internal Generators =
         // No density can exceed N·L.
         let longest =
             float draw.Steps * scheme.Stiffness * 0.5
-            / Model.symbolPeak regularisation draw.N draw.M
+            / (Model.kernelFor solver draw.N draw.M).Peak
             / (float draw.N * l)
 
         let rec calibrate (round: int) (endTime: float) =
-            let courant = largestCourant scheme regularisation (until endTime) draw.Steps
+            let courant = largestCourant scheme solver (until endTime) draw.Steps
             let aimed = min longest (endTime * draw.Courant / courant)
 
             if courant < 1.0 - 1e-9 && (round >= 4 || not (abs (aimed - endTime) > 1e-7 * endTime)) || round = 60 then

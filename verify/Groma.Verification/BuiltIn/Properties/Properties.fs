@@ -4,7 +4,7 @@ module internal Groma.Verification.Properties
 /// What came of a problem that did not fail.
 type private Survival =
     | Held
-    /// Nothing failed, but the declared tolerance could have hidden a mistake, the solver was not asked, or s is negative.
+    /// Nothing failed, but the declared tolerance could have hidden a mistake, the solver was not asked, or the model is outside the hypotheses.
     | Undecided
 
 /// What came of a search.
@@ -30,7 +30,7 @@ let private attempt (case: Case) (images: (Symmetry * Case) list) (solver: Solve
 
     // Two solutions, each within the summed nodal tolerances of exact.
     let literal () =
-        solver.Scheme.SolveLiterally(Model.problemUnder solver.Regularisation case, case.N, case.End, result.Steps)
+        solver.Scheme.SolveLiterally(Model.problemFor solver case, case.N, case.End, result.Steps)
         |> Option.bind (fun reference ->
             disagreement
                 "It differs from the literal scheme"
@@ -52,7 +52,10 @@ let private attempt (case: Case) (images: (Symmetry * Case) list) (solver: Solve
                 reached
             |> complaining
 
-    if result.IsOutsideHypotheses && not (Model.isAdmissible solver.Regularisation case.N case.M) then
+    let isIllPosed =
+        result.Checks |> List.exists (fun check -> check.Id = "well-posed" && check.Verdict = Verdict.Fail)
+
+    if result.IsOutsideHypotheses && (isIllPosed || (Model.kernelFor solver case.N case.M).IsNegative) then
         Ok Undecided
     elif result.Verdict = Verdict.Fail then
         Error { Case = case; Cause = Complaint.Failed result }
@@ -65,9 +68,11 @@ let private attempt (case: Case) (images: (Symmetry * Case) list) (solver: Solve
 
 /// A drawn problem, and its images under the symmetries.
 let private pose (solver: Solver) (scheme: Scheme) (symmetries: Symmetry list) (draw: Draw) : Posed<Survival> =
-    let case = Generators.toCase scheme solver.Regularisation draw
+    let case = Generators.toCase scheme solver draw
     let problem = Model.problem case
-    let images = [ for symmetry in symmetries -> symmetry, Symmetries.apply symmetry case problem ]
+
+    let images =
+        [ for symmetry in Symmetries.keptBy solver case symmetries -> symmetry, Symmetries.apply symmetry case problem ]
 
     { Cases = case :: List.map snd images
       Judge = fun answered -> Counterexamples.guarded case (fun () -> attempt case images answered) }
@@ -123,7 +128,8 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
             |> Evidence.withId "undecided"
             |> Evidence.otherwise
                 $"{undecided} of {count} problems were not tried, or the declared tolerance could hide a mistake on them."
-                "Solve the fixed point more closely and declare a smaller tolerance, and store float64."
+                ("Solve the fixed point more closely and declare a smaller tolerance, and store float64."
+                 + if solver.Terms.ReadsDensities then " Or the extra stress may be ill-posed on rough data." else "")
 
         Evidence.all
             [ yield! searches |> List.choose _.Refutation

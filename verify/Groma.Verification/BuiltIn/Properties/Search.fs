@@ -32,12 +32,13 @@ module Search =
     /// So many random problems within a solver's hypotheses, as `groma properties` draws them.
     let problems (solver: Solver) (seed: uint64) (count: int) : Case list =
         requireSome count
+        Model.requireSolvable solver
 
         Generators.sample seed count
         |> List.mapi (fun k draw -> { Climb.caseOf solver draw with Name = $"Problem {k + 1} of seed {seed}" })
 
     let private picture (solver: Solver) (title: string) (case: Case) =
-        let first = State.initialUnder solver.Regularisation case
+        let first = State.initialFor solver case
         let steps = Text.count (Model.stepCount case).Value "step"
 
         Evidence.heatmaps
@@ -68,7 +69,7 @@ module Search =
             |> Evidence.withId "decided"
             |> Evidence.otherwise
                 $"{check.Id} was decided on only {decided} of {tried} problems, so nothing is shown."
-                "It must apply to this solver and its weights, and see every step."
+                "It must apply to this solver, its weights and its model, and see every step."
 
         [ for k, summit in List.indexed summits do
               let (share, draw), file =
@@ -85,7 +86,10 @@ module Search =
               |> Evidence.withId $"share/{summit.Clause}"
 
               picture solver $"The closest problem to '{summit.Clause}'" case
-              Evidence.file file $"# Seed {seed}. {Text.oneLine claim}: {Text.digits 6 share}.\n{CaseFile.write case}"
+
+              Evidence.file
+                  file
+                  $"# Seed {seed}. {Text.oneLine claim}: {Text.digits 6 share}.\n{CaseFile.writeWith solver.Terms case}"
           if not summits.IsEmpty then
               Evidence.chart "The climb" "problems tried" "largest share so far" [ check.Id, history ]
               Evidence.notShown "that a bound holds: a search that finds nothing proves nothing" ]
@@ -95,6 +99,7 @@ module Search =
     /// Tries so many problems, at first random and then ever closer to breaking the check: one of the catalogue, or your own.
     let closest (check: Check) (solver: Solver) (seed: uint64) (count: int) : Work<Closest> =
         requireSome count
+        Model.requireSolvable solver
 
         Work.computeLong $"{check.Id}, seed {seed}" (3e5 * float count) (fun job ->
             let found = Climb.run job solver check seed count
@@ -104,7 +109,7 @@ module Search =
                 |> Option.map (fun least ->
                     job.Fail $"Seed {seed} finds a counterexample. {least.Complaint}"
 
-                    let text = CaseFile.write least.Case
+                    let text = CaseFile.writeWith solver.Terms least.Case
 
                     text,
                     Climb.refutes solver check least.Case,
@@ -127,7 +132,8 @@ module Search =
             let evidence () = ofSummits check solver seed course ranked
 
             match refutation, ranked with
-            | Some(text, isBroken, refuting), _ -> Closest(nan, Some(CaseFile.ofText text), isBroken, shares, refuting)
+            | Some(text, isBroken, refuting), _ ->
+                Closest(nan, Some (CaseFile.loadText text).Case, isBroken, shares, refuting)
             | None, [] -> Closest(nan, None, false, [], evidence ())
             | None, best :: _ ->
                 Closest(snd shares.Head, Some(Climb.caseOf solver (snd best.Best.Head)), false, shares, evidence ()))

@@ -37,7 +37,7 @@ let private isUnsound (run: RunResult) =
     && (failed.IsEmpty
         || failed |> List.exists (fun check -> not (isInvariant check) && (breach check.Id run).IsSome))
 
-let private caseOf (solver: Solver) = Generators.toCase solver.Scheme solver.Regularisation
+let private caseOf (solver: Solver) = Generators.toCase solver.Scheme solver
 
 /// Only an unsound run is a counterexample. One that breaks an invariant is a result of the survey.
 let private pose (solver: Solver) (draw: Draw) : Posed<RunResult> =
@@ -153,7 +153,7 @@ let private longerRuns (solver: Solver) =
       let steps = int (1200.0 / min 0.5 solver.Scheme.CourantLimit)
 
       { FaultStudy.longRun with Steps = Steps.Count steps } ]
-    |> List.map (Pacing.forWeights solver >> Work.run solver Probe.result)
+    |> List.map (Pacing.forSolver solver >> Work.run solver Probe.result)
 
 let study (solver: Solver) (seed: uint64) (count: int) : Study =
     Work.computeLong $"seed {seed}" (1e6 * float count) (survey solver seed count)

@@ -13,6 +13,8 @@ type internal Symmetry =
         StressSign: float
         /// The factor on ρ, L and a, and the divisor of t.
         Scale: float
+        /// Whether a model with this kernel and this viscosity keeps it.
+        IsKept: MeshKernel -> float -> bool
     }
 
 module internal Symmetries =
@@ -20,28 +22,41 @@ module internal Symmetries =
         { Name = name
           Fields = fun n l (plus, minus) -> Floats.onNodes n (change n l plus), Floats.onNodes n (change n l minus)
           StressSign = 1.0
-          Scale = 1.0 }
+          Scale = 1.0
+          IsKept = fun _ _ -> true }
 
     let private at (n: int) (rho: float[]) (i: int) (j: int) = rho.[Floats.wrap n j * n + Floats.wrap n i]
 
     let all: Symmetry list =
         [ onBoth "a shift" (fun n _ rho i j -> at n rho (i + 1) (j + 2))
-          onBoth "x2 → −x2" (fun n _ rho i j -> at n rho i -j)
+          { onBoth "x2 → −x2" (fun n _ rho i j -> at n rho i -j) with
+              IsKept = fun kernel _ -> kernel.IsEvenInEach }
           { Name = "swapping the species, with a → −a"
             Fields = fun _ _ (plus, minus) -> minus, plus
             StressSign = -1.0
-            Scale = 1.0 }
+            Scale = 1.0
+            IsKept = fun _ _ -> true }
           { onBoth "ρ(x1) → −ρ(−x1), with a → −a" (fun n _ rho i j -> -(at n rho -i j)) with
-              StressSign = -1.0 }
+              StressSign = -1.0
+              IsKept = fun kernel _ -> kernel.IsEvenInEach }
           { Name = "adding a function of x2"
             Fields =
               fun n l (plus, minus) ->
                   Floats.onNodes n (fun i j -> at n plus i j + l * sin (float j)),
                   Floats.onNodes n (fun i j -> at n minus i j - l * cos (float j))
             StressSign = 1.0
-            Scale = 1.0 }
+            Scale = 1.0
+            IsKept = fun kernel viscosity -> not kernel.FeelsRowMeans && viscosity = 0.0 }
           { onBoth "scaling ρ, L and a by 3, and t by 1/3" (fun n _ rho i j -> 3.0 * at n rho i j) with
-              Scale = 3.0 } ]
+              Scale = 3.0
+              IsKept = fun _ viscosity -> viscosity = 0.0 } ]
+
+    /// Those that a solver's model keeps on the mesh of a case. An extra stress may break any.
+    let keptBy (solver: Solver) (case: Case) (symmetries: Symmetry list) : Symmetry list =
+        let kernel, terms = Model.kernelFor solver case.N case.M, solver.Terms
+
+        symmetries
+        |> List.filter (fun symmetry -> terms.ExtraStress = "" && symmetry.IsKept kernel terms.Viscosity)
 
     /// The image of a case, given the problem that it is.
     let apply (symmetry: Symmetry) (case: Case) (problem: Problem) : Case =

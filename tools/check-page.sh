@@ -1,8 +1,9 @@
 #!/usr/bin/env bash
-# Follows docs/defining.md as a newcomer would: its scheme file, and each of its commands with the exit code that it promises.
+# Follows docs/PAGE.md as a newcomer would: its TOML file, and each of its commands with the exit code that it promises.
+# Usage: check-page.sh PAGE
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
-page=$repository/docs/defining.md
+page=$repository/docs/$1.md
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
@@ -27,4 +28,4 @@ for command in "${commands[@]}"; do
 done
 
 grep -q 'residual (step 1)' other/results.json
-echo "The ${#commands[@]} commands of docs/defining.md do as it says."
+echo "The ${#commands[@]} commands of docs/$1.md do as it says."

@@ -1,0 +1,57 @@
+/// What the problems share on which a solver's limit is tested.
+module internal Groma.Verification.LimitProblem
+
+open Groma.Solver
+
+/// The case on some meshes, with at least its own share of steps, and enough for the scheme on the coarsest. What an extra stress
+/// diffuses limits them most on the finest.
+let onMeshes (solver: Solver) (meshes: int list) (case: Case) =
+    let coarsest = { case with N = meshes.Head }
+    let peak = (Model.kernelFor solver coarsest.N coarsest.M).Peak
+    let first, longest = State.initialFor solver coarsest, (if solver.HasUnequalSteps then 1.5 else 1.0)
+
+    let speed =
+        Model.largestStress { case with Steps = Steps.Auto }
+        + 1.5 * Norm.max first.Stress
+        + Model.extraSpeed solver { case with N = List.last meshes }
+
+    let densest = Norm.max (Array.append (first.Density Species.Plus) (first.Density Species.Minus))
+
+    let safe =
+        case.End
+        * max (float first.N * speed / solver.Scheme.CourantLimit) (2.0 * peak * densest / solver.Scheme.Stiffness)
+
+    let given =
+        (if case.Steps = Steps.Auto then 1.0 else (solver.Outline case).ExpectedSteps) * float first.N
+        / float case.N
+
+    // Steps that were rounded on each mesh would bend the extrapolation, so they must scale exactly.
+    let unit =
+        float first.N
+        / float (MathNet.Numerics.Euclid.GreatestCommonDivisor [| for n in meshes -> int64 n |])
+
+    let steps = unit * ceil (max given (longest * safe) / unit)
+    Levels.refine Parameter.N meshes { coarsest with Steps = Steps.Count(int (min 1e9 steps)) }
+
+/// An ill-posed problem has no true solution, so nothing can be shown of a solver on it.
+let unlessIllPosed (solver: Solver) (case: Case) (work: unit -> Work<Evidence>) =
+    match TermSpeeds.illPosed (solver.Outline case) with
+    | None -> work ()
+    | Some remark ->
+        let premise =
+            Evidence.atMost "The problem is well-posed: 0 if so, and 1 if not" 1.0 0.0
+            |> Evidence.withId "well-posed"
+            |> Evidence.otherwise (Words.statement remark) (Words.remedy remark)
+
+        Work([], fun _ -> Evidence.provided premise Evidence.empty)
+
+/// Whether the reference is good enough to speak of a limit.
+let isResolved (levels: Levels<Limit.Level>) (found: Limit.Extrapolation) =
+    found.OwnError <= 0.01 * max found.Scales.Shape levels.RoundOff + levels.RoundOff
+
+let ofChange (found: Limit.Extrapolation) = max found.Scales.Change found.Scales.Shape, "the solution's change or shape"
+
+let hidesStress (levels: Levels<Limit.Level>) (found: Limit.Extrapolation) =
+    found.Miss <= found.Unsure
+    && found.Scales.OfStress > max found.Scales.Shape levels.RoundOff / 1e6
+    && not (found.Unsure <= found.Scales.OfStress / 4.0)
