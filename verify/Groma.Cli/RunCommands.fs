@@ -116,9 +116,6 @@ let run: Command * string =
                     Exit.note
                         $"The run in {one.Folder} was of {one.Run.Solver} with M = {one.Run.Case.M}; this one is of {solver.Name} with M = {case.M}."
 
-                for key, was, is in ModelTerms.differences one.Run.Facts.Model (ModelTerms.facts terms) do
-                    Exit.note $"The model changes here: {key} was {was} in {one.Folder}, and is {is} in {path}."
-
                 if chosen.IsSome && Double.IsNaN one.Dissipated then
                     Exit.note $"The run in {one.Folder} has no record of Σ dt D since t = 0, so dissipated is NaN."
 

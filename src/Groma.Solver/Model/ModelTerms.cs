@@ -42,7 +42,7 @@ public sealed class ModelTerms : IEquatable<ModelTerms>
     public bool Equals(ModelTerms? other) =>
         other is not null && (Kernel, Viscosity, ExtraStress) == (other.Kernel, other.Viscosity, other.ExtraStress);
 
-    /// <inheritdoc cref="Equals(ModelTerms)"/>
+    /// <summary>The same for any object.</summary>
     public override bool Equals(object? obj) => Equals(obj as ModelTerms);
 
     /// <summary>The same for equal terms.</summary>

@@ -54,7 +54,7 @@ let private ofEveryCommand (key: string, line: string) =
 
         mentions $"model.{key}" (groma box 2 [ "audit"; "run/trajectory.h5"; "--case"; "plain.toml" ])
         remarks _.IsTermIgnored (snd (runs 1 "ignored" "audit plain/trajectory.h5 --model case.toml")).Head
-        mentions $"{key} was" (finish (start box [ "run"; "plain.toml"; "--from"; "half"; "--out"; "dropped" ])).Error
+        mentions $"{key} was" (fst (runs 0 "dropped" "run plain.toml --from half"))
 
         runs 0 "properties" "properties --model case.toml --cases 20 --seed 1" |> ignore
         mentions (key.Replace('_', ' ')) (box.Results "properties").Studies.Head.Name
@@ -124,5 +124,30 @@ let tests =
                   "It must stop"
 
               mentions "another model" (refusal (fun () -> run ModelTerms.plain)))
+
+          inSandbox "a trajectory's term that cannot be read is not shown" (fun box ->
+              let path = written box Solver.builtIn { small with Output = Output.Every 1 }
+              let file, copy = PureHDF.H5File(), box.Path "copy.h5"
+
+              using (Trajectory.read path) (fun given ->
+                  let frames = Array.init given.Times.Length (given.Frame Trajectory.plainLayout)
+                  let shape = [| uint64 frames.Length; uint64 given.N; uint64 given.N |]
+
+                  file.["rho_plus"] <-
+                      PureHDF.H5Dataset(Array.collect (fun (frame: Frame) -> frame.Plus) frames, fileDims = shape)
+
+                  file.["rho_minus"] <-
+                      PureHDF.H5Dataset(Array.collect (fun (frame: Frame) -> frame.Minus) frames, fileDims = shape)
+
+                  file.["t"] <- given.Times
+                  file.["a"] <- given.Applied
+                  file.Attributes.["M"] <- given.M
+                  file.Attributes.["L"] <- given.L)
+
+              file.Attributes.["extra_stress"] <- "np.sin(x1)"
+              file.Write copy
+              let run = Audit.run Context.Plain (AuditedFile.request copy)
+              equal Verdict.Pass run.Verdict
+              mentions "Not shown: that the frames follow the file's extra_stress" run.Summary)
 
           yield! List.map ofEveryCommand terms ]

@@ -135,6 +135,7 @@ let tests =
                   [ kernel "p1*p2/(p1^2 + p2^2)", "kernel", (fun (remark: Remark) -> remark.IsKernelNegative)
                     OtherModels.withBackStress -0.002 ModelTerms.plain, "well-posed", _.IsIllPosed
                     extra "0.02*(t - 0.2)*slope_plus", "well-posed", _.IsIllPosed
+                    extra "0.9*(d_plus + d_minus - 2*L) - 1.9", "well-posed", _.IsNotHyperbolic
                     OtherModels.withBackStress 0.2 ModelTerms.plain, "courant", _.IsLeftHypotheses ] do
                   for solver in [ Solver.builtIn; stepper Scheme.imexUpwind _.Terms ] do
                       let run = ran (Solver.solving terms solver) waves

@@ -50,6 +50,19 @@ let tests =
               mentions "has the viscosity right" study.Facts.NotShown.Head
           }
 
+          test
+              "slow: a term that is idle or too narrow for the reference blames no solver, and passes none that ignores it" {
+              let verdict formula isRight =
+                  let terms = ModelTerms.withExtraStress formula ModelTerms.plain
+                  studyOf (Study.define "Limit" (StandardProblem.work (TermFaults.unknown terms isRight)))
+
+              let band = "0.2*exp(-((x2 - 0.5)/0.0005)^2)"
+              passes (verdict band true)
+              mentions "no spectral reference resolves" (verdict band true).Facts.NotShown.Head
+              equal Verdict.Inconclusive (verdict band false).Verdict
+              mentions "does not act" (verdict "max(0, t - 100)" false).Facts.NotShown.Head
+          }
+
           test "an ill-posed model has no truth, and no limit to miss" {
               let terms = OtherModels.withBackStress -0.002 ModelTerms.plain
               let study = studyOf (Study.define "Limit" (StandardProblem.work (ignoring terms)))

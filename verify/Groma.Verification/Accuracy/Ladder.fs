@@ -73,6 +73,7 @@ type internal Ladder(outline: Outline, stepsOfRun: float) =
           Bar = Richardson.remainder ratio order (Richardson.wideSafety * lastChange) + floor }
 
     let missedLoad = Unresolved.ofLoad outline
+    let missedExtra = Unresolved.ofExtraStress outline
 
     /// What lies between the points of every rung would go unseen, but for a look at the data themselves.
     let at (n: int) (start: float[]) (missedData: int -> float) (rung: int) : Both<Barred> =
@@ -81,7 +82,7 @@ type internal Ladder(outline: Outline, stepsOfRun: float) =
 
         let roundOff = 8.0 * sqrt (float grid.Steps) * Floats.epsilon * (Floats.maxAbs fields.[2] + case.L)
 
-        let floor = roundOff + missedLoad (2 * grid.Steps)
+        let floor = roundOff + missedLoad (2 * grid.Steps) + missedExtra grid.Points
 
         { OfFields = barred (floor + max (missedData grid.Points) (Floats.distance (sampled n rung 0) start)) fields
           OfStrain = barred floor (List.map strain last) }
@@ -100,14 +101,19 @@ type internal Ladder(outline: Outline, stepsOfRun: float) =
                       | Some q -> InitialField.Smoothed(f, q).Under(regularisation, n, case.M)
                       | None -> InitialField.Sampled(f).OnMesh(n, 1) ]
 
-        let ofData = if quadrature.IsSome then (fun _ -> 0.0) else Unresolved.ofData case n
-        let ofExtraStress = Unresolved.ofExtraStress outline n
-        let missedData (points: int) = ofData points + ofExtraStress points
+        let missedData = if quadrature.IsSome then (fun _ -> 0.0) else Unresolved.ofData case n
 
         let rec climb (rung: int) =
             let found = at n start missedData rung
             let next = rung + 1
-            if next < rungs.Length && multiplications next <= worth found then climb next else found
+
+            // No rung helps if even the last would miss most of what this one does.
+            let isHopeless = missedExtra (fst (Array.last rungs)).Points > found.OfFields.Bar / 2.0
+
+            if next < rungs.Length && not isHopeless && multiplications next <= worth found then
+                climb next
+            else
+                found
 
         if multiplications 2 <= 10.0 * Ladder.Patience then Some(climb 2) else None
 

@@ -94,11 +94,15 @@ let run (context: Context) (request: AuditRequest) : Judged.Run =
                 judgement
 
         { judgement with
-            Summary = summary
+            Summary =
+                [ yield! summary
+                  if request.Terms.IsNone then
+                      for name, cause in trajectory.Unread do
+                          Remark.NotShown
+                              $"that the frames follow the file's {name}, which was left out since it cannot be read ({cause.TrimEnd '.'}). Give it with --model" ]
             Notes =
                 [ yield! hints
                   yield! judgement.Notes
-                  yield! [ for note in trajectory.Unread -> Remark.Said(note, "") ]
                   if Precision.isSingle source.Brief.Precision then Remark.SinglePrecision ] }
 
     Runner.judgeSource

@@ -96,8 +96,10 @@ module internal AuditedFile =
             let stored =
                 if isRounded then ModelTerms.withViscosity given.Viscosity trajectory.Terms else trajectory.Terms
 
-            match ModelTerms.differences (ModelTerms.facts given) (ModelTerms.facts stored) with
-            | [] -> trajectory.Terms
+            let wasRead (key: string, _, _) = trajectory.Unread |> List.forall (fun (name, _) -> key <> $"model.{name}")
+
+            match ModelTerms.differences (ModelTerms.facts given) (ModelTerms.facts stored) |> List.filter wasRead with
+            | [] -> given
             | (key, ofCase, ofFile) :: _ -> Input.refuseKey key $"is {ofCase}, but {request.Path} has {ofFile}."
 
     /// Refuses a background that is not this file's.

@@ -9,7 +9,9 @@ open Groma.Solver
 /// The paper's model, and the default.
 let plain: ModelTerms = ModelTerms.Plain
 
-let internal kernelKey, viscosityKey, extraStressKey = "model.kernel", "model.viscosity", "model.extra_stress"
+let internal kernelKey = "model.kernel"
+let internal viscosityKey = "model.viscosity"
+let internal extraStressKey = "model.extra_stress"
 
 /// Far above any real kernel or viscosity, and far enough below overflow for their products.
 let private largestValue = 1e30
@@ -90,7 +92,9 @@ let internal startingAt (start: float) (terms: ModelTerms) : ModelTerms =
 [<NoEquality; NoComparison>]
 type internal Term = { Name: string; Without: ModelTerms; Halved: Lazy<ModelTerms> }
 
-let internal kernelName, viscosityName, extraStressName = "kernel", "viscosity", "extra stress"
+let internal kernelName = "kernel"
+let internal viscosityName = "viscosity"
+let internal extraStressName = "extra stress"
 
 let internal each (terms: ModelTerms) : Term list =
     [ if terms.Kernel <> "" then

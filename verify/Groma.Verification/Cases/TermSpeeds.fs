@@ -7,6 +7,9 @@ open Groma.Solver
 /// A stress that reads the densities changes with them, so steps leave room for it to double.
 let private growth = 2.0
 
+/// An extra stress is sampled at so many times of a run.
+let private mostTimes = 64
+
 let private firstFields (outline: Outline) =
     let case, problem = outline.Case, (Prepared.ofOutline outline).Problem
     problem.Plus.OnMesh(case.N, case.M), problem.Minus.OnMesh(case.N, case.M)
@@ -18,7 +21,7 @@ let ofExtraStress (outline: Outline) : ExtraEffect =
     if terms.ExtraStress = "" then
         ExtraEffect.Nothing
     else
-        Outline.surveyExtra terms outline.Case (firstFields outline) 64
+        Outline.surveyExtra terms outline.Case (firstFields outline) mostTimes
 
 /// What the terms can add to C·dx/dt, beyond a(t) and a stress that the densities bound. It is 0 for the paper's model.
 let extraSpeed (outline: Outline) : float =
@@ -47,9 +50,21 @@ let stiffness (outline: Outline) : int -> float =
 
         if Double.IsFinite bound then bound else 0.0
 
-/// Why a problem has no solution to converge to, and what to do about it.
+/// Why a problem has no solution to converge to.
 let illPosed (outline: Outline) : Remark option =
-    match ofExtraStress outline with
-    | extra when extra.IsWellPosed -> None
-    | extra when Double.IsFinite extra.Size -> Some(Remark.IllPosed(0, extra.Deficit))
-    | _ -> Some(Remark.ExtraStressNotFinite 0)
+    let case, kernel = outline.Case, outline.Kernel
+
+    ExtraStressField.Of(kernel.Terms, case.N, case.L, WorkerTeam.Solo)
+    |> Option.bind (fun field ->
+        let plus, minus = firstFields outline
+
+        let atStart =
+            field.Survey(
+                0.0,
+                plus,
+                minus,
+                outline.Applied.Invoke 0.0,
+                kernel.Operator(WorkerTeam.Solo).Of(plus, minus)
+            )
+
+        atStart.With(Outline.surveyExtra kernel.Terms case (plus, minus) mostTimes).Flaw 0)

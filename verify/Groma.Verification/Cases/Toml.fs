@@ -116,10 +116,10 @@ let quote (text: string) : string =
 
     "\"" + String.collect escape text + "\""
 
-/// Each key in which two lists of entries differ, with its two values. Spaces do not count.
+/// Each key in which two lists of entries differ, with its two values. Spaces do not count, nor how a power is written.
 let differences (before: (string * string) list) (after: (string * string) list) : (string * string * string) list =
     let valueIn (all: (string * string) list) (key: string) = defaultArg ((Map all).TryFind key) "none"
-    let solid (text: string) = text |> String.filter (Char.IsWhiteSpace >> not)
+    let solid (text: string) = text.Replace("**", "^") |> String.filter (Char.IsWhiteSpace >> not)
 
     [ for key in List.distinct (List.map fst (before @ after)) do
           if solid (valueIn before key) <> solid (valueIn after key) then

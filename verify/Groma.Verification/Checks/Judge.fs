@@ -43,7 +43,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         { StepsSeen = 0
           MaxCourant = 0.0
           LeftHypothesesAt = None
-          Deficit = 0.0
+          ExtraThen = ExtraEffect.Nothing
           Uncertainty = 0.0
           Dissipated = 0.0
           IsFinite = true }
@@ -78,7 +78,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         match extra with
         | None -> measures
         | Some field ->
-            let effect = field.Survey(frame.Time, start.Plus, start.Minus)
+            let effect = field.Survey(frame.Time, start.Plus, start.Minus, frame.AppliedStress, stress)
             let drive = measurer.MeasureDrive(frame, stress, field.Values)
             let outflow = { drive.Outflow with Value = drive.Outflow.Value + effect.DiffusionSpeed }
 
@@ -112,10 +112,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
             { StepsSeen = totals.StepsSeen + (if seen.Before.IsSome then 1 else 0)
               MaxCourant = max totals.MaxCourant courant
               LeftHypothesesAt = if leavesNow then Some(if startsNegative then 0 else step) else totals.LeftHypothesesAt
-              Deficit =
-                if not (leavesNow && isIllPosed) then totals.Deficit
-                elif Double.IsFinite now.ExtraEffect.Size then now.ExtraEffect.Deficit
-                else nan
+              ExtraThen = if leavesNow && isIllPosed then now.ExtraEffect else totals.ExtraThen
               Uncertainty = totals.Uncertainty + seen.Tolerances.Node
               Dissipated = totals.Dissipated + seen.Dt * now.Stress.Dissipation
               IsFinite = isFinite }
@@ -209,7 +206,8 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
             writer
             [| totals.StepsSeen; totals.MaxCourant; float (defaultArg totals.LeftHypothesesAt -1) |]
 
-        Storage.writeFloats writer [| totals.Uncertainty; totals.Dissipated; if extra.IsSome then totals.Deficit |]
+        let flaws = [| totals.ExtraThen.Size; totals.ExtraThen.Deficit; totals.ExtraThen.ImaginarySpeed |]
+        Storage.writeFloats writer [| totals.Uncertainty; totals.Dissipated; if extra.IsSome then yield! flaws |]
         quantities |> List.iter (fun (_, curve) -> curve.Save writer)
         tallies |> Array.iter (fun tally -> tally.Save writer)
 
@@ -238,7 +236,14 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
             { StepsSeen = int counts.[0]
               MaxCourant = counts.[1]
               LeftHypothesesAt = if counts.[2] < 0.0 then None else Some(int counts.[2])
-              Deficit = if extra.IsSome then sums.[2] else 0.0
+              ExtraThen =
+                if extra.IsSome then
+                    { ExtraEffect.Nothing with
+                        Size = sums.[2]
+                        Deficit = sums.[3]
+                        ImaginarySpeed = sums.[4] }
+                else
+                    ExtraEffect.Nothing
               Uncertainty = sums.[0]
               Dissipated = sums.[1]
               IsFinite = true }

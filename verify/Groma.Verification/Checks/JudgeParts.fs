@@ -29,8 +29,8 @@ type internal Totals =
         /// The first step beyond the Courant limit or with an ill-posed extra stress, or 0 if the symbol or an initial density is
         /// negative.
         LeftHypothesesAt: int option
-        /// The least ν + ε at that step, if it is negative; NaN if the extra stress was not finite there; and else 0.
-        Deficit: float
+        /// What the extra stress did at that step.
+        ExtraThen: ExtraEffect
         Uncertainty: float
         Dissipated: float
         IsFinite: bool

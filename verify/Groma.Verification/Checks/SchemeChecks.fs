@@ -33,12 +33,14 @@ let courant (limit: CourantLimit) : Check =
 
 /// The hypothesis on an extra stress.
 let wellPosed: Check =
-    let statement = "The extra stress is finite, and does not diffuse backwards: ν + ε ≥ 0."
+    let statement =
+        "The extra stress is finite and does not diffuse backwards: ν + ε ≥ 0. With no diffusion, waves have real speeds."
 
     Check.define "well-posed" "hypothesis" statement (fun seen sheet ->
         let effect = seen.Now.ExtraEffect
         sheet.Note(Claim.vanishes "τ is finite" (effect.Size - effect.Size) 0.0)
-        sheet.Note(Claim.vanishes "ν + ε has no negative part" effect.Deficit 0.0))
+        sheet.Note(Claim.vanishes "ν + ε has no negative part" effect.Deficit 0.0)
+        sheet.Note(Claim.vanishes "the speeds of waves are real" effect.ImaginarySpeed 0.0))
 
 let private stressAgrees (seen: Observation) (sheet: Sheet) =
     match seen.StressEvidence with

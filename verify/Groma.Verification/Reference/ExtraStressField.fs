@@ -17,12 +17,26 @@ type internal ExtraEffect =
         Deficit: float
         /// What diffusion adds to C·dx/dt: 2(ν − ε)/dx, or 0.
         DiffusionSpeed: float
+        /// The largest imaginary part of a wave's speed, where nothing diffuses. Above 0 the problem is ill-posed too.
+        ImaginarySpeed: float
     }
 
     static member Nothing: ExtraEffect =
-        { Size = 0.0; Jump = 0.0; Diffusivity = 0.0; Deficit = 0.0; DiffusionSpeed = 0.0 }
+        { Size = 0.0
+          Jump = 0.0
+          Diffusivity = 0.0
+          Deficit = 0.0
+          DiffusionSpeed = 0.0
+          ImaginarySpeed = 0.0 }
 
-    member this.IsWellPosed: bool = Double.IsFinite this.Size && this.Deficit >= 0.0
+    /// Why the problem is ill-posed at a step, if it is.
+    member this.Flaw(step: int) : Remark option =
+        if not (Double.IsFinite this.Size) then Some(Remark.ExtraStressNotFinite step)
+        elif not (this.Deficit >= 0.0) then Some(Remark.IllPosed(step, this.Deficit))
+        elif not (this.ImaginarySpeed <= 0.0) then Some(Remark.NotHyperbolic(step, this.ImaginarySpeed))
+        else None
+
+    member this.IsWellPosed: bool = (this.Flaw 0).IsNone
 
     /// The most that it adds to C·dx/dt.
     member this.Outflow: float = Math.Max(this.Size, this.Jump) + this.DiffusionSpeed
@@ -32,7 +46,8 @@ type internal ExtraEffect =
           Jump = Math.Max(this.Jump, other.Jump)
           Diffusivity = Math.Max(this.Diffusivity, other.Diffusivity)
           Deficit = Math.Min(this.Deficit, other.Deficit)
-          DiffusionSpeed = Math.Max(this.DiffusionSpeed, other.DiffusionSpeed) }
+          DiffusionSpeed = Math.Max(this.DiffusionSpeed, other.DiffusionSpeed)
+          ImaginarySpeed = Math.Max(this.ImaginarySpeed, other.ImaginarySpeed) }
 
 /// A model's extra stress at the nodes, in the judge's numerics. There a density is (d[i] + d[i−1])/2, with the slope
 /// (d[i] − d[i−1])/dx.
@@ -98,13 +113,39 @@ type internal ExtraStressField(formula: ExtraStressFormula, viscosity: float, n:
               Diffusivity = rise / nudge
               // A difference quotient is off by about the nudge, relative to ν.
               Deficit = Double.MinNumber(0.0, fall / nudge + viscosity * (1.0 + 16.0 * nudge))
-              DiffusionSpeed = 2.0 * float n * Double.MaxNumber(0.0, rise / nudge - viscosity) }
+              DiffusionSpeed = 2.0 * float n * Double.MaxNumber(0.0, rise / nudge - viscosity)
+              ImaginarySpeed = 0.0 }
 
     let sample (t: float) (plus: float[], minus: float[]) (findsDiffusion: bool) =
         if formula.ReadsTime || formula.ReadsDensities || not isSampled then
             Team.forEach team n (fun _ j -> sampleRow t (plus, minus) findsDiffusion j)
 
         isSampled <- true
+
+    /// The inputs of τ at a node, from x1 on.
+    let inputsAt (plus: float[], minus: float[]) (i: int) (j: int) =
+        let beside (rho: float[]) = density rho (j * n) i, density rho (j * n) (Floats.wrap n (i - 1))
+        let (plusAhead, plusBehind), (minusAhead, minusBehind) = beside plus, beside minus
+
+        [| places.[i]
+           places.[j]
+           0.5 * (plusAhead + plusBehind)
+           0.5 * (minusAhead + minusBehind)
+           (plusAhead - plusBehind) * float n
+           (minusAhead - minusBehind) * float n |]
+
+    /// With u = a + v + τ, A = d⁺ ∂τ/∂d⁺ and B = d⁻ ∂τ/∂d⁻, the speeds of short waves have the discriminant (2u + A + B)² − 4AB.
+    let imaginarySpeed (t: float) (fields: float[] * float[]) (stress: float) (i: int) (j: int) =
+        let x, tau, nudge = inputsAt fields i j, values.[j * n + i], ExtraStressFormula.Nudge
+
+        let response (plus: float) (minus: float) =
+            (formula.At.Invoke(t, x.[0], x.[1], x.[2] * (1.0 + plus), x.[3] * (1.0 + minus), x.[4], x.[5], l)
+             - tau)
+            / nudge
+
+        let a, b, noise = response nudge 0.0, response 0.0 nudge, 64.0 * Floats.epsilon * abs tau / nudge
+        let room = pown (2.0 * (stress + tau) + a + b) 2 - 4.0 * a * b * (1.0 - 100.0 * nudge)
+        if room < 0.0 && min (abs a) (abs b) > noise then sqrt -room / 2.0 else 0.0
 
     member _.Formula: ExtraStressFormula = formula
 
@@ -119,6 +160,17 @@ type internal ExtraStressField(formula: ExtraStressFormula, viscosity: float, n:
         sample t (plus, minus) formula.ReadsSlopes
         rows |> Array.fold (fun all row -> all.With row) ExtraEffect.Nothing
 
+    /// The same where a and v are known. A τ that reads densities but no slopes then shows whether the system is hyperbolic, which
+    /// matters if there is no viscosity.
+    member this.Survey(t: float, plus: float[], minus: float[], a: float, v: float[]) : ExtraEffect =
+        let effect = this.Survey(t, plus, minus)
+
+        if formula.ReadsDensities && not formula.ReadsSlopes && viscosity = 0.0 then
+            let speeds = Floats.onNodes n (fun i j -> imaginarySpeed t (plus, minus) (a + v.[j * n + i]) i j)
+            { effect with ImaginarySpeed = Floats.maxAbs speeds }
+        else
+            effect
+
     /// How far a right solver's τ can be from ours at each node, if its t and its ρ are off by so much. Each input moves alone,
     /// but as far as all do together, so that it tips any tie which they could.
     member _.Uncertainty(t: float, timeError: float, plus: float[], minus: float[], fieldError: float) : float[] =
@@ -128,18 +180,7 @@ type internal ExtraStressField(formula: ExtraStressFormula, viscosity: float, n:
         let at (x: float[]) = formula.At.Invoke(t + x.[0], x.[1], x.[2], x.[3], x.[4], x.[5], x.[6], l)
 
         Floats.onNodes n (fun i j ->
-            let beside (rho: float[]) = density rho (j * n) i, density rho (j * n) (Floats.wrap n (i - 1))
-            let (plusAhead, plusBehind), (minusAhead, minusBehind) = beside plus, beside minus
-
-            let inputs =
-                [| 0.0
-                   places.[i]
-                   places.[j]
-                   0.5 * (plusAhead + plusBehind)
-                   0.5 * (minusAhead + minusBehind)
-                   (plusAhead - plusBehind) * float n
-                   (minusAhead - minusBehind) * float n |]
-
+            let inputs = Array.append [| 0.0 |] (inputsAt (plus, minus) i j)
             let own = at inputs
 
             // Just outside a function's domain there is no value to compare with.

@@ -34,12 +34,14 @@ type internal Remark =
     | OtherModel of terms: string list * restated: string list * ruledOut: string list
     | KernelFolds
     | Continued of start: float * strain: float
+    | ModelChanged of key: string * was: string * is: string
     | Stopped of time: float
     | DataSampled of regularisation: string
     // Leaving the hypotheses.
     | SymbolNegative of m1: int * m2: int * value: float
     | KernelNegative of m1: int * m2: int * value: float
     | IllPosed of step: int * diffusivity: float
+    | NotHyperbolic of step: int * imaginarySpeed: float
     | ExtraStressNotFinite of step: int
     | StartsOutside of isOfPaper: bool
     | LeftHypotheses of isOfPaper: bool * step: int * limit: float * isStrict: bool * peak: float

@@ -30,8 +30,8 @@ let private changedChecks (cause: string) (restated: string list) (ruledOut: str
     let listed (label: string) (ids: string list) = if ids.IsEmpty then "" else $" {label}: {Text.list ids}."
     listed "Checked in another form" restated + listed $"Not applicable to {cause}" ruledOut
 
-let illPosed (diffusivity: float) : string =
-    $"The model is ill-posed, which accuses no solver: its extra stress diffuses backwards along x1, with ν + ε = {Text.digits 3 diffusivity}."
+let private illPosed (step: int) (why: string) =
+    $"""The model is ill-posed{if step = 0 then "" else $" from step {step} on"}, which accuses no solver: {why}."""
 
 /// What happened; empty for a remark that is only a remedy.
 let statement (remark: Remark) : string =
@@ -63,6 +63,7 @@ let statement (remark: Remark) : string =
         $"""The model has its own {String.Join(" and ", terms)}, so this is no evidence for the paper's theorems.{changedChecks "this model" restated ruledOut}"""
     | Remark.Continued(start, strain) ->
         $"It goes on from t = {Text.number start} and the strain {Text.number strain}, so the case's initial data play no part."
+    | Remark.ModelChanged(key, was, is) -> $"The model changes there: {key} was {was}, and is now {is}."
     | Remark.Stopped time -> $"It was stopped at t = {Text.number time}, as asked."
     | Remark.KernelFolds ->
         "With M above N/2, these weights fold high frequencies onto low modes at full strength. To approach the model, keep M ≤ N/2."
@@ -72,8 +73,12 @@ let statement (remark: Remark) : string =
         $"The weights are outside the hypotheses, which accuses no solver: they make s[{m1}, {m2}] = {Text.digits 3 value}, and the entropy and the energy need s ≥ 0."
     | Remark.KernelNegative(m1, m2, value) ->
         $"The kernel is outside the hypotheses, which accuses no solver: it makes s[{m1}, {m2}] = {Text.digits 3 value}, and the entropy and the energy need s ≥ 0."
-    | Remark.IllPosed(0, diffusivity) -> illPosed diffusivity
-    | Remark.IllPosed(step, diffusivity) -> $"{illPosed diffusivity} That began at step {step}."
+    | Remark.IllPosed(step, diffusivity) ->
+        illPosed step $"its extra stress diffuses backwards along x1, with ν + ε = {Text.digits 3 diffusivity}"
+    | Remark.NotHyperbolic(step, speed) ->
+        illPosed
+            step
+            $"its extra stress gives waves a speed with the imaginary part {Text.digits 3 speed}, so the shortest grow fastest"
     | Remark.ExtraStressNotFinite step -> $"The extra stress is not finite at step {step}, which accuses no solver."
     | Remark.TermIgnored term ->
         $"The frames do not match the model. The steps that were tried again match it without its {term}."
@@ -139,8 +144,9 @@ let remedy (remark: Remark) : string =
         $"It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"."
     | Remark.SymbolNegative _ -> "Use weights that do not change sign for 0 < x < 1."
     | Remark.KernelNegative _ -> "Use a kernel and weights that are nowhere negative, or mend the sign of the formula."
-    | Remark.IllPosed _ ->
-        "Change the sign of its terms in the slopes: a back stress is -B*(slope_plus - slope_minus)/(d_plus + d_minus), with B > 0."
+    | Remark.IllPosed(_, diffusivity) ->
+        $"Check its signs: a back stress is -B*(slope_plus - slope_minus)/(d_plus + d_minus), with B > 0. Or raise the viscosity by more than {Text.digits 3 -diffusivity}."
+    | Remark.NotHyperbolic _ -> "Add a viscosity or a back stress, which damps short waves."
     | Remark.ExtraStressNotFinite _ ->
         "Make it finite at all times and for all densities, zero ones too: add a small number to a divisor."
     | Remark.TermIgnored term ->
@@ -168,7 +174,7 @@ let remedy (remark: Remark) : string =
              "The skipped steps were taken to be equal, as the times of the frames are."
          else
              "If the frames skip steps, the file needs a dataset 'step'.")
-        + " For weights of your own, use --regularisation; for a scheme of your own, --scheme other."
+        + " For weights of your own, use --regularisation; for another model, --model; for a scheme of your own, --scheme other."
     | Remark.RateNotFinite ->
         "Make the rate finite for all densities and speeds, zero and equal ones too: add a small number to a divisor, and keep roots and logarithms from negative ones."
     | Remark.Next step -> RemedyWords.ofStep step

@@ -15,6 +15,8 @@ type internal Continuation =
         /// The case's own end and a(t).
         End: float
         Stress: string
+        /// The terms of the earlier one's model.
+        Model: Judged.ModelFacts option
     }
 
     /// From the run's own time. The end stays exact.
@@ -46,6 +48,7 @@ module internal Continuation =
         | Remark.Next(NextStep.InspectStep(step, sawEveryStep)) ->
             Remark.Next(NextStep.InspectStep(from.Step + step, sawEveryStep))
         | Remark.IllPosed(step, diffusivity) when step > 0 -> Remark.IllPosed(from.Step + step, diffusivity)
+        | Remark.NotHyperbolic(step, speed) when step > 0 -> Remark.NotHyperbolic(from.Step + step, speed)
         | Remark.ExtraStressNotFinite step -> Remark.ExtraStressNotFinite(from.Step + step)
         | Remark.NotFinite step -> Remark.NotFinite(from.Step + step)
         | Remark.Diverged(step, time) -> Remark.Diverged(from.Step + step, from.Clock time)
@@ -89,7 +92,12 @@ module internal Continuation =
     /// A run's result with the earlier one's times and step numbers. Its counts of steps stay its own.
     let apply (from: Continuation) (run: Judged.Run) : Judged.Run =
         let summary = List.map (carryRemark from) run.Facts.Summary
-        let notes = Remark.Continued(from.Start, from.Strain) :: List.map (carryRemark from) run.Facts.Notes
+
+        let notes =
+            [ Remark.Continued(from.Start, from.Strain)
+              for key, was, is in ModelTerms.differences from.Model run.Facts.Model do
+                  Remark.ModelChanged(key, was, is)
+              yield! List.map (carryRemark from) run.Facts.Notes ]
 
         { run with
             Time = from.Clock run.Time

@@ -31,12 +31,10 @@ module internal Judgement =
         let limit, others = judge.Terms.Limit, failed |> List.filter (_.Id >> CheckResults.isHypothesis >> not)
         let kernel = judge.Brief.Kernel
         let isOfPaper = limit = Catalogue.courantLimit && kernel.IsOfPaper
-        let deficit = judge.Totals.Deficit
+        let flaw = judge.Totals.ExtraThen.Flaw step
 
-        [ if System.Double.IsNaN deficit then
-              Remark.ExtraStressNotFinite step
-          elif deficit < 0.0 then
-              Remark.IllPosed(step, deficit)
+        [ if flaw.IsSome then
+              flaw.Value
           elif kernel.IsNegative && kernel.HasOwnKernel then
               Remark.KernelNegative(kernel.Least.M1, kernel.Least.M2, kernel.Least.Value)
           elif kernel.IsNegative then
@@ -46,8 +44,7 @@ module internal Judgement =
           else
               Remark.LeftHypotheses(isOfPaper, step, limit.Largest, limit.IsStrict, judge.Totals.MaxCourant)
           if not others.IsEmpty then Remark.Excused(failures others)
-          if not judge.Terms.IsProven && step > 0 && deficit = 0.0 then
-              Remark.MayBeUnstable ]
+          if not judge.Terms.IsProven && step > 0 && flaw.IsNone then Remark.MayBeUnstable ]
 
     let private diagnose (judge: Judge) (checks: Judged.Check list) (ending: Ending) =
         let having (verdict: Verdict) = checks |> List.filter (fun check -> check.Verdict = verdict)

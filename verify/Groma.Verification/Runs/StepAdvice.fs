@@ -50,7 +50,7 @@ let remarks
     (prepared: Prepared)
     (judgement: Judgement)
     : Remark list =
-    let isOfModel (remark: Remark) = remark.IsIllPosed || remark.IsExtraStressNotFinite
+    let isOfModel (remark: Remark) = remark.IsIllPosed || remark.IsNotHyperbolic || remark.IsExtraStressNotFinite
 
     match judgement.Diagnosis, prepared.Resolved.Steps with
     | Diagnosis.LeftHypotheses, Some given when

@@ -88,7 +88,11 @@ module internal ErrorNorms =
     let prepare (times: float[]) (truth: Truth) (posed: Outline) : Lazy<TrueState[]> * Lazy<float option> =
         let solve = Truth.solver truth posed
         let states = lazy (solve times)
-        let gapTo (control: Truth) = Truth.gap (Lattice.Nodes 61) states.Value (Truth.solver control posed times)
+
+        let gapTo (control: Truth) =
+            Truth.gap (Lattice.Nodes 61) states.Value (Truth.solver control posed times)
+            + Truth.unresolved truth posed
+
         states, lazy (Option.map gapTo (Truth.control posed truth))
 
     /// Adds what is known of the truth itself, given its first state and the run's.

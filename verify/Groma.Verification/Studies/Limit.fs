@@ -158,8 +158,10 @@ let claim (problem: string) (size: float, ofWhat: string) (matches: string list)
         match matches, ignoredTerm found with
         | _, Some term -> $" Its limit matches the model without its {term}.", Words.remedy (Remark.TermIgnored term)
         | [], None ->
+            let suspects = [ "the flux"; "the symbol" ] @ [ for term, _ in found.Scales.Without -> $"the {term}" ]
+
             "",
-            "Look for a mistake that refining does not cure, in the flux, the symbol, a(t), L or the lengths of the steps."
+            $"Look for a mistake that refining does not cure, in {Text.list suspects}, a(t), L or the lengths of the steps."
         | _ -> $" Its limit matches {Words.regularisations matches}.", Words.remedy (Remark.OtherWeights("", matches))
 
     let sameLimit =

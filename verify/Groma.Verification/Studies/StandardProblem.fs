@@ -71,14 +71,14 @@ let private withOwnTerms (solver: Solver) (standard: Case) =
 
     Work.together {
         let! levels = Work.sweep solver (Limit.probe Truth.spectral case.N) cases
-        and! unread = TermTrial.unread solver cases.Items.Head
+        and! responses = TermTrial.responses solver cases.Items.Head
         let found = Limit.extrapolate levels
 
         return
             Evidence.all
                 [ if isResolved levels found then
                       onStandardLevels solver ofChange case levels
-                      TermTrial.evidence solver unread found
+                      TermTrial.evidence solver responses (Some found)
 
                       if hidesStress levels found && not solver.Scheme.IsKnown then
                           Evidence.notShown
@@ -89,6 +89,8 @@ let private withOwnTerms (solver: Solver) (standard: Case) =
                           (float (levels.Items |> List.filter (_.Errors.Sup >> System.Double.IsNaN)).Length)
                           0.0
                       |> Evidence.withId "ended"
+
+                      TermTrial.evidence solver responses None
 
                       Evidence.notShown
                           $"that {solver.Name} converges to the true solution, since no spectral reference resolves this model" ]

@@ -2,45 +2,63 @@
 /// and then the test of the limit passes without it.
 module internal Groma.Verification.TermTrial
 
-/// The terms that a solver's answer does not depend on: it is the same, bit for bit, with half of one.
-let unread (solver: Solver) (case: Case) : Work<string list> =
+open Groma.Solver
+
+/// What half of a term changes on a problem.
+[<RequireQualifiedAccess>]
+type Response =
+    /// Nothing even for Groma's own solver: the term does not act there.
+    | Idle
+    /// The solver's answer is the same, bit for bit.
+    | Unread
+    | Read
+
+/// For each term by name. A residual shows any term that acts, so then the solver is not asked.
+let responses (solver: Solver) (case: Case) : Work<(string * Response) list> =
     let answer (one: Solver) = snd (Run.measure one [] (Probe.atEnd (fun last -> last.Plus, last.Minus)) case)
+    let isSame (one: Solver) (term: ModelTerms.Term) = answer one = answer (Solver.solving term.Halved.Value one)
+    let own = Solver.builtIn |> Solver.regularisedBy solver.Regularisation |> Solver.solving solver.Terms
 
-    if solver.Scheme.HasResidual then
-        Work([], fun _ -> [])
-    else
-        Work.computeLong "Half of each term" 1e6 (fun _ ->
-            let whole = answer solver
+    Work.computeLong "Half of each term" 1e6 (fun _ ->
+        [ for term in ModelTerms.each solver.Terms ->
+              if isSame own term then term.Name, Response.Idle
+              elif not solver.Scheme.HasResidual && isSame solver term then term.Name, Response.Unread
+              else term.Name, Response.Read ])
 
-            [ for term in ModelTerms.each solver.Terms do
-                  if answer (Solver.solving term.Halved.Value solver) = whole then term.Name ])
-
-let private notShown (solver: Solver) (problem: string) (found: Limit.Extrapolation) (term: string, effect: float) =
+let private hidden (solver: Solver) (problem: string) (found: Limit.Extrapolation) (term: string) (effect: float) =
     Evidence.notShown
         $"that {solver.Name} has the {term} right, since on {problem} that moves the solution by only {Text.digits 2 effect}, and its limit is known to {Text.digits 2 found.Unsure}"
 
-/// A term that the limit hides is not shown. If the solver does not even read it, nothing speaks for it at all. That is no
-/// failure, since the solver may have the term built in.
-let evidence (solver: Solver) (unreadTerms: string list) (found: Limit.Extrapolation) : Evidence =
+/// That is no failure, since the solver may have the term built in.
+let private unread (term: string) =
+    Evidence.empty
+    |> Evidence.provided (
+        Evidence.atMost $"Its answer changes with the {term}, or its limit shows that: 0 if so, and 1 if not" 1.0 0.0
+        |> Evidence.withId $"term/{Text.slug term}"
+        |> Evidence.otherwise
+            $"Nothing shows that it has the {term}: its answer is the same with half of it, and its limit cannot tell."
+            $"{Words.remedy (Remark.TermIgnored term)} If the term is built into it, test with a strong and smooth one, or define its scheme in a file."
+    )
+
+/// A term that the limit hides is not shown. If the solver does not even read it, nothing speaks for it at all. There is no limit
+/// where no reference resolves the model.
+let evidence (solver: Solver) (found: (string * Response) list) (limit: Limit.Extrapolation option) : Evidence =
     Evidence.all
-        [ for term, effect in (if solver.Scheme.HasResidual then [] else Limit.hiddenTerms found) do
-              if List.contains term unreadTerms then
-                  Evidence.empty
-                  |> Evidence.provided (
-                      Evidence.atMost
-                          $"The limit's allowance, as a share of what the {term} does"
-                          (found.Unsure / max effect 1e-300)
-                          0.25
-                      |> Evidence.withId $"term/{Text.slug term}"
-                      |> Evidence.otherwise
-                          $"Nothing shows that it has the {term}: its answer is the same with half of it, and the term does too little for its limit to tell."
-                          $"{Words.remedy (Remark.TermIgnored term)} If the term is built into it, test with a stronger one, or define its scheme in a file."
-                  )
-              else
-                  notShown solver "smooth data" found (term, effect) ]
+        [ for term, response in found do
+              let effect = limit |> Option.bind (fun one -> (Map(Limit.hiddenTerms one)).TryFind term)
+
+              match response, limit, effect with
+              | Response.Idle, _, _ ->
+                  Evidence.notShown
+                      $"that {solver.Name} has the {term} right, since that does not act on Groma's own problem; only a case of yours on which it acts can show it"
+              | _ when solver.Scheme.HasResidual -> ()
+              | Response.Unread, None, _
+              | Response.Unread, _, Some _ -> unread term
+              | Response.Read, Some one, Some size -> hidden solver "smooth data" one term size
+              | _ -> () ]
 
 /// The same for a user's case, on which a term may do nothing at all.
 let caveats (solver: Solver) (size: float) (found: Limit.Extrapolation) : Evidence =
     Evidence.all
         [ for term, effect in (if solver.Scheme.HasResidual then [] else Limit.hiddenTerms found) do
-              if effect > size / 1e6 then notShown solver "this case" found (term, effect) ]
+              if effect > size / 1e6 then hidden solver "this case" found term effect ]

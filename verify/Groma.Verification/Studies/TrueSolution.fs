@@ -12,6 +12,16 @@ let private checksFor (solver: Solver) =
 
 let private limitClaim (problem: string) (found: Limit.Extrapolation) = Limit.claim problem (ofChange found) [] found
 
+let private unresolved (found: Limit.Extrapolation) =
+    let premise =
+        Evidence.atMost "The reference's own error" found.OwnError (found.Scales.Shape / 100.0)
+        |> Evidence.withId "reference-error"
+        |> Evidence.otherwise
+            "No reference resolves this problem, so nothing is shown of the solver's limit."
+            "Test with smoother data or terms, or define the solver's scheme in a file, so that its steps are certified."
+
+    Evidence.provided premise Evidence.empty
+
 let private observedErrors (title: string) (levels: Levels<Limit.Level>) =
     Evidence.table title [ levels |> Quantity.error "L¹" _.Errors.L1 |> Quantity.observed ]
 
@@ -31,7 +41,8 @@ let onProblem (truth: Truth) (meshes: int list) (case: Case) : (Solver -> Work<E
                 let found = Limit.extrapolate levels
 
                 Evidence.all
-                    [ limitClaim "this problem" found; observedErrors "Errors against the spectral solution" levels ]))
+                    [ (if isResolved levels found then limitClaim "this problem" found else unresolved found)
+                      observedErrors "Errors against the spectral solution" levels ]))
 
 /// Four meshes of the case's parity, among them its own, which lies as late as the others' size allows.
 let private around (case: Case) (ratio: float) =

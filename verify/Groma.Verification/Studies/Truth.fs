@@ -246,13 +246,19 @@ module Truth =
             else
                 withResolution { Points = (7 * own.Points / 5 + 1) ||| 1; Steps = 2 * max 23 own.Steps } truth)
 
+    /// What a computed solution's points pass over of the extra stress, so that no other resolution would show it.
+    let internal unresolved (truth: Truth) (outline: Outline) : float =
+        match resolutionOf truth outline with
+        | Some own -> Unresolved.ofExtraStress outline own.Points
+        | None -> 0.0
+
     /// The error of a computed solution in ρ±, estimated at another resolution; zero for an exact one.
     let ownError (case: Case) (truth: Truth) : float =
         let outline = alone truth case
         let solve (one: Truth) = solver one outline (sampledTimes case)
 
         control outline truth
-        |> Option.map (fun other -> gap (Lattice.Nodes 61) (solve truth) (solve other))
+        |> Option.map (fun other -> gap (Lattice.Nodes 61) (solve truth) (solve other) + unresolved truth outline)
         |> Option.defaultValue 0.0
 
     /// Computes something once for all runs that have the same solution: they differ in N, steps or output alone, or in an M

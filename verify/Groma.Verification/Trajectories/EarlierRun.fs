@@ -152,4 +152,5 @@ module internal EarlierRun =
           Dissipated = earlier.Dissipated
           Courant = earlier.Courant
           End = case.End
-          Stress = Prepared.describeStress case }
+          Stress = Prepared.describeStress case
+          Model = earlier.Run.Facts.Model }

@@ -29,9 +29,9 @@ type internal Trajectory =
         Scheme: Scheme
         /// The regularisation that it claims, or else Fejér's. One that cannot be read is refused when it is asked for.
         Regularisation: Lazy<Regularisation>
-        /// The terms of the model that it claims, and a note on each that could not be read.
+        /// The terms of the model that it claims, and the name of each that could not be read, with the cause.
         Terms: ModelTerms
-        Unread: string list
+        Unread: (string * string) list
         InitialStrain: Lazy<float>
         FieldEpsilon: float
         TimeEpsilon: float

@@ -69,10 +69,10 @@ let regularisation (path: string) (file: NativeFile) : Groma.Solver.Regularisati
     List.tryPick read [ TrajectoryWriter.Regularisation; "regularization" ]
     |> Option.defaultValue Regularisation.fejer
 
-/// The model's terms, the epsilon of its viscosity, and a note on each that cannot be read. Older files may use these names for
+/// The model's terms, the epsilon of its viscosity, and each that cannot be read, with the cause. Older files may use these names for
 /// something else, so those are not refused; if the term was meant, the residual fails without it.
-let terms (path: string) (file: NativeFile) : Groma.Solver.ModelTerms * float * string list =
-    let unread, epsilon = ResizeArray<string>(), ref 0.0
+let terms (path: string) (file: NativeFile) : Groma.Solver.ModelTerms * float * (string * string) list =
+    let unread, epsilon = ResizeArray<string * string>(), ref 0.0
 
     let add
         (name: string)
@@ -82,7 +82,7 @@ let terms (path: string) (file: NativeFile) : Groma.Solver.ModelTerms * float * 
         try
             if file.AttributeExists name || file.LinkExists name then change terms else terms
         with Input.Refused cause ->
-            unread.Add $"The file's {name} was left out of the model, since it cannot be read as that term: {cause}"
+            unread.Add((name, cause))
             terms
 
     let formula (name: string) = Hdf5.text file name |> Option.defaultWith (fun () -> Input.refuse "it is not a text.")

@@ -32,16 +32,15 @@ let ofLoad (outline: Outline) : int -> float =
 
     fun steps -> Norm.max [ for load in loads -> load steps ]
 
-/// For so many points in x1, the size of the shorter waves of some functions on the rows of a mesh. The flow runs along those
-/// rows, and can carry to a node what lies between them all.
-let private shortWaves (n: int) (functions: (float -> float -> float) list) : int -> float =
+/// For so many points a side, the size of the shorter waves of some functions along a line, which are seen on 8,192 points.
+let private shortWaves (lines: (float -> float) list) : int -> float =
     let samples = 8192
 
     let spectra =
-        [ for f, j in List.allPairs functions [ 0 .. 1 + (n - 1) / 128 .. n - 1 ] do
-              let row = Array.init samples (fun i -> Complex(f (float i / float samples) (float j / float n), 0.0))
-              Fourier.Forward(row, FourierOptions.Matlab)
-              row ]
+        [ for f in lines do
+              let line = Array.init samples (fun i -> Complex(f (float i / float samples), 0.0))
+              Fourier.Forward(line, FourierOptions.Matlab)
+              line ]
 
     fun points ->
         Norm.max
@@ -53,22 +52,27 @@ let private shortWaves (n: int) (functions: (float -> float -> float) list) : in
                   Fourier.Inverse(short, FourierOptions.Matlab)
                   Floats.maxAbs (Array.map (fun (c: Complex) -> c.Real) short) ]
 
-/// Those of the initial data.
+/// Those of the initial data on the rows of a mesh. The flow runs along those rows, and can carry to a node what lies between
+/// them all.
 let ofData (case: Case) (n: int) : int -> float =
     shortWaves
-        n
         [ for species in [ Species.Plus; Species.Minus ] do
               let f = (InitialData.functionOf case species).Value
-              fun x1 x2 -> f.Invoke(x1, x2) ]
 
-/// Those of the extra stress, as far as they could move ρ over the whole run.
-let ofExtraStress (outline: Outline) (n: int) : int -> float =
+              for j in 0 .. 1 + (n - 1) / 128 .. n - 1 do
+                  fun x1 -> f.Invoke(x1, float j / float n) ]
+
+/// Those of the extra stress on some rows and columns, as far as they could move ρ over the whole run.
+let ofExtraStress (outline: Outline) : int -> float =
     let case = outline.Case
 
-    let shares =
+    let lines =
         match outline.Kernel.Terms.Extra with
-        | NonNull extra when extra.ReadsX1 -> if extra.ReadsTime then [ 0.0; 0.37; 1.0 ] else [ 0.0 ]
-        | _ -> []
+        | null -> []
+        | extra ->
+            [ for k in 0..15 do
+                  let t, place = case.End * (float k * sqrt 2.0 % 1.0), float k / 16.0
+                  if extra.ReadsX1 then fun x1 -> extraAtRest outline t x1 place
+                  if extra.ReadsX2 then fun x2 -> extraAtRest outline t place x2 ]
 
-    shortWaves n [ for share in shares -> extraAtRest outline (share * case.End) ]
-    >> (*) (case.L * case.End)
+    shortWaves lines >> (*) (case.L * case.End)
