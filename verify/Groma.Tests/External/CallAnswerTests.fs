@@ -183,7 +183,8 @@ let private given =
                 "rho_minus", "[3, 3]", question.Minus
                 "rho_plus", "[3, 3]", question.Plus
                 "symbol", "[3, 3]", Regularisation.none.Symbol(3, 1)
-                "t", "[4]", question.Times ]
+                "t", "[4]", question.Times
+                "viscosity", "[]", [| 0.0 |] ]
 
           equal [ for name, _, _ in expected -> name ] (List.sort [ for child in file.Children() -> child.Name ])
 
