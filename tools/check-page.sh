@@ -27,5 +27,5 @@ for command in "${commands[@]}"; do
   fi
 done
 
-grep -q 'residual (step 1)' other/results.json
+[[ $1 == truth ]] || grep -q 'residual (step 1)' other/results.json
 echo "The ${#commands[@]} commands of docs/$1.md do as it says."

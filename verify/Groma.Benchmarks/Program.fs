@@ -15,7 +15,8 @@ let private sections =
       "definition", Judging.definition
       "terms", Judging.terms
       "start-up", StartUp.run
-      "equal-error", EqualError.run ]
+      "equal-error", EqualError.run
+      "truth", TrueSolutions.run ]
 
 [<EntryPoint>]
 let main (arguments: string[]) : int =

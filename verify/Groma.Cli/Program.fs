@@ -10,6 +10,7 @@ let private commands =
       RunCommands.run
       RunCommands.sweep
       QuestionCommands.accuracy
+      QuestionCommands.truth
       QuestionCommands.search
       SuiteCommands.conform
       ScriptCommand.command
@@ -49,7 +50,8 @@ let private dispatch (arguments: string[]) =
         if arguments.Length = 0 then Exit.badInput else code)
 
 /// The commands that are short enough to gain from a warm start.
-let private short = [ "run"; "sweep"; "audit"; "order"; "verify"; "conform"; Interpreter.command ]
+let private short =
+    [ "run"; "sweep"; "accuracy"; "truth"; "audit"; "order"; "verify"; "conform"; Interpreter.command ]
 
 [<EntryPoint>]
 let main (arguments: string[]) : int =

@@ -1,4 +1,4 @@
-/// The commands that ask how accurate a run is, and how sharp a bound.
+/// The commands that ask what the true solution is, how near to it a run is, and how sharp a bound.
 module internal Groma.Cli.QuestionCommands
 
 open System
@@ -21,13 +21,38 @@ let private candidates (parsed: ParseResult) (choice: SolverChoice) =
     let schemes = if isSchemeOpen then Scheme.all |> List.filter canSolve |> List.map _.Name else [ choice.Scheme ]
     [ for name in schemes -> SolverChoice.toSolver {| choice with Scheme = name; Regularisation = Some weights |} ]
 
+let private json = Options.flag "--json" "Print the figures as JSON."
+
+/// Runs a plan that writes these files. Under --json it prints the file of its figures, or the blank text if it wrote none.
+let private answer
+    (parsed: ParseResult)
+    (folder: string)
+    (files: string list)
+    (figures: string, blank: string)
+    (plan: Plan)
+    =
+    Plan.validate plan.Studies |> ignore
+
+    let run () =
+        Session.run ReportFolders.renderer { Options.session parsed with Out = Some folder } files plan
+
+    if Options.isSet parsed json then
+        let code = Commands.aside run
+
+        if code <> Exit.interrupted then
+            let isWritten = List.contains figures (ResultsFile.load folder).Files
+            Console.Out.Write(if isWritten then File.ReadAllText(Path.Combine(folder, figures)) else blank)
+
+        code
+    else
+        run ()
+
 let accuracy: Command * string =
-    let target, json =
+    let target =
         Options.text
             "--target"
             "E"
-            "Also find the settings that come within E of the real model soonest, and confirm them.",
-        Options.flag "--json" "Print the figures as JSON."
+            "Also find the settings that come within E of the real model soonest, and confirm them."
 
     Commands.define
         "accuracy"
@@ -50,40 +75,52 @@ let accuracy: Command * string =
         RunCommands.withCase parsed (fun path (case, terms) ->
             let folder = Folders.choose options (AccuracyStudy.title case)
 
-            let study =
-                AccuracyStudy.create
-                    folder
-                    (Solver.solving terms named)
-                    (candidates parsed (SolverChoice.solving terms choice))
-                    goal
-                    case
+            let sought (error: float) : AccuracyStudy.Goal =
+                { Error = error
+                  Candidates = candidates parsed (SolverChoice.solving terms choice)
+                  Folder = folder
+                  CaseFile = path }
 
-            let plan =
-                Recipes.create
-                    study.Name
-                    ([ "accuracy"; path ] @ flags)
-                    ("accuracy" :: CaseFile.writeWith terms case :: flags)
-                    [ study ]
+            let study = AccuracyStudy.create (Solver.solving terms named) (Option.map sought goal) case
 
-            Plan.validate plan.Studies |> ignore
-            let run () = Session.run ReportFolders.renderer { options with Out = Some folder } [] plan
+            Recipes.create
+                study.Name
+                ([ "accuracy"; path ] @ flags)
+                ("accuracy" :: CaseFile.writeWith terms case :: flags)
+                [ study ]
+            |> answer parsed folder [] (AccuracyStudy.jsonName, AccuracyStudy.json folder [] case None None))
 
-            if Options.isSet parsed json then
-                let code = Commands.aside run
+let truth: Command * string =
+    let target = Options.text "--target" "E" "Refine until the error of ρ at the end is at most E; at walls, in L¹."
 
-                if code <> Exit.interrupted then
-                    let isWritten = List.contains AccuracyStudy.jsonName (ResultsFile.load folder).Files
+    Commands.define
+        "truth"
+        "Write the true solution of a case as a trajectory with its error bar. The data and the load may be rough."
+        "groma truth case.toml --regularisation none --target 1e-5"
+        [ RunCommands.caseFile ]
+        ([ target; json; SolverChoice.regularisation ] @ Options.running)
+    <| fun parsed ->
+        let goal, weights = Options.positive parsed target, Options.value parsed SolverChoice.regularisation
 
-                    Console.Out.Write(
-                        if isWritten then
-                            File.ReadAllText(Path.Combine(folder, AccuracyStudy.jsonName))
-                        else
-                            AccuracyStudy.json folder [] case None None
-                    )
+        let choice =
+            {| SolverChoice.standard with
+                Regularisation = weights |> Option.map (fun text -> (Regularisation.parse text).Name) |}
 
-                code
-            else
-                run ())
+        let flags =
+            [ yield! SolverChoice.words choice
+              for error in Option.toList goal do
+                  yield! [ target.Name; Text.exact error ] ]
+
+        RunCommands.withCase parsed (fun path (case, terms) ->
+            let study = TruthStudy.create (SolverChoice.toSolver (SolverChoice.solving terms choice)) goal case
+            let folder = Folders.choose (Options.session parsed) study.Name
+
+            Recipes.create
+                study.Name
+                ([ "truth"; path ] @ flags)
+                ("truth" :: CaseFile.writeWith terms case :: flags)
+                [ study ]
+            |> answer parsed folder [ Study.trajectoryName ] (TruthStudy.jsonName, TruthStudy.json goal None))
 
 let search: Command * string =
     let check, problems =

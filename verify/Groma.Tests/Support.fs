@@ -206,3 +206,14 @@ let encodings (text: string) =
       "UTF-16 without a mark", Text.Encoding.Unicode.GetBytes text
       "CRLF", Text.Encoding.UTF8.GetBytes(text.Replace("\n", "\r\n"))
       "CR", Text.Encoding.UTF8.GetBytes(text.Replace('\n', '\r')) ]
+
+/// Unsmoothed jumps, of which one is oblique.
+let crossingWalls =
+    { Cases.blank with
+        Stress = Stress.Formula "0.3"
+        Plus = Field.Formula "0.5 - mod(x1 + x2, 1)"
+        Minus = Field.Formula "0.5 - mod(x1 - 0.3, 1)"
+        Smoothing = Smoothing.Sampled
+        N = 32
+        End = 0.5
+        Steps = Steps.Count 64 }

@@ -19,7 +19,10 @@ let private smooth seed =
         Steps = Steps.Count(12 + 8 * (seed % 2)) }
 
 let private asked solver candidates target case =
-    let study = AccuracyStudy.create "" solver candidates target case
+    let goal error : AccuracyStudy.Goal =
+        { Error = error; Candidates = candidates; Folder = ""; CaseFile = "case.toml" }
+
+    let study = AccuracyStudy.create solver (Option.map goal target) case
     let results, files = Testing.conclude 1 "A test" [ study ]
     results.Studies.Head, JsonDocument.Parse((Map files).[AccuracyStudy.jsonName]).RootElement
 
@@ -80,10 +83,9 @@ let tests =
               equal Verdict.Inconclusive study.Verdict
               equal [ true; true; false ] [ for part in [ "total"; "mesh"; "step" ] -> isUntold part json ]
           }
-          test "what every reference passes over counts in its error bar" {
+          test "what every collocation passes over counts in its error bar" {
               let barOf (case: Case) =
-                  let ladder = (ErrorBudget.realModel (Run.outline real case)).Value
-                  ladder.On(16, fun _ -> 0.0).Value.OfFields.Bar
+                  Ladder(Run.outline real case, [| 0.0; case.End |], 12.0).On(16, fun _ -> 0.0).Value.AtEnd.InSup.Bar
 
               let plain =
                   { smooth 4 with
@@ -115,6 +117,56 @@ let tests =
 
               equal Verdict.Fail study.Verdict
               holds "No total" (isUntold "total" json)
+          }
+          test "slow: rough cases get the errors that an independent implementation found" {
+              let switched =
+                  { Cases.blank with
+                      Stress = Stress.Formula "0.5*(1 + sign(t - 0.2))"
+                      Plus = Field.Formula "0.1*sin(2*pi*(x1 + x2))"
+                      Minus = Field.Formula "0.05*cos(2*pi*(x1 - 2*x2))"
+                      N = 32
+                      End = 0.5
+                      Steps = Steps.Count 77 }
+
+              let band =
+                  { Cases.blank with
+                      Stress = Stress.Formula "0.3"
+                      Plus = Field.Formula "0.1*sin(2*pi*x1)*exp(-((x2 - 0.5)/0.001)^2)"
+                      Minus = Field.Formula "0.02*sin(2*pi*x1)"
+                      M = 32
+                      N = 64
+                      End = 0.2
+                      Steps = Steps.Auto }
+
+              let json = snd (asked real [] None switched)
+              allNear [ 3.17e-4; 3.84e-4 ] 5e-7 [ number "total" json; number "total" (json.GetProperty "strain") ]
+              near 0.095 5e-4 (number "total" (snd (asked Solver.builtIn [] None band)))
+
+              let kinked =
+                  { Cases.secondExperiment with
+                      N = 64
+                      End = 0.5
+                      Steps = Steps.Auto
+                      Output = Output.Times [] }
+
+              near 1.44e-3 1e-5 (number "total" (snd (asked real [] None kinked)))
+          }
+          test "slow: walls are judged in L¹" {
+              let study, json = asked Solver.builtIn [] None crossingWalls
+              equal Verdict.NotApplicable study.Verdict
+              holds "No largest error" (isUntold "total" json)
+              near 0.06 0.02 (number "total" (json.GetProperty "l1"))
+          }
+          test "a script gets the command's figures, and NaN for what cannot be told" {
+              let totalOf case =
+                  Accuracy.errors Solver.builtIn case
+                  |> Work.map (fun errors -> Evidence.atMost "The error" errors.L1.Total 1.0)
+                  |> Study.define "Mine"
+                  |> studyOf
+
+              let json = snd (asked Solver.builtIn [] None (smooth 1))
+              equal (number "total" (json.GetProperty "l1")) (totalOf (smooth 1)).Findings.Head.Value
+              equal Verdict.Fail (totalOf { smooth 1 with Plus = Field.Nodes(Array.zeroCreate 256) }).Verdict
           }
           test "a target beyond reach is not confirmed" {
               let study, json = asked Solver.builtIn [ Solver.builtIn ] (Some 1e-9) (smooth 2)

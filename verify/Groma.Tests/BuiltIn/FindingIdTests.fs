@@ -14,7 +14,7 @@ let private groups: (string * (unit -> Study list)) list =
             Study.againstTrueSolution (unknown ())
             Responses.study (unknown ()) ]
       "a search", (fun () -> [ Search.study Catalogue.residual Solver.builtIn 1UL 20 ])
-      "an error budget", fun () -> [ AccuracyStudy.create "" Solver.builtIn [] None (CaseFile.read (caseFile "short")) ] ]
+      "an error budget", fun () -> [ Accuracy.study Solver.builtIn (CaseFile.read (caseFile "short")) ] ]
 
 [<Tests>]
 let tests =

@@ -227,8 +227,8 @@ let private checks =
 
           holds
               "More points"
-              (Truth.cost Truth.unregularised (outline case) >
-                  Truth.cost Truth.unregularised (outline { case with Plus = Cases.blank.Plus }))
+              (Truth.cost Truth.spectral (outline case) >
+                  Truth.cost Truth.spectral (outline { case with Plus = Cases.blank.Plus }))
 
           let atEnd truth = (Truth.states [ case.End ] case truth).Head.Of(Species.Plus, 40)
           atMost 1e-9 (Floats.distance (atEnd Truth.unregularised) (atEnd Truth.diagonalLimit))

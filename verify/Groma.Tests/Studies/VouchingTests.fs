@@ -159,7 +159,7 @@ let tests =
 
           test "accuracy does not blame the mesh for a wrong limit" {
               let asked solver =
-                  let results, files = Testing.conclude 1 "" [ AccuracyStudy.create "" solver [ solver ] None smooth ]
+                  let results, files = Testing.conclude 1 "" [ Accuracy.study solver smooth ]
 
                   results.Verdict,
                   JsonDocument.Parse((Map files).[AccuracyStudy.jsonName]).RootElement.GetProperty("mesh").ValueKind

@@ -66,19 +66,36 @@ let private untold (case: Case) =
             "Give the data as formulas, or read them from a file."
         else
             "The error cannot be told, since no affordable reference is clearly more accurate than this run.",
-            "That is usual at jumps, where nothing converges in the maximum norm; groma sweep then measures in L¹. Otherwise try a coarser mesh or a shorter time."
+            "Try a coarser mesh or a shorter time; or let groma sweep estimate the error from the run's own levels."
 
     Evidence.atMost "The total error can be told: 0 if so, and 1 if not" 1.0 0.0
     |> Evidence.withId "total-told"
     |> Evidence.otherwise cause remedy
 
 let private ofBudget (case: Case) (budget: ErrorBudget) =
+    let ofNodes = bars "fields" "ρ" budget.Split.InSup
+    let inL1 = bars "l1" "ρ in L¹" budget.Split.InL1
+
     Evidence.all
-        [ bars "fields" "ρ" budget.Split.OfFields
+        [ if budget.Measure = ErrorMeasure.Mean then
+              inL1
+              // At a wall it is as large as the wall, if it can be told at all.
+              { ofNodes with Caveats = [] }
+          else
+              ofNodes
+              { inL1 with Caveats = [] }
           bars "strain" "the plastic strain" budget.Split.OfStrain
-          match budget.Split.OfFields.Total with
+          match (budget.Split.Of budget.Measure).Total with
           | Some total ->
-              Evidence.saying $"At the end, ρ is within {Text.digits 3 total.Bar} of the real model at every node."
+              let why =
+                  if budget.Measure = ErrorMeasure.Mean then
+                      " The data have walls, so that is the norm to go by."
+                  else
+                      ""
+
+              Evidence.saying
+                  $"At the end, ρ is within {Text.digits 3 total.Bar} of the real model {ByMeasure.where budget.Measure}.{why}"
+
               if not budget.Stages.IsEmpty then yield! pictures budget.Stages
           | None -> Evidence.provided (untold case) Evidence.empty ]
 
@@ -86,7 +103,8 @@ let private settingsOf (candidates: Solver list) (case: Case) (attempt: Attempt)
     let solver = candidates.[attempt.Candidate]
     solver, Target.settings solver attempt.N case
 
-let private ofReach (candidates: Solver list) (case: Case) (target: float) (reach: Reach) =
+/// Where the target is missed, a sentence may say how else to reach it.
+let private ofReach (candidates: Solver list) (case: Case) (instead: string option) (target: float) (reach: Reach) =
     let how (attempt: Attempt) =
         let solver, settings = settingsOf candidates case attempt
         let order = if solver.Regularisation = Regularisation.none then "" else $", M = {settings.M}"
@@ -109,7 +127,7 @@ let private ofReach (candidates: Solver list) (case: Case) (target: float) (reac
         filed bestName "best" Verdict.Inconclusive best
         |> Evidence.otherwise
             cause
-            $"{hint} Or settle for the best error reached: {Text.digits 3 best.Error.Bar}, by {how best}."
+            $"{defaultArg instead hint} Or settle for the best error reached: {Text.digits 3 best.Error.Bar}, by {how best}."
 
     let unconfirmed = $"No reference is good enough to confirm an error of {Text.exact target}."
 
@@ -134,7 +152,9 @@ let private ofReach (candidates: Solver list) (case: Case) (target: float) (reac
               Verdict = Verdict.Inconclusive
               Detail = "at least 1" }
         |> Evidence.withId $"target-{Text.exact target}/told"
-        |> Evidence.otherwise unconfirmed "Give the data as smooth, periodic formulas, or take a shorter time."
+        |> Evidence.otherwise
+            unconfirmed
+            (defaultArg instead "Give the data as smooth, periodic formulas, or take a shorter time.")
 
 /// What is not told is null.
 let json
@@ -144,7 +164,7 @@ let json
     (budget: ErrorBudget option)
     (reach: (float * Reach) option)
     : string =
-    let parts (pick: Both<ErrorSplit> -> ErrorSplit) =
+    let parts (pick: ByMeasure<ErrorSplit> -> ErrorSplit) =
         let blank = { Mesh = None; Step = None; Regularisation = None; Total = None }
 
         [ for name, part in labelled (budget |> Option.fold (fun _ one -> pick one.Split) blank) ->
@@ -167,6 +187,7 @@ let json
     let ofTarget (target: float, found: Reach) =
         dict
             [ "error", box target
+              "norm", box (if budget |> Option.exists _.Measure.IsMean then "l1" else "max")
               "confirmed", box found.IsConfirmed
               match found with
               | Reach.Confirmed run -> yield! ofAttempt confirmedName run
@@ -174,8 +195,9 @@ let json
               | Reach.Untold(Some best) -> "best", box (dict (ofAttempt bestName best))
               | Reach.Untold None -> "best", null ]
 
-    parts _.OfFields
-    @ [ "strain", box (dict (parts _.OfStrain))
+    parts _.InSup
+    @ [ "l1", box (dict (parts _.InL1))
+        "strain", box (dict (parts _.OfStrain))
         "target", reach |> Option.fold (fun _ one -> box (ofTarget one)) null ]
     |> dict
     |> Json.writeIndented
@@ -184,19 +206,40 @@ let title (case: Case) : string = $"Accuracy of {case.Name}"
 
 /// What a solver's error does as the mesh is refined is known only if its limit is the true solution.
 let private withoutMesh (budget: ErrorBudget) =
-    let blanked (split: ErrorSplit) = { split with Mesh = None }
+    { budget with
+        Split = ByMeasure.init (fun measure -> { budget.Split.Of measure with Mesh = None })
+        Stages = [] }
 
-    { Split = { OfFields = blanked budget.Split.OfFields; OfStrain = blanked budget.Split.OfStrain }
-      Stages = [] }
+/// A search for the settings that reach an error.
+[<NoEquality; NoComparison>]
+type Goal =
+    {
+        Error: float
+        /// The solvers that may be chosen.
+        Candidates: Solver list
+        /// The folder of the report and the case file, for the commands that are suggested.
+        Folder: string
+        CaseFile: string
+    }
 
-/// With a target, the candidates are the solvers that may be chosen to reach it. The folder is that of the report.
-let create (folder: string) (solver: Solver) (candidates: Solver list) (target: float option) (case: Case) : Study =
+/// The command that reaches a goal with no scheme, if it does.
+let private byTruth (threads: int) (outline: Outline) (goal: Goal) =
+    let real = Outline.under Regularisation.none outline
+
+    match (if (TermSpeeds.illPosed real).IsNone then TruthStudy.solve threads (Some goal.Error) real else None) with
+    | Some(found, measure) when (found.AtEnd.Of measure).Bar <= goal.Error ->
+        let words = [ "groma"; "truth"; goal.CaseFile; "--regularisation"; "none"; "--target"; Text.exact goal.Error ]
+        Some $"If you only need the solution, `{Text.commandLine words}` writes it to that accuracy."
+    | _ -> None
+
+let create (solver: Solver) (goal: Goal option) (case: Case) : Study =
     let outline = Run.outline solver case
     let vouching = if solver.Scheme.IsKnown then None else Some(TrueSolution.inPlaceOfResidual solver (Some case))
     let isAmiss (evidence: Evidence) = List.exists Verdict.isTrouble (Evidence.verdicts evidence)
+    let folder, candidates = goal |> Option.fold (fun _ one -> one.Folder, one.Candidates) ("", [])
 
     Work.computeLong case.Name 1e8 (fun job ->
-        let real = ErrorBudget.realModel outline
+        let real = ErrorBudget.realModel job.Threads (goal |> Option.map _.Error) outline
         let budget = ErrorBudget.measure job solver real case
 
         let limit =
@@ -204,14 +247,14 @@ let create (folder: string) (solver: Solver) (candidates: Solver list) (target: 
             | Some _, Some work -> job.Run work
             | _ -> Evidence.empty
 
-        let reach (goal: float) =
+        let reach (sought: Goal) =
             match real with
-            | Some ladder when budget.IsSome && not (isAmiss limit) -> Target.find job ladder candidates case goal
-            | _ -> Reach.Untold None
+            | Some reference when budget.IsSome && not (isAmiss limit) ->
+                let found = Target.find job reference candidates case sought.Error
+                (sought.Error, found), (if found.IsConfirmed then None else byTruth job.Threads outline sought)
+            | _ -> (sought.Error, Reach.Untold None), None
 
-        limit,
-        (if isAmiss limit then Option.map withoutMesh budget else budget),
-        target |> Option.map (fun goal -> goal, reach goal))
+        limit, (if isAmiss limit then Option.map withoutMesh budget else budget), Option.map reach goal)
     |> Work.standingFor (Work.run solver Probe.result case)
     |> Work.map (fun (limit, budget, reach) ->
         Evidence.all
@@ -219,10 +262,11 @@ let create (folder: string) (solver: Solver) (candidates: Solver list) (target: 
               if isAmiss limit then limit else Evidence.provided { limit with Convergence = [] } Evidence.empty
               yield! Option.toList budget |> List.map (ofBudget case)
               match reach with
-              | Some(goal, found) when budget.IsSome && not (isAmiss limit) -> ofReach candidates case goal found
+              | Some((error, found), instead) when budget.IsSome && not (isAmiss limit) ->
+                  ofReach candidates case instead error found
               | _ -> ()
-              Evidence.file jsonName (json folder candidates case budget reach) ])
+              Evidence.file jsonName (json folder candidates case budget (Option.map fst reach)) ])
     |> Study.define (title case)
     |> Study.exploring
     |> Study.describe
-        "Each error is the largest at a node at the end time, against spectral solutions. The parts can cancel, so the total is measured by itself."
+        "Each error is that at the end time against true solutions: the largest at a node, or the mean over the nodes (L¹). The parts can cancel, so the total is measured by itself."

@@ -22,7 +22,9 @@ type internal ErrorSplit =
 [<NoComparison>]
 type internal ErrorBudget =
     {
-        Split: Both<ErrorSplit>
+        Split: ByMeasure<ErrorSplit>
+        /// That by which ρ is judged.
+        Measure: ErrorMeasure
         /// ρ at the end after each of these, from the run's own on; empty unless all are known.
         Stages: float[] list
     }
@@ -32,13 +34,18 @@ module internal ErrorBudget =
     let isTelling (roundOff: float) (measured: float, unsure: float) : bool = unsure <= max (measured / 2.0) roundOff
 
     /// A reference is refined until it hardly counts; at greater cost while it tells nothing.
-    let worthFor (roundOff: float) (run: Both<float[]>) (reference: Both<Barred>) : float =
-        let gaps = Both.distance run reference
+    let private effortFor
+        (measure: ErrorMeasure)
+        (roundOff: float)
+        (run: ByMeasure<float[]>)
+        (reference: TrueEstimate)
+        =
+        let gap (one: ErrorMeasure) = ByMeasure.gap one run reference.AtEnd
         let isNegligible (measured: float, unsure: float) = unsure <= max (measured / 50.0) roundOff
 
-        if isNegligible gaps.OfFields && isNegligible gaps.OfStrain then 0.0
-        elif isTelling roundOff gaps.OfFields then Ladder.Patience / 10.0
-        else Ladder.Patience
+        if isNegligible (gap measure) && isNegligible (gap ErrorMeasure.Strain) then Effort.Enough
+        elif isTelling roundOff (gap measure) then Effort.Slight
+        else Effort.Full
 
     /// Three numbers of equal steps that double. A run in very many steps is the last of them, and any other the first.
     let private stepCounts (solver: Solver) (case: Case) =
@@ -64,8 +71,9 @@ module internal ErrorBudget =
     let private unsettledSafety = 10.0
 
     /// Richardson's limit of steps that halve, at the observed order. Its bar also holds what the scheme's order would change.
-    let private inTime (order: float) (roundOff: float) (values: float[] list) : Barred =
-        let earlier, later = Floats.distance values.[0] values.[1], Floats.distance values.[1] values.[2]
+    let private inTime (measure: ErrorMeasure) (order: float) (roundOff: float) (values: float[] list) : Barred =
+        let earlier, later =
+            ByMeasure.distance measure values.[0] values.[1], ByMeasure.distance measure values.[1] values.[2]
 
         if later > roundOff && later <= earlier / 2.0 ** Richardson.lowestOrder then
             let observed = System.Math.Log2(earlier / later)
@@ -78,13 +86,16 @@ module internal ErrorBudget =
 
     /// A part is given if its uncertainty is small beside itself, or beside the total.
     let private split
+        (measure: ErrorMeasure)
         (roundOff: float)
         (run: float[])
         (steady: Barred)
         (references: (Barred * Barred) option)
         (isUnregularised: bool)
         =
-        let gap (a: Barred) (b: Barred) = { Measured = Floats.distance a.Values b.Values; Unsure = a.Bar + b.Bar }
+        let gap (a: Barred) (b: Barred) =
+            { Measured = ByMeasure.distance measure a.Values b.Values; Unsure = a.Bar + b.Bar }
+
         let own = { Values = run; Bar = 0.0 }
 
         let total =
@@ -106,15 +117,16 @@ module internal ErrorBudget =
             else
                 references |> Option.map (fun (regularised, real) -> gap regularised real) |> Option.filter told }
 
-    /// The real model's solution of a case; none for nodal data, which have no finer mesh.
-    let realModel (outline: Outline) : Ladder option =
-        if outline.Case.Plus.IsNodes || outline.Case.Minus.IsNodes then
-            None
-        else
-            Some(Ladder(Outline.under Regularisation.none outline, outline.ExpectedSteps))
+    /// The steps of a reference are short enough for this share of L, unless a target asks for less.
+    let private usualAim = 1e-7
+
+    /// The real model's solution of a case.
+    let realModel (threads: int) (target: float option) (outline: Outline) : TrueReference option =
+        let aim = min (usualAim * outline.Case.L) (defaultArg target infinity / 20.0)
+        TrueReference.Of(Outline.under Regularisation.none outline, aim, threads)
 
     /// Runs the case, and again in other steps; none if a run does not pass.
-    let measure (job: JobContext) (solver: Solver) (real: Ladder option) (case: Case) : ErrorBudget option =
+    let measure (job: JobContext) (solver: Solver) (real: TrueReference option) (case: Case) : ErrorBudget option =
         let outline, probe = Run.outline solver case, Probe.zip (Probe.atEnd id) Probe.result
         let last, run = job.Run(Work.run solver probe case)
 
@@ -132,40 +144,47 @@ module internal ErrorBudget =
         let refined = if run.Verdict.IsPass then List.map inSteps (stepCounts solver case) else [ last, run ]
 
         if refined |> List.forall (snd >> _.Verdict.IsPass) then
-            let own, levels = Both.ofState last, List.map (fst >> Both.ofState) refined
+            let own, levels = ByMeasure.ofState last, List.map (fst >> ByMeasure.ofState) refined
             let roundOff = 2.0 * (snd (List.last refined)).Uncertainty
 
             let missed = Unresolved.ofLoad outline (snd (List.last refined)).Steps
 
-            let limitOf (pick: Both<float[]> -> float[]) =
-                let limit = inTime (defaultArg solver.Scheme.Order 1.0) roundOff (List.map pick levels)
+            let steady (measure: ErrorMeasure) =
+                let values = [ for level in levels -> level.Of measure ]
+                let limit = inTime measure (defaultArg solver.Scheme.Order 1.0) roundOff values
                 { limit with Bar = limit.Bar + missed }
 
-            let steady = { OfFields = limitOf _.OfFields; OfStrain = limitOf _.OfStrain }
             let isUnregularised = solver.Regularisation = Regularisation.none
-            let on (ladder: Ladder) = ladder.On(case.N, worthFor roundOff own)
+            let judged = real |> Option.fold (fun _ reference -> reference.Measure) ErrorMeasure.Largest
+
+            let on (reference: TrueReference) =
+                reference.On(case.N, effortFor judged roundOff own) |> Option.map _.AtEnd
 
             let references =
                 real
                 |> Option.bind on
                 |> Option.bind (fun model ->
-                    (if isUnregularised then Some model else on (Ladder(outline, outline.ExpectedSteps)))
-                    |> Option.map (fun regularised -> Both.map2 (fun a b -> a, b) regularised model))
+                    (if isUnregularised then
+                         Some model
+                     else
+                         TrueReference.Of(outline, usualAim * case.L, job.Threads) |> Option.bind on)
+                    |> Option.map (fun regularised -> regularised, model))
 
-            let fields =
-                split roundOff own.OfFields steady.OfFields (references |> Option.map _.OfFields) isUnregularised
+            let splitBy (known: (ByMeasure<Barred> * ByMeasure<Barred>) option) (measure: ErrorMeasure) =
+                let pair = known |> Option.map (fun (regularised, model) -> regularised.Of measure, model.Of measure)
+                split measure roundOff (own.Of measure) (steady measure) pair isUnregularised
 
             // Where the reference does not resolve the fields, the differences of one number may be small by chance.
-            let ofStrain = references |> Option.filter (fun _ -> fields.Total.IsSome) |> Option.map _.OfStrain
+            let telling = references |> Option.filter (fun _ -> (splitBy references judged).Total.IsSome)
 
             Some
                 { Split =
-                    { OfFields = fields
-                      OfStrain = split roundOff own.OfStrain steady.OfStrain ofStrain isUnregularised }
+                    ByMeasure.init (fun measure -> splitBy (if measure.IsStrain then telling else references) measure)
+                  Measure = judged
                   Stages =
-                    match references with
-                    | Some { OfFields = regularised, model } when fields.Total.IsSome ->
-                        [ own.OfFields; steady.OfFields.Values; regularised.Values; model.Values ]
-                    | _ -> [] }
+                    match telling with
+                    | Some(regularised, model) ->
+                        [ own.InSup; (steady judged).Values; regularised.InSup.Values; model.InSup.Values ]
+                    | None -> [] }
         else
             None

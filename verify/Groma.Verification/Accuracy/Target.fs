@@ -49,7 +49,7 @@ module internal Target =
         solver.Scheme.Expense.Time * float attempt.Steps * n * n * n / float attempt.N
 
     /// Tries each candidate on coarse meshes, and refines the one that promises to be soonest until a run confirms it.
-    let find (job: JobContext) (real: Ladder) (candidates: Solver list) (case: Case) (target: float) : Reach =
+    let find (job: JobContext) (real: TrueReference) (candidates: Solver list) (case: Case) (target: float) : Reach =
         let measured = ResizeArray<Attempt>()
 
         let best () =
@@ -59,16 +59,16 @@ module internal Target =
         let attempt (candidate: int) (n: int) =
             let solver = candidates.[candidate]
             let named = { settings solver n case with Name = $"Towards the target: {solver.Name}, N = {n}" }
-            let last, run = job.Run(Work.run solver (Probe.zip (Probe.atEnd Both.ofState) Probe.result) named)
+            let last, run = job.Run(Work.run solver (Probe.zip (Probe.atEnd ByMeasure.ofState) Probe.result) named)
 
-            let worth (reference: Both<Barred>) =
-                let gap, unsure = (Both.distance last reference).OfFields
-                if unsure <= max gap target / 20.0 then 0.0 else Ladder.Patience
+            let effort (reference: TrueEstimate) =
+                let gap, unsure = ByMeasure.gap real.Measure last reference.AtEnd
+                if unsure <= max gap target / 20.0 then Effort.Enough else Effort.Full
 
-            match (if run.Verdict.IsPass then real.On(n, worth) else None) with
+            match (if run.Verdict.IsPass then real.On(n, effort) else None) with
             | None -> None
             | Some reference ->
-                let gap, unsure = (Both.distance last reference).OfFields
+                let gap, unsure = ByMeasure.gap real.Measure last reference.AtEnd
 
                 let found =
                     { Candidate = candidate

@@ -118,6 +118,12 @@ let run (context: Context) (request: AuditRequest) : Judged.Run =
 
 let study (request: AuditRequest) : Study =
     use trajectory = Trajectory.read request.Path
+
+    if trajectory.IsTrueSolution then
+        BadFile.refuse
+            request.Path
+            "it holds a true solution, which has no steps to audit. Its error is in its datasets error and error_l1."
+
     let file = AuditedFile.describe request trajectory
     let steps = file.Steps
     let replayed = if request.BoundsOnly then 0 else Array.last steps - steps.[0] + 1 - steps.Length

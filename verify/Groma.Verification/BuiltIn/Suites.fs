@@ -34,6 +34,7 @@ module Studies =
         <| fun () ->
             [ OrderLimit.successive ()
               OrderLimit.secondExperiment scale
+              if scale = Scale.Nightly then OrderLimit.againstRealModel ()
               OrderLimit.diagonal scale
               OrderLimit.errorMap scale ]
 
@@ -72,10 +73,14 @@ module Studies =
     let workPrecision (truth: Truth) (solvers: (Solver * int list) list) (case: Case) : Study =
         WorkPrecision.study truth solvers case
 
-    /// The paper's Table 1 as printed, and its two figures beside finer meshes, the third-order scheme and the spectral solution.
+    /// The paper's Table 1 as printed, and its two figures beside finer meshes, the third-order scheme and the true solutions.
     let paper () : Study list =
         Study.selfContained "The paper's experiments"
-        <| fun () -> [ PaperExperiments.printedTable (); PaperExperiments.first (); PaperExperiments.second () ]
+        <| fun () ->
+            [ PaperExperiments.printedTable ()
+              PaperExperiments.first ()
+              PaperExperiments.second ()
+              PaperExperiments.asTheyAre () ]
 
     /// The matrix of wrong solvers against checks.
     let faults () : Study = alone "Wrong solvers" (fun () -> FaultStudy.create Catalogue.all Faults.all)
@@ -169,7 +174,9 @@ module Suites =
                   Studies.sharpness quickSeed 1000
                   // A share of 99% would be missed by chance on some nights, so these problems are always the same.
                   for solver in [ Solver.builtIn; Solver.thirdOrder ] do
-                      Studies.errorBars solver quickSeed 200 ]
+                      Studies.errorBars solver quickSeed 200
+
+                  TruthCoverage.study quickSeed 120 ]
 
     /// Everything at a small scale, with a fixed seed.
     let quick () : Study list = create Scale.Quick quickSeed

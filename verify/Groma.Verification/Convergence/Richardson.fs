@@ -14,6 +14,17 @@ let lowestOrder: float = 0.5
 /// What is left of the way to the limit after a last change of this size. At order 2 with r = 2, a third of it.
 let remainder (ratio: float) (order: float) (lastChange: float) : float = lastChange / (ratio ** order - 1.0)
 
+/// Spectral solutions can converge faster than any power, but a difference can also be small by chance. So no order above
+/// this is believed, and no difference below what it leaves of the one before.
+let private highestOrder = 4.0
+
+/// The error of the last of three levels from the two changes between them. No order is known, so it takes the wide factor of
+/// safety.
+let errorAtUnknownOrder (ratio: float) (earlier: float) (later: float) : float =
+    let observed = if later = 0.0 then highestOrder else log (earlier / later) / log ratio
+    let order = System.Math.Clamp(observed, lowestOrder, highestOrder)
+    remainder ratio order (wideSafety * max later (earlier / ratio ** highestOrder))
+
 /// The limit of each value, from the last two levels.
 let limit (ratio: float) (order: float) (coarse: float[]) (fine: float[]) : float[] =
     let share = remainder ratio order 1.0

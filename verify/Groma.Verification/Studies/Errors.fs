@@ -15,7 +15,7 @@ type Errors =
             Mesh: int
             IsNodal: bool
             /// Of a computed truth: its own error.
-            OfReference: float option
+            OfReference: OwnError option
             /// Of an exact one: how far it starts from the run's initial data.
             AtStart: float option
         }
@@ -30,6 +30,10 @@ type Errors =
     member this.DensityL1: float = this.OfDensityInL1
     /// The error of the densities in L².
     member this.DensityL2: float = this.OfDensityInL2
+    /// The truth's own error in the maximum norm: zero if it is exact, and infinite if that cannot be told.
+    member this.ReferenceSup: float = defaultArg (this.OfReference |> Option.map _.Largest) 0.0
+    /// The same in L¹.
+    member this.ReferenceL1: float = defaultArg (this.OfReference |> Option.map _.Mean) 0.0
 
 module internal ErrorNorms =
     /// A truth on the lattice at one time, by species.
@@ -85,18 +89,13 @@ module internal ErrorNorms =
             OfDensityInL2 = max a.OfDensityInL2 b.OfDensityInL2 }
 
     /// A truth's states at some times from 0 on, computed when first needed, and its own error if it is computed.
-    let prepare (times: float[]) (truth: Truth) (posed: Outline) : Lazy<TrueState[]> * Lazy<float option> =
+    let prepare (times: float[]) (truth: Truth) (posed: Outline) : Lazy<TrueState[]> * Lazy<OwnError option> =
         let solve = Truth.solver truth posed
-        let states = lazy (solve times)
-
-        let gapTo (control: Truth) =
-            Truth.gap (Lattice.Nodes 61) states.Value (Truth.solver control posed times)
-            + Truth.unresolved truth posed
-
-        states, lazy (Option.map gapTo (Truth.control posed truth))
+        let solved = lazy (solve times)
+        lazy solved.Value.States, lazy solved.Value.OwnError.Value
 
     /// Adds what is known of the truth itself, given its first state and the run's.
-    let vouched (ownError: float option) (start: TrueState) (first: State) (errors: Errors) : Errors =
+    let vouched (ownError: OwnError option) (start: TrueState) (first: State) (errors: Errors) : Errors =
         let gaps = [ for species in both -> Floats.distance (first.Of species) (start.Of(species, first.N)) ]
 
         { errors with

@@ -198,15 +198,15 @@ module Evidence =
         |> table title
         |> provided (
             all
-                [ for error in Option.toList finest.OfReference do
+                [ for error in Option.toList finest.OfReference |> List.map _.Largest do
                       atMost
-                          "The spectral solution's own error, estimated by a coarser solve, is below 1% of the finest error"
+                          "The reference's own error, estimated by a coarser solve, is below 1% of the finest error"
                           error
                           negligible
                       |> withId "reference-error"
                       |> otherwise
                           $"The reference's own error, {Text.digits 2 error}, is not below 1%% of the finest error, so nothing is shown."
-                          "Give the reference more points and steps with Truth.resolved, or leave out the finest level."
+                          "Refine it with Truth.resolved or Truth.within, or leave out the finest level. For rough data take Truth.automatic; at walls, judge L¹ alone."
                   for gap in Option.toList finest.AtStart do
                       atMost
                           "The exact solution starts from the run's data, smoothed or not as the case says; their gap is below 1% of the finest error"

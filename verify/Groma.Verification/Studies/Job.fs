@@ -61,7 +61,7 @@ type internal Job =
         SteppingCost: float
         /// Its mesh size, which says whether threads help.
         N: int
-        /// Whether a second thread helps even on a small mesh, by solving ahead of the judge.
+        /// Whether a second thread helps even on a small mesh, as by solving ahead of the judge.
         RunsAhead: bool
         /// The most memory that it should take, apart from what a user's own code holds.
         Bytes: float

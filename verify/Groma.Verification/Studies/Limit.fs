@@ -22,43 +22,99 @@ type Scales =
 
 /// One run against the truth. Its error and the truth are also kept on a mesh that all levels share.
 [<NoComparison>]
-type Level = { Errors: Errors; Shared: float[]; Truth: float[]; Scales: Scales }
+type Level =
+    {
+        Errors: Errors
+        Shared: float[]
+        Truth: float[]
+        Scales: Scales
+        /// Whether those hold only the long waves.
+        IsFiltered: bool
+        /// The part of the error that depends on where the nodes meet rough data, and the steps a jump of the load. It follows no order.
+        Noise: float
+    }
 
 let private gap (a: float[]) (b: float[]) = Norm.l1 (Mesh.subtract a b)
 
-let private probeOf (truth: Truth) (side: int) (posed: Outline) =
-    let times = [| 0.0; posed.Case.End |]
-    let states, ownError = ErrorNorms.prepare times truth posed
+/// Around a wall the error changes its shape from mesh to mesh, but its waves up to this mode converge at an order.
+let private longestModes = 2
 
-    let sampled (state: TrueState) = both |> List.map (fun species -> state.Of(species, side))
-    let last = lazy (sampled states.Value.[1])
+/// Those waves of values on a lattice, at the nodes of a mesh.
+let private longWaves (side: int) (lattice: Lattice) (values: float[]) =
+    let n = lattice.Side
+
+    let alongX1 (j: int) =
+        let analysis = Waves.analysis longestModes (Array.init n (fun i -> lattice.X1(i, j))) (fun _ -> 1.0 / float n)
+        Matrix.toRows (Matrix.multiply analysis (Matrix.ofRows 1 (Array.sub values (j * n) n)))
+
+    Matrix.ofRows (Waves.count longestModes) (Array.collect alongX1 [| 0 .. n - 1 |])
+    |> Matrix.multiply (Waves.analysisOn longestModes n)
+    |> Waves.onMesh side
+    |> Matrix.toRows
+
+let private probeOf (given: Truth) (side: int) (posed: Outline) =
+    let times, truth = [| 0.0; posed.Case.End |], Truth.chosen given posed
+    let states, ownError = ErrorNorms.prepare times truth posed
+    let isFiltered = truth.Solved.IsCharacteristics && not (Collocation.isSmooth posed)
+
+    let jumps =
+        lazy
+            (if truth.Solved.IsCharacteristics then
+                 Load.Of posed |> Option.fold (fun _ load -> load.Jumps) nan
+             else
+                 0.0)
+
+    let sampled (state: TrueState) =
+        let fine = Lattice.Scattered 255
+
+        [ for species in both ->
+              if isFiltered then
+                  longWaves side fine (state.On(fine, Part.Value species))
+              else
+                  state.Of(species, side) ]
+
+    let first, last = lazy (sampled states.Value.[0]), lazy (sampled states.Value.[1])
 
     let scales =
         lazy
-            (let first, unstressed = sampled states.Value.[0], sampled (Truth.withoutStress truth posed times).[1]
+            { OfStress =
+                gap (Array.concat last.Value) (Array.concat (sampled (Truth.withoutStress truth posed times).[1]))
+              Change = gap (Array.concat last.Value) (Array.concat first.Value)
+              Shape =
+                first.Value @ last.Value
+                |> List.map (fun rho -> Norm.l1 (Array.map ((+) -(Array.average rho)) rho))
+                |> Norm.max
+              Without =
+                [ for term in ModelTerms.each posed.Kernel.Terms do
+                      let other = Outline.solving term.Without posed
 
-             { OfStress = gap (Array.concat last.Value) (Array.concat unstressed)
-               Change = gap (Array.concat last.Value) (Array.concat first)
-               Shape =
-                 first @ last.Value
-                 |> List.map (fun rho -> Norm.l1 (Array.map ((+) -(Array.average rho)) rho))
-                 |> Norm.max
-               Without =
-                 [ for term in ModelTerms.each posed.Kernel.Terms do
-                       let other = Outline.solving term.Without posed
+                      // Viscosity can be what makes an extra stress well-posed.
+                      if (TermSpeeds.illPosed other).IsNone then
+                          term.Name, Array.concat (sampled (Truth.solver truth other times).States.[1]) ] }
 
-                       // Viscosity can be what makes an extra stress well-posed.
-                       if (TermSpeeds.illPosed other).IsNone then
-                           term.Name, Array.concat (sampled (Truth.solver truth other times).[1]) ] })
+    let filteredError (wanted: Lazy<float[] list>) (state: State) =
+        let found = [ for species in both -> longWaves side (Lattice.Nodes state.N) (state.Of species) ]
+        Mesh.subtract (Array.concat found) (Array.concat wanted.Value)
 
-    Probe.atEnd (fun state ->
+    let atEnd (state: State) =
         let error (species: Species) = Mesh.subtract (state.Of species) (states.Value.[1].Of(species, state.N))
 
         { Errors = { ErrorNorms.atNodes states.Value.[1] state with OfReference = ownError.Value }
-          // Interpolating the error, not the solution, adds only a small share of it.
-          Shared = both |> List.map (error >> Resampling.onto side 6 state.N) |> Array.concat
+          Shared =
+            if isFiltered then
+                filteredError last state
+            else
+                // Interpolating the error, not the solution, adds only a small share of it.
+                both |> List.map (error >> Resampling.onto side 6 state.N) |> Array.concat
           Truth = Array.concat last.Value
-          Scales = scales.Value })
+          Scales = scales.Value
+          IsFiltered = isFiltered
+          Noise = state.L * jumps.Value * posed.Case.End / float (max 1 state.Step) }
+
+    Probe.zip
+        (Probe.atTimes [ 0.0 ] (fun state -> if isFiltered then Norm.l1 (filteredError first state) else 0.0))
+        (Probe.atEnd atEnd)
+    |> Probe.map (fun (atStart, level) -> { level with Noise = level.Noise + atStart.Head })
 
 /// For meshes from this N up. Runs that have the same solution share its computation.
 let probe (truth: Truth) (coarsest: int) : Probe<Level> =
@@ -97,7 +153,7 @@ type Extrapolation =
         Fields: float[]
         Truth: float[]
         Miss: float
-        /// Twice what the finest level changed that limit by, with the truth's own error and round-off.
+        /// Twice what the finest level changed that limit by, with the truth's own error, the noise and round-off.
         Unsure: float
         /// Whether the levels draw together and have not lost what they miss by, so that they have a limit to speak of.
         HasLimit: bool
@@ -110,7 +166,7 @@ type Extrapolation =
 let private limitSafety = 2.0
 
 let extrapolate (levels: Levels<Level>) : Extrapolation =
-    let errors, ownError = levels.Items |> List.map _.Shared, defaultArg levels.Finest.Errors.OfReference 0.0
+    let errors, ownError = levels.Items |> List.map _.Shared, levels.Finest.Errors.ReferenceL1
     let onMeshes = List.zip (levels.Items |> List.map _.Errors.Mesh) errors
     let earlier, later = limitOf (List.take 3 onMeshes), limitOf (List.skip 1 onMeshes)
     let moves = [ for coarse, fine in List.pairwise errors -> gap coarse fine ]
@@ -118,7 +174,9 @@ let extrapolate (levels: Levels<Level>) : Extrapolation =
     { Fields = Array.map2 (+) levels.Finest.Truth later
       Truth = levels.Finest.Truth
       Miss = Norm.l1 later
-      Unsure = limitSafety * (gap earlier later + ownError + levels.RoundOff)
+      Unsure =
+        limitSafety
+        * (gap earlier later + ownError + max levels.Items.[2].Noise levels.Finest.Noise + levels.RoundOff)
       HasLimit =
         (moves.[2] < moves.[1] && moves.[1] < moves.[0] || moves.[2] <= 1e-4 * Norm.l1 later)
         && wipedOut levels.Items.[2] levels.Finest < Norm.l2 later / 4.0

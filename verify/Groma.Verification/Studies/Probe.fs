@@ -169,7 +169,7 @@ module Probe =
         let solved =
             Truth.sharing truth (fun posed ->
                 let solve = Truth.solver truth posed
-                lazy (solve (Truth.checkedTimes posed.Case times)))
+                lazy ((solve (Truth.checkedTimes posed.Case times)).States))
 
         Probe(fun outline ->
             let states = solved outline

@@ -14,7 +14,7 @@ let private errorTable (solver: Solver) (errors: Levels<Errors>) =
     | order ->
         let demand = order |> Option.fold (fun _ order -> Expectation.atLeastWithin order 0.25) Expectation.Converges
         // Below the reference's own error, nothing more can be seen.
-        let floor = max errors.RoundOff (10.0 * defaultArg errors.Finest.OfReference 0.0)
+        let floor = max errors.RoundOff (10.0 * errors.Finest.ReferenceL1)
 
         Evidence.table
             title

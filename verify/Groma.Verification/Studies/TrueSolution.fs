@@ -1,4 +1,4 @@
-/// Holding any solver against the spectral solution. For a scheme that Groma does not know, nothing else shows that it
+/// Holding any solver against the true solution. For a scheme that Groma does not know, nothing else shows that it
 /// solves the model.
 [<RequireQualifiedAccess>]
 module Groma.Verification.TrueSolution
@@ -10,7 +10,16 @@ open Groma.Verification.LimitProblem
 let private checksFor (solver: Solver) =
     [ SchemeChecks.finite; if solver.Scheme.IsDefined && not solver.IsBuiltIn then Catalogue.residual ]
 
-let private limitClaim (problem: string) (found: Limit.Extrapolation) = Limit.claim problem (ofChange found) [] found
+let private limitClaim (problem: string) (levels: Levels<Limit.Level>) (found: Limit.Extrapolation) =
+    Limit.claim (if levels.Finest.IsFiltered then $"the long waves of {problem}" else problem) (ofChange found) [] found
+
+let private solutionOf (truth: Truth) (solver: Solver) (case: Case) =
+    let outline = Truth.posed truth (solver.Outline case)
+
+    if (Truth.chosen truth outline).Solved.IsCharacteristics then
+        "true solution"
+    else
+        "spectral solution"
 
 let private unresolved (found: Limit.Extrapolation) =
     let premise =
@@ -41,8 +50,8 @@ let onProblem (truth: Truth) (meshes: int list) (case: Case) : (Solver -> Work<E
                 let found = Limit.extrapolate levels
 
                 Evidence.all
-                    [ (if isResolved levels found then limitClaim "this problem" found else unresolved found)
-                      observedErrors "Errors against the spectral solution" levels ]))
+                    [ (if isResolved levels found then limitClaim "this problem" levels found else unresolved found)
+                      observedErrors $"Errors against the {solutionOf truth solver case}" levels ]))
 
 /// Four meshes of the case's parity, among them its own, which lies as late as the others' size allows.
 let private around (case: Case) (ratio: float) =
@@ -53,19 +62,23 @@ let private around (case: Case) (ratio: float) =
 /// In node-steps, what may be spent on a case however small it is; and in multiplications, on its reference.
 let private affordable, affordableReference = 4e7, 3e10
 
+/// A share of L that is far below what four such meshes can show.
+let private referenceAim = 1e-5
+
 /// The case's meshes and its probe, or why it cannot be judged.
 let private planned (solver: Solver) (given: Case) =
     let outline = Run.outline solver given
     let case = outline.Case
     let cost (one: Case) = (solver.Outline one).ExpectedSteps * float one.N * float one.N
     let budget = max affordable (8.0 * cost case)
+    let truth = { Truth.automatic with Aim = Some(referenceAim * case.L) }
 
     try
         if case.Plus.IsNodes || case.Minus.IsNodes then
             Error "its data are nodal values, which cannot be refined"
         elif (TermSpeeds.illPosed outline).IsSome then
             Error "it is ill-posed"
-        elif Truth.cost Truth.spectral outline > max affordableReference (100.0 * budget) then
+        elif Truth.cost truth outline > max affordableReference (100.0 * budget) then
             Error "its spectral reference would take too long"
         else
             [ 2.0; 1.5 ]
@@ -74,7 +87,7 @@ let private planned (solver: Solver) (given: Case) =
             |> function
                 | Some levels ->
                     List.iter (solver.Outline >> Prepared.ofOutline >> ignore) levels.Items
-                    Ok(levels, Limit.probe Truth.spectral levels.Items.Head.N)
+                    Ok(levels, Limit.probe truth levels.Items.Head.N)
                 | None -> Error "it would take too long to refine it"
     with Input.Refused _ ->
         Error "its data are not admissible on other meshes"
@@ -93,14 +106,19 @@ let onCase (solver: Solver) (case: Case) : Work<Evidence> =
         |> Work.map (fun levels ->
             let found = Limit.extrapolate levels
 
+            let claim = limitClaim "the given case" levels found
+
             if not (isResolved levels found) then
-                notShown "no spectral reference resolves it"
+                notShown "no reference resolves it"
+            elif levels.Finest.Noise > 0.0 && List.contains Verdict.Inconclusive (Evidence.verdicts claim) then
+                notShown "its meshes or steps are too coarse for its rough data or load"
             else
                 Evidence.all
-                    [ limitClaim "the given case" found
-                      |> Evidence.about "The given case"
-                      |> Evidence.withId "given-case"
-                      observedErrors "The given case against its spectral solution" levels
+                    [ claim |> Evidence.about "The given case" |> Evidence.withId "given-case"
+                      observedErrors $"The given case against its {solutionOf Truth.automatic solver case}" levels
+                      if levels.Finest.IsFiltered then
+                          Evidence.notShown
+                              $"that {solver.Name} has the short waves of this case right, since its data are rough"
                       TermTrial.caveats solver (max found.Scales.Shape levels.RoundOff) found
                       if hidesStress levels found then
                           Evidence.notShown

@@ -11,6 +11,9 @@ type internal TruthSource =
         density: (Species -> float -> float -> float -> float) option
     | Spectral
     | Diagonal
+    | Characteristics
+    /// Whichever of collocation and the characteristics resolves the problem.
+    | Automatic
 
 /// A trusted solution of whichever case is run. Make one with the functions of the Truth module.
 [<NoEquality; NoComparison>]
@@ -22,6 +25,8 @@ type Truth =
             /// None for that of the run.
             Fixed: Regularisation option
             FixedTerms: ModelTerms option
+            /// The error that the characteristics aim at.
+            Aim: float option
         }
 
 /// Making and using trusted solutions.
@@ -29,7 +34,8 @@ type Truth =
 module Truth =
     let private bySpecies (plus: 'T) (minus: 'T) (species: Species) = if species = Species.Plus then plus else minus
 
-    let private ofSource (source: TruthSource) = { Solved = source; Grid = None; Fixed = None; FixedTerms = None }
+    let private ofSource (source: TruthSource) =
+        { Solved = source; Grid = None; Fixed = None; FixedTerms = None; Aim = None }
 
     /// The periodic parts ρ⁺ and ρ⁻, as functions of t, x1 and x2. Densities are taken by differences of order 8.
     let exact (plus: float -> float -> float -> float) (minus: float -> float -> float -> float) : Truth =
@@ -52,21 +58,34 @@ module Truth =
     /// The same for data that depend on x1 + x2 alone, as a system in one dimension.
     let diagonal: Truth = ofSource TruthSource.Diagonal
 
+    /// The same system along its characteristics, for data and loads of any roughness. It takes no viscosity, no forcing, and no
+    /// extra stress that reads the densities. Where it is far too long to compute, its values are NaN.
+    let characteristics: Truth = ofSource TruthSource.Characteristics
+
+    /// Collocation where that resolves the problem within seconds, and else the characteristics.
+    let automatic: Truth = ofSource TruthSource.Automatic
+
     /// A solution under this regularisation, whatever the run's is.
     let under (regularisation: Regularisation) (truth: Truth) : Truth = { truth with Fixed = Some regularisation }
 
     /// A solution of this model, whatever the run's is.
     let solving (terms: ModelTerms) (truth: Truth) : Truth = { truth with FixedTerms = Some terms }
 
-    /// The Groma-Balogh system itself, for smooth data: no regularisation and no smoothing. It keeps the terms of the run's model.
-    let unregularised: Truth = under Regularisation.none spectral
+    /// The Groma-Balogh system itself, by the automatic choice: no regularisation and no smoothing. It keeps the terms of the run's model.
+    let unregularised: Truth = under Regularisation.none automatic
 
     /// The same for data that depend on x1 + x2 alone.
     let diagonalLimit: Truth = under Regularisation.none diagonal
 
     let private withResolution (resolution: Spectral.Resolution) (truth: Truth) =
         if truth.Solved.IsExact then Input.refuse "An exact solution has no resolution."
-        { truth with Grid = Some resolution }
+
+        if truth.Solved.IsCharacteristics then
+            Input.refuse "The characteristics choose their own resolution. Use Truth.within."
+
+        { truth with
+            Solved = (if truth.Solved.IsAutomatic then TruthSource.Spectral else truth.Solved)
+            Grid = Some resolution }
 
     /// The problem that a truth solves beside a run.
     let internal posed (truth: Truth) (outline: Outline) : Outline =
@@ -82,29 +101,7 @@ module Truth =
             1.0
             { case with Steps = Steps.Auto }
 
-    /// The case's M, or 0 where it plays no part.
-    let private orderOf (outline: Outline) =
-        if outline.Kernel.Regularisation = Regularisation.none then 0 else outline.Case.M
-
-    let private leastPoints (outline: Outline) = max 3 (2 * orderOf outline - 1)
-
-    /// With no M to go by: the first grid of which half holds the data, to leave room for the modes that they make.
-    let private pointsForData (case: Case) =
-        let holds (points: int) (f: Func<float, float, float>) =
-            let samples = Floats.onMesh points (fun x1 x2 -> f.Invoke(x1, x2))
-            let series, size = FourierSeries.ofSamples points samples, Floats.maxAbs samples + case.L
-            let miss (x1: float, x2: float) = abs (FourierSeries.at x1 x2 series - f.Invoke(x1, x2))
-
-            Floats.largest [ for k in 1..8 -> miss (float k * sqrt 2.0 % 1.0, float k * sqrt 3.0 % 1.0) ]
-            <= 1e-6 * size
-
-        let data = List.choose (InitialData.functionOf case) [ Species.Plus; Species.Minus ]
-
-        [ 63; 95; 127; 191 ]
-        |> List.tryFind (fun points -> List.forall (holds (points / 2 + 1)) data)
-        |> Option.defaultValue 63
-
-    /// A computed solution on an odd number of points a side, in so many steps. By default both follow from the case.
+    /// A solution by collocation, on an odd number of points a side, in so many steps. By default both follow from the case.
     let resolved (points: int) (steps: int) (truth: Truth) : Truth =
         if points < 3 || points % 2 = 0 || points > 2047 || steps < 2 then
             Input.refuse
@@ -112,69 +109,48 @@ module Truth =
 
         withResolution { Points = points; Steps = steps } truth
 
-    /// The steps are well inside the method's stability limit while |v| ≤ L, and a multiple of the 23 of the error norms.
-    let private resolutionOf (truth: Truth) (outline: Outline) : Spectral.Resolution option =
-        let withPoints (points: int) : Spectral.Resolution =
-            let needed =
-                4.0 * float points * outline.Case.End * Spectral.speedBound outline
-                + Spectral.stepsForTerms outline points
+    /// Characteristics that are refined until their error is below this, or the next level would take more than a few seconds.
+    /// The default is 1e-8·L. For data with walls the error is that in L¹.
+    let within (error: float) (truth: Truth) : Truth =
+        if not (truth.Solved.IsCharacteristics || truth.Solved.IsAutomatic) then
+            Input.refuse "Only Truth.characteristics, Truth.automatic and Truth.unregularised take an error to aim at."
 
-            { Points = points; Steps = 23 * int (ceil (Math.Clamp(needed, 368.0, 1e9) / 23.0)) }
+        { truth with
+            Solved = TruthSource.Characteristics
+            Aim = Some(Input.positive "The error" error) }
 
+    /// The method that a truth takes for a problem.
+    let internal chosen (truth: Truth) (outline: Outline) : Truth =
         match truth.Solved with
-        | TruthSource.Exact _ -> None
-        | _ when truth.Grid.IsSome -> truth.Grid
-        | TruthSource.Diagonal -> Some(withPoints 129)
-        | TruthSource.Spectral when orderOf outline = 0 -> Some(withPoints (pointsForData outline.Case))
-        | TruthSource.Spectral -> Some(withPoints (max 63 (3 * outline.Case.M ||| 1)))
+        | TruthSource.Automatic when (Characteristics.Obstacle outline).IsSome || Collocation.suits outline ->
+            { truth with Solved = TruthSource.Spectral }
+        | TruthSource.Automatic -> { truth with Solved = TruthSource.Characteristics }
+        | _ -> truth
 
-    let private refuseNodes (case: Case) (species: Species) =
-        if (InitialData.fieldOf case species).IsNodes then
-            Input.refuseKey
-                (InitialData.key case species)
-                "a computed reference needs a formula or a function, not nodal values."
-
-    let private diagonalData (case: Case) (species: Species) =
-        refuseNodes case species
-        let f, key = (InitialData.functionOf case species).Value, InitialData.key case species
-        let along (s: float) = f.Invoke(s - floor s, 0.0)
-
-        let gaps =
-            { Side = 17; Shift = 0.3; RowShift = sqrt 2.0 }.Sample(fun x1 x2 -> f.Invoke(x1, x2) - along (x1 + x2))
-
-        Validation.require
-            key
-            (Floats.maxAbs gaps <= 1e-12 * case.L)
-            "a diagonal reference needs data that depend on x1 + x2 alone."
-
-        along
+    let private resolutionOf (truth: Truth) (outline: Outline) =
+        match truth.Grid with
+        | Some given -> given
+        | None when truth.Solved.IsDiagonal -> Collocation.onPoints outline 129
+        | None -> Collocation.defaultResolution outline
 
     /// Refuses a posed problem that the truth cannot solve, and returns its solver at ascending times.
-    let internal solver (truth: Truth) (outline: Outline) : float[] -> TrueState[] =
+    let internal solver (given: Truth) (outline: Outline) : float[] -> Solved =
         let case = outline.Case
 
-        if not truth.Solved.IsExact then
-            TermSpeeds.illPosed outline
-            |> Option.iter (fun remark -> Input.refuseKey ModelTerms.extraStressKey (Words.ofRemark remark))
+        if not given.Solved.IsExact then Solved.requireSolvable outline
 
-        match truth.Solved, resolutionOf truth outline with
-        | TruthSource.Exact(value, density), _ -> TrueStates.ofFunctions outline value density
-        | TruthSource.Spectral, resolution ->
-            let points = resolution.Value.Points
-            List.iter (refuseNodes case) [ Species.Plus; Species.Minus ]
+        // Preparing refuses data that are not admissible.
+        let admitted (solve: float[] -> Solved) (times: float[]) =
+            Prepared.ofOutline outline |> ignore
+            solve times
 
-            if points < leastPoints outline then
-                Input.refuse
-                    $"A spectral reference for M = {case.M} needs {leastPoints outline} points or more, but has {points}."
+        let truth = chosen given outline
 
-            fun times ->
-                // Refuses data that are not admissible.
-                Prepared.ofOutline outline |> ignore
-
-                Spectral.solve (Spectral.stressOf points outline) resolution.Value times outline
-                |> TrueStates.ofFrames outline
-        | TruthSource.Diagonal, resolution ->
-            let data = diagonalData case Species.Plus, diagonalData case Species.Minus
+        match truth.Solved with
+        | TruthSource.Exact(value, density) ->
+            fun times -> { States = TrueStates.ofFunctions outline value density times; OwnError = lazy None }
+        | TruthSource.Diagonal ->
+            let data = Solved.diagonalData case Species.Plus, Solved.diagonalData case Species.Minus
 
             if case.Forcing.IsSome then
                 Input.refuse "A diagonal reference takes no forcing."
@@ -182,24 +158,43 @@ module Truth =
             if outline.Kernel.Terms.ExtraStress <> "" then
                 Input.refuse "A diagonal reference takes no extra stress. Use Truth.spectral."
 
-            Diagonal.solve resolution.Value outline data >> TrueStates.ofFrames outline
+            Solved.collocated (resolutionOf truth outline) outline 3 (fun resolution ->
+                Diagonal.solve resolution outline data)
+        | TruthSource.Spectral ->
+            Solved.collocated
+                (resolutionOf truth outline)
+                outline
+                (Collocation.leastPoints outline)
+                (fun resolution times ->
+                    Spectral.solve (Spectral.stressOf resolution.Points outline) resolution times outline)
+            |> admitted
+        | TruthSource.Characteristics
+        | TruthSource.Automatic ->
+            match Characteristics.Obstacle outline with
+            | Some what -> Input.refuse $"The characteristics cannot follow {what}. Use Truth.spectral."
+            | None -> admitted (Solved.carried truth.Aim outline)
 
-    /// The spectral solution of the same data with no internal stress: the kernel of order 1 is zero.
-    let internal withoutStress (truth: Truth) (outline: Outline) (times: float[]) : TrueState[] =
-        let resolution =
-            (resolutionOf truth outline |> Option.orElseWith (fun () -> resolutionOf spectral outline)).Value
+    /// The solution of the same data with no internal stress. The kernel of order 1 is zero.
+    let internal withoutStress (given: Truth) (outline: Outline) (times: float[]) : TrueState[] =
+        let truth = chosen given outline
 
-        Spectral.solve
-            (Spectral.stressOn resolution.Points Regularisation.fejer ModelTerms.plain 1)
-            resolution
-            times
-            outline
-        |> TrueStates.ofFrames outline
+        if truth.Solved.IsCharacteristics then
+            (Solved.carried truth.Aim (Outline.solving (ModelTerms.withKernel "0" outline.Kernel.Terms) outline) times)
+                .States
+        else
+            let resolution = resolutionOf truth outline
 
-    /// About how many multiplications a computed solution takes.
-    let internal cost (truth: Truth) (outline: Outline) : float =
-        resolutionOf truth outline
-        |> Option.fold (fun _ own -> 8.0 * pown (float own.Points) 3 * float own.Steps) 0.0
+            Spectral.solve
+                (Spectral.stressOn resolution.Points Regularisation.fejer ModelTerms.plain 1)
+                resolution
+                times
+                outline
+            |> TrueStates.ofFrames outline
+
+    /// About how many multiplications collocation takes. The characteristics limit their own cost.
+    let internal cost (given: Truth) (outline: Outline) : float =
+        let truth = chosen given outline
+        if truth.Solved.IsSpectral then Collocation.cost (resolutionOf truth outline) else 0.0
 
     /// Ascending times within a run. One that is past the end by round-off alone is the end.
     let internal checkedTimes (case: Case) (times: float list) : float[] =
@@ -215,51 +210,28 @@ module Truth =
 
     /// The solution of a case at ascending times.
     let states (times: float list) (case: Case) (truth: Truth) : TrueState list =
-        List.ofArray (solver truth (alone truth case) (checkedTimes case times))
-
-    let internal gap (lattice: Lattice) (a: TrueState[]) (b: TrueState[]) : float =
-        Floats.largest
-            [ for x, y in Array.zip a b do
-                  for part in [ Part.Value Species.Plus; Part.Value Species.Minus ] ->
-                      Floats.distance (x.On(lattice, part)) (y.On(lattice, part)) ]
+        List.ofArray (solver truth (alone truth case) (checkedTimes case times)).States
 
     /// 23 is prime, so that the times fall all over the steps of any run.
     let internal sampledTimes (case: Case) : float[] = Array.init 24 (fun k -> case.End * (float k / 23.0))
 
-    /// Each row is shifted by its own irrational share of the spacing. On a plain lattice, a mesh of about the same
-    /// size would be met at the same place in neighbouring cells, and that biases the error of a density.
-    let internal lattice: Lattice = { Side = 127; Shift = 0.0; RowShift = (sqrt 5.0 - 1.0) / 2.0 }
+    let internal lattice: Lattice = Lattice.Scattered 127
+
+    let private sampled (case: Case) (truth: Truth) = solver truth (alone truth case) (sampledTimes case)
 
     /// The largest gap in ρ± between two solutions of a case, at the points and times of the error norms.
     let distance (case: Case) (a: Truth) (b: Truth) : float =
-        gap lattice (solver a (alone a case) (sampledTimes case)) (solver b (alone b case) (sampledTimes case))
+        Solved.gap lattice (sampled case a).States (sampled case b).States
 
-    /// The same solution at another resolution in both space and time; none if it is exact. It is coarser where
-    /// that still holds the kernel's modes and a step between two sampled times, and else finer.
-    let internal control (outline: Outline) (truth: Truth) : Truth option =
-        resolutionOf truth outline
-        |> Option.map (fun own ->
-            let fewer, least = 5 * own.Points / 7 ||| 1, (if truth.Solved.IsSpectral then leastPoints outline else 3)
+    let private errorOf (pick: OwnError -> float) (case: Case) (truth: Truth) =
+        defaultArg (Option.map pick (sampled case truth).OwnError.Value) 0.0
 
-            if least <= fewer && fewer < own.Points && own.Steps >= 46 then
-                withResolution { Points = fewer; Steps = own.Steps / 2 } truth
-            else
-                withResolution { Points = (7 * own.Points / 5 + 1) ||| 1; Steps = 2 * max 23 own.Steps } truth)
+    /// The error of a computed solution in ρ±, estimated at other resolutions; zero for an exact one. It is infinite where it
+    /// cannot be told, as at a wall with no regularisation.
+    let ownError (case: Case) (truth: Truth) : float = errorOf _.Largest case truth
 
-    /// What a computed solution's points pass over of the extra stress, so that no other resolution would show it.
-    let internal unresolved (truth: Truth) (outline: Outline) : float =
-        match resolutionOf truth outline with
-        | Some own -> Unresolved.ofExtraStress outline own.Points
-        | None -> 0.0
-
-    /// The error of a computed solution in ρ±, estimated at another resolution; zero for an exact one.
-    let ownError (case: Case) (truth: Truth) : float =
-        let outline = alone truth case
-        let solve (one: Truth) = solver one outline (sampledTimes case)
-
-        control outline truth
-        |> Option.map (fun other -> gap (Lattice.Nodes 61) (solve truth) (solve other) + unresolved truth outline)
-        |> Option.defaultValue 0.0
+    /// The same in L¹.
+    let ownErrorL1 (case: Case) (truth: Truth) : float = errorOf _.Mean case truth
 
     /// Computes something once for all runs that have the same solution: they differ in N, steps or output alone, or in an M
     /// that plays no part. The function gets the posed problem.
@@ -274,7 +246,7 @@ module Truth =
             case.Forcing,
             regularisation,
             outline.Kernel.Terms,
-            orderOf outline,
+            Collocation.orderOf outline,
             Prepared.quadratureOf regularisation case
 
         let isSame (a: Outline) (b: Outline) =

@@ -33,6 +33,8 @@ type JobContext internal (context: Context) =
         failure <- failure |> Option.orElse (List.tryPick _.Failure outputs)
         work.Read outputs
 
+    member internal _.Threads: int = context.Threads
+
     member internal _.Runs: Judged.Run list = List.ofSeq runs
 
     member internal _.Foreign: ForeignRun list = List.distinct (List.ofSeq foreign)

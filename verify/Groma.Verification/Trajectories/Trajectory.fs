@@ -27,6 +27,8 @@ type internal Trajectory =
         HasUnequalSteps: bool
         /// The scheme that the writer claims.
         Scheme: Scheme
+        /// Whether `groma truth` wrote it, so that it has no steps.
+        IsTrueSolution: bool
         /// The regularisation that it claims, or else Fejér's. One that cannot be read is refused when it is asked for.
         Regularisation: Lazy<Regularisation>
         /// The terms of the model that it claims, and the name of each that could not be read, with the cause.
@@ -163,6 +165,7 @@ module internal Trajectory =
           Steps = numbers
           HasUnequalSteps = isFlagged TrajectoryWriter.UnequalSteps
           Scheme = TrajectorySettings.scheme path file
+          IsTrueSolution = isOurs && Hdf5.text file TrajectoryWriter.Scheme = Some TrajectoryWriter.TrueSolution
           Regularisation = lazy (lock file (fun () -> TrajectorySettings.regularisation path file))
           Terms = terms
           Unread = unread

@@ -4,7 +4,6 @@ open System
 open System.IO
 open Groma.Solver
 open PureHDF
-open PureHDF.Selections
 
 /// Writes the frames that a case asks for. They go to a plain spool first, which a resumed run can cut back
 /// to its checkpoint, and which tells HDF5 their number at the end.
@@ -76,6 +75,23 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
     static member Viscosity: string = "viscosity"
     static member ExtraStress: string = "extra_stress"
 
+    /// What the scheme is called in a file of the true solution.
+    static member TrueSolution: string = "true-solution"
+
+    /// The attributes that say which problem a file solves.
+    static member Describing(case: Case, kernel: MeshKernel) : (string * obj) list =
+        [ "M", case.M
+          "L", case.L
+          TrajectoryWriter.Regularisation, kernel.Regularisation.Name
+          for terms in Option.toList (ModelTerms.facts kernel.Terms) do
+              for text in Option.toList terms.Kernel do
+                  TrajectoryWriter.Kernel, text
+
+              for text in Option.toList terms.ExtraStress do
+                  TrajectoryWriter.ExtraStress, text
+
+              TrajectoryWriter.Viscosity, terms.Viscosity ]
+
     /// Refuses a case that would store too much, before anything is allocated.
     static member CheckSize(outline: Outline) : unit =
         let case = outline.Case
@@ -118,7 +134,7 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
         let steps, times, applied =
             Array.zeroCreate<int64> frames, Array.zeroCreate<float> frames, Array.zeroCreate<float> frames
 
-        let header, field = Array.zeroCreate<float> 3, Array.zeroCreate<float>(n * n)
+        let header = Array.zeroCreate<float> 3
 
         for k in 0 .. frames - 1 do
             spool.Position <- int64 k * frameBytes
@@ -127,60 +143,30 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
             times.[k] <- header.[1]
             applied.[k] <- header.[2]
 
-        let fields =
-            [ for name in [ "rho_plus"; "rho_minus" ] ->
-                  name, H5Dataset<float[]>(fileDims = [| uint64 frames; uint64 n; uint64 n |]) ]
+        let plus, minus = Array.zeroCreate<float>(n * n), Array.zeroCreate<float>(n * n)
 
-        let file = H5File()
-        let nodes = Array.init n (fun i -> float i / float n)
-        let t, x1, x2 = Hdf5Scales.scale "t" times, Hdf5Scales.scale "x1" nodes, Hdf5Scales.scale "x2" nodes
-        file.["t"] <- t
-        file.["x1"] <- x1
-        file.["x2"] <- x2
-        file.["step"] <- Hdf5Scales.attach [ t ] (H5Dataset(steps))
-        file.["a"] <- Hdf5Scales.attach [ t ] (H5Dataset(applied))
-        file.Attributes.["format"] <- 1
-        file.Attributes.["M"] <- case.M
-        file.Attributes.["L"] <- case.L
+        let attributes: (string * obj) list =
+            [ yield! TrajectoryWriter.Describing(case, prepared.Kernel)
+              TrajectoryWriter.Scheme, scheme.Name
+              for earlier in Option.toList from do
+                  TrajectoryWriter.InitialStrain, earlier.Strain
+              if prepared.Resolved.Steps.IsNone then TrajectoryWriter.UnequalSteps, 1
+              for text in Option.toList (SchemeFile.textOf scheme) do
+                  TrajectoryWriter.Definition, text
+              if scheme.Name = Recovered.flaggedScheme then Recovered.schemeFlag, 1 ]
 
-        for earlier in Option.toList from do
-            file.Attributes.[TrajectoryWriter.InitialStrain] <- earlier.Strain
-
-        if prepared.Resolved.Steps.IsNone then
-            file.Attributes.[TrajectoryWriter.UnequalSteps] <- 1
-
-        file.Attributes.[TrajectoryWriter.Scheme] <- scheme.Name
-        file.Attributes.[TrajectoryWriter.Regularisation] <- prepared.Kernel.Regularisation.Name
-
-        match ModelTerms.facts prepared.Kernel.Terms with
-        | Some terms ->
-            terms.Kernel |> Option.iter (fun text -> file.Attributes.[TrajectoryWriter.Kernel] <- text)
-
-            terms.ExtraStress
-            |> Option.iter (fun text -> file.Attributes.[TrajectoryWriter.ExtraStress] <- text)
-
-            file.Attributes.[TrajectoryWriter.Viscosity] <- terms.Viscosity
-        | None -> ()
-
-        match SchemeFile.textOf scheme with
-        | Some text -> file.Attributes.[TrajectoryWriter.Definition] <- text
-        | None -> ()
-
-        if scheme.Name = Recovered.flaggedScheme then
-            file.Attributes.[Recovered.schemeFlag] <- 1
-
-        for name, dataset in fields do
-            file.[name] <- Hdf5Scales.attach [ t; x2; x1 ] dataset
-
-        use writer = Hdf5Internals.beginWrite file target (H5WriteOptions(PreferCompactDatasetLayout = false))
-
-        for k in 0 .. frames - 1 do
-            spool.Position <- int64 k * frameBytes + 24L
-
-            for _, dataset in fields do
-                Storage.readRaw spool field
-                let frame = HyperslabSelection(3, [| uint64 k; 0UL; 0UL |], [| 1UL; uint64 n; uint64 n |])
-                writer.Write(dataset, field, fileSelection = frame)
+        TrajectoryFile.write
+            target
+            { N = n
+              Times = times
+              Attributes = attributes
+              Known = [ "step", H5Dataset(steps); "a", H5Dataset(applied) ]
+              Later = []
+              Frame =
+                fun k ->
+                    spool.Position <- int64 k * frameBytes + 24L
+                    List.iter (Storage.readRaw spool) [ plus; minus ]
+                    plus, minus, [] }
 
     interface IDisposable with
         member _.Dispose() = spool.Dispose()

@@ -53,7 +53,7 @@ let suite (seed: uint64) (solver: Solver) : Study list =
         |> Study.define transport.Case.Name
         |> Study.within solver.Name
         |> Study.describe "Data that do not depend on x2 feel no stress, so the exact solution is a shift."
-        |> List.singleton
+        |> fun ofTransport -> ofTransport :: VariedProblems.walls solver
         |> known solver seed
     else
         [ Survey.study solver seed 200

@@ -1,4 +1,4 @@
-/// Problems that differ in all that a solver can get wrong, each against its spectral solution.
+/// Problems that differ in all that a solver can get wrong, each against its true solution.
 module internal Groma.Verification.VariedProblems
 
 let private smooth =
@@ -53,10 +53,34 @@ let private problems: (string * string * (Solver -> Work<Evidence>)) list =
       Solver.withUnequalSteps >> on even { smooth with Stress = Stress.Formula "0.15*t" }
       "A long time", "The internal stress has time to relax.", on [ 16; 32; 64; 128 ] { smooth with N = 16; End = 4.0 } ]
 
-let names: string list = [ for name, _, _ in problems -> name ]
+/// On the wall itself it has the middle of the jump, so that meshes of 2ᵏ nodes find the wall in its place.
+let private wall (phase: string) = Field.Formula $"0.5*sign(frac({phase})) - frac({phase})"
+
+let private wallsName = "Interacting walls"
+
+let private onWalls =
+    { smooth with
+        Stress = Stress.Formula "0.1"
+        Plus = wall "x1 + x2"
+        Minus = wall "x1 - x2 + 0.25"
+        M = 4
+        N = 16
+        End = 0.75 }
+    |> TrueSolution.onProblem (Truth.within 1e-5 Truth.characteristics) [ 16; 32; 64; 128 ]
+
+/// With no regularisation walls have no reference that is good enough, and a model's terms may leave them no characteristics.
+let walls (solver: Solver) : Study list =
+    [ if solver.Terms.IsPlain && solver.Regularisation <> Regularisation.none then
+          Study.define wallsName (onWalls solver)
+          |> Study.within solver.Name
+          |> Study.describe
+              "Two oblique walls cross, and bend each other. The long waves of the results on four meshes must tend to those of the true solution." ]
+
+let names: string list = [ for name, _, _ in problems -> name ] @ [ wallsName ]
 
 let studies (solver: Solver) : Study list =
-    [ for name, special, work in problems ->
+    [ for name, special, work in problems do
           Study.define name (work solver)
           |> Study.within solver.Name
-          |> Study.describe $"{special} The results on four meshes must tend to the spectral solution." ]
+          |> Study.describe $"{special} The results on four meshes must tend to the spectral solution."
+      yield! walls solver ]

@@ -50,6 +50,30 @@ let secondExperiment (scale: Scale) : Study =
     |> Study.describe
         $"Differences of successive M at t = 0.5, with N = {n}. The theorem states no rate, so only convergence is demanded."
 
+/// The theorem itself: the paper's scheme with M = N, on the paper's data, against the model with no regularisation.
+let againstRealModel () : Study =
+    { MeshLimit.shortExperiment with N = 32; M = 32; Steps = Steps.Count 64 }
+    |> Levels.refine Parameter.NAndM [ 32; 64; 128; 256; 512 ]
+    |> Work.sweep Solver.builtIn (Probe.nodalErrors (Truth.within 1e-5 Truth.unregularised))
+    |> Work.map (fun errors ->
+        Evidence.table
+            "Errors against the real model"
+            [ errors |> Quantity.error "sup over the nodes" _.Sup
+              errors |> Quantity.error "L¹" _.L1
+              errors |> Quantity.error "L²" _.L2 ]
+        |> Evidence.provided (
+            Evidence.atMost
+                "The reference's own error is below 1% of the finest error"
+                errors.Finest.ReferenceSup
+                (errors.Finest.Sup / 100.0)
+            |> Evidence.withId "reference-error"
+        ))
+    |> Study.define "the paper's data against the real model"
+    |> Study.within "Theorem 3"
+    |> Study.testing "Theorem 3"
+    |> Study.describe
+        "The second experiment at t = 0.5, with M = N, against the characteristics. The theorem states no rate, so only convergence is demanded."
+
 let private diagonalData =
     let along (profile: float -> float) = Field.Function(fun x1 x2 -> profile (2.0 * (x1 + x2)))
 

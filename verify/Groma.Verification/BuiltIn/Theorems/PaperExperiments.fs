@@ -133,6 +133,44 @@ let first () : Study =
 
 let second () : Study = experiment Cases.secondExperiment [ Species.Plus; Species.Minus ] (fun _ -> [])
 
+/// The real model along its characteristics, with the figures of an independent NumPy implementation of those.
+let asTheyAre () : Study =
+    let target = 1e-5
+    let truth = Truth.within target Truth.unregularised
+
+    let solved (label: string) (case: Case) (figures: TrueState list -> Evidence list) =
+        Work.compute $"The {label} experiment as it is" (fun () ->
+            let states = Truth.states plotted case truth
+
+            Evidence.all
+                [ for name, species in [ "d⁺", Species.Plus; "d⁻", Species.Minus ] do
+                      [ for state in states ->
+                            Heatmap.ofDensity $"t = {Text.exact state.Time}" (state.Density(species, 128)) ]
+                      |> Evidence.heatmaps $"The {label} experiment: the density {name}"
+                  Evidence.atMost
+                      $"The error of ρ in the {label} experiment, at the worst of 24 times"
+                      (Truth.ownError case truth)
+                      target
+                  |> Evidence.withId "reference-error"
+                  yield! figures states ]
+            |> Evidence.withId label)
+
+    let ofSecond (states: TrueState list) =
+        let at (species: Species) = (List.last states).Of(species, 10).[53]
+
+        [ Evidence.near "ρ⁺(0.3, 0.5) at t = 3.38" (at Species.Plus) -17.070940 target
+          |> Evidence.withId "plus"
+          Evidence.near "ρ⁻(0.3, 0.5) at t = 3.38" (at Species.Minus) 17.207438 target
+          |> Evidence.withId "minus" ]
+
+    Work.all
+        [ solved "first" Cases.firstExperiment (fun _ -> [])
+          solved "second" Cases.secondExperiment ofSecond ]
+    |> Work.map Evidence.all
+    |> Study.define "The paper's experiments as they really are"
+    |> Study.describe
+        "The model with no regularisation, no smoothing and no numerical diffusion. The densities keep their jumps."
+
 /// These runs are meant to fail, so they are computations, and are reported as findings.
 let printedTable () : Study =
     let attempt (endTime: float, courant: float, negativeNear: float) =

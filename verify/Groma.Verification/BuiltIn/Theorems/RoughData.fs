@@ -25,6 +25,28 @@ let private fixedOrder (scale: Scale) (case: Case) =
     |> Study.testing "Theorem 2"
     |> Study.describe "With M = 4 the smoothed data are smooth however rough the originals, so order 1 is expected."
 
+/// ρ has bounded variation, for which order 1/2 in L¹ is usual (Kuznetsov, 1976). Smoother data and schemes may do better.
+let private trueErrors (solver: Solver) (case: Case) =
+    let sampled = { case with M = 4; Smoothing = Smoothing.Sampled; Steps = Steps.Count 16 }
+
+    Levels.refine Parameter.N [ 32; 64; 128; 256; 512 ] sampled
+    |> Work.sweep solver (Probe.nodalErrors Truth.characteristics)
+    |> Work.map (fun errors ->
+        Evidence.table
+            "Errors against the true solution"
+            [ errors |> Quantity.error "L¹" _.L1 |> Quantity.demanding (Expectation.atLeastWithin 0.5 0.1)
+              errors |> Quantity.error "sup over the nodes" _.Sup |> Quantity.observed ]
+        |> Evidence.provided (
+            Evidence.atMost
+                "The reference's own error in L¹ is below 1% of the finest error"
+                errors.Finest.ReferenceL1
+                (errors.Finest.L1 / 100.0)
+            |> Evidence.withId "reference-error"
+        ))
+    |> Study.define $"true errors of {solver.Scheme.Name}"
+    |> Study.within case.Name
+    |> Study.describe "M = 4 and unsmoothed data, against the characteristics. At least order 1/2 is expected in L¹."
+
 let private growingOrder (scale: Scale) (case: Case) =
     let sweep = Sweep.over Parameter.NAndM (scale.Levels([ 16; 32; 64; 128 ], [ 256; 512 ])) case
 
@@ -80,7 +102,10 @@ let private uniformBounds (scale: Scale) =
 let studies (scale: Scale) : Study list =
     [ movingWall scale
       for case in [ walls; zeroDensities; unbounded ] do
-          if scale = Scale.Nightly then fixedOrder scale case
+          if scale = Scale.Nightly then
+              fixedOrder scale case
+              trueErrors Solver.builtIn case
+              trueErrors Solver.thirdOrder case
 
           growingOrder scale case
       uniformBounds scale ]

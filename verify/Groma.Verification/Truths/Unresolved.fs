@@ -6,9 +6,12 @@ open Groma.Solver
 open MathNet.Numerics.IntegralTransforms
 
 /// The extra stress at uniform densities, in t, x1 and x2.
-let private extraAtRest (outline: Outline) (t: float) (x1: float) (x2: float) =
+let extraAtRest (outline: Outline) (t: float) (x1: float) (x2: float) : float =
     let l = outline.Case.L
     outline.Kernel.Terms.ExtraStressAt(t, x1, x2, l, l, 0.0, 0.0, l)
+
+/// Points that lie on no mesh.
+let probes: (float * float) list = [ for k in 1..4 -> float k * sqrt 2.0 % 1.0, float k * sqrt 3.0 % 1.0 ]
 
 /// For so many equal steps, ten times the drift of ρ from the part of ∫a that their ends miss; and of ∫τ, at a few points.
 let ofLoad (outline: Outline) : int -> float =
@@ -24,30 +27,28 @@ let ofLoad (outline: Outline) : int -> float =
     let loads =
         [ missed outline.LargestStress outline.Applied
           if Option.ofObj outline.Kernel.Terms.Extra |> Option.exists _.ReadsTime then
-              for k in 1..4 do
-                  missed
-                      0.0
-                      (System.Func<_, _>(fun t ->
-                          extraAtRest outline t (float k * sqrt 2.0 % 1.0) (float k * sqrt 3.0 % 1.0))) ]
+              for x1, x2 in probes do
+                  missed 0.0 (System.Func<_, _>(fun t -> extraAtRest outline t x1 x2)) ]
 
-    fun steps -> Norm.max [ for load in loads -> load steps ]
+    fun steps -> Floats.largest [ for load in loads -> load steps ]
 
-/// For so many points a side, the size of the shorter waves of some functions along a line, which are seen on 8,192 points.
-let private shortWaves (lines: (float -> float) list) : int -> float =
-    let samples = 8192
+let private sampled (f: float -> float) = Array.init 8192 (fun i -> f (float i / 8192.0))
 
+/// For so many points a side, the size of the shorter waves along some lines.
+let private shortWaves (lines: float[] list) : int -> float =
     let spectra =
-        [ for f in lines do
-              let line = Array.init samples (fun i -> Complex(f (float i / float samples), 0.0))
+        [ for values in lines do
+              let line = values |> Array.map (fun value -> Complex(value, 0.0))
               Fourier.Forward(line, FourierOptions.Matlab)
               line ]
 
     fun points ->
-        Norm.max
+        Floats.largest
             [ 0.0
               for spectrum in spectra do
                   let short =
-                      spectrum |> Array.mapi (fun k c -> if min k (samples - k) > points / 2 then c else Complex.Zero)
+                      spectrum
+                      |> Array.mapi (fun k c -> if min k (spectrum.Length - k) > points / 2 then c else Complex.Zero)
 
                   Fourier.Inverse(short, FourierOptions.Matlab)
                   Floats.maxAbs (Array.map (fun (c: Complex) -> c.Real) short) ]
@@ -60,7 +61,19 @@ let ofData (case: Case) (n: int) : int -> float =
               let f = (InitialData.functionOf case species).Value
 
               for j in 0 .. 1 + (n - 1) / 128 .. n - 1 do
-                  fun x1 -> f.Invoke(x1, float j / float n) ]
+                  sampled (fun x1 -> f.Invoke(x1, float j / float n)) ]
+
+/// Those on a few rows and columns, which show whether the data are smooth.
+let ofDataEitherWay (case: Case) : int -> float =
+    shortWaves
+        [ for species in [ Species.Plus; Species.Minus ] do
+              let f = (InitialData.functionOf case species).Value
+
+              for _, x2 in probes do
+                  sampled (fun x1 -> f.Invoke(x1, x2))
+
+              // Row by row, as densities want it.
+              yield! Array.transpose [ for j in 0..2047 -> [| for x1, _ in probes -> f.Invoke(x1, float j / 2048.0) |] ] ]
 
 /// Those of the extra stress on some rows and columns, as far as they could move ρ over the whole run.
 let ofExtraStress (outline: Outline) : int -> float =
@@ -72,7 +85,7 @@ let ofExtraStress (outline: Outline) : int -> float =
         | extra ->
             [ for k in 0..15 do
                   let t, place = case.End * (float k * sqrt 2.0 % 1.0), float k / 16.0
-                  if extra.ReadsX1 then fun x1 -> extraAtRest outline t x1 place
-                  if extra.ReadsX2 then fun x2 -> extraAtRest outline t place x2 ]
+                  if extra.ReadsX1 then sampled (fun x1 -> extraAtRest outline t x1 place)
+                  if extra.ReadsX2 then sampled (fun x2 -> extraAtRest outline t place x2) ]
 
     shortWaves lines >> (*) (case.L * case.End)

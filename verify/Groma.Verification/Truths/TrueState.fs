@@ -3,18 +3,24 @@ namespace Groma.Verification
 open System.Collections.Concurrent
 open Groma.Solver
 
-/// N×N points at x1 = (i + frac(Shift + j·RowShift))/N and x2 = j/N.
+/// N×N points at x1 = (i + frac(Shift + j·RowShift))/N + Offset and x2 = j/N.
 type internal Lattice =
     { Side: int
       Shift: float
-      RowShift: float }
+      RowShift: float
+      Offset: float }
 
-    member this.X1(i: int, j: int) : float = (float i + (this.Shift + float j * this.RowShift) % 1.0) / float this.Side
+    member this.X1(i: int, j: int) : float =
+        (float i + (this.Shift + float j * this.RowShift) % 1.0) / float this.Side + this.Offset
 
     member this.Sample(f: float -> float -> float) : float[] =
         Floats.onNodes this.Side (fun i j -> f (this.X1(i, j)) (float j / float this.Side))
 
-    static member Nodes(n: int) : Lattice = { Side = n; Shift = 0.0; RowShift = 0.0 }
+    static member Nodes(n: int) : Lattice = { Side = n; Shift = 0.0; RowShift = 0.0; Offset = 0.0 }
+
+    /// Each row is shifted by its own irrational share of the spacing. On a plain lattice, a mesh of about the same
+    /// size would be met at the same place in neighbouring cells, and a wall on the same side of its points.
+    static member Scattered(side: int) : Lattice = { Lattice.Nodes side with RowShift = (sqrt 5.0 - 1.0) / 2.0 }
 
 [<RequireQualifiedAccess>]
 type internal Part =
@@ -38,6 +44,9 @@ type TrueState internal (time: float, evaluate: Part -> Lattice -> float[]) =
     member _.Stress(n: int) : float[] = evaluate Part.Stress (Lattice.Nodes n)
 
     member internal _.On(lattice: Lattice, part: Part) : float[] = evaluate part lattice
+
+/// How far a computed solution can be off in ρ±: at the worst point, and in L¹. What cannot be told is infinite.
+type internal OwnError = { Largest: float; Mean: float }
 
 module internal TrueStates =
     /// Trigonometric interpolation from p×p points to lattices, whose matrices are kept.
