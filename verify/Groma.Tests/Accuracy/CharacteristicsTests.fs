@@ -100,6 +100,23 @@ let tests =
               let gap = Floats.distance (atEnd first case) (atEnd (Truth.resolved 641 460 Truth.diagonalLimit) case)
               atMost (Truth.ownError case first) gap
           }
+          for pulse, moved in
+              [ "20*exp(-((t - 0.1123)/0.001)^2)*exp(-((x2 - 0.3)/0.02)^2)", 0.02 * sqrt Math.PI
+                "1000*max(0, sign(0.00002 - abs(t - 0.1123)))", 0.04 ] do
+              test $"slow: the bar holds what the pulse {pulse} does" {
+                  let truth =
+                      Truth.within 1.0 Truth.characteristics
+                      |> Truth.solving (ModelTerms.withExtraStress pulse (ModelTerms.withKernel "0" ModelTerms.plain))
+
+                  let case = { waves with Stress = Stress.Formula "0"; Plus = Field.Formula "0" }
+                  near -moved (Truth.ownError case truth) (atEnd truth case).[6 * 20]
+              }
+          test "a wall on nodes starts as its formula says, and a short wave is no wall" {
+              let case = { waves with Minus = Field.Formula "0.5 - frac(x1)" }
+              equal 0.5 ((Truth.states [ 0.0; 0.01 ] case Truth.characteristics).Head.Of(Species.Minus, 4)).[0]
+              let hasWalls case = Characteristics(Outline.ofCase case, [| 0.0 |], 1.0, 1).HasWalls
+              equal (true, false) (hasWalls case, hasWalls { case with Minus = Field.Formula "0.002*sin(2*pi*64*x1)" })
+          }
           test "what has no characteristics is refused by name, and chosen away from" {
               let viscous = Truth.solving (ModelTerms.withViscosity 0.01 ModelTerms.plain)
               mentions "viscosity" (refusal (fun () -> atEnd (viscous Truth.characteristics) waves))

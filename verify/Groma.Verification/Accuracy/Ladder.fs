@@ -94,7 +94,7 @@ type internal Ladder(outline: Outline, times: float[], stepsOfRun: float) =
             else
                 found
 
-        if multiplications 2 <= 10.0 * Ladder.Patience then Some(climb 2) else None
+        if multiplications 2 <= 30.0 * Ladder.Patience then Some(climb 2) else None
 
-    /// The most that one rung may cost: some ten seconds.
-    static member Patience: float = 1.5e11
+    /// The most that one rung may cost: a few seconds.
+    static member Patience: float = 5e10

@@ -97,7 +97,7 @@ let private untold (cause: string) =
     let premise =
         Evidence.atMost "The error can be told: 0 if so, and 1 if not" 1.0 0.0
         |> Evidence.withId "told"
-        |> Evidence.otherwise cause "Take a shorter time, smoother data and loads, or weights with a small M."
+        |> Evidence.otherwise cause "Take a shorter time, a bounded load, a smooth extra stress, or smoother data."
 
     Evidence.provided premise Evidence.empty
 
@@ -123,6 +123,16 @@ let private ofAnswer (outline: Outline) (target: float option) (answer: Answer) 
         else
             Evidence.empty
 
+    let ofWalls =
+        if
+            answer.Measure = ErrorMeasure.Mean
+            && Double.IsFinite answer.Errors.InSup
+            && answer.Errors.InSup > 0.01 * outline.Case.L
+        then
+            " A wall that ends on nodes leaves those in doubt at any level; another end time or N cures that."
+        else
+            ""
+
     let reached (goal: float) =
         Evidence.finding
             { Claim = $"The error of ρ {where} meets the target"
@@ -132,7 +142,7 @@ let private ofAnswer (outline: Outline) (target: float option) (answer: Answer) 
         |> Evidence.withId "target"
         |> Evidence.otherwise
             $"The target {Text.exact goal} is out of reach: {answer.Method} came within {Text.digits 3 error} {where}."
-            $"The trajectory holds that solution. Settle for it with --target {Text.digits 2 (1.1 * error)}, or take a shorter time."
+            $"The trajectory holds that solution. Settle for it with --target {Text.digits 2 (1.1 * error)}, or take a shorter time.{ofWalls}"
 
     Evidence.all
         [ if error < outline.Case.L then

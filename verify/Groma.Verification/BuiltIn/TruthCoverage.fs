@@ -35,19 +35,21 @@ let private problem (random: Random) (index: int) =
         Plus = Field.Formula(data ())
         Minus = Field.Formula(data ())
         Smoothing = Smoothing.Sampled
-        End = 0.3 },
+        End = 0.3
+        Steps = Steps.Auto },
     (if index / kinds.Length % 2 = 0 then Regularisation.fejer else Regularisation.none)
 
 /// The first level's bar over its distance from a finer one, in each norm in which it has a bar.
 let private ratios (case: Case, regularisation: Regularisation) =
     let within (error: float) = Truth.characteristics |> Truth.under regularisation |> Truth.within error
-    let coarse, times = within case.L, [ case.End / 2.0; case.End ]
-    let inSup, inL1 = Truth.ownError case coarse, Truth.ownErrorL1 case coarse
+    let atEnd (truth: Truth) = (Truth.states [ case.End ] case truth).Head
+    let _, errors = Run.measure Solver.builtIn [] (Probe.nodalErrors (within case.L)) case
+    let inSup, inL1 = errors.ReferenceSup, errors.ReferenceL1
+    let first, finer = atEnd (within case.L), atEnd (within (inL1 / 30.0))
 
     let gaps =
-        [ for own, finer in List.zip (Truth.states times case coarse) (Truth.states times case (within (inL1 / 30.0))) do
-              for species in [ Species.Plus; Species.Minus ] ->
-                  Mesh.subtract (own.Of(species, 61)) (finer.Of(species, 61)) ]
+        [ for species in [ Species.Plus; Species.Minus ] ->
+              Mesh.subtract (first.Of(species, 61)) (finer.Of(species, 61)) ]
 
     [ for bar, norm in [ inSup, Norm.max; inL1, Norm.l1 ] do
           if not (Double.IsPositiveInfinity bar) then bar / Norm.max (List.map norm gaps) ]

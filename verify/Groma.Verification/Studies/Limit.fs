@@ -121,10 +121,12 @@ let probe (truth: Truth) (coarsest: int) : Probe<Level> =
     let shared = Truth.sharing truth (probeOf truth (min coarsest 32))
     Probe(fun outline -> (shared outline).Mount outline) |> Probe.withTruth
 
-/// Richardson's limit of three fields, at the order that they show; the finest if they show none.
-let private limitOf (levels: (int * float[]) list) =
+/// Richardson's limit of three fields, at the order that they show; the finest if they show none. Noise can fake an order near 0,
+/// which would magnify it, so noisy fields are given order 1 at least.
+let private limitOf (isNoisy: bool) (levels: (int * float[]) list) =
     let h, fields = [ for n, _ in levels -> 1.0 / float n ], List.map snd levels
-    let order = Estimator.orderOfDifferences h.[0] h.[1] h.[2] (gap fields.[0] fields.[1] / gap fields.[1] fields.[2])
+    let shown = Estimator.orderOfDifferences h.[0] h.[1] h.[2] (gap fields.[0] fields.[1] / gap fields.[1] fields.[2])
+    let order = if isNoisy then System.Double.MaxNumber(shown, 1.0) else shown
     if order > 0.0 then Richardson.limit (h.[1] / h.[2]) order fields.[1] fields.[2] else fields.[2]
 
 /// The sizes of the Fourier modes of two square fields, one after the other and without their means. They are scaled to keep
@@ -168,15 +170,14 @@ let private limitSafety = 2.0
 let extrapolate (levels: Levels<Level>) : Extrapolation =
     let errors, ownError = levels.Items |> List.map _.Shared, levels.Finest.Errors.ReferenceL1
     let onMeshes = List.zip (levels.Items |> List.map _.Errors.Mesh) errors
-    let earlier, later = limitOf (List.take 3 onMeshes), limitOf (List.skip 1 onMeshes)
+    let noise = max levels.Items.[2].Noise levels.Finest.Noise
+    let earlier, later = limitOf (noise > 0.0) (List.take 3 onMeshes), limitOf (noise > 0.0) (List.skip 1 onMeshes)
     let moves = [ for coarse, fine in List.pairwise errors -> gap coarse fine ]
 
     { Fields = Array.map2 (+) levels.Finest.Truth later
       Truth = levels.Finest.Truth
       Miss = Norm.l1 later
-      Unsure =
-        limitSafety
-        * (gap earlier later + ownError + max levels.Items.[2].Noise levels.Finest.Noise + levels.RoundOff)
+      Unsure = limitSafety * (gap earlier later + ownError + noise + levels.RoundOff)
       HasLimit =
         (moves.[2] < moves.[1] && moves.[1] < moves.[0] || moves.[2] <= 1e-4 * Norm.l1 later)
         && wipedOut levels.Items.[2] levels.Finest < Norm.l2 later / 4.0

@@ -21,6 +21,16 @@ type Problem =
         MostRates: int
     }
 
+/// The states at the times that were asked for.
+[<NoComparison>]
+type Solution =
+    {
+        States: float[][]
+        Rates: int
+        /// The most by which the predictor and the corrector of a step differed.
+        LargestGap: float
+    }
+
 let private mostPast = 8
 
 /// Exact for the polynomials through those rates and a new one.
@@ -119,10 +129,11 @@ type private Stepper(problem: Problem, team: WorkerTeam) =
         spare <- if past.Length = mostPast then snd (List.last past) else field ()
         past <- (time, newest) :: List.truncate (mostPast - 1) past
 
-/// The states at ascending times, and the number of rates that they took; none if that would be too many.
-let solve (team: WorkerTeam) (problem: Problem) (times: float[]) : (float[][] * int) option =
+/// At ascending times; none if that would take too many rates.
+let solve (team: WorkerTeam) (problem: Problem) (times: float[]) : Solution option =
     let stepper, found, ending = Stepper(problem, team), ResizeArray<float[]>(), List.last problem.Stops
     let isAffordable () = stepper.Rates <= problem.MostRates
+    let mutable largestGap = 0.0
 
     for stop in problem.Stops do
         // It starts at order 2, in a step too short to pass over a period of f.
@@ -150,6 +161,7 @@ let solve (team: WorkerTeam) (problem: Problem) (times: float[]) : (float[][] * 
                 // Steps of very different lengths would make the polynomial through the rates swing.
                 step <- (until - stepper.Time) * min ideal (if stepper.Order > mostPast then 1.25 else 2.0)
                 failures <- 0
+                largestGap <- max largestGap error
                 stepper.Accept until
             else
                 step <- (until - stepper.Time) * (if isSeen && ideal > 0.2 then min ideal 0.9 else 0.2)
@@ -157,4 +169,7 @@ let solve (team: WorkerTeam) (problem: Problem) (times: float[]) : (float[][] * 
                 // The past is no guide across a jump.
                 if failures = 3 then stepper.Forget()
 
-    if stepper.Time = ending then Some(found.ToArray(), stepper.Rates) else None
+    if stepper.Time = ending then
+        Some { States = found.ToArray(); Rates = stepper.Rates; LargestGap = largestGap }
+    else
+        None

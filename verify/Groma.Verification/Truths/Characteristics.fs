@@ -14,7 +14,10 @@ type internal MotionLevel =
         Modes: int
         Motions: Displacement[]
         Operations: float
-        HasStress: bool
+        /// The largest coefficient of its internal stress.
+        Stress: float
+        /// How far its steps in time may have misplaced a point.
+        OfSteps: float
         /// How far in L¹ its data were moved by spreading their walls.
         Spread: float
     }
@@ -30,6 +33,13 @@ type internal CarriedSolution = { Level: MotionLevel; ErrorAt: int -> int -> Mot
 type internal Characteristics(outline: Outline, times: float[], aim: float, threads: int) =
     static let both = [ Species.Plus; Species.Minus ]
     static let ladder = [ 16; 32; 48; 64; 96; 128; 192; 256 ]
+
+    /// A stress below this share of L leaves a wall sharp, and what it could do counts in the error.
+    static let idleStress = 1e-9
+
+    /// Levels can agree by chance on the error of the steps at a jump. Those are of low order, so that their gaps are their errors;
+    /// all others' are far above them. This many of the largest gap are therefore added.
+    static let stepSafety = 10.0
 
     let case, kernel = outline.Case, outline.Kernel
     let isRegularised = kernel.Regularisation <> Regularisation.None
@@ -71,16 +81,17 @@ type internal Characteristics(outline: Outline, times: float[], aim: float, thre
               MostRates = int (min 1e6 (mostOperations / operationsOf modes)) }
 
         Adams.solve team problem times
-        |> Option.map (fun (states, rates) ->
+        |> Option.map (fun solution ->
             let motion (t: float) (state: float[]) =
                 let offsets = lazy [| for species in both -> flow.Offsets(species, state) |]
                 let start = if t = 0.0 then data.Value else carried
                 Displacement(t, case.L, load.Travel t, start, offsets, flow.Stress(t, state), flow.Strain(t, state))
 
             { Modes = modes
-              Motions = Array.map2 motion times states
-              Operations = float rates * operationsOf modes
-              HasStress = not (flow.LargestStress <= 1e-12 * case.L)
+              Motions = Array.map2 motion times solution.States
+              Operations = float solution.Rates * operationsOf modes
+              Stress = flow.LargestStress
+              OfSteps = stepSafety * solution.LargestGap
               Spread = 0.0 })
 
     let compute (modes: int) (spreadsWalls: bool) (mostOperations: float) =
@@ -104,7 +115,10 @@ type internal Characteristics(outline: Outline, times: float[], aim: float, thre
     /// With no regularisation, v jumps at a wall, and the wall's own stress spreads it into a fan. Under any finite number of modes
     /// an exact jump would stay one. So each level spreads the walls over its shortest wave, as Theorem 3 smooths its data.
     let spreadsWalls =
-        lazy (not isRegularised && wallHeight.Value > 0.0 && level false 1e10 8 |> Option.forall _.HasStress)
+        lazy
+            (not isRegularised
+             && wallHeight.Value > 0.0
+             && level false 1e10 8 |> Option.forall (fun first -> not (first.Stress <= idleStress * case.L)))
 
     /// Levels agree on what all of them leave out. That shows if the data make more stress beyond a level's modes than in their
     /// last octave; and at a wall, until the kernel has all its modes.
@@ -123,13 +137,13 @@ type internal Characteristics(outline: Outline, times: float[], aim: float, thre
         Richardson.errorAtUnknownOrder 2.0 (change 0) (change 1)
 
     /// The nodes may be few, so each norm is also taken on scattered points.
-    let ofSpecies (three: Displacement list) (n: int) (species: Species) =
+    let ofSpecies (three: Displacement list) (ofSteps: float) (n: int) (species: Species) =
         let lattices = [ Lattice.Nodes n; Lattice.Scattered 53 ]
         let ways = [ for lattice in lattices -> [ for motion in three -> motion.Ways(species, lattice) ] ]
 
         if wallHeight.Value > 0.0 && not spreadsWalls.Value then
             // A point near a wall is wholly right or wrong. But ρ + L·x1 is monotone, so the error in its foot bounds it.
-            let unsure = Floats.largest (List.map (estimate Floats.maxAbs) ways) + 16.0 * Floats.epsilon
+            let unsure = Floats.largest (List.map (estimate Floats.maxAbs) ways) + ofSteps + 16.0 * Floats.epsilon
             let moved (by: float) = three.[2].ValuesAfter(species, lattices.Head, ways.Head.[2] |> Array.map ((+) by))
             let range = Floats.subtract (moved -unsure) (moved unsure)
             { Largest = Floats.maxAbs range; Mean = max (Floats.meanAbs range) (case.L * unsure) }
@@ -147,12 +161,19 @@ type internal Characteristics(outline: Outline, times: float[], aim: float, thre
 
     let errorAt (three: MotionLevel list) (index: int) (n: int) =
         let motions, t, finest = [ for one in three -> one.Motions.[index] ], times.[index], three.[2]
-        let roundOff = 256.0 * Floats.epsilon * (case.L * (1.0 + abs (load.Value.Value.Travel t)))
+        let roundOff = 1024.0 * Floats.epsilon * (case.L * (1.0 + abs (load.Value.Value.Travel t)))
 
         if t = 0.0 then
             { OfFields = { Largest = roundOff; Mean = roundOff }; OfStrain = 0.0 }
         else
-            let floor, found = roundOff + leftOut finest.Modes t, List.map (ofSpecies motions n) both
+            let unspread =
+                if isRegularised || spreadsWalls.Value then
+                    0.0
+                else
+                    Richardson.wideSafety * wallHeight.Value * finest.Stress * t
+
+            let floor = roundOff + case.L * finest.OfSteps + unspread + leftOut finest.Modes t
+            let found = List.map (ofSpecies motions finest.OfSteps n) both
 
             { OfFields =
                 { Largest = floor + Floats.largest (List.map _.Largest found)

@@ -48,7 +48,8 @@ type internal Displacement
         Floats.onNodes n (fun i j ->
             if i = 0 then Cancellation.current().ThrowIfCancellationRequested()
             let x = lattice.X1(i, j) - shift
-            last.Value <- x - foot rows j reaches.[j] x (x - last.Value)
+            // At the start, round-off must not move a point across a wall.
+            if time > 0.0 then last.Value <- x - foot rows j reaches.[j] x (x - last.Value)
             last.Value)
 
     /// ρ at the points of a lattice, if they have come so far.

@@ -133,7 +133,8 @@ module internal LabelledData =
                       let inline value (i: int) (k: int) = line.[(i + k * skip) % points]
                       Floats.maxAbs (Array.init points (fun i -> value i 3 - 3.0 * (value i 2 - value i 1) - value i 0)) ]
 
-        let narrow, wide = third (points / 256), third (points / 64)
+        // A wave can vanish from the differences of one width, but not of all three.
+        let narrow, wide = third (points / 256), Floats.largest (List.map third [ 9; 11; points / 64 ])
         if narrow > 0.6 * wide && narrow > 1e-9 * l then narrow / 2.0 else 0.0
 
     /// For each r, the sum of squares of its stress over the modes with max(|p1|, |p2|) = r, as 256 points a side show them.

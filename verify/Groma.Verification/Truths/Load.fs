@@ -20,8 +20,11 @@ type internal Load private (outline: Outline, applied: Primitive, probe: (float 
             match outline.Kernel.Terms.Extra with
             | NonNull extra when extra.ReadsTime ->
                 // Unequal weights, so that the values at these points do not cancel.
+                let points =
+                    Unresolved.pointsInTime outline |> List.mapi (fun k point -> 1.0 / sqrt (float k + 1.0), point)
+
                 Some(fun t ->
-                    List.sum [ for x1, x2 in Unresolved.probes -> x1 * Unresolved.extraAtRest outline t x1 x2 ])
+                    points |> List.sumBy (fun (weight, (x1, x2)) -> weight * Unresolved.extraAtRest outline t x1 x2))
             | _ -> None
 
         integralOf outline.Case.End (outline.LargestStress + outline.Case.L) outline.Applied.Invoke

@@ -13,6 +13,31 @@ let extraAtRest (outline: Outline) (t: float) (x1: float) (x2: float) : float =
 /// Points that lie on no mesh.
 let probes: (float * float) list = [ for k in 1..4 -> float k * sqrt 2.0 % 1.0, float k * sqrt 3.0 % 1.0 ]
 
+/// In each quarter of the run, the t, x1 and x2 at which the extra stress bends most, of 50,000 scattered ones. A pulse that is
+/// both short and narrow lies there, and on none of the lines that are looked at otherwise.
+let private sharpestSpots (outline: Outline) : (float * float * float) list =
+    let ending, width, at = outline.Case.End, 1.0 / 512.0, extraAtRest outline
+
+    let spot (quarter: int) (k: int) =
+        let share (step: float) = width + (1.0 - 2.0 * width) * (float k * step % 1.0)
+
+        ending * (width + (1.0 - 2.0 * width) * (float quarter + float k / 50_000.0) / 4.0),
+        share 0.7548776662,
+        share 0.5698402910
+
+    let bend (t: float, x1: float, x2: float) =
+        let around (by: float) = at (t + by * ending) x1 x2 + at t (x1 + by) x2 + at t x1 (x2 + by)
+        abs (around width + around -width - 6.0 * at t x1 x2)
+
+    match outline.Kernel.Terms.Extra with
+    | NonNull extra when extra.ReadsTime && (extra.ReadsX1 || extra.ReadsX2) ->
+        [ for quarter in 0..3 -> Seq.init 50_000 (spot quarter) |> Seq.maxBy bend ]
+    | _ -> []
+
+/// The points at which the extra stress is followed in time.
+let pointsInTime (outline: Outline) : (float * float) list =
+    probes @ [ for _, x1, x2 in sharpestSpots outline -> x1, x2 ]
+
 /// For so many equal steps, ten times the drift of ρ from the part of ∫a that their ends miss; and of ∫τ, at a few points.
 let ofLoad (outline: Outline) : int -> float =
     let case = outline.Case
@@ -27,7 +52,7 @@ let ofLoad (outline: Outline) : int -> float =
     let loads =
         [ missed outline.LargestStress outline.Applied
           if Option.ofObj outline.Kernel.Terms.Extra |> Option.exists _.ReadsTime then
-              for x1, x2 in probes do
+              for x1, x2 in pointsInTime outline do
                   missed 0.0 (System.Func<_, _>(fun t -> extraAtRest outline t x1 x2)) ]
 
     fun steps -> Floats.largest [ for load in loads -> load steps ]
@@ -83,9 +108,10 @@ let ofExtraStress (outline: Outline) : int -> float =
         match outline.Kernel.Terms.Extra with
         | null -> []
         | extra ->
-            [ for k in 0..15 do
-                  let t, place = case.End * (float k * sqrt 2.0 % 1.0), float k / 16.0
-                  if extra.ReadsX1 then sampled (fun x1 -> extraAtRest outline t x1 place)
-                  if extra.ReadsX2 then sampled (fun x2 -> extraAtRest outline t place x2) ]
+            let regular = [ for k in 0..15 -> case.End * (float k * sqrt 2.0 % 1.0), float k / 16.0, float k / 16.0 ]
+
+            [ for t, column, row in regular @ sharpestSpots outline do
+                  if extra.ReadsX1 then sampled (fun x1 -> extraAtRest outline t x1 row)
+                  if extra.ReadsX2 then sampled (fun x2 -> extraAtRest outline t column x2) ]
 
     shortWaves lines >> (*) (case.L * case.End)

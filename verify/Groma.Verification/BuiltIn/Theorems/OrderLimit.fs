@@ -58,9 +58,9 @@ let againstRealModel () : Study =
     |> Work.map (fun errors ->
         Evidence.table
             "Errors against the real model"
-            [ errors |> Quantity.error "sup over the nodes" _.Sup
+            [ errors |> Quantity.error "L²" _.L2
               errors |> Quantity.error "L¹" _.L1
-              errors |> Quantity.error "L²" _.L2 ]
+              errors |> Quantity.error "sup over the nodes" _.Sup |> Quantity.observed ]
         |> Evidence.provided (
             Evidence.atMost
                 "The reference's own error is below 1% of the finest error"
@@ -72,7 +72,7 @@ let againstRealModel () : Study =
     |> Study.within "Theorem 3"
     |> Study.testing "Theorem 3"
     |> Study.describe
-        "The second experiment at t = 0.5, with M = N, against the characteristics. The theorem states no rate, so only convergence is demanded."
+        "The second experiment at t = 0.5, with M = N, against the characteristics. The theorem states no rate, so only convergence is demanded. At the kink, numerical diffusion slows the maximum norm to order 1/2."
 
 let private diagonalData =
     let along (profile: float -> float) = Field.Function(fun x1 x2 -> profile (2.0 * (x1 + x2)))

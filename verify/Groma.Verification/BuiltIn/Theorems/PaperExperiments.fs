@@ -135,11 +135,9 @@ let second () : Study = experiment Cases.secondExperiment [ Species.Plus; Specie
 
 /// The real model along its characteristics, with the figures of an independent NumPy implementation of those.
 let asTheyAre () : Study =
-    let target = 1e-5
-    let truth = Truth.within target Truth.unregularised
-
-    let solved (label: string) (case: Case) (figures: TrueState list -> Evidence list) =
+    let solved (label: string) (target: float) (case: Case) (figures: TrueState list -> Evidence list) =
         Work.compute $"The {label} experiment as it is" (fun () ->
+            let truth = Truth.within target Truth.unregularised
             let states = Truth.states plotted case truth
 
             Evidence.all
@@ -158,14 +156,14 @@ let asTheyAre () : Study =
     let ofSecond (states: TrueState list) =
         let at (species: Species) = (List.last states).Of(species, 10).[53]
 
-        [ Evidence.near "ρ⁺(0.3, 0.5) at t = 3.38" (at Species.Plus) -17.070940 target
-          |> Evidence.withId "plus"
-          Evidence.near "ρ⁻(0.3, 0.5) at t = 3.38" (at Species.Minus) 17.207438 target
+        [ Evidence.near "ρ⁺(0.3, 0.5) at t = 3.38" (at Species.Plus) -17.070940 1e-5 |> Evidence.withId "plus"
+          Evidence.near "ρ⁻(0.3, 0.5) at t = 3.38" (at Species.Minus) 17.207438 1e-5
           |> Evidence.withId "minus" ]
 
+    // The first is only drawn.
     Work.all
-        [ solved "first" Cases.firstExperiment (fun _ -> [])
-          solved "second" Cases.secondExperiment ofSecond ]
+        [ solved "first" 1e-4 Cases.firstExperiment (fun _ -> [])
+          solved "second" 1e-5 Cases.secondExperiment ofSecond ]
     |> Work.map Evidence.all
     |> Study.define "The paper's experiments as they really are"
     |> Study.describe
