@@ -31,7 +31,7 @@ type internal Load private (outline: Outline, applied: Primitive, probe: (float 
         |> Option.map (fun applied -> Load(outline, applied, probe))
 
     /// ∫a from 0.
-    member _.Travel(t: float) : float = ending * applied.At(t / ending)
+    member _.Travel(t: float) : float = if t = 0.0 then 0.0 else ending * applied.At(t / ending)
 
     /// The jumps and kinks of a(t) within the run. Those that round-off cannot tell apart count once.
     member _.Breaks: float list =
