@@ -89,6 +89,17 @@ let tests =
               allNear [ -17.070940; 17.207438 ] 2e-6 [ found.InSup.Values.[1265]; found.InSup.Values.[2500 + 1265] ]
               near 34.2731276 5e-8 found.OfStrain.Values.[0]
           }
+          test "slow: with no regularisation, a scheme on a fine mesh finds the fan, and not a sharp wall" {
+              let real = Solver.regularisedBy Regularisation.none Solver.thirdOrder
+              let case = { crossingWalls with N = 128; M = 16; Steps = Steps.Count 256 }
+              let _, last = Run.measure real [] (Probe.atEnd id) case
+
+              let distance regularisation =
+                  let truth = Truth.within 0.03 Truth.characteristics |> Truth.under regularisation
+                  Norm.l1 (Mesh.subtract last.Plus ((Truth.states [ 0.5 ] case truth).Head.Of(Species.Plus, 128)))
+
+              atMost (distance Regularisation.sharp / 3.0) (distance Regularisation.none)
+          }
           test "slow: the bars hold on a problem of each kind" { passes (studyOf (TruthCoverage.study 1UL 4)) }
           test "waves that the first levels all leave out count in the bar" {
               let case =

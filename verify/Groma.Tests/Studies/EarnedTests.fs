@@ -104,7 +104,13 @@ let tests =
 
           test "where no reference resolves the case, or refining is too dear, the verdict says what was not shown" {
               for case, why in
-                  [ { walls with N = 8; M = 4; End = 0.1; Steps = Steps.Count 2 }, "no spectral reference resolves it"
+                  [ { walls with
+                        N = 8
+                        M = 4
+                        End = 0.1
+                        Steps = Steps.Count 2
+                        Stress = Stress.Formula "sign(sin(1e7*t))" },
+                    "no reference resolves it"
                     { relaxing with Plus = Field.Nodes(Array.zeroCreate 1024) }, "cannot be refined"
                     { relaxing with Steps = Steps.Count 20_000; M = 32 }, "too long" ] do
                   let study = studyOf (Study.define "" (TrueSolution.onCase muscl case))
