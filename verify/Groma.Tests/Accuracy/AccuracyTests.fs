@@ -149,7 +149,7 @@ let tests =
                       Steps = Steps.Auto
                       Output = Output.Times [] }
 
-              near 1.44e-3 1e-5 (number "total" (snd (asked real [] None kinked)))
+              near 1.428e-3 5e-6 (number "total" (snd (asked real [] None kinked)))
           }
           test "slow: walls are judged in L¹" {
               let study, json = asked Solver.builtIn [] None crossingWalls

@@ -68,6 +68,28 @@ let tests =
 
                   atMost 1e-11 (Floats.distance exact (atEnd Truth.unregularised case))
               }
+          test "slow: a density and an array give what the same data give as a formula" {
+              let truth, formula =
+                  Truth.within 1e-7 Truth.characteristics, "0.5*abs(frac(x1) - 0.5)*abs(frac(x2) - 0.5)"
+
+              let gap a b =
+                  Floats.distance (atEnd truth { waves with Plus = a }) (atEnd truth { waves with Plus = b })
+
+              atMost 1e-7 (gap (Field.Formula formula) (Field.ofArray [| [| 0.125; 0.0 |]; [| 0.0; 0.0 |] |]))
+              let density = Field.ofDensity (fun x1 x2 -> 1.0 + 0.5 * Double.CosPi(2.0 * (x1 + x2)))
+              let spread = Floats.subtract (atEnd truth { waves with Plus = density; End = 1e-9 })
+
+              // A density leaves the mean of each row open, which moves nothing.
+              let primitive = Field.Formula "sin(2*pi*(x1 + x2))/(4*pi)"
+              let offsets = spread (atEnd truth { waves with Plus = primitive; End = 1e-9 })
+
+              let later =
+                  Floats.subtract
+                      (atEnd truth { waves with Plus = density })
+                      (atEnd truth { waves with Plus = primitive })
+
+              atMost 1e-7 (Floats.distance offsets later)
+          }
           test "crossing walls have the strain of an independent implementation, on any threads" {
               let one, two =
                   solved 1 Regularisation.fejer 1e-6 crossingWalls, solved 2 Regularisation.fejer 1e-6 crossingWalls

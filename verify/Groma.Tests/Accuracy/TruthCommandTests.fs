@@ -51,6 +51,10 @@ let tests =
               holds "Not confirmed" (not (json.GetProperty("target").GetProperty("confirmed").GetBoolean()))
               atMost 1e-6 (json.GetProperty("error").GetDouble())
               holds "A trajectory" (File.Exists(box.Path "out/trajectory.h5")))
+          test "too many frames are refused at once" {
+              let dense = { kinked with Steps = Steps.Count 20_000; Output = Output.Every 1 }
+              mentions "times at most" (refusal (fun () -> TruthStudy.create Solver.builtIn None dense))
+          }
           inSandbox "follows viscosity, by collocation" (fun box ->
               let case = { kinked with Plus = Field.Formula "0.1*sin(2*pi*x1)"; Stress = Stress.Formula "0" }
               let json = asked box 0 (CaseFile.writeWith (ModelTerms.withViscosity 0.01 ModelTerms.plain) case) []

@@ -21,6 +21,9 @@ let title (case: Case) : string = $"The true solution of {case.Name}"
 /// With no target, the share of L that is sought for a moment.
 let private usualAim = 1e-6
 
+/// Every level keeps its state at each of them.
+let private mostTimes = 10_000
+
 /// The first and the last, and those that the case asks for. Automatic steps are taken to be equal.
 let private timesOf (outline: Outline) =
     let case, steps = outline.Case, int (ceil outline.ExpectedSteps)
@@ -34,7 +37,13 @@ let private timesOf (outline: Outline) =
 
 /// The first level that reaches the target, or else the best; and what it is judged by.
 let solve (threads: int) (target: float option) (outline: Outline) : (TrueEstimate * ErrorMeasure) option =
-    let aim = defaultArg target (usualAim * outline.Case.L)
+    let aim =
+        match target with
+        | None -> usualAim * outline.Case.L
+        // No level gets below round-off, so it is no use to try them all.
+        | Some error when error < 1e-13 * outline.Case.L -> 1e-10 * outline.Case.L
+        | Some error -> error
+
     let reference = TrueReference(outline, timesOf outline, aim, threads)
 
     let effort (found: TrueEstimate) =
@@ -163,6 +172,10 @@ let create (solver: Solver) (target: float option) (case: Case) : Study =
     let outline = Run.outline solver case
     Solved.requireSolvable outline
     TrajectoryWriter.CheckSize outline
+
+    if (timesOf outline).Length > mostTimes then
+        Input.refuseKey "output.every" $"a true solution is stored at {Text.whole mostTimes} times at most."
+
     let resolved = lazy (Prepared.ofOutline outline).Resolved
 
     let run (context: Context) =
