@@ -19,7 +19,7 @@ FAULTS = [
     ("Transforms/Butterflies.cs", "0.58778525229247312917", "0.5877852"),
     ("Transforms/Butterflies.cs", "Write(x, s, w, k, even.PlusI(odd))", "Write(x, s, w, k, even.MinusI(odd))"),
     ("Transforms/ChirpFft.cs", "Range(2 * n - 2, 2 * n)", "Range(n + 8, 2 * n)"),
-    ("Transforms/FourierTransform.cs", "k < n - modes; k++", "k < n - modes - 1; k++"),
+    ("Transforms/FourierTransform.cs", "k < n - highest; k++", "k < n - highest - 1; k++"),
     ("Transforms/BandTransform.cs", "k < stride * stride; k++", "k < Math.Min(stride * stride, 2400); k++"),
     ("Transforms/HartleyBasis.cs", "modes[k] & 1", "k & 1"),
     ("Hardware/WorkerTeam.cs", "work!(worker, first, end)", "work!(worker, first, (worker + turn) % Size == 1 ? end - 1 : end)"),

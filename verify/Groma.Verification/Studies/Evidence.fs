@@ -200,7 +200,7 @@ module Evidence =
             all
                 [ for error in Option.toList finest.OfReference |> List.map _.Largest do
                       atMost
-                          "The reference's own error, estimated by a coarser solve, is below 1% of the finest error"
+                          "The spectral solution's own error, estimated by a coarser solve, is below 1% of the finest error"
                           error
                           negligible
                       |> withId "reference-error"
