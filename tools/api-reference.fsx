@@ -14,7 +14,7 @@ let libraries: string list =
 
 /// What a study script needs, in the order of the page.
 let leading: string list =
-    [ "Case Cases CaseFile Field Stress Steps Smoothing Solver State Probe Levels Work"
+    [ "Case Cases CaseFile Experiment Conditions Field Stress Steps Smoothing Solver State Probe Levels Work"
       "Quantity Expectation Estimator Evidence Study Sweep Search Check Truth Run Script" ]
     |> List.collect (fun names -> List.ofArray (names.Split ' '))
 

@@ -41,6 +41,15 @@ echo '{}' >"$baseline"
 GROMA=compare-only expect 1 'compare did not pass' guard
 mv accepted.json "$baseline"
 
+echo "-- the guard of orders"
+orders() { /usr/bin/python3 "my solver/guard_orders.py"; }
+cp "my solver/heat.py" heat.py
+GROMA=true expect 1 'groma order did not pass' orders
+echo 'raise SystemExit(3)' >>"my solver/heat.py"
+expect 1 'ended with exit code 3' orders
+sed 's|n \* n // 16|n * n // 16 + n|; s|END / steps|END / (steps - n // 8)|' heat.py >"my solver/heat.py"
+expect 1 'groma order did not pass' orders
+
 echo "-- changed solvers"
 cp "my solver/solver.py" right.py
 sed 's/plus, minus, t\[n\] - t/plus, minus, t[n] + t/' right.py >"my solver/solver.py"

@@ -1,31 +1,58 @@
 #!/usr/bin/env bash
-# Follows docs/PAGE.md as a newcomer would: its TOML file, and each of its commands with the exit code that it promises.
-# Usage: check-page.sh PAGE
-set -euo pipefail
-repository=$(cd "$(dirname "$0")/.." && pwd)
-page=$repository/docs/$1.md
-work=$(mktemp -d)
-trap 'rm -rf "$work"' EXIT
-cd "$work"
+# Follows docs/PAGE.md as a newcomer would, block by block, in an empty folder.
+#   toml   is saved under the name in its first line, "# NAME.toml", or else as mine.toml
+#   sh     each line must exit 0, or 1 if it says "# fails"
+#   text   each line but "…" must be in the output of the sh block before it
+# Usage: check-page.sh PAGE [DIR]. The reports stay in DIR, if that is given.
+kept=${2:+$(mkdir -p "$2" && cd "$2" && pwd)}
+# shellcheck source=tools/expect.sh
+source "$(dirname "$0")/expect.sh"
 export PATH=/usr/bin:$PATH
+mock groma <<<"exec dotnet '$repository/verify/Groma.Cli/bin/Groma.Cli.dll' \"\$@\""
 
-groma() { dotnet "$repository/verify/Groma.Cli/bin/Groma.Cli.dll" "$@"; }
-blocks() { awk -v start="^\`\`\`$1" '/^```/ { inside = $0 ~ start; next } inside' "$page"; }
+mkdir blocks
+awk '/^```/ { file = file || $0 == "```" ? "" : sprintf("blocks/%03d.%s", ++count, substr($0, 4)); next } file { print >file }' \
+  "$repository/docs/$1.md"
 
-blocks toml >mine.toml
-mapfile -t commands < <(blocks sh)
-((${#commands[@]} > 0))
-
-for command in "${commands[@]}"; do
-  expected=0 status=0
-  [[ $command != *'# fails' ]] || expected=1
-  eval "$command" >log 2>&1 || status=$?
-  if ((status != expected)); then
-    cat log
-    echo "Exit code $status, not $expected: $command"
-    exit 1
+save() {
+  local name
+  name=$(sed -n '1s/^# \([a-z0-9-]*\.toml\)$/\1/p' "$1")
+  if [[ -n $name ]]; then
+    (($(wc -l <"$1") < 20)) || fail "$name is to have under 20 lines."
+    cp "$1" "$name"
+  else
+    cat "$1" >>mine.toml
   fi
+}
+
+commands=0
+run() {
+  local command expected status
+  : >"$work/output"
+  while IFS= read -r command; do
+    expected=0 status=0 commands=$((commands + 1))
+    [[ $command != *'# fails'* ]] || expected=1
+    eval "$command" >>"$work/output" 2>&1 </dev/null || status=$?
+    ((status == expected)) || fail "$(cat "$work/output")"$'\n'"Exit code $status, not $expected: $command"
+  done <"$1"
+}
+
+shown() {
+  local line
+  while IFS= read -r line; do
+    [[ $line == *…* ]] || grep -qF -- "$line" "$work/output" || fail "$(cat "$work/output")"$'\n'"That lacks the line: $line"
+  done <"$1"
+}
+
+cd "${kept:-.}"
+for block in "$work"/blocks/*; do
+  case $block in
+    *.toml) save "$block" ;;
+    *.sh) run "$block" ;;
+    *.text) shown "$block" ;;
+  esac
 done
 
-[[ $1 == truth ]] || grep -q 'residual (step 1)' other/results.json
-echo "The ${#commands[@]} commands of docs/$1.md do as it says."
+((commands > 0))
+[[ $1 != defining && $1 != equation ]] || grep -q 'residual (step 1)' other/results.json
+echo "The $commands commands of docs/$1.md do as it says."

@@ -4,6 +4,7 @@ module internal Groma.Cli.Commands
 open System
 open System.CommandLine
 open Groma.Sessions
+open Groma.Verification
 
 let file (name: string) (description: string) : Argument<string> = Argument<string>(name, Description = description)
 
@@ -32,3 +33,6 @@ let aside (action: unit -> int) : int =
         action ()
     finally
         Console.SetOut standardOutput
+
+/// Prints a line, which may hold a user's text.
+let say (line: string) : unit = Console.Out.WriteLine(Text.oneLine line)

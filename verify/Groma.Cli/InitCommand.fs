@@ -58,18 +58,24 @@ let private writeSchemes (folder: string) =
     Console.Out.WriteLine $"Wrote {own}, and as examples {Text.list (List.map fst examples)}. Try:"
     Console.Out.WriteLine("  " + Text.commandLine [ "groma"; "conform"; "--scheme"; own ])
 
-let private writeGuard (folder: string) =
-    let test, workflow =
-        Path.Combine(folder, "test_groma.py"), Path.Combine(folder, ".github", "workflows", "groma.yml")
+let private writeGuards (folder: string) =
+    let at (name: string) = Path.Combine(folder, name)
+    let workflow (name: string) = Path.Combine(folder, ".github", "workflows", name)
+    let ofSolver, ofOrders = [ at "test_groma.py"; workflow "groma.yml" ], [ at "guard_orders.py"; at "heat.py"; workflow "groma-orders.yml" ]
+    let say (words: string list) = Console.Out.WriteLine("    " + Text.commandLine words)
+    List.iter Starter.refuseExisting ofSolver
+    let kept, fresh = List.partition Path.Exists ofOrders
+    List.iter Starter.copy (ofSolver @ fresh)
 
-    List.iter Starter.refuseExisting [ test; workflow ]
-    List.iter Starter.copy [ workflow; test ]
-    Console.Out.WriteLine $"Wrote {test} and {workflow}."
+    for path in kept do
+        Exit.note $"{path} exists already and is kept."
 
-    Console.Out.WriteLine
-        "Set SOLVER at the top of the test, and run it. It fails until you accept a baseline, and says how:"
-
-    Console.Out.WriteLine("  " + Text.commandLine [ Text.python; "-m"; "pytest"; test ])
+    Console.Out.WriteLine "Wrote two guards. Keep the one that you need, and delete the other's files."
+    Console.Out.WriteLine $"  For a solver of this model: {Text.list ofSolver}. Set SOLVER at the top of the test, and run:"
+    say [ Text.python; "-m"; "pytest"; ofSolver.Head ]
+    Console.Out.WriteLine $"  For any code that prints a table of errors: {Text.list ofOrders}. Set COMMAND and DEMAND, and run:"
+    say [ Text.python; ofOrders.Head ]
+    Console.Out.WriteLine "Each fails until you accept a baseline, and says how."
 
     Console.Out.WriteLine
         "On GitHub, set the repository variable GROMA_ARCHIVE to the URL of groma-VERSION-linux-x64.tar.gz."
@@ -86,7 +92,7 @@ let command: Command * string =
     let onlyScheme =
         Options.flag "--scheme" "Write only scheme.toml, to define a scheme of your own in, and three examples."
 
-    let onlyGuard = Options.flag "--ci" "Write only a pytest file and a GitHub workflow that guard your solver."
+    let onlyGuard = Options.flag "--ci" "Write only two guards with their GitHub workflows: of your solver, and of the orders of any code."
 
     Commands.define
         "init"
@@ -101,7 +107,7 @@ let command: Command * string =
         if Options.isSet parsed onlyScheme then
             writeSchemes (Commands.path parsed folder)
 
-        if Options.isSet parsed onlyGuard then writeGuard (Commands.path parsed folder)
+        if Options.isSet parsed onlyGuard then writeGuards (Commands.path parsed folder)
 
         if Options.isSet parsed onlyReferences then
             let path = Path.Combine(Commands.path parsed folder, Starter.referencesName)

@@ -52,7 +52,7 @@ let private demandsIn (option: Option<string>) (window: float) (given: string) :
 
 /// What is demanded of the columns that are not named, and of those that are.
 let read (parsed: ParseResult) : Expectation * TableDemands.ColumnDemand list =
-    let window = Options.positive parsed RunCommands.within
+    let window = Options.positive parsed SweepCommand.within
 
     let demands =
         [ for option in [ expect; atLeast ] do

@@ -38,7 +38,7 @@ let private demandWords (request: TableOrders.Request) (isWindowGiven: bool) =
     [ for option, same in List.choose wordsOf demands |> List.groupBy fst do
           yield! [ option; String.Join(',', List.map snd same) ]
       match demands |> List.tryPick (fun (_, one) -> (Demand.Of one).Named) with
-      | Some(_, window) when isWindowGiven -> yield! [ RunCommands.within.Name; Text.exact window ]
+      | Some(_, window) when isWindowGiven -> yield! [ SweepCommand.within.Name; Text.exact window ]
       | _ -> ()
       match request.Floor with
       | Some floor -> yield! [ OrderRequest.floor.Name; Text.exact floor ]
@@ -103,7 +103,7 @@ let add
     (request: TableOrders.Request)
     (analysis: TableOrders.Analysis)
     : TableOrders.Analysis =
-    let isWindowGiven = (Groma.Sessions.Options.value parsed RunCommands.within).IsSome
+    let isWindowGiven = (Groma.Sessions.Options.value parsed SweepCommand.within).IsSome
 
     let commandWith (changed: TableOrders.Request) =
         Text.commandLine ("groma" :: OrderRequest.readingWords parsed @ demandWords changed isWindowGiven)

@@ -36,7 +36,7 @@ let floor: Option<string> = Options.text "--floor" "F" "Errors or differences at
 
 let private ofReading = [ dimension; resolution; ratio; columns; by; table; lines ]
 
-let private ofJudging = [ OrderDemands.expect; OrderDemands.atLeast; RunCommands.within; floor ]
+let private ofJudging = [ OrderDemands.expect; OrderDemands.atLeast; SweepCommand.within; floor ]
 
 let options: Option list = [ yield errors; for option in ofReading @ ofJudging -> option ]
 

@@ -8,7 +8,7 @@ open Groma.Sessions
 let private commands =
     [ VerifyCommand.command
       RunCommands.run
-      RunCommands.sweep
+      SweepCommand.command
       QuestionCommands.accuracy
       QuestionCommands.truth
       QuestionCommands.search
@@ -19,7 +19,7 @@ let private commands =
       RunCommands.audit
       SuiteCommands.faults
       SuiteCommands.properties
-      ResultCommands.compare
+      CompareCommand.command
       ResultCommands.accept
       ResultCommands.merge
       ResultCommands.report ]

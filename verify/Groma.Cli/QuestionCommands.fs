@@ -58,8 +58,8 @@ let accuracy: Command * string =
         "accuracy"
         "Measure a run's error against the real model: the mesh's part, the step's and the regularisation's."
         "groma accuracy case.toml --target 1e-3"
-        [ RunCommands.caseFile ]
-        ([ target; json ] @ SolverChoice.options @ Options.running)
+        [ CaseChoice.file ]
+        ([ CaseChoice.set :> Option; target; json ] @ SolverChoice.options @ Options.running)
     <| fun parsed ->
         let options, choice, goal = Options.session parsed, SolverChoice.read parsed, Options.positive parsed target
         let named = SolverChoice.toSolver choice
@@ -72,22 +72,23 @@ let accuracy: Command * string =
               for error in Option.toList goal do
                   yield! [ target.Name; Text.exact error ] ]
 
-        RunCommands.withCase parsed (fun path (case, terms) ->
+        CaseChoice.withPlainCase "accuracy" parsed (fun experiment ->
+            let case, terms, file = experiment.Case, experiment.Terms, CaseChoice.words experiment.Source
             let folder = Folders.choose options (AccuracyStudy.title case)
 
             let sought (error: float) : AccuracyStudy.Goal =
                 { Error = error
                   Candidates = candidates parsed (SolverChoice.solving terms choice)
                   Folder = folder
-                  CaseFile = path }
+                  CaseFile = file }
 
             let study = AccuracyStudy.create (Solver.solving terms named) (Option.map sought goal) case
 
             Recipes.create
                 study.Name
-                ([ "accuracy"; path ] @ flags)
-                ("accuracy" :: CaseFile.writeWith terms case :: flags)
-                [ study ]
+                ("accuracy" :: file @ flags)
+                ("accuracy" :: Experiment.identity experiment :: flags)
+                [ Experiment.recordedIn study experiment ]
             |> answer parsed folder [] (AccuracyStudy.jsonName, AccuracyStudy.json folder [] case None None))
 
 let truth: Command * string =
@@ -97,8 +98,8 @@ let truth: Command * string =
         "truth"
         "Write the true solution of a case as a trajectory with its error bar. The data and the load may be rough."
         "groma truth case.toml --regularisation none --target 1e-5"
-        [ RunCommands.caseFile ]
-        ([ target; json; SolverChoice.regularisation ] @ Options.running)
+        [ CaseChoice.file ]
+        ([ CaseChoice.set :> Option; target; json; SolverChoice.regularisation ] @ Options.running)
     <| fun parsed ->
         let goal, weights = Options.positive parsed target, Options.value parsed SolverChoice.regularisation
 
@@ -111,15 +112,16 @@ let truth: Command * string =
               for error in Option.toList goal do
                   yield! [ target.Name; Text.exact error ] ]
 
-        RunCommands.withCase parsed (fun path (case, terms) ->
-            let study = TruthStudy.create (SolverChoice.toSolver (SolverChoice.solving terms choice)) goal case
+        CaseChoice.withPlainCase "truth" parsed (fun experiment ->
+            let solver = SolverChoice.toSolver (SolverChoice.solving experiment.Terms choice)
+            let study = TruthStudy.create solver goal experiment.Case
             let folder = Folders.choose (Options.session parsed) study.Name
 
             Recipes.create
                 study.Name
-                ([ "truth"; path ] @ flags)
-                ("truth" :: CaseFile.writeWith terms case :: flags)
-                [ study ]
+                ("truth" :: CaseChoice.words experiment.Source @ flags)
+                ("truth" :: Experiment.identity experiment :: flags)
+                [ Experiment.recordedIn study experiment ]
             |> answer parsed folder [ Study.trajectoryName ] (TruthStudy.jsonName, TruthStudy.json goal None))
 
 let search: Command * string =
@@ -127,12 +129,15 @@ let search: Command * string =
         Options.text "--check" "ID" "The bound to come near, such as oscillation-sharp.",
         Options.text "--problems" "K" "How many problems to try. The default is 2000."
 
+    let claim =
+        Options.text "--claim" "CONDITION" "A conjecture of your own in place of that, such as \"max_stress <= L/2\"."
+
     Commands.define
         "search"
-        "Climb towards the generated problem that uses most of a bound, or breaks it."
+        "Climb towards the generated problem that uses most of a bound, or breaks it or your claim."
         "groma search --check velocity-sharp --seed 7"
         []
-        ([ check; problems; Options.seed; SolverChoice.model; SolverChoice.stiffness ]
+        ([ check; claim; problems; Options.seed; SolverChoice.model; SolverChoice.stiffness ]
          @ SolverChoice.options
          @ Options.running)
     <| fun parsed ->
@@ -140,19 +145,21 @@ let search: Command * string =
         let ids = Sharpness.bounds |> List.map _.Id
         let id = (defaultArg (Options.value parsed check) "").Trim().ToLowerInvariant()
 
-        let bound =
-            Catalogue.all
-            |> List.tryFind (fun one -> one.Id = id && id <> CheckNames.finite)
-            |> Option.defaultWith (fun () ->
-                Input.refuse $"search needs --check with a bound: {Text.list ids}.{Input.suggestion ids id}")
+        let named, searching =
+            match Options.value parsed claim, Catalogue.all |> List.tryFind (fun one -> one.Id = id && id <> CheckNames.finite) with
+            | Some _, _ when id <> "" -> Input.refuse "Give either --check or --claim."
+            | Some condition, _ -> [ claim.Name; condition ], Search.claim condition
+            | None, Some bound -> [ check.Name; id ], Search.study bound
+            | None, None ->
+                Input.refuse $"search needs --claim, or --check with a bound: {Text.list ids}.{Input.suggestion ids id}"
 
         let count, seed =
             defaultArg (Options.whole parsed problems 1_000_000) 2000,
             defaultArg (Options.givenSeed parsed) Suites.quickSeed
 
         let solver = SolverChoice.toSolver (SolverChoice.withoutShift choice)
-        let study = Search.study bound solver seed count
-        let words = [ "search"; "--check"; id; "--problems"; string count ], seed, SolverChoice.words choice
+        let study = searching solver seed count
+        let words = ("search" :: named @ [ "--problems"; string count ]), seed, SolverChoice.words choice
 
         Session.run
             ReportFolders.renderer

@@ -27,11 +27,6 @@ let scales = [ "quick", Scale.Quick; "nightly", Scale.Nightly ]
 
 let suiteTitle (scale: Scale) : string = scale.Pick("The quick suite", "The nightly suite")
 
-let parameters = [ "--N", Parameter.N; "--M", Parameter.M; "--steps", Parameter.Steps ]
-
-let private nameIn (names: (string * 'T) list) (value: 'T) = names |> List.find (snd >> (=) value) |> fst
-
-
 let suiteName (scale: Scale) : string = scale.Pick("quick", "nightly")
 
 /// A part with no generated problems has no seed. The texts are those that chose the named studies of a part.
@@ -84,89 +79,9 @@ let part (scale: Scale) (seed: uint64) (texts: string list) (names: string list)
 
     ofSuite (partTitle scale names) scale used (texts, names) studies
 
-[<NoEquality; NoComparison>]
-type SweepRecipe =
-    { Case: Case
-      Axes: (Parameter * int list) list
-      Expectation: Expectation
-      Solver: SolverChoice }
-
-/// JSON has no infinity, so an exact expectation is stored as none.
-type private StoredSweep =
-    {| Case: string
-       Axes: {| Parameter: Parameter; Levels: int list |} list
-       Expectation: Expectation option
-       Solver: SolverChoice |}
-
-let writeSweep (recipe: SweepRecipe) : string =
-    Json.write
-        {| Case = CaseFile.write recipe.Case
-           Solver = recipe.Solver
-           Axes = [ for parameter, levels in recipe.Axes -> {| Parameter = parameter; Levels = levels |} ]
-           Expectation = Some recipe.Expectation |> Option.filter ((<>) Expectation.exact) |}
-
-let readSweep (text: string) : SweepRecipe =
-    let stored = Json.read<StoredSweep> Shards.fileName text
-
-    { Case = (CaseFile.parse Shards.fileName stored.Case).Case
-      Solver = stored.Solver
-      Axes = [ for axis in stored.Axes -> axis.Parameter, axis.Levels ]
-      Expectation = defaultArg stored.Expectation Expectation.exact }
-
-let private sweepOptions (recipe: SweepRecipe) =
-    [ for parameter, levels in recipe.Axes do
-          yield! [ nameIn parameters parameter; String.concat "," (List.map string levels) ]
-      match Demand.Of recipe.Expectation with
-      | Demand.Exact -> yield! [ "--expect"; "exact" ]
-      | Demand.Order(order, window) -> yield! [ "--expect"; Text.exact order; "--within"; Text.exact window ]
-      | Demand.AtLeast(order, slack) -> yield! [ "--at-least"; Text.exact order; "--within"; Text.exact slack ]
-      | _ -> ()
-      yield! SolverChoice.words recipe.Solver ]
-
-let private sweepStudy (solver: Solver) (recipe: SweepRecipe) =
-    match recipe.Axes with
-    | [] -> Input.refuse "A sweep needs --N, --M or --steps."
-    | (parameter, levels) :: further ->
-        let sweep = Sweep.over parameter levels recipe.Case
-        let name = String.concat " and " (sweep.Name :: List.map (fst >> Levels.label) further)
-        Sweep.toStudyWith solver further { sweep with Name = name; Expectation = recipe.Expectation }
-
-/// The study with, in each remedy, the demand that its own solutions meet.
-let private withTriedFlags (source: string) (solver: Solver) (recipe: SweepRecipe) (study: Study) =
-    let attempt (outputs: JobOutput list) (claims: (string * Shown) list) : TriedFlags.Trial option =
-        let trial (expectation: Expectation) (flag: string) : TriedFlags.Trial =
-            let changed = { recipe with Expectation = expectation }
-
-            { Tables = ((sweepStudy solver changed).Conclude.Value outputs).Convergence
-              FlagFor = fun _ -> flag
-              Command =
-                if source = "" then
-                    None
-                else
-                    Some(Text.commandLine ("groma" :: "sweep" :: source :: sweepOptions changed)) }
-
-        match List.distinct (List.map snd claims), Demand.Of recipe.Expectation with
-        | [ Shown.Exact ], _ -> Some(trial Expectation.exact "--expect exact")
-        | [ Shown.LowerBound order ], Demand.Order(_, window) ->
-            Some(trial (Expectation.atLeastWithin order window) $"--at-least {Text.exact order}")
-        | _ -> None
-
-    let conclude (outputs: JobOutput list) =
-        let found = study.Conclude.Value outputs
-        { found with Convergence = TriedFlags.add (attempt outputs) found.Convergence }
-
-    { study with Conclude = Some conclude }
-
-/// The source is the case file's name, for the command line. Merged shards have none.
-let sweep (source: string) (recipe: SweepRecipe) : Plan =
-    let solver = SolverChoice.toSolver recipe.Solver
-    let study = sweepStudy solver recipe |> withTriedFlags source solver recipe
-
-    create study.Name ("sweep" :: source :: sweepOptions recipe) [ "sweep"; writeSweep recipe ] [ study ]
-
+/// Those of a sweep have a recipe of their own.
 let ofShards (record: ShardRecord) : Plan =
     match record.Recipe with
     | [ "verify"; name; seed ] -> suite (Map scales).[name] (uint64 seed)
     | "verify" :: name :: seed :: names -> part (Map scales).[name] (uint64 seed) names names
-    | [ "sweep"; text ] -> sweep "" (readSweep text)
     | _ -> Input.refuse "These shards are of a command that cannot be merged."

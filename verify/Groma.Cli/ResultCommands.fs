@@ -8,54 +8,7 @@ open Groma.Reports
 open Groma.Sessions
 open Groma.Verification
 
-let private say (line: string) = Console.Out.WriteLine(Text.oneLine line)
-
-/// Both sides, cut down to the studies that a text names.
-let private chosen (text: string) (oldPath: string) (before: Judged.Results, after: Judged.Results) =
-    let part = Baseline.only text
-    let old = part before
-
-    if String.IsNullOrWhiteSpace text then
-        Input.refuse "--only needs a part of a study's name."
-
-    if old.Runs.IsEmpty && old.Studies.IsEmpty then
-        Input.refuse $"{oldPath}: no study or run there has {Text.excerpt text} in its name."
-
-    // A pace is of all the work, and says nothing sure about a part.
-    old, { part after with Pace = None }
-
-let compare: Command * string =
-    let old, next =
-        Commands.file "OLD" "The accepted results: a folder or a results.json.",
-        Commands.file "NEW" "The results to hold against them."
-
-    let only = Options.text "--only" "TEXT" "Compare only the studies whose name holds this, in any letter case."
-    let all = Options.flag "--all" "List every change, not only the largest."
-    let out = Options.text "--out" "DIR" "Also write the comparison as a page in this folder."
-
-    Commands.define
-        "compare"
-        "Fail if results have changed by more than round-off, and say why."
-        "groma compare reports/baseline reports/today"
-        [ old; next ]
-        [ only; all; out ]
-    <| fun parsed ->
-        let oldPath, newPath, showsAll = Commands.path parsed old, Commands.path parsed next, Options.isSet parsed all
-        let whole = ResultsFile.load oldPath, ResultsFile.load newPath
-        let before, after = Options.value parsed only |> Option.fold (fun sides text -> chosen text oldPath sides) whole
-        let digest, slowdown = Digest.create before after, Slowdown.flag (Slowdown.timing [ before ] after)
-
-        let page =
-            Options.folder parsed out
-            |> Option.map (fun folder ->
-                ComparePage.render (oldPath, before) (newPath, after) slowdown digest
-                |> ReportFolders.writeComparison folder)
-
-        List.iter say (ChangeText.lines showsAll digest)
-        slowdown |> Option.iter (ChangeText.ofSlowdown >> say)
-        say (ChangeText.verdict showsAll digest)
-        page |> Option.iter (fun path -> say $"Page: {path}")
-        if digest.Count = 0 then Exit.passed else Exit.failed
+let private say = Commands.say
 
 let accept: Command * string =
     let run = Commands.file "RUN" "The results to accept: a folder or a results.json."
@@ -123,7 +76,7 @@ let merge: Command * string =
 
         match ScriptRecipe.tryRead record with
         | Some recipe -> ScriptMerge.run options shards recipe
-        | None -> Session.merge ReportFolders.renderer options (Recipes.ofShards record) record
+        | None -> Session.merge ReportFolders.renderer options (SweepRecipe.ofShards record) record
 
 let report: Command * string =
     let folder = Commands.file "DIR" "An output folder; or a folder of them, for the history page."

@@ -10,19 +10,6 @@ open Groma.Verification
 
 let private runPlan = Session.run ReportFolders.renderer
 
-let caseFile: Argument<string> = Commands.file "CASE.toml" "The case file."
-
-let private withCaseAt (path: string) (action: Case * ModelTerms -> int) =
-    let text, notes = TextFile.read path
-    List.iter Exit.note notes
-    let file = CaseFile.parse path text
-    List.iter Exit.note file.Notes
-    CaseFile.locating file (fun () -> action (file.Case, file.Terms))
-
-let withCase (parsed: ParseResult) (action: string -> Case * ModelTerms -> int) : int =
-    let path = Commands.path parsed caseFile
-    withCaseAt path (action path)
-
 /// A run goes on with the scheme and the weights that it had, unless the options name others.
 let private inheriting (parsed: ParseResult) (earlier: Judged.Run) (choice: SolverChoice) : SolverChoice =
     let isNamed = (Options.value parsed SolverChoice.scheme).IsSome
@@ -67,8 +54,8 @@ let run: Command * string =
         "run"
         "Solve one case, check every step, and write its trajectory and time series."
         "groma run case.toml --out reports/mine"
-        [ caseFile ]
-        ([ checks; demand; from ] @ SolverChoice.options @ Options.running)
+        [ CaseChoice.file ]
+        ([ CaseChoice.set :> Option; checks; demand; from ] @ SolverChoice.options @ Options.running)
     <| fun parsed ->
         let options, folder = Options.session parsed, Options.folder parsed from |> Option.map EarlierRun.folderOf
         Option.iter (refuseSameFolder options) folder
@@ -95,21 +82,16 @@ let run: Command * string =
                   yield! [ from.Name; one ]
               yield! SolverChoice.words choice ]
 
-        withCase parsed (fun path (case, terms) ->
-            let rest = earlier |> Option.map (fun one -> EarlierRun.rest one case)
-
-            let solver =
-                match earlier with
-                | Some one -> Solver.solving (ModelTerms.startingAt one.Last.Time terms) named
-                | None -> Solver.solving terms named
-
-            let studies =
-                [ Study.withTrajectory solver chosen (Option.map snd rest) (rest |> Option.fold (fun _ -> fst) case) ]
+        CaseChoice.withExperiment parsed (fun experiment ->
+            let case, solver = experiment.Case, Solver.solving experiment.Terms named
+            let study, from = Experiment.withTrajectory named chosen earlier experiment
 
             let starts =
-                [ for resolved in Plan.validate studies do
-                      if rest.IsSome then
-                          yield! [ resolved.Plus; resolved.Minus; Json.write (snd rest.Value) ] ]
+                [ for resolved in Plan.validate [ study ] do
+                      if from.IsSome then yield! [ resolved.Plus; resolved.Minus; Json.write from.Value ] ]
+
+            if not (isChecked || experiment.Checks.IsEmpty) then
+                Exit.note "With --checks none, the conditions under [checks] are not judged either."
 
             for one in Option.toList earlier do
                 if one.Run.Solver <> solver.Name || one.Run.Case.M <> case.M then
@@ -124,83 +106,9 @@ let run: Command * string =
                 [ Study.trajectoryName; Study.seriesName ]
                 (Recipes.create
                     case.Name
-                    ([ "run"; path ] @ flags)
-                    ("run" :: CaseFile.writeWith terms case :: flags @ starts)
-                    studies))
-
-let expect =
-    Options.text "--expect" "P|exact" "The order that the finest levels must show; or that all errors are round-off."
-
-let atLeast = Options.text "--at-least" "P" "The least order that they must show; any higher one will do."
-
-let within = Options.text "--within" "W" "How far from P the order may be. The default is 0.1."
-
-let expected (parsed: ParseResult) : Expectation option =
-    match Options.value parsed expect, Options.positive parsed within with
-    | Some _, _ when (Options.value parsed atLeast).IsSome -> Input.refuse "Give either --expect or --at-least."
-    | None, slack when (Options.value parsed atLeast).IsSome ->
-        Options.positive parsed atLeast
-        |> Option.map (fun order -> Expectation.atLeastWithin order (defaultArg slack 0.1))
-    | None, Some _ -> Input.refuse "--within needs --expect or --at-least."
-    | Some word, window when word.Equals("exact", StringComparison.OrdinalIgnoreCase) ->
-        if window.IsSome then
-            Input.refuse "--within has no use with --expect exact."
-        else
-            Some Expectation.exact
-    | _, window ->
-        Options.number parsed expect "a positive number, or exact" (fun order -> order > 0.0)
-        |> Option.map (fun order -> Expectation.Order(order, defaultArg window 0.1))
-
-let private levelsOf (option: Option<string>) (given: string) =
-    [ for word in given.Split(',', StringSplitOptions.TrimEntries) ->
-          match Double.TryParse(word, Globalization.NumberStyles.Float, Globalization.CultureInfo.InvariantCulture) with
-          | true, level when level = floor level && level >= 1.0 && level <= float Limits.steps -> int level
-          | _ -> Options.refuse option "whole numbers from 1 up, such as 16,32,64" given ]
-
-let sweep: Command * string =
-    let axes =
-        [ for name, parameter in Recipes.parameters ->
-              parameter,
-              Options.text
-                  name
-                  "A,B,C"
-                  $"The values of {Levels.label parameter}; an order needs three. Lists of one length go together." ]
-
-    let accepted: Option list =
-        [ yield! Seq.cast (List.map snd axes)
-          expect
-          atLeast
-          within
-          yield! SolverChoice.options
-          Options.shard
-          yield! Options.running ]
-
-    Commands.define
-        "sweep"
-        "Refine a case, and estimate the order of convergence."
-        "groma sweep case.toml --N 16,32,64,128 --expect 1"
-        [ caseFile ]
-        accepted
-    <| fun parsed ->
-        let options = Options.session parsed
-
-        let chosen =
-            [ for parameter, axis in axes do
-                  for given in Option.toList (Options.value parsed axis) -> parameter, levelsOf axis given ]
-
-        withCase parsed (fun path (case, terms) ->
-            let expectation = defaultArg (expected parsed) Expectation.Converges
-
-            let plan =
-                Recipes.sweep
-                    path
-                    { Case = case
-                      Axes = chosen
-                      Expectation = expectation
-                      Solver = SolverChoice.read parsed |> SolverChoice.solving terms }
-
-            Plan.validate plan.Studies |> ignore
-            runPlan options [] plan)
+                    ("run" :: CaseChoice.words experiment.Source @ flags)
+                    ("run" :: Experiment.identity experiment :: flags @ starts)
+                    [ study ]))
 
 let audit: Command * string =
     let trajectory = Commands.file "TRAJECTORY.h5" "The frames, from any program."
@@ -226,6 +134,7 @@ let audit: Command * string =
         [ trajectory ]
         [ stress
           case
+          CaseChoice.set
           checks
           SolverChoice.scheme
           SolverChoice.regularisation
@@ -262,15 +171,30 @@ let audit: Command * string =
                       yield! [ option.Name; value ]
               yield! SolverChoice.words choice ]
 
+        let runWith (settings: string list) (full: AuditRequest) =
+            let study = Audit.study full
+            runPlan options [] (Recipes.create $"Audit of {study.Name}" (words @ settings) (words @ settings) [ study ])
+
         let run (terms: ModelTerms option) (background: Background) =
-            let study = Audit.study { request with Background = background; Terms = terms }
-            runPlan options [] (Recipes.create $"Audit of {study.Name}" words words [ study ])
+            runWith [] { request with Background = background; Terms = terms }
+
+        let ofCase (experiment: Experiment) =
+            Experiment.refuseUntil "audit" experiment
+            Experiment.refuseExact "audit" experiment
+
+            runWith
+                (CaseChoice.settingWords experiment.Source)
+                { request with
+                    Background = Background.Case experiment.Case
+                    Terms = Some experiment.Terms
+                    OwnChecks = experiment.Checks }
 
         let ofModelFile = choice.ModelFile |> Option.map (fun _ -> ModelTerms.ofFacts choice.Terms)
 
         match Options.value parsed stress, Options.value parsed case with
         | _, Some _ when ofModelFile.IsSome -> Input.refuse "Give either --model or --case: a case has its own model."
         | Some _, Some _ -> Input.refuse "Give either --stress or --case: a case has its own a(t)."
+        | _, None when not (isNull (parsed.GetResult CaseChoice.set)) -> Input.refuse "--set needs --case."
         | Some formula, None -> run ofModelFile (Background.Stress formula)
-        | None, Some path -> withCaseAt path (fun (given, terms) -> run (Some terms) (Background.Case given))
+        | None, Some path -> CaseChoice.withSource (CaseChoice.sourceAt parsed path) ofCase
         | None, None -> run ofModelFile Background.Unknown

@@ -116,7 +116,7 @@ module internal SolverChoice =
     let private termsIn (path: string) =
         let text, notes = TextFile.read path
         List.iter Exit.note notes
-        let terms = CaseFile.parseTerms path text
+        let terms = CaseReader.terms (CaseSource.ofText path text)
 
         if terms.IsPlain then
             Exit.note $"{path} has no kernel, viscosity or extra_stress, so the model is the paper's."

@@ -26,6 +26,8 @@ type Role =
     | Measured
     /// A slope or a bound to compare with: thin, grey and dotted.
     | Guide
+    /// Upright strokes with gaps between them: thin, dark and solid.
+    | ErrorBars
 
 /// A remark in red, at a vertical line.
 type Flag = { At: float; Text: string }

@@ -85,10 +85,15 @@ let private ofFigure (figure: Figure) =
 
     { Title = figure.Title; Content = Lines(Axes.plotting x y figure.Lines) }
 
-/// Fields on one colour scale.
+/// Fields on one colour scale. If they clearly take both signs, as errors do, it is white at zero.
 let ofPanels (row: Panels) : Chart =
-    let range = Axes.rangeOf row.Grids
-    let panels = [ for grid in row.Grids -> { Grid = grid; Palette = Palette.Viridis; Range = range; Cross = None } ]
+    let low, high = Axes.rangeOf row.Grids
+    let size = max -low high
+
+    let palette, range =
+        if min -low high > 1e-6 * size then Palette.Signed, (-size, size) else Palette.Viridis, (low, high)
+
+    let panels = [ for grid in row.Grids -> { Grid = grid; Palette = palette; Range = range; Cross = None } ]
 
     { Title = row.Title
       Content = Fields { XLabel = row.XLabel; YLabel = row.YLabel; Panels = panels } }
@@ -115,7 +120,10 @@ let figures (index: int) (study: Judged.Study) : (string * Chart) list =
               for column in table.Columns do
                   yield! Option.toList column.Facts.Uncertainty |> List.map (withBar table column) ]
 
-    (study.Figures |> List.mapi (fun k figure -> $"{stem index study}-chart-{k + 1}", ofFigure figure))
+    let listed = defaultArg study.Facts.Listings [] |> List.collect ListingCharts.charts
+
+    (listed |> List.mapi (fun k chart -> $"{stem index study}-values-{k + 1}", chart))
+    @ (study.Figures |> List.mapi (fun k figure -> $"{stem index study}-chart-{k + 1}", ofFigure figure))
     @ (bars |> List.mapi (fun k chart -> $"{stem index study}-bar-{k + 1}", chart))
 
 let maps (index: int) (study: Judged.Study) : (string * Chart) list =

@@ -35,7 +35,7 @@ let numbers (clause: ClauseResult) : string =
         "a value is not finite"
     elif clause.Bound = 0.0 && clause.Tolerance = 0.0 && clause.Value = 1.0 then
         "it is false"
-    elif clause.Bound = 0.0 then
+    elif clause.Bound = 0.0 && clause.Tolerance >= 0.0 then
         $"it is off by {Text.digits 3 (abs clause.Value)}, where {Text.digits 2 clause.Tolerance} is allowed"
     else
         let apart (count: int) = Text.digits count clause.Value <> Text.digits count clause.Bound
@@ -46,8 +46,9 @@ let placeOf (clause: ClauseResult) : string =
     Problems.place (Some clause.Step) (Some clause.Time) clause.Species clause.Node
 
 let ofRun (run: Judged.Run) : Explanation =
-    // Older results have no remedy of their own.
-    let stated = ofRemarks ((RunRemedy.complete run).Facts.Summary @ run.Facts.Notes)
+    // Older results have no remedy of their own. What broke is told as the evidence.
+    let remarks = (RunRemedy.complete run).Facts.Summary @ run.Facts.Notes
+    let stated = ofRemarks (List.filter (fun (remark: Remark) -> not remark.IsBroke) remarks)
 
     match RunRemedy.failedChecks run with
     | [] when gaveNothing run ->

@@ -42,10 +42,22 @@ let private checks (run: Judged.Run) =
     :: [ for check in run.Checks -> [ check.Id; verdict check; Problems.usage check; place check ] ]
     |> aligned
 
+/// The report and its files have the rest.
+let private mostRows = 30
+
+let private listed (listing: Judged.Listing) =
+    let rows = [ for cells, verdict in Listings.rows listing -> cells @ [ Verdict.name verdict ] ]
+
+    [ $"  {Listings.caption listing}"
+      yield! aligned ((Listings.header listing @ [ "verdict" ]) :: List.truncate mostRows rows)
+      if rows.Length > mostRows then $"  … and {rows.Length - mostRows} more"
+      "" ]
+
 let private details (study: Judged.Study) =
     [ for one in study.Tables do
           if study.Tables.Length > 1 then Text.oneLine $"  {one.Title}"
           yield! table one
+      yield! List.collect listed (defaultArg study.Facts.Listings [])
       for bars in defaultArg study.Facts.Bars [] do
           Text.oneLine $"  {bars.Title}"
 

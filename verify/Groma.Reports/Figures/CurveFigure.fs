@@ -51,6 +51,7 @@ let private thinned (most: int) (points: (float * float)[]) =
 let private style (role: Role) (index: int) (points: (float * float)[]) =
     match role with
     | Role.Guide -> "black!65, line width=0.6pt, " + guideDots.[index % guideDots.Length]
+    | Role.ErrorBars -> "black!80, line width=0.6pt"
     | Role.Measured ->
         let round = index / colours.Length
         let isFew = (Array.filter isDrawn points).Length <= mostMarkers

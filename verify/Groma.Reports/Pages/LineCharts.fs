@@ -58,6 +58,7 @@ let private trace (chart: Lines) (index: int) (role: Role, series: Series) =
       "mode" => (if role.IsMeasured && series.X.Length <= mostMarkers then "lines+markers" else "lines")
       match role with
       | Role.Guide -> "line" => [ "color" => grey; "dash" => "dot"; "width" => 1.2 ]
+      | Role.ErrorBars -> "line" => [ "color" => "#444b55"; "width" => 1.4 ]
       | Role.Measured ->
           "line" => [ "color" => $"#{colour}"; "dash" => dash; "width" => 1.8 ]
           "marker" => [ "symbol" => symbol; "size" => 6 ] ]

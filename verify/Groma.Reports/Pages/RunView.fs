@@ -16,10 +16,19 @@ let describeData (case: ResolvedCase) : string =
     let rule = case.Quadrature |> Option.map (fun q -> $" (Q = {q})") |> Option.defaultValue ""
     $"""a = {case.Stress}; ρ⁺ = {case.Plus}; ρ⁻ = {case.Minus}; smoothing: {case.Smoothing}{rule}{if case.Forced then "; with forcing" else ""}"""
 
+let private statedFacts (stated: Judged.StatedFacts) =
+    [ "Parameters", Text.list [ for one in stated.Parameters -> $"{one.Name} = {Text.exact one.Value}" ]
+      "Exact solution", String.concat "; " [ for one in stated.Exact -> $"{one.Name} = {one.Formula}" ]
+      "Until", defaultArg stated.Until "" ]
+    |> List.filter (snd >> (<>) "")
+
 let private facts (run: Judged.Run) =
     [ "Case", describeCase run.Case
       "Data", describeData run.Case
       if run.Facts.Model.IsSome then "Model", ModelTerms.describe run.Facts.Model
+      match run.Facts.Stated with
+      | Some stated -> yield! statedFacts stated
+      | None -> ()
       "Solver", run.Solver
       match run.Facts.Definition with
       | Some definition ->

@@ -56,6 +56,15 @@ let private barChart (bars: Judged.Bars) =
                     Html.bar (bars.Share bar)
                     Html.number (Text.digits 3 bar.Value) ] ]
 
+let private listed (listing: Judged.Listing) =
+    let rows = [ for cells, verdict in Listings.rows listing -> List.map Html.number cells @ [ Html.badge verdict ] ]
+    let table = Html.grid "numbers" (Listings.header listing @ [ "verdict" ]) rows
+
+    if rows.Length > 24 then
+        [ Html.folded true $"{Listings.caption listing}: {rows.Length} rows" [ table ] ]
+    else
+        [ Html.heading (Listings.caption listing); table ]
+
 let private faultMatrix (checks: string list) (faults: FaultResult list) =
     let mark (text: string) = td [ _class "mark" ] [ str text ]
     let caughtCount (id: string) = faults |> List.filter (fun fault -> List.contains id fault.CaughtBy) |> List.length
@@ -118,6 +127,7 @@ let render
         && (Explanation.culprit results study).IsNone
         && (problem.IsNone || study.Facts.Bars.IsSome)
         || comparesTables study
+        || study.Facts.Listings.IsSome
 
     let told =
         Explanation.culprit results study
@@ -127,6 +137,7 @@ let render
       if problem.IsSome && study.Description <> "" then Html.remark study.Description
       for bars in Option.toList study.Facts.Bars do
           Html.group "pairs" (List.map barChart bars)
+      yield! List.collect listed (defaultArg study.Facts.Listings [])
       if leadsWithFigures then yield! figures @ maps
       yield!
           List.concat (

@@ -20,7 +20,7 @@ let private smooth seed =
 
 let private asked solver candidates target case =
     let goal error : AccuracyStudy.Goal =
-        { Error = error; Candidates = candidates; Folder = ""; CaseFile = "case.toml" }
+        { Error = error; Candidates = candidates; Folder = ""; CaseFile = [ "case.toml" ] }
 
     let study = AccuracyStudy.create solver (Option.map goal target) case
     let results, files = Testing.conclude 1 "A test" [ study ]

@@ -103,7 +103,7 @@ let tests =
           test "too many stored frames are refused before anything runs" {
               for n, steps in [ 8, 2_000_000; 8192, 1000 ] do
                   let case = { Cases.blank with N = n; Steps = Steps.Count steps; Output = Output.Every 1 }
-                  mentions "would be stored" (refusal (fun () -> Study.withTrajectory Solver.builtIn None None case))
+                  mentions "would be stored" (refusal (fun () -> Study.withTrajectory RunRequest.Standard (fun _ -> []) case))
           }
 
           inSandbox "a written case reads back whole, arrays and odd names included" (fun box ->

@@ -131,7 +131,7 @@ let tests =
               Floats.distance last.Minus (trajectory.Frame Trajectory.plainLayout 6).Minus |> atMost 1e-12
           }
 
-          for format in [ 1; 2; 3; 4; 5 ] do
+          for format in [ 1..6 ] do
               inSandbox
                   $"a stored checkpoint of format {format} opens, and its run ends as the stored one did"
                   (fun box ->

@@ -35,7 +35,7 @@ let private seriesOf (solver: Solver) (case: Case) =
     let request =
         { RunRequest.Standard with
             Solver = solver
-            Keep = fun timeline -> timeline.WriteCsv(csv, None) }
+            Keep = fun timeline -> timeline.WriteCsv csv }
 
     let run, _ = Runner.run Context.Plain request (Prepared.ofCase case)
     run, System.Text.Encoding.UTF8.GetString(csv.ToArray())

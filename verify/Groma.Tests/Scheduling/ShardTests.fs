@@ -48,15 +48,19 @@ let tests =
                       ""
                       """{"command": "a 'b c'", "scheme": "other", "promises": [], "order": 0.1}"""
 
-              for expectation in [ Expectation.exact; Expectation.Order(1.0 / 3.0, 0.07); Expectation.Converges ] do
-                  let recipe: Recipes.SweepRecipe =
-                      { Case = small; Axes = axes; Expectation = expectation; Solver = choice }
+              for expectation in [ Some Expectation.exact; Some(Expectation.Order(1.0 / 3.0, 0.07)); None ] do
+                  let recipe: SweepRecipe =
+                      { Source = CaseSource.ofText "mine.toml" (CaseFile.write small) |> CaseSource.set "" ("end", "1/8")
+                        Axes = axes
+                        Varied = [ "L", [ 1.0; 4.0 / 3.0 ] ]
+                        Against = Some Against.RealModel
+                        Expectation = expectation
+                        Solver = choice }
 
-                  let read = Recipes.readSweep (Recipes.writeSweep recipe)
+                  let parts (one: SweepRecipe) =
+                      CaseFile.write (CaseReader.read one.Source).Case, one.Axes, one.Varied, one.Against, one.Expectation, one.Solver
 
-                  equal
-                      (CaseFile.write small, axes, expectation, choice)
-                      (CaseFile.write read.Case, read.Axes, read.Expectation, read.Solver)
+                  equal (parts recipe) (parts (SweepRecipe.read (SweepRecipe.write recipe)))
           }
 
           test "a suite's plan is made again from its recipe" {

@@ -217,9 +217,9 @@ type Goal =
         Error: float
         /// The solvers that may be chosen.
         Candidates: Solver list
-        /// The folder of the report and the case file, for the commands that are suggested.
+        /// For the commands that are suggested: the folder of the report, and the case file with its settings.
         Folder: string
-        CaseFile: string
+        CaseFile: string list
     }
 
 /// The command that reaches a goal with no scheme, if it does.
@@ -228,7 +228,7 @@ let private byTruth (threads: int) (outline: Outline) (goal: Goal) =
 
     match (if (TermSpeeds.illPosed real).IsNone then TruthStudy.solve threads (Some goal.Error) real else None) with
     | Some(found, measure) when (found.AtEnd.Of measure).Bar <= goal.Error ->
-        let words = [ "groma"; "truth"; goal.CaseFile; "--regularisation"; "none"; "--target"; Text.exact goal.Error ]
+        let words = [ "groma"; "truth" ] @ goal.CaseFile @ [ "--regularisation"; "none"; "--target"; Text.exact goal.Error ]
         Some $"If you only need the solution, `{Text.commandLine words}` writes it to that accuracy."
     | _ -> None
 

@@ -14,7 +14,9 @@ type Answer =
       Measure: ErrorMeasure
       Errors: ByMeasure<float>
       Strain: float
-      Pictures: Grid list }
+      Pictures: Grid list
+      /// Whether the error is below L. A larger one says that the levels did not settle, and is no estimate.
+      IsTold: bool }
 
 let title (case: Case) : string = $"The true solution of {case.Name}"
 
@@ -80,6 +82,7 @@ let private answerOf (case: Case) (found: TrueEstimate, measure: ErrorMeasure) =
       Measure = measure
       Errors = ByMeasure.init (fun one -> (found.AtEnd.Of one).Bar)
       Strain = found.AtEnd.OfStrain.Values.[0]
+      IsTold = (found.AtEnd.Of measure).Bar < case.L
       Pictures =
         [ for name, rho in Array.zip [| "d⁺"; "d⁻" |] (Array.splitInto 2 found.AtEnd.InSup.Values) ->
               Heatmap.ofDensity name (Floats.density case.N case.L rho) ] }
@@ -89,7 +92,7 @@ let json (target: float option) (answer: Answer option) : string =
     let number (pick: Answer -> float) = box (defaultArg (Option.map pick answer) nan)
 
     let ofTarget (goal: float) =
-        let isReached = answer |> Option.exists (fun one -> one.Errors.Of one.Measure <= goal)
+        let isReached = answer |> Option.exists (fun one -> one.IsTold && one.Errors.Of one.Measure <= goal)
         box (dict [ "error", box goal; "confirmed", box isReached ])
 
     dict
@@ -154,7 +157,7 @@ let private ofAnswer (outline: Outline) (target: float option) (answer: Answer) 
             $"The trajectory holds that solution. Settle for it with --target {Text.digits 2 (1.1 * error)}, or take a shorter time.{ofWalls}"
 
     Evidence.all
-        [ if error < outline.Case.L then
+        [ if answer.IsTold then
               Evidence.saying
                   $"At the end, ρ is within {Text.digits 3 error} of the true solution of {system}, {where}."
 

@@ -27,12 +27,13 @@ let private resolved (request: AuditRequest) (file: AuditedFile) : ResolvedCase 
           Steps = Some(Array.last file.Steps) }
 
 let private checksFor (request: AuditRequest) (file: AuditedFile) =
-    if request.BoundsOnly then
-        [ yield! Catalogue.bounds
+    [ if request.BoundsOnly then
+          yield! Catalogue.bounds
           if file.Origin.IsSome then CaseChecks.initialData
-          if file.Clock.IsSome then CaseChecks.clock ]
-    else
-        Catalogue.all
+          if file.Clock.IsSome then CaseChecks.clock
+      else
+          yield! Catalogue.all
+      yield! request.OwnChecks ]
 
 /// Says what was shown, and accuses the solver only if neither the layout nor the given case can be at fault.
 let private explained

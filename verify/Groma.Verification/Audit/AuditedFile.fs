@@ -25,6 +25,8 @@ type internal AuditRequest =
         Terms: ModelTerms option
         /// Whether only the pointwise bounds are asked for.
         BoundsOnly: bool
+        /// The conditions of a case file.
+        OwnChecks: Check list
     }
 
 /// An open trajectory, with what the judge is to hold it against.
@@ -48,7 +50,8 @@ module internal AuditedFile =
           Scheme = Scheme.imexUpwind
           Regularisation = None
           Terms = None
-          BoundsOnly = false }
+          BoundsOnly = false
+          OwnChecks = [] }
 
     let private refuseOther (path: string) (trajectory: Trajectory) (regularisation: Regularisation) (case: Case) =
         let differs (key: string) (ofCase: float) (ofFile: float) =

@@ -13,7 +13,8 @@ let private residualHolds (context: Context) (request: AuditRequest) (file: Audi
         judge.Tallies |> Array.forall _.FirstViolation.IsNone && replay |> Option.forall _.Doubt.IsNone
 
     let untilItFails = { source with IsFinished = fun () -> source.IsFinished() || not (holds ()) }
-    Driver(context.Inner, untilItFails, Some judge, [], (fun _ -> 0.0)).Run() |> ignore
+    let timeline = Timeline(source.Current(), Some judge, None, None)
+    Driver(context.Inner, untilItFails, Some judge, timeline, [], (fun _ -> 0.0)).Run() |> ignore
     // A later step can settle the judge's doubt, so that counts only at the end.
     holds ()
     && judge.Doubt.IsNone

@@ -48,6 +48,9 @@ let private inputs (run: Judged.Run) =
 let private changedInputs (before: Judged.Results) (after: Judged.Results) =
     [ for old, partner in Changes.pairs Changes.runKey before.Runs (snd (Changes.aligned before after)).Runs do
           for next in Option.toList partner do
+              for key, was, is in Changes.ofStated old next do
+                  key, old, $"{was} → {is}"
+
               for (key, was), (_, is) in List.zip (inputs old) (inputs next) do
                   if was <> is then key, old, $"{was} → {is}"
 

@@ -124,9 +124,29 @@ let ofDefinition (before: Judged.Run) (after: Judged.Run) : (string * string * s
     let entries (run: Judged.Run) = defaultArg (Option.map SchemeFile.entriesOf run.Facts.Definition) []
     Toml.differences (entries before) (entries after)
 
+/// The same for what their case files state besides the case: parameters, an exact solution and conditions. A new check is none.
+let ofStated (before: Judged.Run) (after: Judged.Run) : (string * string * string) list =
+    let entries (run: Judged.Run) =
+        match run.Facts.Stated with
+        | None -> []
+        | Some stated ->
+            [ for one in stated.Parameters -> NamedValues.Prefix + one.Name, Text.exact one.Value
+              for one in stated.Exact -> $"exact.{one.Name}", one.Formula
+              if stated.Until.IsSome then yield CaseKeys.untilKey, stated.Until.Value
+              for one in stated.Checks -> CaseKeys.checkPrefix + one.Name, one.Formula ]
+
+    // Giving a number a name changes nothing, and nor does the reverse.
+    Toml.differences (entries before) (entries after)
+    |> List.filter (fun (key, _, _) ->
+        let isOn (run: Judged.Run) = entries run |> List.exists (fst >> (=) key)
+        key = CaseKeys.untilKey || isOn before && isOn after)
+
 let private ofRun (before: Judged.Run) (after: Judged.Run) =
     [ yield! verdictChange before.Verdict after.Verdict
-      if Json.write before.Case <> Json.write { after.Case with Name = before.Case.Name } then
+      if not (ofStated before after).IsEmpty then
+          let key, was, is = (ofStated before after).Head
+          change Aspect.Case $"its {key} has changed from {was} to {is}"
+      elif Json.write before.Case <> Json.write { after.Case with Name = before.Case.Name } then
           change Aspect.Case "its case has changed"
       elif before.Weights.Replace(" ", "") <> after.Weights.Replace(" ", "") then
           change Aspect.Case "its regularisation has changed"

@@ -64,6 +64,7 @@ let private run (run: Judged.Run) =
           | Some definition -> [ "definition" => definition ]
           | None -> ()
           if run.Facts.Model.IsSome then [ "model" => run.Facts.Model ]
+          if run.Facts.Stated.IsSome then [ "stated" => run.Facts.Stated ]
           yield! solution run.Fingerprint
           Text.list [ "notApplicable" => [ for check in idle -> check.Id ]; checks.Head ] :: checks.Tail ]
 

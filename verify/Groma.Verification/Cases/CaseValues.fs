@@ -5,6 +5,16 @@ open System
 open System.Globalization
 open Groma.Verification.Toml
 
+let sameWord (a: string) (b: string) : bool = a.Trim().Equals(b.Trim(), StringComparison.OrdinalIgnoreCase)
+
+/// The words that time.steps takes in place of a number.
+let stepRules: (string * Steps) list = [ "auto", Steps.Auto; "guaranteed", Steps.guaranteed; "theorem", Steps.Theorem ]
+
+let (|StepRule|_|) (value: Value) : bool =
+    match value with
+    | Words word -> stepRules |> List.exists (fst >> sameWord word)
+    | _ -> false
+
 let shown (value: Value) : string =
     match value with
     | Number x -> Text.exact x

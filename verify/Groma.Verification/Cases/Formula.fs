@@ -3,6 +3,7 @@ module internal Groma.Verification.Formula
 
 open System
 open System.Linq.Expressions
+open System.Text.RegularExpressions
 open FParsec
 
 /// A fault in a formula, at a 1-based character.
@@ -67,6 +68,13 @@ let operation (name: string) : float -> float -> float =
 
         fun x _ -> f.Invoke x
 
+/// Builds plain functions of any input. They take no time to compile, and suit a formula that is not evaluated at every node.
+let asFunction<'Input> : Builder<'Input -> float> =
+    { Number = fun value _ -> value
+      Unary = fun name x -> let f = operation name in fun input -> f (x input) 0.0
+      Binary = fun name x y -> let f = operation name in fun input -> f (x input) (y input)
+      IsTwo = fun _ -> false }
+
 let private asCode: Builder<Expression> =
     { Number = fun value -> Expression.Constant value
       Unary =
@@ -122,7 +130,7 @@ let private variable (build: Builder<'T>) (names: (string * 'T) list) (at: Posit
     let known = List.map fst names
 
     match names |> List.tryFind (fun (name, _) -> name.Equals(word, StringComparison.OrdinalIgnoreCase)) with
-    | Some("t", _) when word = "T" -> refuse at "'T' could be the time or the end time. Write t, or the number."
+    | Some("t", _) when word = "T" -> refuse at "'T' could be the time or the end time. Write t, or the number; a case file has end."
     | Some(_, value) -> value
     | None when word = "π" -> build.Number Math.PI
     | None when isFunction word -> refuse at $"{word} needs brackets: {word}(...)."
@@ -141,6 +149,8 @@ let private nested (inner: Parser<'T, int>) : Parser<'T, int> =
         stream.UserState <- stream.UserState - 1
         reply
 
+let private numberPattern = @"([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?"
+
 let private grammar (build: Builder<'T>) (names: (string * 'T) list) =
     let token (text: string) = skipString text .>> spaces
     let sum, sumDefinition = createParserForwardedToRef<'T, int>()
@@ -148,7 +158,7 @@ let private grammar (build: Builder<'T>) (names: (string * 'T) list) =
     let bracketed inner = between (token "(") (token ")") inner
 
     let number =
-        regexL @"([0-9]+\.?[0-9]*|\.[0-9]+)([eEdD][+-]?[0-9]+)?" "a number" .>> spaces
+        regexL numberPattern "a number" .>> spaces
         |>> fun digits -> build.Number(float (digits.ToLowerInvariant().Replace('d', 'e')))
 
     let word = many1Satisfy2L isLetter (fun c -> isLetter c || isDigit c || c = '_') "a name" .>> spaces
@@ -197,16 +207,38 @@ let private syntaxProblem (text: string) (index: int) =
 
     { Position = index + 1; Cause = cause }
 
+/// The text with pasted signs and subscripts as plain ones, character for character.
+let plainText (text: string) : string =
+    text
+    |> String.map (function
+        | '₁' -> '1'
+        | '₂' -> '2'
+        | c -> TextFile.plainCharacter c)
+
+/// A number comes first, since its exponent is no name.
+let private numberOrName = Regex(numberPattern + @"|(?<name>\p{L}[\p{L}0-9_]*)")
+
+/// The names in a text, those of functions too, each with its index. The text need not be a formula.
+let namesIn (text: string) : (int * string) list =
+    [ for found in numberOrName.Matches(plainText text) do
+          if found.Groups.["name"].Success then found.Index, found.Value ]
+
+/// The text with a number in place of each name that has one.
+let withValues (valueOf: string -> float option) (text: string) : string =
+    let replace (index: int, name: string) (sofar: string) =
+        match valueOf name with
+        | Some value ->
+            let number = if Double.IsNegative value then $"({Text.exact value})" else Text.exact value
+            sofar.Remove(index, name.Length).Insert(index, number)
+        | None -> sofar
+
+    List.foldBack replace (namesIn text) text
+
 /// Builds a formula in some names, and the constants pi and e.
 let parse (build: Builder<'T>) (given: (string * 'T) list) (text: string) : Result<'T, Problem> =
     let names = given @ [ "pi", build.Number Math.PI; "e", build.Number Math.E ]
 
-    let plain =
-        text
-        |> String.map (function
-            | '₁' -> '1'
-            | '₂' -> '2'
-            | c -> TextFile.plainCharacter c)
+    let plain = plainText text
 
     try
         if text.Length > Limits.formulaLength then

@@ -16,7 +16,13 @@ let keys: string list =
               keyOf species isDensity
 
               for part in [ "file"; "frame"; "variable"; "sha256"; "values" ] do
-                  $"{keyOf species isDensity}.{part}" ]
+                  $"{keyOf species isDensity}.{part}"
+
+          for part in [ "seed"; "modes"; "contrast" ] do
+              $"{keyOf species false}.{part}" ]
+
+/// The keys that seed random data.
+let seedKeys: string list = [ for species in [ Species.Plus; Species.Minus ] -> $"{keyOf species false}.seed" ]
 
 let private rowsOf (n: int) (key: string) (items: Value list) =
     let row (j: int) (item: Value) =
@@ -89,8 +95,33 @@ let private ofValues (find: string -> Value option) (key: string) (isDensity: bo
         InitialData.Samples(Array.map numbers (Array.ofList items), isDensity, None)
     | _ -> refuse "must be a list of rows, all of one length, with finite numbers."
 
+/// One seed gives the two species different waves: equal ones would leave no internal stress.
+let private ofSeed (values: NamedValues) (find: string -> Value option) (species: Species) =
+    let key = keyOf species false
+
+    let part (name: string) (read: string -> Value -> 'T) (otherwise: 'T) =
+        match find $"{key}.{name}" with
+        | Some value -> read $"{key}.{name}" (values.Evaluated($"{key}.{name}", value))
+        | None -> otherwise
+
+    if [ "file"; "frame"; "variable"; "sha256"; "values" ] |> List.exists (fun other -> (find $"{key}.{other}").IsSome) then
+        Input.refuseKey key "give either a seed or an array, not both."
+
+    let seed, modes, contrast = part "seed" whole 0, part "modes" whole 3, part "contrast" real 0.5
+    Validation.require $"{key}.seed" (seed >= 0) $"must be a whole number from 0 up, but is {seed}."
+    Validation.require $"{key}.modes" (1 <= modes && modes <= 8) $"must be from 1 to 8, but is {modes}."
+
+    Validation.require
+        $"{key}.contrast"
+        (0.0 <= contrast && contrast <= 1.0)
+        $"must be from 0 to 1, but is {Text.exact contrast}."
+
+    Field.random (if species = Species.Plus then seed else -1 - seed) modes contrast
+
 /// Files are looked for in the folder. The function gives the value of a key.
-let read (folder: string) (l: float, n: int) (find: string -> Value option) (species: Species) : Field =
+let read (folder: string) (values: NamedValues) (find: string -> Value option) (species: Species) : Field =
+    let l, n = values.ValueOf "L", int (values.ValueOf "N")
+
     let isGiven (isDensity: bool) =
         keys
         |> List.exists (fun key ->
@@ -106,7 +137,12 @@ let read (folder: string) (l: float, n: int) (find: string -> Value option) (spe
             key
             $"this key is missing. Give the periodic part here, or the density as {InitialData.name species true}."
 
+    let formula (value: Value) = values.Formula(key, [ "x1"; "x2"; "L" ], value)
+
     match defaultArg (find key) Section with
+    | Section when (find $"{key}.seed").IsSome -> ofSeed values find species
+    | Section when (find $"{key}.modes").IsSome || (find $"{key}.contrast").IsSome ->
+        Input.refuseKey key "modes and contrast are for random data, which need seed = 1 or another number."
     | Section when (find $"{key}.values").IsSome -> InitialData.toField (Some l) (ofValues find key isDensity)
     | Section -> InitialData.toField (Some l) (ofFile folder find species isDensity)
     | Items items ->
@@ -116,8 +152,8 @@ let read (folder: string) (l: float, n: int) (find: string -> Value option) (spe
         Input.refuseKey
             key
             $"this is read as a formula. For a file, write {InitialData.name species isDensity} = {{ file = {quote text} }}."
-    | value when isDensity -> InitialData.toField (Some l) (InitialData.DensityFormula(formula key value))
-    | value -> Field.Formula(formula key value)
+    | value when isDensity -> InitialData.toField (Some l) (InitialData.DensityFormula(formula value))
+    | value -> Field.Formula(formula value)
 
 /// What is likely not meant, but may be.
 let notes (isSmoothingGiven: bool) (case: Case) : string list =

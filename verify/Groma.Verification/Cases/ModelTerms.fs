@@ -16,8 +16,13 @@ let internal extraStressKey = "model.extra_stress"
 /// Far above any real kernel or viscosity, and far enough below overflow for their products.
 let private largestValue = 1e30
 
+let private slopes = [ "slope_plus"; "slope_minus" ]
+let private densities = [ "d_plus"; "d_minus" ] @ slopes
+let internal kernelVariables = [ "p1"; "p2" ]
+let internal extraStressVariables = [ "t"; "x1"; "x2" ] @ densities @ [ "L" ]
+
 let private kernelOf (text: string) =
-    let f = Validation.compile kernelKey [ "p1"; "p2" ] nan text
+    let f = Validation.compile kernelKey kernelVariables nan text
 
     let at (p1: int) (p2: int) =
         let value = f.Invoke(float p1, float p2)
@@ -45,9 +50,7 @@ let private kernelOf (text: string) =
     KernelFormula(text, Func<int, int, float> even)
 
 let private extraStressOf (stated: string) (text: string) =
-    let slopes = [ "slope_plus"; "slope_minus" ]
-    let densities = [ "d_plus"; "d_minus" ] @ slopes
-    let names = [ "t"; "x1"; "x2" ] @ densities @ [ "L" ]
+    let names = extraStressVariables
     let read = Validation.formula extraStressKey text (Formula.reads names text)
 
     ExtraStressFormula(

@@ -116,6 +116,17 @@ let quote (text: string) : string =
 
     "\"" + String.collect escape text + "\""
 
+/// A value as TOML writes it.
+let rec write (value: Value) : string =
+    match value with
+    | Number x when Double.IsNaN x -> "nan"
+    | Number x when Double.IsInfinity x -> if x > 0.0 then "inf" else "-inf"
+    | Number x -> Text.exact x
+    | Words text -> quote text
+    | Items items -> "[" + Text.list (List.map write items) + "]"
+    | Section -> "{}"
+    | Other text -> text
+
 /// Each key in which two lists of entries differ, with its two values. Spaces do not count, nor how a power is written.
 let differences (before: (string * string) list) (after: (string * string) list) : (string * string * string) list =
     let valueIn (all: (string * string) list) (key: string) = defaultArg ((Map all).TryFind key) "none"
@@ -125,11 +136,13 @@ let differences (before: (string * string) list) (after: (string * string) list)
           if solid (valueIn before key) <> solid (valueIn after key) then
               key, valueIn before key, valueIn after key ]
 
-/// Runs an action, and adds the file and line to any refusal of a key.
-let locating (source: string) (lines: Map<string, int>) (action: unit -> 'T) : 'T =
+/// Runs an action, and adds the file, the line and a remark to any refusal of a key.
+let locatingWith (remark: string) (source: string) (lines: Map<string, int>) (action: unit -> 'T) : 'T =
     try
         action ()
     with :? InputException as error when error.Key.IsSome ->
         match lines.TryFind error.Key.Value with
-        | Some line -> Input.refuse $"{source}:{line}: {error.Message}"
-        | None -> Input.refuse $"{source}: {error.Message}"
+        | Some line -> Input.refuse $"{source}:{line}: {error.Message}{remark}"
+        | None -> Input.refuse $"{source}: {error.Message}{remark}"
+
+let locating (source: string) (lines: Map<string, int>) (action: unit -> 'T) : 'T = locatingWith "" source lines action

@@ -88,16 +88,11 @@ module internal Tolerances =
     let ofEntropyStep (before: Tolerances) (now: Tolerances) (dt: float) : float =
         before.Entropy + now.Entropy + dt * now.Dissipation
 
-    /// The sum of the nodal tolerances over a run that nobody watched, judged from its last frame.
-    let ofUncheckedRun (brief: Brief) (last: Frame) : float =
-        let size = max (Floats.maxAbs last.Plus) (Floats.maxAbs last.Minus) + brief.L
+    /// The sum of the nodal tolerances over so many steps that nobody watched, judged from the last frame.
+    let ofUnwatched (precision: Precision) (l: float, viscosity: float) (steps: int) (last: Frame) : float =
+        let size = max (Floats.maxAbs last.Plus) (Floats.maxAbs last.Minus) + l
+        let densest = [ last.Plus; last.Minus ] |> List.map (Floats.density last.N l >> Floats.maxAbs) |> List.max
+        let viscous = viscosity * last.Time / float (max 1 steps)
 
-        let densest =
-            [ last.Plus; last.Minus ] |> List.map (Floats.density brief.N brief.L >> Floats.maxAbs) |> List.max
-
-        let viscous = brief.Kernel.Terms.Viscosity * last.Time / float (max 1 last.Step)
-
-        float last.Step
-        * (Precision.updateRoundOff brief.Precision size 1.0
-           + Precision.viscousRoundOff brief.Precision brief.N size viscous)
-        + last.Time * densest * brief.Precision.FixedPoint
+        float steps * (Precision.updateRoundOff precision size 1.0 + Precision.viscousRoundOff precision last.N size viscous)
+        + last.Time * densest * precision.FixedPoint

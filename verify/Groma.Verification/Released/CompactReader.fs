@@ -14,6 +14,7 @@ type private StoredRun =
        Case: ResolvedCase
        Definition: Judged.DefinitionFacts option
        Model: Judged.ModelFacts option
+       Stated: Judged.StatedFacts option
        Plus: Species option
        Minus: Species option
        Fingerprint: float[] option
@@ -75,7 +76,7 @@ let private run (stored: StoredRun) : Judged.Run =
 
     let withFacts (copy: Judged.Run) =
         let run = Recovered.run copy
-        { run with Facts.Definition = stored.Definition; Facts.Model = stored.Model }
+        { run with Facts.Definition = stored.Definition; Facts.Model = stored.Model; Facts.Stated = stored.Stated }
 
     (Mirror.copy >> withFacts)
         {| stored with
@@ -127,6 +128,7 @@ let private study (source: string) (stored: StoredStudy) : Judged.Study =
                   IsSeeded = isSeeded
                   NotShown = []
                   Bars = None
+                  Listings = None
                   Remedy = None } }
     | None -> copy
 

@@ -36,6 +36,7 @@ let run (stored: Judged.Run) : Judged.Run =
         { Scheme = None
           Definition = None
           Model = None
+          Stated = None
           Summary = Remark.Said(sentences.[0], remedy) :: [ for rest in sentences.[1..] -> Remark.Said(rest, "") ]
           Notes = List.map (withRemedy >> Remark.Said) stored.Notes }
 
@@ -115,6 +116,7 @@ let private study (results: Judged.Results) (stored: Judged.Study) =
           IsSeeded = stored.Name.Contains("generated problems", StringComparison.OrdinalIgnoreCase)
           NotShown = []
           Bars = None
+          Listings = None
           Remedy = None }
 
     { stored with

@@ -59,6 +59,15 @@ type DefinitionFacts =
 /// The terms of a model that is not the paper's, by the keys of a case file.
 type ModelFacts = { Kernel: string option; Viscosity: float; ExtraStress: string option }
 
+type NamedValue = { Name: string; Value: float }
+
+/// What a case file states besides its case and its model.
+type StatedFacts =
+    { Parameters: NamedValue list
+      Exact: NamedFormula list
+      Until: string option
+      Checks: NamedFormula list }
+
 /// What the summary and the notes were made from. The first of the summary is the cause.
 type RunFacts =
     { Scheme: string option
@@ -66,6 +75,8 @@ type RunFacts =
       Definition: DefinitionFacts option
       [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
       Model: ModelFacts option
+      [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+      Stated: StatedFacts option
       Summary: Remark list
       Notes: Remark list }
 
@@ -194,6 +205,23 @@ type Bars =
         let size (row: Bar) = if System.Double.IsFinite row.Value then abs row.Value else 0.0
         if size bar = 0.0 then 0.0 else size bar / List.max (List.map size this.Rows)
 
+/// One number for each row of a listing. What is not known is NaN.
+type ListedColumn = { Heading: string; Numbers: float[]; PlusMinus: float[] option }
+
+/// Values against parameters, which no order is asked of.
+type Listing =
+    {
+        Caption: string
+        Varied: ListedColumn list
+        Measured: ListedColumn list
+        /// What the number after ± is.
+        Spread: string
+        /// Of each row.
+        Outcomes: Verdict list
+        /// Whether each measured column is drawn against the first varied one.
+        IsDrawn: bool
+    }
+
 type StudyFacts =
     {
         Cites: Citation list
@@ -203,6 +231,8 @@ type StudyFacts =
         NotShown: string list
         [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
         Bars: Bars list option
+        [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+        Listings: Listing list option
         /// If it is a failure or inconclusive.
         Remedy: Remedy option
     }

@@ -21,6 +21,7 @@ type internal Remark =
     | SolverWrong of breaches: Breach list
     | PromisesBroken of breaches: Breach list
     | OwnCheckFailed of breaches: Breach list
+    | Broke of clause: ClauseResult
     | DemandedBroke of breaches: Breach list
     | UnpromisedBroke of breaches: Breach list
     | Undecided of check: string * reason: string
@@ -36,6 +37,11 @@ type internal Remark =
     | Continued of start: float * strain: float
     | ModelChanged of key: string * was: string * is: string
     | Stopped of time: float
+    | UntilMet of condition: string * time: float
+    | UntilMetAtOnce of condition: string
+    | UntilNeverMet of condition: string
+    | UntilNotFinite of condition: string * step: int
+    | ErrorAgainstExact of sup: float * l1: float * l2: float * densityL1: float
     | DataSampled of regularisation: string
     // Leaving the hypotheses.
     | SymbolNegative of m1: int * m2: int * value: float

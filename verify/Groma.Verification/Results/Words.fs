@@ -33,6 +33,16 @@ let private changedChecks (cause: string) (restated: string list) (ruledOut: str
 let private illPosed (step: int) (why: string) =
     $"""The model is ill-posed{if step = 0 then "" else $" from step {step} on"}, which accuses no solver: {why}."""
 
+/// "0.61 exceeds 0.5", with the digits that tell the two apart.
+let excess (clause: ClauseResult) : string =
+    let apart (count: int) = Text.digits count clause.Value <> Text.digits count clause.Bound
+    let shown = Text.digits (defaultArg (List.tryFind apart [ 4..17 ]) 4)
+
+    if Double.IsNaN clause.Margin then "a value is not finite"
+    elif clause.Value = clause.Bound then $"both sides are {shown clause.Value}"
+    elif clause.Value > clause.Bound then $"{shown clause.Value} exceeds {shown clause.Bound}"
+    else $"{shown clause.Value} is below {shown clause.Bound}"
+
 /// What happened; empty for a remark that is only a remedy.
 let statement (remark: Remark) : string =
     match remark with
@@ -48,6 +58,8 @@ let statement (remark: Remark) : string =
         $"The solver is wrong: these failed although their hypotheses held: {firstFew failed}."
     | Remark.PromisesBroken failed -> $"The scheme breaks its promises within its hypotheses: {firstFew failed}."
     | Remark.OwnCheckFailed failed -> $"A user-defined check failed: {firstFew failed}."
+    | Remark.Broke clause ->
+        $"“{clause.Name}” breaks at step {clause.Step} (t = {Text.number clause.Time}): {excess clause}."
     | Remark.DemandedBroke failed ->
         $"The scheme waives these invariants, which were demanded and broke: {firstFew failed}."
     | Remark.UnpromisedBroke failed -> $"Of the invariants that are not promised, these broke: {listed failed}."
@@ -65,6 +77,14 @@ let statement (remark: Remark) : string =
         $"It goes on from t = {Text.number start} and the strain {Text.number strain}, so the case's initial data play no part."
     | Remark.ModelChanged(key, was, is) -> $"The model changes there: {key} was {was}, and is now {is}."
     | Remark.Stopped time -> $"It was stopped at t = {Text.number time}, as asked."
+    | Remark.UntilMet(condition, time) -> $"It stopped at t = {Text.number time}, where “{condition}” first held."
+    | Remark.UntilMetAtOnce condition -> $"It took no step, since “{condition}” holds from the start."
+    | Remark.UntilNeverMet condition -> $"It ran to the end time, since “{condition}” never held."
+    | Remark.UntilNotFinite(condition, step) -> $"The condition “{condition}” is not finite at step {step}."
+    | Remark.ErrorAgainstExact(sup, l1, l2, densityL1) ->
+        let shown = Text.scientific 4
+
+        $"Against the exact solution, ρ ends {shown sup} off at a node, {shown l1} in L¹ and {shown l2} in L²; the densities {shown densityL1} in L¹."
     | Remark.KernelFolds ->
         "With M above N/2, these weights fold high frequencies onto low modes at full strength. To approach the model, keep M ≤ N/2."
     | Remark.DataSampled name ->
@@ -142,6 +162,8 @@ let remedy (remark: Remark) : string =
         $"{steps} steps would do (tried: C ≤ {Text.digits 3 courant}), or steps = \"auto\"."
     | Remark.StepsNeeded steps ->
         $"It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"."
+    | Remark.UntilMetAtOnce _ -> "Give until a condition that is false at the start."
+    | Remark.UntilNotFinite _ -> "Make both sides finite on every step, the first too: add a small number to a divisor."
     | Remark.SymbolNegative _ -> "Use weights that do not change sign for 0 < x < 1."
     | Remark.KernelNegative _ -> "Use a kernel and weights that are nowhere negative, or mend the sign of the formula."
     | Remark.IllPosed(_, diffusivity) ->

@@ -17,7 +17,7 @@ type Header =
         Definition: string
     }
 
-let private version = 5
+let private version = 6
 
 let private vectors () =
     $"{Vector<float>.Count}, {Vector.IsHardwareAccelerated}, {Groma.Solver.WideLanes.IsSupported}, {Vector256.IsHardwareAccelerated}"

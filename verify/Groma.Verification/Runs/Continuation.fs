@@ -40,6 +40,9 @@ module internal Continuation =
         | Remark.SolverWrong own -> Remark.SolverWrong(breaches own)
         | Remark.PromisesBroken own -> Remark.PromisesBroken(breaches own)
         | Remark.OwnCheckFailed own -> Remark.OwnCheckFailed(breaches own)
+        | Remark.Broke clause -> Remark.Broke { clause with Step = from.Step + clause.Step; Time = from.Clock clause.Time }
+        | Remark.UntilMet(condition, time) -> Remark.UntilMet(condition, from.Clock time)
+        | Remark.UntilNotFinite(condition, step) -> Remark.UntilNotFinite(condition, from.Step + step)
         | Remark.DemandedBroke own -> Remark.DemandedBroke(breaches own)
         | Remark.UnpromisedBroke own -> Remark.UnpromisedBroke(breaches own)
         | Remark.Excused own -> Remark.Excused(breaches own)

@@ -53,13 +53,19 @@ type internal Ending =
 /// Feeds a source's frames to the judge and the recorders, with checkpoints on the way.
 [<Sealed>]
 type internal Driver
-    (context: Context, source: FrameSource, judge: Judge option, recorders: Recorder list, fraction: Frame -> float) =
+    (
+        context: Context,
+        source: FrameSource,
+        judge: Judge option,
+        timeline: Timeline,
+        recorders: Recorder list,
+        fraction: Frame -> float
+    ) =
     let clock = Stopwatch.StartNew()
     let mutable iterations, maxResidual, maxCourant, earlierSeconds = 0.0, 0.0, 0.0, 0.0
     let mutable nextCheckpoint = context.CheckpointSeconds
     let mutable nextProgress = 0.0
     let mutable notes = []
-    let timeline = Timeline(source.Current(), judge)
 
     let checkpoint =
         Option.map2 (fun (scratch: string) state -> scratch + ".checkpoint", state) context.Scratch source.State
@@ -117,7 +123,7 @@ type internal Driver
 
             recorders |> List.iter (fun recorder -> recorder.Restore reader)
             // Earlier versions hold no timeline.
-            if header.Version > 2 then timeline.Restore reader)
+            if header.Version > 2 then timeline.Restore(reader, header.Version))
 
     let show (before: Frame) (frame: Frame) =
         let isLast = source.IsFinished()
@@ -157,6 +163,7 @@ type internal Driver
 
         while unsolved.IsNone
               && not (source.IsFinished() || context.IsEnough())
+              && timeline.Stop.IsNotYet
               && judge |> Option.forall _.Totals.IsFinite do
             attend ()
             let before = source.Current()

@@ -62,7 +62,9 @@ module internal Judgement =
             && accusing |> List.forall (fun check -> List.contains check.Id Scheme.invariants)
             ->
             Diagnosis.CheckFailed, [ Remark.DemandedBroke(failures accusing) ]
-        | _ when not accusing.IsEmpty -> Diagnosis.CheckFailed, [ Remark.OwnCheckFailed(failures accusing) ]
+        | _ when not accusing.IsEmpty ->
+            let first = accusing |> List.sortBy _.FirstViolation |> List.tryPick _.FirstBroken
+            Diagnosis.CheckFailed, Remark.OwnCheckFailed(failures accusing) :: List.map Remark.Broke (Option.toList first)
         | Some step when not failed.IsEmpty || ending.Unsolved.IsSome ->
             Diagnosis.LeftHypotheses, leftHypotheses judge step failed
         | _ when ending.Unsolved.IsSome || not judge.Totals.IsFinite -> Diagnosis.Unsolved, []
@@ -119,6 +121,26 @@ module internal Judgement =
         | None when not isFinite -> Outcome.Diverged, [ Remark.NotFinite ending.Last.Step ]
         | None -> Outcome.Completed, [ if ending.WasStopped then Remark.Stopped ending.Last.Time ]
 
+    /// A condition that is NaN has decided nothing, so it fails a run that is otherwise sound.
+    let private withStop (ending: Ending) (judgement: Judgement) =
+        let adding (remark: Remark) = { judgement with Summary = judgement.Summary @ [ remark ] }
+
+        let instead (verdict: Verdict) (diagnosis: Diagnosis) (remark: Remark) =
+            { judgement with Verdict = verdict; Diagnosis = diagnosis; Summary = [ remark ] }
+
+        match ending.Timeline.Until, ending.Timeline.Stop with
+        | Some until, stop when judgement.Outcome.IsCompleted ->
+            match stop with
+            | Stop.NotFinite when judgement.Verdict.IsFail -> adding (Remark.UntilNotFinite(until.Text, ending.Last.Step))
+            | Stop.NotFinite ->
+                instead Verdict.Fail Diagnosis.CheckFailed (Remark.UntilNotFinite(until.Text, ending.Last.Step))
+            | Stop.Met when ending.Last.Step = 0 && not judgement.Verdict.IsFail ->
+                instead Verdict.Inconclusive Diagnosis.Unchecked (Remark.UntilMetAtOnce until.Text)
+            | Stop.Met -> adding (Remark.UntilMet(until.Text, ending.Last.Time))
+            | Stop.NotYet when ending.WasStopped -> judgement
+            | Stop.NotYet -> adding (Remark.UntilNeverMet until.Text)
+        | _ -> judgement
+
     /// Without a judge, a run that reaches its end claims nothing.
     let ofRun (stepsBefore: int) (source: FrameSource) (judge: Judge option) (ending: Ending) : Judgement =
         let breakdown = source.Breakdown()
@@ -159,3 +181,4 @@ module internal Judgement =
               if breakdown.IsNone then
                   yield! ofWeights source.Brief judge @ ofWaived checks @ source.SchemeNotes() ]
           CheckResults = checks }
+        |> withStop ending

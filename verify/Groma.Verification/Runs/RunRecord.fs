@@ -85,7 +85,9 @@ let create
           Uncertainty =
             match judge with
             | Some judge -> judge.Totals.Uncertainty
-            | None -> Tolerances.ofUncheckedRun source.Brief ending.Last
+            | None ->
+                let brief = source.Brief
+                Tolerances.ofUnwatched brief.Precision (brief.L, brief.Kernel.Terms.Viscosity) ending.Last.Step ending.Last
           Checks = judgement.CheckResults
           Plots = drawn
           GuardedSteps = None
@@ -94,5 +96,6 @@ let create
             { Scheme = Some source.Scheme.Name
               Definition = SchemeFile.factsOf source.Scheme
               Model = ModelTerms.facts source.Brief.Kernel.Terms
+              Stated = None
               Summary = judgement.Summary
               Notes = judgement.Notes } }

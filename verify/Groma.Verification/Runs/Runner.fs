@@ -19,8 +19,12 @@ type internal RunRequest =
         Explain: Judgement -> Judgement
         /// Takes the timeline at the end.
         Keep: Timeline -> unit
-        /// Those of a run that it goes on from.
-        StepsBefore: int
+        /// The run that it goes on from.
+        From: Continuation option
+        /// It stops at the first frame on which this holds.
+        Until: Condition option
+        /// What its case file states besides, for the record.
+        Stated: Judged.StatedFacts option
     }
 
     static member Standard: RunRequest =
@@ -30,7 +34,9 @@ type internal RunRequest =
           IsFeatured = false
           Explain = id
           Keep = ignore
-          StepsBefore = 0 }
+          From = None
+          Until = None
+          Stated = None }
 
 module internal Runner =
     /// Drives any source, and concludes.
@@ -61,13 +67,15 @@ module internal Runner =
                 context,
                 source,
                 judge,
+                Timeline(source.Current(), judge, request.From, request.Until),
                 pictures :: stretches :: request.Recorders,
                 (fun frame -> frame.Time / case.End)
             )
                 .Run()
 
         request.Keep ending.Timeline
-        let judgement = request.Explain(blameWeights (Judgement.ofRun request.StepsBefore source judge ending))
+        let stepsBefore = defaultArg (request.From |> Option.map _.Step) 0
+        let judgement = request.Explain(blameWeights (Judgement.ofRun stepsBefore source judge ending))
 
         let plots =
             if request.IsFeatured || Verdict.isTrouble judgement.Verdict then
@@ -75,7 +83,7 @@ module internal Runner =
             else
                 None
 
-        RunRecord.create case source judge ending judgement plots, ending.Last
+        { RunRecord.create case source judge ending judgement plots with Facts.Stated = request.Stated }, ending.Last
 
     let private runThrough (context: Context) (request: RunRequest) (prepared: Prepared) =
         let case = prepared.Case

@@ -44,6 +44,7 @@ let private resultOf
           IsSeeded = not study.Seeds.IsEmpty
           NotShown = evidence.Caveats
           Bars = Some evidence.BarCharts |> Option.filter (List.isEmpty >> not)
+          Listings = Some evidence.Listings |> Option.filter (List.isEmpty >> not)
           Remedy = remedy } }
 
 /// The evidence with its files under their final names, a command for each case that it files, and a remedy for each claim
@@ -146,6 +147,17 @@ let private judgesErrors (evidence: Evidence) =
        |> List.collect _.Columns
        |> List.exists (fun column -> column.Facts.Measure = Some Measure.Errors && column.Window.IsSome)
 
+/// The pictures of a run take up to a megabyte, and every run of a large grid may fail. A study keeps those of so many.
+let private mostPictured = 24
+
+let private withFewPictures (runs: Judged.Run list) =
+    let next (pictured: int) (run: Judged.Run) =
+        if run.Plots.IsNone then run, pictured
+        elif pictured < mostPictured then run, pictured + 1
+        else { run with Plots = None }, pictured
+
+    fst (List.mapFold next 0 runs)
+
 /// The function gives each of its files a name that is free in the output folder.
 let ofStudy (folder: string) (rename: string -> string) (study: Study) (finished: JobResult list) : Concluded =
     let outputs = List.choose Result.toOption finished
@@ -178,6 +190,7 @@ let ofStudy (folder: string) (rename: string -> string) (study: Study) (finished
     let runs =
         [ for run in List.collect (fun (output: JobOutput) -> output.Runs) outputs @ evidence.ExtraRuns ->
               { run with Study = owner } ]
+        |> withFewPictures
 
     { Study = study
       OwnRuns = runs

@@ -18,6 +18,7 @@ module Evidence =
           TestsLimit = false
           Leads = []
           BarCharts = []
+          Listings = []
           Texts = [] }
 
     /// Several pieces as one.
@@ -32,6 +33,7 @@ module Evidence =
           TestsLimit = List.exists _.TestsLimit pieces
           Leads = List.collect _.Leads pieces
           BarCharts = List.collect _.BarCharts pieces
+          Listings = List.collect _.Listings pieces
           Texts = List.collect _.Texts pieces }
 
     /// A convergence table with its plot. Each quantity is a column, and all must be on the same levels.

@@ -17,6 +17,7 @@ type Evidence =
             /// Sentences that open the reason of a study in which nothing is amiss.
             Leads: string list
             BarCharts: Judged.Bars list
+            Listings: Judged.Listing list
             /// Text files for the output folder: name and content.
             Texts: (string * string) list
         }

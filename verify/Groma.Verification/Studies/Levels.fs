@@ -79,7 +79,7 @@ module Levels =
     let curve (pick: 'T -> float) (levels: Levels<'T>) : (float * float) list = (map pick levels).Points
 
     /// One Q for all levels, or the quadrature would pollute the rates: a multiple of every N if that is affordable.
-    let private withOneQuadrature (levels: Levels<Case>) =
+    let internal withOneQuadrature (levels: Levels<Case>) =
         let cases = levels.Items
         List.iter Validation.checkRanges cases
         let finest, largestOrder = List.max (cases |> List.map _.N), List.max (cases |> List.map _.M)

@@ -16,7 +16,10 @@ let private meshes = [ 8; 16; 32; 64; 128; 256 ]
 /// Points that lie on no mesh, some of them outside the unit square.
 let private trials = [ for k in 1..8 -> float k * sqrt 2.0 % 2.0 - 0.5, float k * sqrt 3.0 % 2.0 - 0.5 ]
 
-let private seriesOf (name: string) (t: float) (tolerance: float -> float) (f: float -> float -> float) =
+/// The highest mode of a solution that can be derived.
+let internal highestMode: int = List.last meshes / 2 - 1
+
+let private trySeries (tolerance: float -> float) (f: float -> float -> float) =
     let resolving (points: int) =
         let samples = Floats.onMesh points f
         let series = FourierSeries.ofSamples points samples
@@ -24,9 +27,34 @@ let private seriesOf (name: string) (t: float) (tolerance: float -> float) (f: f
         if miss <= tolerance (Floats.maxAbs samples) then Some series else None
 
     List.tryPick resolving meshes
-    |> Option.defaultWith (fun () ->
-        Input.refuse
-            $"A manufactured solution must be finite, smooth and of period 1 in x1 and x2, but {name} at t = {Text.number t} is not resolved by {List.last meshes / 2 - 1} Fourier modes.")
+
+/// The step of the differences in time.
+let private timeStep (case: Case) = case.End / 2048.0
+
+let private sizeOf (case: Case) (f: float -> float -> float) = Floats.maxAbs (Floats.onMesh 7 f) + case.L
+
+let private rateOf (step: float) (f: float -> float -> float -> float) (t: float) (x1: float) (x2: float) =
+    Floats.derivative step (fun s -> f s x1 x2) t
+
+/// Whether differences with two steps agree on a function's rate at a time.
+let internal isSmoothInTime (case: Case) (f: float -> float -> float -> float) (t: float) : bool =
+    let h = timeStep case
+    let doubt = Floats.largest [ for x1, x2 in trials -> abs (rateOf h f t x1 x2 - rateOf (2.0 * h) f t x1 x2) ]
+    doubt <= 1e-8 * sizeOf case (f t) / case.End
+
+/// The Fourier series of a function at a time and of its rate, if they can be resolved.
+let internal tryResolve
+    (case: Case)
+    (f: float -> float -> float -> float)
+    (t: float)
+    : (FourierSeries * FourierSeries) option =
+    let h = timeStep case
+    let ofDifferences = 256.0 * Floats.epsilon * sizeOf case (f t) / h
+
+    trySeries (fun largest -> 1e-12 * (largest + case.L)) (f t)
+    |> Option.bind (fun values ->
+        trySeries (fun largest -> 1e-12 * largest + ofDifferences) (rateOf h f t)
+        |> Option.map (fun rates -> values, rates))
 
 let private partsAt
     (regularisation: Regularisation, terms: ModelTerms)
@@ -34,19 +62,16 @@ let private partsAt
     (fields: (string * (float -> float -> float -> float)) list)
     (t: float)
     =
-    let h = case.End / 2048.0
-
     let ofField (name: string, f: float -> float -> float -> float) =
-        let size = Floats.maxAbs (Floats.onMesh 7 (f t)) + case.L
-        let rate (step: float) (x1: float) (x2: float) = Floats.derivative step (fun s -> f s x1 x2) t
-        let doubt = Floats.largest [ for x1, x2 in trials -> abs (rate h x1 x2 - rate (2.0 * h) x1 x2) ]
-
-        if not (doubt <= 1e-8 * size / case.End) then
+        if not (isSmoothInTime case f t) then
             Input.refuse
                 $"A manufactured solution must be finite and smooth in t, also just outside [0, T], but {name} is not at t = {Text.number t}."
 
-        seriesOf name t (fun largest -> 1e-12 * (largest + case.L)) (f t),
-        seriesOf $"the rate of {name}" t (fun largest -> 1e-12 * largest + 256.0 * Floats.epsilon * size / h) (rate h)
+        match tryResolve case f t with
+        | Some series -> series
+        | None ->
+            Input.refuse
+                $"A manufactured solution must be finite, smooth and of period 1 in x1 and x2, but {name} at t = {Text.number t} is not resolved by {highestMode} Fourier modes."
 
     let values, rates = List.map ofField fields |> List.unzip
 

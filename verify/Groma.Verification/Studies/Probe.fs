@@ -9,8 +9,8 @@ type internal Gauge =
         Recorder: Recorder
         /// Whether the run may end.
         IsEnough: unit -> bool
-        /// What it measured, encoded.
-        Finish: unit -> byte[]
+        /// What it measured, encoded. It is given the run's time series.
+        Finish: Timeline -> byte[]
     }
 
 /// A probe on one case: gauges to start, and how to read what they stored.
@@ -49,7 +49,7 @@ module Probe =
                   Save = fun writer -> Codec.write writer memory.Value
                   Restore = fun reader -> memory.Value <- Codec.read<'Memory> reader }
               IsEnough = fun () -> isEnough memory.Value
-              Finish = fun () -> Codec.encode (finish memory.Value) }
+              Finish = fun _ -> Codec.encode (finish memory.Value) }
 
         { Gauges = [ create ]
           Read = fun _ stored -> Codec.decode<'T> stored.Head
@@ -121,6 +121,18 @@ module Probe =
     /// The run's own result: its verdict, steps, Courant number and round-off.
     let result: Probe<RunResult> =
         Probe(fun _ -> { Gauges = []; HasTruth = false; Read = fun run _ -> Views.ofRun run })
+
+    /// Something of the run's time series, with the run's result.
+    let internal ofTimeline (measure: Timeline -> 'T) : Probe<Judged.Run * 'T> =
+        let create (_: Prepared) =
+            { Recorder = { Record = (fun _ _ _ -> ()); Save = ignore; Restore = ignore }
+              IsEnough = fun () -> false
+              Finish = measure >> Codec.encode }
+
+        Probe(fun _ ->
+            { Gauges = [ create ]
+              HasTruth = false
+              Read = fun run stored -> run, Codec.decode<'T> stored.Head })
 
     /// Measures at ascending times. Between two steps, the state is linear in t.
     let atTimes (times: float list) (measure: State -> 'T) : Probe<'T list> =

@@ -15,16 +15,19 @@ let internal gauged
     (prepared: Prepared)
     : Judged.Run * byte[] list =
     let gauges = probe.Gauges |> List.map (fun start -> start prepared)
+    let timeline = ref None
 
     let result, _ =
         Runner.run
             { context with
                 IsEnough = fun () -> gauges |> List.exists (fun gauge -> gauge.IsEnough()) }
-            { request with Recorders = request.Recorders @ List.map _.Recorder gauges }
+            { request with
+                Recorders = request.Recorders @ List.map _.Recorder gauges
+                Keep = fun kept -> timeline.Value <- Some kept }
             prepared
 
     try
-        result, [ for gauge in gauges -> gauge.Finish() ]
+        result, [ for gauge in gauges -> gauge.Finish timeline.Value.Value ]
     with _ when not result.IsComplete ->
         // A probe may choke on the NaN of a run that broke off. That run's failure is the news.
         result, []

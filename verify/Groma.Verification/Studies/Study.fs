@@ -1,5 +1,7 @@
 namespace Groma.Verification
 
+open Groma.Solver
+
 /// An experiment as a value: independent jobs, and a conclusion drawn from them.
 [<NoEquality; NoComparison>]
 type Study =
@@ -154,41 +156,34 @@ module Study =
 
     let internal seriesName = Timeline.FileName
 
-    /// One run that also writes trajectory.h5 and series.csv; with no checks, it says that it checked nothing.
-    let internal withTrajectory
-        (solver: Solver)
-        (checks: Check list option)
-        (from: Continuation option)
-        (case: Case)
-        : Study =
+    /// One run that also writes trajectory.h5 and series.csv; with no checks, it says that it checked nothing. The function
+    /// says what more there is to say of its last frame.
+    let internal withTrajectory (given: RunRequest) (remarksOn: Frame -> Remark list) (case: Case) : Study =
+        let solver = given.Solver
         let outline = Run.outline solver case
         TrajectoryWriter.CheckSize outline
 
         Job.onCase solver outline (fun context prepared ->
             let scratch, name = context.Scratch.Value, trajectoryName
-            use writer = new TrajectoryWriter(prepared, solver.Scheme, scratch + ".frames", from)
+            use writer = new TrajectoryWriter(prepared, solver.Scheme, scratch + ".frames", given.From)
 
             let request =
-                { RunRequest.Standard with
-                    Checks = checks
-                    Solver = solver
+                { given with
                     Recorders = [ writer.Recorder ]
-                    StepsBefore = defaultArg (from |> Option.map _.Step) 0
                     IsFeatured = true
-                    Keep =
-                        fun timeline ->
-                            Storage.writeAtomically $"{scratch}.{seriesName}" (fun file ->
-                                timeline.WriteCsv(file, from))
+                    Keep = fun timeline -> Storage.writeAtomically $"{scratch}.{seriesName}" timeline.WriteCsv
                     Explain =
                         fun judgement ->
                             { judgement with
                                 Notes = judgement.Notes @ [ for note in writer.Notes -> Remark.Said(note, "") ] } }
 
-            let result, last = Runner.run context request prepared
+            let found, last = Runner.run context request prepared
+            let summary = found.Facts.Summary @ (if found.IsComplete then remarksOn last else [])
+            let result = { found with Summary = Words.ofRemarks summary; Facts.Summary = summary }
             Storage.writeAtomically $"{scratch}.{name}" (fun file -> writer.Finish(last, file))
 
             { JobOutput.Empty with
-                Runs = [ Option.foldBack Continuation.apply from result ]
+                Runs = [ Option.foldBack Continuation.apply given.From result ]
                 Attached = [ name; seriesName ] })
         |> ofJob
-        |> if checks.IsSome then vouchedFor solver (Some case) else id
+        |> if given.Checks.IsSome then vouchedFor solver (Some case) else id

@@ -1,7 +1,5 @@
 namespace Groma.Verification
 
-open Groma.Solver
-
 /// A case refined level by level. The differences of successive solutions at the end time give the order.
 [<NoEquality; NoComparison>]
 type Sweep =
@@ -28,148 +26,60 @@ module Sweep =
     let expecting (order: float) (window: float) (sweep: Sweep) : Sweep =
         { sweep with Expectation = Expectation.Order(order, window) }
 
-    /// Whether the largest step between neighbouring nodes stays as the mesh is refined.
-    let private hasJumps (starts: Levels<State>) =
-        let largest (state: State) =
-            let n = state.N
+    /// The values that some axes give a parameter.
+    let private levelsOf (axes: (Parameter * int list) list) (parameter: Parameter) =
+        axes |> List.filter (fun (one, _) -> one = parameter || one.IsNAndM) |> List.collect snd
 
-            Norm.max
-                [ for rho in [ state.Plus; state.Minus ] do
-                      for di, dj in [ 1, 0; 0, 1 ] ->
-                          Floats.distance rho (Floats.onNodes n (fun i j -> rho.[(j + dj) % n * n + (i + di) % n])) ]
+    /// A case on each level, for a solver.
+    let internal refined (solver: Solver) (axes: (Parameter * int list) list) (case: Case) : Levels<Case> =
+        let isNone, meshes = solver.Regularisation = Regularisation.none, levelsOf axes Parameter.N
 
-        match List.rev starts.Items with
-        | fine :: coarse :: _ -> largest coarse / largest fine < (float fine.N / float coarse.N) ** 0.25
-        | _ -> false
+        if isNone && meshes.IsEmpty && not (levelsOf axes Parameter.M).IsEmpty then
+            Input.refuse
+                "With no regularisation M plays no part, so a sweep over it would show nothing. Refine N or the steps."
 
-    /// The judged norms of the differences of both species, and the observed ones.
-    let private norms (parameters: Parameter list) (hasJumps: bool) =
-        let maximum = "max norm", (fun (plus: float[], minus: float[]) -> max (Norm.max plus) (Norm.max minus))
-        let l1 = "L¹ norm", (fun (plus: float[], minus: float[]) -> Norm.l1 plus + Norm.l1 minus)
-        let l2Plus, l2Minus = ("L² norm of ρ⁺", fst >> Norm.l2), ("L² norm of ρ⁻", snd >> Norm.l2)
+        let idle = { case with M = max 1 (List.fold min case.M (case.N :: meshes)) }
+        Levels.refineTogether axes (if isNone then idle else case) |> Levels.withCommonSteps solver
 
-        let refines (parameter: Parameter) =
-            List.contains parameter parameters || List.contains Parameter.NAndM parameters
+    /// The first state of a run and the last.
+    let internal ends: Probe<State list> = Probe.forCase (fun case -> Probe.atTimes [ 0.0; case.End ] id)
 
-        // At a jump nothing converges in the maximum norm, and the mean of a kink only slowly.
-        match refines Parameter.N, refines Parameter.M with
-        | false, true -> [ l2Plus; l2Minus ], [ maximum ]
-        | true, refinesM when refinesM || hasJumps -> [ l1 ], [ l2Plus; maximum ]
-        | _ -> [ maximum ], [ l1; l2Plus ]
+    /// What the differences between those of successive levels show.
+    let internal differences
+        (solver: Solver)
+        (axes: (Parameter * int list) list)
+        (expectation: Expectation)
+        (measured: Levels<State list>)
+        : Evidence =
+        let found = Differences.evidence (List.map fst axes) expectation measured
 
-    let private evidence (parameters: Parameter list) (expectation: Expectation) (measured: Levels<State list>) =
-        let states, isRough =
-            Levels.map List.last measured,
-            not (List.exists (fun (one: Parameter) -> one.IsM || one.IsNAndM) parameters)
-            && hasJumps (Levels.map List.head measured)
+        if (levelsOf axes Parameter.M).IsEmpty || solver.Regularisation = Regularisation.fejer then
+            found
+        else
+            Differences.overOrders solver measured found
 
-        let judged, observed = norms parameters isRough
-        let pairs = List.pairwise states.Items
+    let internal ofDifferences (case: Case) : string =
+        $"Each solution at t = {Text.exact case.End} is compared with the one a level coarser, on the coarser nodes."
 
-        let differences (points: int) (coarse: State) (fine: State) =
-            State.differenceBy points Species.Plus coarse fine, State.differenceBy points Species.Minus coarse fine
-
-        /// The share of the finest differences that interpolation of twice the order would change.
-        let interpolated (points: int) =
-            Floats.largest
-                [ 0.0
-                  for coarse, fine in List.skip (max 0 (pairs.Length - 3)) pairs do
-                      if fine.N % coarse.N <> 0 then
-                          let (plus, minus), (plus2, minus2) =
-                              differences points coarse fine, differences (2 * points) coarse fine
-
-                          for _, norm in judged do
-                              let error = norm (Mesh.subtract plus plus2, Mesh.subtract minus minus2)
-                              if not (error <= states.RoundOff) then error / norm (plus, minus) ]
-
-        let points = [ 6; 12 ] |> List.tryFind (fun points -> interpolated points <= 0.01) |> Option.defaultValue 24
-
-        let quantity (name: string, norm: float[] * float[] -> float) =
-            states |> Quantity.difference name (fun coarse fine -> norm (differences points coarse fine))
-
-        let premise =
-            if pairs |> List.forall (fun (coarse, fine) -> fine.N % coarse.N = 0) then
-                Evidence.empty
-            else
-                Evidence.atMost
-                    "The share of a difference that may be our interpolation between the meshes"
-                    (interpolated points)
-                    0.05
-                |> Evidence.withId "interpolation"
-                |> Evidence.otherwise
-                    "The meshes are too coarse to be compared by interpolation."
-                    "Make each N a multiple of the one before."
-
-        Evidence.all
-            [ [ for norm in judged -> { Quantity.demanding expectation (quantity norm) with MayVanish = true } ]
-              @ List.map (quantity >> Quantity.observed) observed
-              |> Evidence.table "Differences of successive solutions"
-              |> Evidence.provided premise
-              if isRough then
-                  Evidence.notShown "convergence in the maximum norm, since the data have jumps" ]
-
-    /// The most by which a level's weights miss the unregularised stress of its own solution.
-    let private kernelError (terms: ModelTerms) (states: State list) =
-        let exact = MeshKernel(Regularisation.none, terms, states.Head.N, 1).Operator WorkerTeam.Solo
-        Floats.largest [ for state in states -> Floats.distance state.Stress (exact.Of(state.Plus, state.Minus)) ]
-
-    /// Solutions can settle as M grows without tending to the model.
-    let private overOrders (solver: Solver) (measured: Levels<State list>) (found: Evidence) =
-        let regularisation = solver.Regularisation
-        let last, errors = measured.Finest.Head, List.rev (List.map (kernelError solver.Terms) measured.Items)
-        let isFixedMesh = measured.Items |> List.forall (fun states -> states.Head.N = last.N)
-        let missesModel (why: string) = Evidence.notShown $"that the limit is the Groma-Balogh model, since {why}"
-
-        let unfolded =
-            Evidence.atMost "M/N, above which high frequencies fold onto low modes" (float last.M / float last.N) 0.5
-            |> Evidence.withId "folding"
-            |> Evidence.otherwise
-                $"With M = {last.M} the kernel folds on this mesh, which may be what spoils the order."
-                "Keep M ≤ N/2, with a larger N if need be."
-
-        Evidence.all
-            [ if isFixedMesh && 2 * last.M > last.N && List.contains Verdict.Fail (Evidence.verdicts found) then
-                  Evidence.provided unfolded found
-              else
-                  found
-              if
-                  regularisation.IsFormula
-                  && not (abs (pown (Taper.weight regularisation (1 <<< 30) 1) 2 - 1.0) <= 1e-4)
-              then
-                  missesModel "the weights do not tend to 1 at x = 0"
-              elif errors.Length > 1 && not (errors.[0] <= max measured.RoundOff (0.9 * errors.[1])) then
-                  missesModel
-                      $"the stress stays {Text.digits 2 errors.[0]} from the model's: the kernel folds, or ends below modes of the data" ]
+    /// The study of some work on levels of which this is the finest, with what vouches for a scheme that Groma does not know.
+    let internal vouched (name: string, description: string) (solver: Solver) (finest: Case) (work: Work<Evidence>) : Study =
+        [ work; if not solver.Scheme.IsKnown then TrueSolution.onCase solver finest ]
+        |> Work.all
+        |> Work.map Evidence.all
+        |> Study.define name
+        |> Study.describe description
+        |> Study.vouchedFor solver None
 
     /// The study of a sweep, with a solver and with further parameters that are refined along with its own. A scheme that
     /// Groma does not know must also converge to the true solution.
     let toStudyWith (solver: Solver) (further: (Parameter * int list) list) (sweep: Sweep) : Study =
-        let axes, regularisation = (sweep.Parameter, sweep.Levels) :: further, solver.Regularisation
+        let axes = (sweep.Parameter, sweep.Levels) :: further
+        let cases = refined solver axes sweep.Case
 
-        let levelsOf (parameter: Parameter) =
-            axes |> List.filter (fun (one, _) -> one = parameter || one.IsNAndM) |> List.collect snd
-
-        let isNone, meshes, orders = regularisation = Regularisation.none, levelsOf Parameter.N, levelsOf Parameter.M
-
-        if isNone && meshes.IsEmpty && not orders.IsEmpty then
-            Input.refuse
-                "With no regularisation M plays no part, so a sweep over it would show nothing. Refine N or the steps."
-
-        let idle = { sweep.Case with M = max 1 (List.fold min sweep.Case.M (sweep.Case.N :: meshes)) }
-        let cases = Levels.refineTogether axes (if isNone then idle else sweep.Case) |> Levels.withCommonSteps solver
-
-        [ cases
-          |> Work.each (Work.runChecked sweep.Checks solver (Probe.atTimes [ 0.0; sweep.Case.End ] id))
-          |> Work.map (fun measured ->
-              evidence (List.map fst axes) sweep.Expectation measured
-              |> if orders.IsEmpty || regularisation = Regularisation.fejer then id else overOrders solver measured)
-          if not solver.Scheme.IsKnown then TrueSolution.onCase solver cases.Finest ]
-        |> Work.all
-        |> Work.map Evidence.all
-        |> Study.define sweep.Name
-        |> Study.describe
-            $"Each solution at t = {Text.exact sweep.Case.End} is compared with the one a level coarser, on the coarser nodes."
-        |> Study.vouchedFor solver None
+        cases
+        |> Work.each (Work.runChecked sweep.Checks solver ends)
+        |> Work.map (differences solver axes sweep.Expectation)
+        |> vouched (sweep.Name, ofDifferences sweep.Case) solver cases.Finest
 
     /// The sweep as a study to run.
     let toStudy (sweep: Sweep) : Study = toStudyWith Solver.builtIn [] sweep

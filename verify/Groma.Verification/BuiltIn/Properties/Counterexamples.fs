@@ -32,6 +32,15 @@ type internal ReplayChecks =
     | Demanding of id: string
     /// With a user's, which only their script has.
     | OwnCheck
+    /// With a condition, which its case file then holds.
+    | Stated of condition: string
+
+    /// The text of a case file that is run under them.
+    member this.CaseText(solver: Solver, case: Case) : string =
+        match this with
+        // A condition that parses holds no quote and no backslash.
+        | Stated condition -> $"{CaseFile.writeWith solver.Terms case}\n[checks]\nclaim = \"{Text.oneLine condition}\"\n"
+        | _ -> CaseFile.writeWith solver.Terms case
 
 /// Reporting generated problems that fail.
 module internal Counterexamples =
@@ -89,8 +98,12 @@ module internal Counterexamples =
                 solver.Options |> Option.map (fun options -> options @ [ "--demand"; id ]),
                 $"(Scheme.demanding [ \"{id}\" ] solver.Scheme)"
             | ReplayChecks.OwnCheck -> None, "(Catalogue.all @ [ check ])"
+            | ReplayChecks.Stated _ -> solver.Options, "(Catalogue.all @ (Experiment.load FILE).Checks)"
 
-        let reading = if solver.Terms.IsPlain then "(CaseFile.read FILE)" else "(CaseFile.load FILE).Case"
+        let reading =
+            if needs.IsStated then "(Experiment.load FILE).Case"
+            elif solver.Terms.IsPlain then "(CaseFile.read FILE)"
+            else "(CaseFile.load FILE).Case"
 
         let replay =
             match options with
@@ -98,7 +111,7 @@ module internal Counterexamples =
             | None -> $"Replay it in a script with: Study.ofRun solver {checks} {reading}"
 
         let text =
-            $"# Seed {seed}, shrunk. {Text.oneLine failure.Complaint}\n# {Text.oneLine replay}\n{CaseFile.writeWith solver.Terms failure.Case}"
+            $"# Seed {seed}, shrunk. {Text.oneLine failure.Complaint}\n# {Text.oneLine replay}\n{needs.CaseText(solver, failure.Case)}"
 
         let place = $"The shrunk case (N = {failure.Case.N}) is {file}."
 
@@ -118,9 +131,23 @@ module internal Counterexamples =
         : Evidence =
         let sentence, withFile = filed needs solver $"{owner}seed {seed}" seed failure
 
+        let broken =
+            [ for run in Option.toList failure.Run do
+                  yield! run.Checks |> List.filter _.Verdict.IsFail ]
+            |> List.sortBy _.FirstViolation
+            |> List.tryPick _.FirstBroken
+
+        let wording, value =
+            match broken with
+            | Some clause ->
+                let isOfTolerance = clause.Bound = 0.0 && clause.Tolerance > 0.0 && clause.Value > 0.0
+                let bound = if isOfTolerance then $"0, to within {Text.digits 2 clause.Tolerance}" else Text.digits 6 clause.Bound
+                $"Counterexample: at step {clause.Step}, “{clause.Name}” has the bound {bound} but the value", clause.Value
+            | None -> "Problems that passed before the counterexample", float passed
+
         let claim: Finding =
-            { Claim = $"Seed {seed} finds no counterexample"
-              Value = float passed
+            { Claim = wording
+              Value = value
               Verdict = Verdict.Fail
               Detail = sentence }
 

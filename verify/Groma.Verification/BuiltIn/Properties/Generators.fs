@@ -21,6 +21,8 @@ type internal Draw =
         Steps: int
         /// The Courant number to aim for, as a share of the scheme's limit.
         Courant: float
+        /// Whether the end time is cut to two digits, as it is in a counterexample that still fails then.
+        IsRounded: bool
     }
 
 module internal Generators =
@@ -59,7 +61,8 @@ module internal Generators =
                   Amplitude = amplitude
                   Turns = turns
                   Steps = steps
-                  Courant = courant }
+                  Courant = courant
+                  IsRounded = false }
         }
 
     /// Simpler problems, the boldest first.
@@ -85,7 +88,8 @@ module internal Generators =
           for species in 0..1 do
               for j in 0 .. draw.N - 1 do
                   { draw with
-                      Weights = draw.Weights |> List.updateAt species (List.updateAt j flat draw.Weights.[species]) } ]
+                      Weights = draw.Weights |> List.updateAt species (List.updateAt j flat draw.Weights.[species]) }
+          { draw with IsRounded = true } ]
         |> List.filter ((<>) draw)
 
     let largestMesh: int = 67
@@ -148,6 +152,24 @@ module internal Generators =
         elif scheme.IsKnown then solved / scheme.CourantLimit
         else anyCourant solver case solved / scheme.CourantLimit
 
+    /// a(t), with no factor that is 0 or 1.
+    let private loadOf (draw: Draw) (endTime: float) =
+        let times (factor: float) (rest: string) =
+            if factor = 1.0 then rest
+            elif factor = -1.0 then $"-{rest}"
+            else $"{Text.exact factor}*{rest}"
+
+        let size = times (float draw.Amplitude / 4.0) "L"
+
+        if draw.Amplitude = 0 then "0"
+        elif draw.Turns = 0 then size
+        else $"""{size}*cos({times (float draw.Turns) "pi"}*t/{Text.exact endTime})"""
+
+    /// Rounded down, so that the Courant number stays within its aim.
+    let private twoDigits (time: float) =
+        let exponent = int (floor (log10 time)) - 1
+        float $"{floor (time / pown 10.0 exponent)}e{exponent}"
+
     /// The case, with its end time set so that C comes close to the aim from below, within the scheme's stiffness. Of the solver, it
     /// takes the weights and the model.
     let toCase (scheme: Scheme) (solver: Solver) (draw: Draw) : Case =
@@ -162,7 +184,7 @@ module internal Generators =
                 L = l
                 M = draw.M
                 N = draw.N
-                Stress = Stress.Formula $"L*{draw.Amplitude}/4*cos({draw.Turns}*pi*t/{Text.exact endTime})"
+                Stress = Stress.Formula(loadOf draw endTime)
                 Plus = Field.Nodes fields.[0]
                 Minus = Field.Nodes fields.[1]
                 End = endTime
@@ -185,6 +207,7 @@ module internal Generators =
             else
                 calibrate (round + 1) aimed
 
-        until (
+        let endTime =
             calibrate 0 (min longest (float draw.Steps / (float draw.N * l * (1.0 + abs (float draw.Amplitude) / 4.0))))
-        )
+
+        until (if draw.IsRounded then twoDigits endTime else endTime)

@@ -55,7 +55,7 @@ module Search =
             ReplayChecks.Catalogue
 
     let private ofSummits
-        (check: Check)
+        (check: Check, replay: ReplayChecks)
         (solver: Solver)
         (seed: uint64)
         (tried: int, decided: int, history: (float * float) list)
@@ -89,15 +89,14 @@ module Search =
 
               Evidence.file
                   file
-                  $"# Seed {seed}. {Text.oneLine claim}: {Text.digits 6 share}.\n{CaseFile.writeWith solver.Terms case}"
+                  $"# Seed {seed}. {Text.oneLine claim}: {Text.digits 6 share}.\n{replay.CaseText(solver, case)}"
           if not summits.IsEmpty then
               Evidence.chart "The climb" "problems tried" "largest share so far" [ check.Id, history ]
               Evidence.notShown "that a bound holds: a search that finds nothing proves nothing" ]
         |> Evidence.all
         |> Evidence.provided enough
 
-    /// Tries so many problems, at first random and then ever closer to breaking the check: one of the catalogue, or your own.
-    let closest (check: Check) (solver: Solver) (seed: uint64) (count: int) : Work<Closest> =
+    let private climbing (check: Check, replay: ReplayChecks) (solver: Solver) (seed: uint64) (count: int) =
         requireSome count
         Model.requireSolvable solver
 
@@ -115,21 +114,21 @@ module Search =
                     Climb.refutes solver check least.Case,
                     Evidence.all
                         [ Counterexamples.refuting
-                              (replayChecks solver check)
+                              replay
                               solver
                               $"{check.Id} "
                               seed
                               found.Decided
                               least
                           picture solver "The counterexample" least.Case
-                          Evidence.file $"closest/{Text.slug check.Id}.toml" text ])
+                          Evidence.file $"closest/{Text.slug check.Id}.toml" (replay.CaseText(solver, least.Case)) ])
 
             found.Summits, (found.Tried, found.Decided, found.History), refutation)
         |> Work.map (fun (summits, course, refutation) ->
             let ranked = summits |> List.sortByDescending (fun summit -> fst summit.Best.Head)
             let shares = [ for summit in ranked -> summit.Clause, fst summit.Best.Head ]
 
-            let evidence () = ofSummits check solver seed course ranked
+            let evidence () = ofSummits (check, replay) solver seed course ranked
 
             match refutation, ranked with
             | Some(text, isBroken, refuting), _ ->
@@ -138,11 +137,23 @@ module Search =
             | None, best :: _ ->
                 Closest(snd shares.Head, Some(Climb.caseOf solver (snd best.Best.Head)), false, shares, evidence ()))
 
-    /// The same as a study, which fails on a counterexample.
-    let study (check: Check) (solver: Solver) (seed: uint64) (count: int) : Study =
-        closest check solver seed count
+    /// Tries so many problems, at first random and then ever closer to breaking the check: one of the catalogue, or your own.
+    let closest (check: Check) (solver: Solver) (seed: uint64) (count: int) : Work<Closest> =
+        climbing (check, replayChecks solver check) solver seed count
+
+    let private studyOf (check: Check, replay: ReplayChecks) (name: string) (solver: Solver) (seed: uint64) (count: int) =
+        climbing (check, replay) solver seed count
         |> Work.map (_.Evidence >> Counterexamples.withinHypotheses solver)
-        |> Study.define $"The closest problem to {check.Id}"
+        |> Study.define $"The closest problem to {name}"
         |> Study.withSeeds [ seed ]
         |> Study.describe
-            $"{check.Statement} A search over {Text.whole count} small generated problems, with {solver.Name}."
+            $"{check.Statement.TrimEnd '.'}. A search over {Text.whole count} small generated problems, with {solver.Name}."
+
+    /// The same as a study, which fails on a counterexample.
+    let study (check: Check) (solver: Solver) (seed: uint64) (count: int) : Study =
+        studyOf (check, replayChecks solver check) check.Id solver seed count
+
+    /// That study for a condition such as "max_stress <= L/2"; see Conditions.check. Its case files hold the condition.
+    let claim (condition: string) (solver: Solver) (seed: uint64) (count: int) : Study =
+        let check = Conditions.check "claim" condition
+        studyOf (check, ReplayChecks.Stated check.Statement) $"“{check.Statement}”" solver seed count
