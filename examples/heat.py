@@ -5,7 +5,7 @@ END = 0.01
 
 
 def largest_error(n):
-    steps = n * n // 16
+    steps = n * n // 8
     ratio = END / steps * n * n
     u = [math.sin(2 * math.pi * i / n) for i in range(n)]
     for _ in range(steps):

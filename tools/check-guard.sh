@@ -47,7 +47,7 @@ cp "my solver/heat.py" heat.py
 GROMA=true expect 1 'groma order did not pass' orders
 echo 'raise SystemExit(3)' >>"my solver/heat.py"
 expect 1 'ended with exit code 3' orders
-sed 's|n \* n // 16|n * n // 16 + n|; s|END / steps|END / (steps - n // 8)|' heat.py >"my solver/heat.py"
+sed 's|END / steps|END / (steps + n)|' heat.py >"my solver/heat.py"
 expect 1 'groma order did not pass' orders
 
 echo "-- changed solvers"

@@ -9,7 +9,9 @@ open Groma.Reports
 open Groma.Sessions
 open Groma.Verification
 
-let private only = Options.text "--only" "TEXT" "Compare only the studies whose name holds this, in any letter case."
+let private only =
+    Options.text "--only" "TEXT" "Compare only the studies whose name holds this, in any letter case."
+
 let private all = Options.flag "--all" "List every change, not only the largest."
 
 let private within =
@@ -80,7 +82,10 @@ let private isTrajectory (path: string) =
         Array.init 4 (fun _ -> file.ReadByte()) = [| 0x89; int 'H'; int 'D'; int 'F' |]
 
     let extension = (string (Path.GetExtension path)).ToLowerInvariant()
-    not (Directory.Exists path) && (List.contains extension [ ".h5"; ".hdf5"; ".mat" ] || File.Exists path && FileInfo(path).Length > 0L && hasSignature ())
+
+    not (Directory.Exists path)
+    && (List.contains extension [ ".h5"; ".hdf5"; ".mat" ]
+        || File.Exists path && FileInfo(path).Length > 0L && hasSignature ())
 
 let private trajectoryOf (path: string) =
     if isTrajectory path then
@@ -88,15 +93,24 @@ let private trajectoryOf (path: string) =
     else
         FieldDistance.trajectoryIn path (ResultsFile.load path)
         |> Option.defaultWith (fun () ->
-            Input.refuse $"{path}: there is no trajectory here. Name a file, or the folder of groma run or groma truth.")
+            Input.refuse
+                $"{path}: there is no trajectory here. Name a file, or the folder of groma run or groma truth.")
 
 let private ofFields (parsed: ParseResult) (oldPath: string, newPath: string) =
     if Options.isSet parsed all || (Options.value parsed only).IsSome then
         Input.refuse "--all and --only are for results. They have no use where only fields are compared."
 
-    let allowed, distance = Options.positive parsed within, FieldDistance.between (trajectoryOf oldPath) (trajectoryOf newPath)
-    let verdict, folder = FieldDistance.verdict allowed distance, defaultArg (Options.folder parsed out) (Path.Combine(Folders.root, "comparison"))
-    let page = ComparePage.ofTrajectories (oldPath, newPath) allowed distance |> ReportFolders.writeComparison folder
+    let allowed, distance =
+        Options.positive parsed within, FieldDistance.between (trajectoryOf oldPath) (trajectoryOf newPath)
+
+    let verdict, folder =
+        FieldDistance.verdict allowed distance,
+        defaultArg (Options.folder parsed out) (Path.Combine(Folders.root, "comparison"))
+
+    let page =
+        ComparePage.ofTrajectories (oldPath, newPath) allowed distance
+        |> ReportFolders.writeComparison folder
+
     List.iter say (DistanceText.lines distance)
     say $"{(Verdict.label verdict).ToUpperInvariant()}: {DistanceText.conclusion allowed distance}"
     say $"Page: {page}"

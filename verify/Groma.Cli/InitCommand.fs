@@ -61,7 +61,11 @@ let private writeSchemes (folder: string) =
 let private writeGuards (folder: string) =
     let at (name: string) = Path.Combine(folder, name)
     let workflow (name: string) = Path.Combine(folder, ".github", "workflows", name)
-    let ofSolver, ofOrders = [ at "test_groma.py"; workflow "groma.yml" ], [ at "guard_orders.py"; at "heat.py"; workflow "groma-orders.yml" ]
+
+    let ofSolver, ofOrders =
+        [ at "test_groma.py"; workflow "groma.yml" ],
+        [ at "guard_orders.py"; at "heat.py"; workflow "groma-orders.yml" ]
+
     let say (words: string list) = Console.Out.WriteLine("    " + Text.commandLine words)
     List.iter Starter.refuseExisting ofSolver
     let kept, fresh = List.partition Path.Exists ofOrders
@@ -71,9 +75,15 @@ let private writeGuards (folder: string) =
         Exit.note $"{path} exists already and is kept."
 
     Console.Out.WriteLine "Wrote two guards. Keep the one that you need, and delete the other's files."
-    Console.Out.WriteLine $"  For a solver of this model: {Text.list ofSolver}. Set SOLVER at the top of the test, and run:"
+
+    Console.Out.WriteLine
+        $"  For a solver of this model: {Text.list ofSolver}. Set SOLVER at the top of the test, and run:"
+
     say [ Text.python; "-m"; "pytest"; ofSolver.Head ]
-    Console.Out.WriteLine $"  For any code that prints a table of errors: {Text.list ofOrders}. Set COMMAND and DEMAND, and run:"
+
+    Console.Out.WriteLine
+        $"  For any code that prints a table of errors: {Text.list ofOrders}. Set COMMAND and DEMAND, and run:"
+
     say [ Text.python; ofOrders.Head ]
     Console.Out.WriteLine "Each fails until you accept a baseline, and says how."
 
@@ -92,7 +102,10 @@ let command: Command * string =
     let onlyScheme =
         Options.flag "--scheme" "Write only scheme.toml, to define a scheme of your own in, and three examples."
 
-    let onlyGuard = Options.flag "--ci" "Write only two guards with their GitHub workflows: of your solver, and of the orders of any code."
+    let onlyGuard =
+        Options.flag
+            "--ci"
+            "Write only two guards with their GitHub workflows: of your solver, and of the orders of any code."
 
     Commands.define
         "init"

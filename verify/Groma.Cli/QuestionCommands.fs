@@ -146,7 +146,10 @@ let search: Command * string =
         let id = (defaultArg (Options.value parsed check) "").Trim().ToLowerInvariant()
 
         let named, searching =
-            match Options.value parsed claim, Catalogue.all |> List.tryFind (fun one -> one.Id = id && id <> CheckNames.finite) with
+            match
+                Options.value parsed claim,
+                Catalogue.all |> List.tryFind (fun one -> one.Id = id && id <> CheckNames.finite)
+            with
             | Some _, _ when id <> "" -> Input.refuse "Give either --check or --claim."
             | Some condition, _ -> [ claim.Name; condition ], Search.claim condition
             | None, Some bound -> [ check.Name; id ], Search.study bound

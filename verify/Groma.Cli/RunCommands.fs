@@ -88,7 +88,8 @@ let run: Command * string =
 
             let starts =
                 [ for resolved in Plan.validate [ study ] do
-                      if from.IsSome then yield! [ resolved.Plus; resolved.Minus; Json.write from.Value ] ]
+                      if from.IsSome then
+                          yield! [ resolved.Plus; resolved.Minus; Json.write from.Value ] ]
 
             if not (isChecked || experiment.Checks.IsEmpty) then
                 Exit.note "With --checks none, the conditions under [checks] are not judged either."

@@ -61,13 +61,16 @@ let private valuesOf (name: string) (text: string) =
             GridStudy.requireAffordable [ last - first + 1.0 ]
             [ first..last ]
         | Ok value when Double.IsFinite(value ()) -> [ value () ]
-        | _ -> Input.refuse $"--vary {name} must list numbers such as 0.1,0.2,1/3 or a range such as 1..20, but has {Text.excerpt word}."
+        | _ ->
+            Input.refuse
+                $"--vary {name} must list numbers such as 0.1,0.2,1/3 or a range such as 1..20, but has {Text.excerpt word}."
 
     let values = text.Split(',', StringSplitOptions.TrimEntries) |> List.ofArray |> List.collect ofWord
 
     // Runs go by their values, to twelve digits.
     for value, count in List.countBy (Text.digits 12) values do
-        if count > 1 then Input.refuse $"--vary {name} has {value} twice. Decimals need a point."
+        if count > 1 then
+            Input.refuse $"--vary {name} has {value} twice. Decimals need a point."
 
     values
 
@@ -116,7 +119,10 @@ let command: Command * string =
 
         let recipe: SweepRecipe =
             { Source = source
-              Axes = axes |> List.choose (fun (parameter, axis) -> Options.value parsed axis |> Option.map (fun given -> parameter, levelsOf axis given))
+              Axes =
+                axes
+                |> List.choose (fun (parameter, axis) ->
+                    Options.value parsed axis |> Option.map (fun given -> parameter, levelsOf axis given))
               Varied = [ for name, text in CaseChoice.assignments parsed vary source -> name, valuesOf name text ]
               Against = Options.choice parsed against SweepRecipe.references
               Expectation = expected parsed

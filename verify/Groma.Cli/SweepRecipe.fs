@@ -71,11 +71,13 @@ module internal SweepRecipe =
               yield! [ "--vary"; $"""{name}={String.concat "," (List.map Text.exact values)}""" ]
           for parameter, levels in recipe.Axes do
               yield! [ nameIn parameters parameter; String.concat "," (List.map string levels) ]
-          if recipe.Against.IsSome then yield! [ "--against"; nameIn references recipe.Against.Value ]
+          if recipe.Against.IsSome then
+              yield! [ "--against"; nameIn references recipe.Against.Value ]
           match Option.map Demand.Of recipe.Expectation with
           | Some Demand.Exact -> yield! [ "--expect"; "exact" ]
           | Some(Demand.Order(order, window)) -> yield! [ "--expect"; Text.exact order; "--within"; Text.exact window ]
-          | Some(Demand.AtLeast(order, slack)) -> yield! [ "--at-least"; Text.exact order; "--within"; Text.exact slack ]
+          | Some(Demand.AtLeast(order, slack)) ->
+              yield! [ "--at-least"; Text.exact order; "--within"; Text.exact slack ]
           | _ -> ()
           yield! SolverChoice.words recipe.Solver ]
 
@@ -121,7 +123,8 @@ module internal SweepRecipe =
     /// The files that its study will write at the top of the output folder.
     let files (recipe: SweepRecipe) : string list =
         [ if not recipe.Varied.IsEmpty then GridTables.runsName
-          if not (GridStudy.seedsOf recipe.Varied recipe.Source).IsEmpty then GridTables.ensembleName ]
+          if not (GridStudy.seedsOf recipe.Varied recipe.Source).IsEmpty then
+              GridTables.ensembleName ]
 
     /// Merged shards have no case file to name in a command.
     let plan (hasFile: bool) (recipe: SweepRecipe) : Plan =

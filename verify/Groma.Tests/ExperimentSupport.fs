@@ -24,11 +24,16 @@ let caseText (changes: string list) =
 let uniform = [ "initial.plus = '0'"; "initial.minus = '0'" ]
 
 let exact plus =
-    [ "initial.plus"; "initial.minus"; "initial.smoothing"; $"exact.plus = '{plus}'"; "exact.minus = '0.05*cos(t)*cos(2*pi*x1)'" ]
+    [ "initial.plus"
+      "initial.minus"
+      "initial.smoothing"
+      $"exact.plus = '{plus}'"
+      "exact.minus = '0.05*cos(t)*cos(2*pi*x1)'" ]
 
 let experiment changes = Experiment.loadText (caseText changes)
 
-let ranWith solver changes = (resultsOf [ Study.ofJob (Experiment.run solver Probe.result (experiment changes)).Jobs.Head ]).Runs.Head
+let ranWith solver changes =
+    (resultsOf [ Study.ofJob (Experiment.run solver Probe.result (experiment changes)).Jobs.Head ]).Runs.Head
 
 let ran = ranWith Solver.builtIn
 
@@ -47,7 +52,10 @@ let swept (request: SweepRequest) changes =
 
     let plan = Groma.Cli.Recipes.create "" [] [] [ study ]
     Plan.validate plan.Studies |> ignore
-    let finished = Scheduler.run 1 (fun _ -> Context.Plain) Threading.CancellationToken.None (Scheduler.slots plan.Studies)
+
+    let finished =
+        Scheduler.run 1 (fun _ -> Context.Plain) Threading.CancellationToken.None (Scheduler.slots plan.Studies)
+
     let results, files = Plan.conclude "" plan finished (begun plan)
     results, Map files
 
@@ -56,4 +64,6 @@ let cells (csv: string) =
     let lines = csv.TrimEnd().Split '\n' |> List.ofArray |> List.map _.Split(',')
     Map [ for k, name in Array.indexed lines.Head -> name, [ for line in lines.Tail -> line.[k] ] ]
 
-let column name csv = (cells csv).[name] |> List.map (fun cell -> Double.Parse(cell, Globalization.CultureInfo.InvariantCulture))
+let column name csv =
+    (cells csv).[name]
+    |> List.map (fun cell -> Double.Parse(cell, Globalization.CultureInfo.InvariantCulture))

@@ -7,10 +7,13 @@ open Groma.Reports.Chart
 
 let private ofColumn (listing: Judged.Listing) (column: Judged.ListedColumn) =
     let along, others = listing.Varied.Head, listing.Varied.Tail
-    let nameOf (row: int) = Text.list [ for other in others -> $"{other.Heading} = {Text.digits 12 other.Numbers.[row]}" ]
+
+    let nameOf (row: int) =
+        Text.list [ for other in others -> $"{other.Heading} = {Text.digits 12 other.Numbers.[row]}" ]
 
     let known, missing =
-        [| 0 .. along.Numbers.Length - 1 |] |> Array.partition (fun row -> Double.IsFinite column.Numbers.[row])
+        [| 0 .. along.Numbers.Length - 1 |]
+        |> Array.partition (fun row -> Double.IsFinite column.Numbers.[row])
 
     let curves: Series list =
         [ for name, own in Array.groupBy nameOf known do
@@ -25,7 +28,10 @@ let private ofColumn (listing: Judged.Listing) (column: Judged.ListedColumn) =
 
         { Name = $"± {listing.Spread}"
           X = rows |> Array.collect (fun row -> Array.create 3 along.Numbers.[row])
-          Y = rows |> Array.collect (fun row -> [| column.Numbers.[row] - bars.[row]; column.Numbers.[row] + bars.[row]; nan |]) }
+          Y =
+            rows
+            |> Array.collect (fun row ->
+                [| column.Numbers.[row] - bars.[row]; column.Numbers.[row] + bars.[row]; nan |]) }
 
     // Values such as 0.001, 0.01 and 0.1 are meant to be evenly spaced.
     let isGeometric = Array.min along.Numbers > 0.0 && Array.max along.Numbers >= 30.0 * Array.min along.Numbers
@@ -42,7 +48,9 @@ let private ofColumn (listing: Judged.Listing) (column: Judged.ListedColumn) =
                   match Option.map strokes column.PlusMinus with
                   | Some bars when bars.X.Length > 0 -> Role.ErrorBars, bars
                   | _ -> () ]
-              Flags = [ for x in missing |> Array.map (fun row -> along.Numbers.[row]) |> Array.distinct -> { At = x; Text = "failed" } ]
+              Flags =
+                [ for x in missing |> Array.map (fun row -> along.Numbers.[row]) |> Array.distinct ->
+                      { At = x; Text = "failed" } ]
               Shaded = None } }
 
 let charts (listing: Judged.Listing) : Chart list =

@@ -40,7 +40,8 @@ let conclusion (within: float option) (distance: FieldDistance) : string =
     | None when not (System.Double.IsFinite worst.Sup) -> $"A field is not finite at t = {timeOf worst}."
     | None ->
         [ $"""Over {Text.count distance.Frames.Length "shared time"}, ρ is up to {Text.digits 4 worst.Sup} apart, at t = {timeOf worst}; {allowed}."""
-          if doubt > 0.0 then $"Interpolating between the meshes leaves {Text.digits 2 doubt} of that in doubt."
+          if doubt > 0.0 then
+              $"Interpolating between the meshes leaves {Text.digits 2 doubt} of that in doubt."
           match FieldDistance.verdict within distance with
           | Verdict.Inconclusive -> "Make one N a multiple of the other."
           | Verdict.Fail when within.IsNone -> "To allow a distance, give --within."

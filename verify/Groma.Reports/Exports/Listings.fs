@@ -10,7 +10,8 @@ let caption (listing: Judged.Listing) : string =
     else
         listing.Caption
 
-let header (listing: Judged.Listing) : string list = [ for column in listing.Varied @ listing.Measured -> column.Heading ]
+let header (listing: Judged.Listing) : string list =
+    [ for column in listing.Varied @ listing.Measured -> column.Heading ]
 
 let private measured (row: int) (column: Judged.ListedColumn) =
     let value = column.Numbers.[row]
@@ -25,5 +26,6 @@ let private measured (row: int) (column: Judged.ListedColumn) =
 /// The cells of each row, and its verdict.
 let rows (listing: Judged.Listing) : (string list * Verdict) list =
     [ for row, verdict in List.indexed listing.Outcomes ->
-          [ for column in listing.Varied -> Text.digits 12 column.Numbers.[row] ] @ List.map (measured row) listing.Measured,
+          [ for column in listing.Varied -> Text.digits 12 column.Numbers.[row] ]
+          @ List.map (measured row) listing.Measured,
           verdict ]

@@ -26,12 +26,16 @@ let private fields (distance: FieldDistance) =
         let frames = distance.Frames |> List.chunkBySize stride |> List.map (List.maxBy _.Sup) |> Array.ofList
         { Name = name; X = frames |> Array.map _.Time; Y = Array.map pick frames }
 
-    let curves = Axes.plotting (Chart.linear "t") (Chart.linear "distance") [ line "ρ at a node" _.Sup; line "ρ in L¹" _.L1 ]
+    let curves =
+        Axes.plotting (Chart.linear "t") (Chart.linear "distance") [ line "ρ at a node" _.Sup; line "ρ in L¹" _.L1 ]
 
     let title = $"New minus old, at t = {DistanceText.timeOf distance.Worst}"
 
     [ Html.heading (DistanceText.caption distance)
-      ChartView.render ("", StudyCharts.ofPanels { Title = title; XLabel = "x1"; YLabel = "x2"; Grids = distance.Pictures })
+      ChartView.render (
+          "",
+          StudyCharts.ofPanels { Title = title; XLabel = "x1"; YLabel = "x2"; Grids = distance.Pictures }
+      )
       Html.group
           "beside"
           [ ChartView.render ("", { Title = "The distance over time"; Content = Chart.Lines curves })
@@ -43,9 +47,7 @@ let ofTrajectories (old: string, next: string) (within: float option) (distance:
 
     [ header
           [ _class (Verdict.name verdict) ]
-          [ Html.badge verdict
-            h1 [] [ str $"{next} against {old}" ]
-            Html.paragraph conclusion ]
+          [ Html.badge verdict; h1 [] [ str $"{next} against {old}" ]; Html.paragraph conclusion ]
       yield! fields distance ]
     |> Html.page pageTitle true
 

@@ -26,17 +26,24 @@ let tests =
           inSandbox "a change of 1e-9 fails, unless that much is allowed" (fun box ->
               let distance = between box uniform ("model.stress = 't + 2e-9'" :: uniform)
               near 1e-9 1e-14 distance.Worst.Sup
-              equal [ Verdict.Fail; Verdict.Fail; Verdict.Pass ] [ for within in [ None; Some 9e-10; Some 2e-9 ] -> FieldDistance.verdict within distance ])
+
+              equal
+                  [ Verdict.Fail; Verdict.Fail; Verdict.Pass ]
+                  [ for within in [ None; Some 9e-10; Some 2e-9 ] -> FieldDistance.verdict within distance ])
 
           for n in [ 8; 32; 24 ] do
               inSandbox $"N = 16 against {n} gives the distance of the formulas" (fun box ->
-                  let distance = between box resting ($"mesh.N = {n}" :: "initial.minus = '0.06*cos(2*pi*x1)'" :: resting)
+                  let distance =
+                      between box resting ($"mesh.N = {n}" :: "initial.minus = '0.06*cos(2*pi*x1)'" :: resting)
+
                   near 0.01 1e-6 distance.Worst.Sup
                   equal (n = 24) (distance.Worst.Doubt > 0.0)
                   near 0.01 1e-6 distance.Pictures.[1].Values.[0].[0])
 
           inSandbox "a distance within the doubt of interpolation decides nothing" (fun box ->
-              equal Verdict.Inconclusive (FieldDistance.verdict (Some 1e-8) (between box resting ("mesh.N = 24" :: resting))))
+              equal
+                  Verdict.Inconclusive
+                  (FieldDistance.verdict (Some 1e-8) (between box resting ("mesh.N = 24" :: resting))))
 
           for change in [ "time.end = 0.25"; "model.L = 2" ] do
               inSandbox $"equal fields with {change} do not pass" (fun box ->

@@ -47,7 +47,7 @@ let private badCases =
     [ "M = 4", "M = 9", ":4: model.M: M = 9 is above N = 8"
       "M = 4", "M = 2.5", "model.M: must be a whole number"
       "L = 1.0", "L = 0", ":3: model.L: must be positive"
-      "L = 1.0", "L = nan", "model.L: must be positive and finite"
+      "L = 1.0", "L = nan", "model.L: must be finite"
       "L = 1.0", "L = 1,5", "decimal point"
       "L = 1.0", "L = 1\nl = 2", "given twice"
       "L = 1.0", "", "model.L: this key is missing"
@@ -103,7 +103,10 @@ let tests =
           test "too many stored frames are refused before anything runs" {
               for n, steps in [ 8, 2_000_000; 8192, 1000 ] do
                   let case = { Cases.blank with N = n; Steps = Steps.Count steps; Output = Output.Every 1 }
-                  mentions "would be stored" (refusal (fun () -> Study.withTrajectory RunRequest.Standard (fun _ -> []) case))
+
+                  mentions
+                      "would be stored"
+                      (refusal (fun () -> Study.withTrajectory RunRequest.Standard (fun _ -> []) case))
           }
 
           inSandbox "a written case reads back whole, arrays and odd names included" (fun box ->

@@ -15,7 +15,7 @@ let private misuses =
       [ "run"; "none.toml" ], "none.toml: no such file"
       [ "run"; caseFile "short"; "--thread"; "2" ], "Did you mean '--threads'?"
       [ "run"; caseFile "short"; "--threads"; "0" ], "--threads must be"
-      [ "sweep"; caseFile "short" ], "needs --N, --M or --steps"
+      [ "sweep"; caseFile "short" ], "needs --N, --M, --steps or --vary"
       [ "sweep"; caseFile "short"; "--N"; "16,32"; "--M"; "4" ], "all of one length"
       [ "sweep"; caseFile "short"; "--N"; "16,16,32" ], "levels that all differ"
       [ "sweep"; caseFile "short"; "--M"; "8,16,32" ], "M = 32 is above N = 16"

@@ -204,7 +204,7 @@ let tests =
           }
 
           test "a run that does not pass has one in its summary" {
-              let never = Check.create "never" "" (fun _ -> [ Comparison.atMost "1 ≤ 0" 1.0 0.0 0.0 ])
+              let never = Check.create "never" "" (fun _ -> [ Comparison.atMost "1e-12 ≤ 0" 1e-12 0.0 0.0 ])
               let wrong = Solver.misreading (fun case -> { case with L = 1.01 * case.L }) Solver.builtIn
 
               for run, step in

@@ -35,17 +35,24 @@ let tests =
                     "time.steps = 17"
                     "output.times = [0.25]" ]
 
-              let written changes = let file = CaseFile.loadText (caseText changes) in CaseFile.writeWith file.Terms file.Case
+              let written changes =
+                  let file = CaseFile.loadText (caseText changes) in CaseFile.writeWith file.Terms file.Case
+
               equal (written plain) (written named)
           }
 
           test "a value that is set reaches those defined by it" {
-              let set = experiment [ "parameters = { period = 2, omega = '2*pi/period' }"; "model.stress = 'sin(omega*t)'" ]
+              let set =
+                  experiment [ "parameters = { period = 2, omega = '2*pi/period' }"; "model.stress = 'sin(omega*t)'" ]
+
               let changed = set |> Experiment.set "PERIOD" 4.0 |> Experiment.set "N" 24.0
               equal [ "period", 4.0; "omega", System.Math.PI / 2.0 ] changed.Parameters
               equal (24, Steps.Count 24) (changed.Case.N, changed.Case.Steps)
               // Once omega is a number, setting period would do nothing.
-              mentions "no formula reads" (refusal (fun () -> set |> Experiment.set "omega" 1.0 |> Experiment.set "period" 1.0))
+              mentions
+                  "no formula reads"
+                  (refusal (fun () -> set |> Experiment.set "omega" 1.0 |> Experiment.set "period" 1.0))
+
               mentions "Did you mean 'omega'" (refusal (fun () -> Experiment.set "omga" 1.0 set))
               mentions "That is with N = 2.5" (refusal (fun () -> Experiment.set "N" 2.5 set))
           }
@@ -71,7 +78,9 @@ let tests =
                 [ "initial.plus = { seed = 1, contrast = 2 }" ], "from 0 to 1"
                 [ "initial.plus = { seed = 0.5 }" ], "whole number"
                 [ "checks.entropy = 'entropy <= 1'" ], "would shadow one of Groma's checks" ] do
-              test $"""{String.concat "; " changes} is refused""" { mentions cause (refusal (fun () -> experiment changes)) }
+              test $"""{String.concat "; " changes} is refused""" {
+                  mentions cause (refusal (fun () -> experiment changes))
+              }
 
           test "a script gets all of a file, or a refusal" {
               match (CaseFile.ofText (caseText rated)).Stress with
@@ -80,12 +89,18 @@ let tests =
 
               for more in [ [ "time.until = 'strain > 1'" ]; [ "checks.mine = 'strain < 1'" ]; exact "0" ] do
                   mentions "Experiment.load" (refusal (fun () -> CaseFile.ofText (caseText more)))
-                  mentions "Experiment.load" (refusal (fun () -> CaseFile.loadText (caseText ("model.viscosity = 1" :: more))))
+
+                  mentions
+                      "Experiment.load"
+                      (refusal (fun () -> CaseFile.loadText (caseText ("model.viscosity = 1" :: more))))
           }
 
           test "one seed gives the species different waves, and another seed others" {
               let data seed =
-                  let case = (experiment [ $"initial.plus = {{ seed = {seed} }}"; $"initial.minus = {{ seed = {seed} }}" ]).Case
+                  let case =
+                      (experiment [ $"initial.plus = {{ seed = {seed} }}"; $"initial.minus = {{ seed = {seed} }}" ])
+                          .Case
+
                   let first = State.initial case
                   [ first.Plus; first.Minus ]
 
@@ -94,7 +109,9 @@ let tests =
           }
 
           inSandbox "results and baselines record them, and compare names a change" (fun box ->
-              let results changes = resultsOf [ Study.ofJob (Experiment.run Solver.builtIn Probe.result (experiment changes)).Jobs.Head ]
+              let results changes =
+                  resultsOf [ Study.ofJob (Experiment.run Solver.builtIn Probe.result (experiment changes)).Jobs.Head ]
+
               let old = ResultsFile.load (box.Write("results.json", CompactWriter.write "why" (results rated)))
               equal 0 (Digest.create old (results rated)).Count
               equal 0 (Digest.create old (results [ "model.stress = '0.5*t'" ])).Count
@@ -102,7 +119,9 @@ let tests =
               equal "parameters.rate: 0.5 → 0.75" changed.Causes.Head.Difference
 
               // A bound that is loosened changes no field.
-              let bounded bound = results [ $"parameters.most = {bound}"; "checks.mine = 'strain < most or strain < 9'" ]
+              let bounded bound =
+                  results [ $"parameters.most = {bound}"; "checks.mine = 'strain < most or strain < 9'" ]
+
               mentions "parameters.most" (Digest.create (bounded 1) (bounded 2)).Causes.Head.Difference)
 
           inSandbox "slow: each command takes --set, and refuses what it cannot use" (fun box ->

@@ -16,7 +16,10 @@ let tests =
         [ for name, solver, order, more in
               [ "the paper's scheme", Solver.builtIn, 1.0, []
                 "other weights", Solver.regularisedBy Regularisation.none Solver.thirdOrder, 3.0, []
-                "another model", Solver.builtIn, 1.0, [ "model.viscosity = 0.01"; "model.extra_stress = '0.1*cos(2*pi*x2)'" ]
+                "another model",
+                Solver.builtIn,
+                1.0,
+                [ "model.viscosity = 0.01"; "model.extra_stress = '0.1*cos(2*pi*x2)'" ]
                 "an M that follows N", Solver.builtIn, 1.0, [ "model.M = 'N/4'" ] ] do
               test $"the forcing follows {name}" {
                   passes (studyOfSweep (ofOrder order { overN [ 12; 24; 48 ] with Solver = solver }) (more @ wave))
@@ -58,10 +61,16 @@ let tests =
 
           test "errors against the truth are those of a translated wave" {
               // With M = 1 there is no internal stress, and at C = 1/2 each upwind step damps the wave by cos(π/N).
-              let changes = [ "model.M = 1"; "model.stress = '1'"; "initial.plus = '0.1*sin(2*pi*x1)'"; "initial.minus = '0'" ]
+              let changes =
+                  [ "model.M = 1"; "model.stress = '1'"; "initial.plus = '0.1*sin(2*pi*x1)'"; "initial.minus = '0'" ]
+
               let study = studyOfSweep (ofOrder 1.0 { overN [ 16; 32; 64 ] with Against = Some Against.Truth }) changes
               passes study
-              allNear [ for n in [ 16; 32; 64 ] -> 0.1 * (1.0 - pown (cos (System.Math.PI / float n)) n) ] 1e-7 (firstColumn study).Values
+
+              allNear
+                  [ for n in [ 16; 32; 64 ] -> 0.1 * (1.0 - pown (cos (System.Math.PI / float n)) n) ]
+                  1e-7
+                  (firstColumn study).Values
           }
 
           test "errors against the real model show no convergence unless all that makes them is refined" {
@@ -71,7 +80,13 @@ let tests =
               equal Verdict.NotApplicable fixedM.Verdict
               mentions "the regularisation is not refined" fixedM.Facts.NotShown.Head
               passes (studyOfSweep (ofOrder 1.0 meshes) [ "model.M = 'N/4'" ])
-              passes (studyOfSweep (ofOrder 1.0 { meshes with Solver = Solver.regularisedBy Regularisation.none Solver.builtIn }) [])
+
+              passes (
+                  studyOfSweep
+                      (ofOrder 1.0 { meshes with Solver = Solver.regularisedBy Regularisation.none Solver.builtIn })
+                      []
+              )
+
               let third = studyOfSweep (ofOrder 3.0 { meshes with Solver = Solver.thirdOrder }) []
               holds "It cannot pass" (Verdict.isTrouble third.Verdict)
               mentions "--regularisation none" (RemedyWords.ofRemedy third.Facts.Remedy.Value)
@@ -99,7 +114,11 @@ let tests =
           }
 
           test "each level reads the file with its own N, and its checks" {
-              let results, _ = swept (overN [ 8; 16; 32 ]) [ "time.steps = 'N^2/8'"; "model.viscosity = '0.08/N'"; "checks.mine = 'step <= N*2'" ]
+              let results, _ =
+                  swept
+                      (overN [ 8; 16; 32 ])
+                      [ "time.steps = 'N^2/8'"; "model.viscosity = '0.08/N'"; "checks.mine = 'step <= N*2'" ]
+
               equal [ 8; 32; 128 ] (results.Runs |> List.map _.Steps)
               equal [ 0.01; 0.005; 0.0025 ] [ for run in results.Runs -> run.Facts.Model.Value.Viscosity ]
               equal [ Verdict.Pass; Verdict.Pass; Verdict.Fail ] (results.Runs |> List.map _.Verdict)

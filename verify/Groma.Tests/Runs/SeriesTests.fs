@@ -32,10 +32,7 @@ let private columns (csv: string) =
 let private seriesOf (solver: Solver) (case: Case) =
     use csv = new MemoryStream()
 
-    let request =
-        { RunRequest.Standard with
-            Solver = solver
-            Keep = fun timeline -> timeline.WriteCsv csv }
+    let request = { RunRequest.Standard with Solver = solver; Keep = fun timeline -> timeline.WriteCsv csv }
 
     let run, _ = Runner.run Context.Plain request (Prepared.ofCase case)
     run, System.Text.Encoding.UTF8.GetString(csv.ToArray())

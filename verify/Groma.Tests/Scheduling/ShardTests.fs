@@ -50,7 +50,8 @@ let tests =
 
               for expectation in [ Some Expectation.exact; Some(Expectation.Order(1.0 / 3.0, 0.07)); None ] do
                   let recipe: SweepRecipe =
-                      { Source = CaseSource.ofText "mine.toml" (CaseFile.write small) |> CaseSource.set "" ("end", "1/8")
+                      { Source =
+                          CaseSource.ofText "mine.toml" (CaseFile.write small) |> CaseSource.set "" ("end", "1/8")
                         Axes = axes
                         Varied = [ "L", [ 1.0; 4.0 / 3.0 ] ]
                         Against = Some Against.RealModel
@@ -58,7 +59,12 @@ let tests =
                         Solver = choice }
 
                   let parts (one: SweepRecipe) =
-                      CaseFile.write (CaseReader.read one.Source).Case, one.Axes, one.Varied, one.Against, one.Expectation, one.Solver
+                      CaseFile.write (CaseReader.read one.Source).Case,
+                      one.Axes,
+                      one.Varied,
+                      one.Against,
+                      one.Expectation,
+                      one.Solver
 
                   equal (parts recipe) (parts (SweepRecipe.read (SweepRecipe.write recipe)))
           }

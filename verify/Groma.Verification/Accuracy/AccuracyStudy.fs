@@ -228,7 +228,11 @@ let private byTruth (threads: int) (outline: Outline) (goal: Goal) =
 
     match (if (TermSpeeds.illPosed real).IsNone then TruthStudy.solve threads (Some goal.Error) real else None) with
     | Some(found, measure) when (found.AtEnd.Of measure).Bar <= goal.Error ->
-        let words = [ "groma"; "truth" ] @ goal.CaseFile @ [ "--regularisation"; "none"; "--target"; Text.exact goal.Error ]
+        let words =
+            [ "groma"; "truth" ]
+            @ goal.CaseFile
+            @ [ "--regularisation"; "none"; "--target"; Text.exact goal.Error ]
+
         Some $"If you only need the solution, `{Text.commandLine words}` writes it to that accuracy."
     | _ -> None
 

@@ -10,13 +10,15 @@ let jsonName = "data/truth.json"
 /// The solution at the end, and its error.
 [<NoComparison>]
 type Answer =
-    { Method: string
-      Measure: ErrorMeasure
-      Errors: ByMeasure<float>
-      Strain: float
-      Pictures: Grid list
-      /// Whether the error is below L. A larger one says that the levels did not settle, and is no estimate.
-      IsTold: bool }
+    {
+        Method: string
+        Measure: ErrorMeasure
+        Errors: ByMeasure<float>
+        Strain: float
+        Pictures: Grid list
+        /// Whether the error is below L. A larger one says that the levels did not settle, and is no estimate.
+        IsTold: bool
+    }
 
 let title (case: Case) : string = $"The true solution of {case.Name}"
 

@@ -12,7 +12,10 @@ let accept (reason: string) (date: string) (results: Judged.Results) : Judged.Re
                       Checks = [ for check in run.Checks -> { check with Clauses = [] } ] } ]
         Studies =
             [ for study in results.Studies ->
-                  { study with Figures = []; Panels = []; Facts = { study.Facts with Bars = None; Listings = None } } ]
+                  { study with
+                      Figures = []
+                      Panels = []
+                      Facts = { study.Facts with Bars = None; Listings = None } } ]
         Files = [ ResultsFile.name ] }
 
 let runName (run: Judged.Run) : string =

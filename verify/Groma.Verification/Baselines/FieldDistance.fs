@@ -42,12 +42,19 @@ module internal FieldDistance =
     let trajectoryIn (path: string) (results: Judged.Results) : string option =
         let folder = if Directory.Exists path then path else defaultArg (Option.ofObj (Path.GetDirectoryName path)) ""
         let file = Path.Combine(folder, TrajectoryWriter.FileName)
-        if List.contains TrajectoryWriter.FileName results.Files && File.Exists file then Some file else None
+
+        if List.contains TrajectoryWriter.FileName results.Files && File.Exists file then
+            Some file
+        else
+            None
 
     /// The indices of frames at one time. A solver that adds up its steps rounds once in each.
     let private sharedFrames (old: Trajectory) (next: Trajectory) =
         let drift (file: Trajectory) = float (2 + Array.last file.Steps) * file.TimeEpsilon * Floats.maxAbs file.Times
-        let shortest (file: Trajectory) = file.Times |> Array.pairwise |> Array.fold (fun least (a, b) -> min least (b - a)) infinity
+
+        let shortest (file: Trajectory) =
+            file.Times |> Array.pairwise |> Array.fold (fun least (a, b) -> min least (b - a)) infinity
+
         let allowed = min (drift old + drift next) (min (shortest old) (shortest next) / 100.0)
 
         [ for k, time in Array.indexed old.Times do
@@ -55,13 +62,17 @@ module internal FieldDistance =
 
               yield!
                   (if place >= 0 then [ place ] else [ ~~~place - 1; ~~~place ])
-                  |> List.filter (fun other -> 0 <= other && other < next.Times.Length && abs (next.Times.[other] - time) <= allowed)
+                  |> List.filter (fun other ->
+                      0 <= other && other < next.Times.Length && abs (next.Times.[other] - time) <= allowed)
                   |> List.map (fun other -> k, other) ]
 
     /// The second minus the first for each species, by polynomials through so many nodes a side.
     let private differences (points: int) (a: Frame) (b: Frame) =
         let n = min a.N b.N
-        let coarse (frame: Frame) (species: Species) = if frame.N = n then frame.Of species else Resampling.onto n points frame.N (frame.Of species)
+
+        let coarse (frame: Frame) (species: Species) =
+            if frame.N = n then frame.Of species else Resampling.onto n points frame.N (frame.Of species)
+
         [ for species in [ Species.Plus; Species.Minus ] -> Floats.subtract (coarse b species) (coarse a species) ]
 
     let private ofFrames (a: Frame) (b: Frame) =
@@ -73,13 +84,23 @@ module internal FieldDistance =
           Sup = worse Floats.maxAbs
           L1 = worse Floats.meanAbs
           DensityL1 = worse (Floats.density n 0.0 >> Floats.meanAbs)
-          Doubt = if max a.N b.N % n = 0 then 0.0 else Floats.largest (List.map2 Floats.distance found (differences 12 a b)) }
+          Doubt =
+            if max a.N b.N % n = 0 then
+                0.0
+            else
+                Floats.largest (List.map2 Floats.distance found (differences 12 a b)) }
 
     /// As for the solutions in results: twice what round-off and the fixed point can have done to the old one.
     let private roundOffOf (old: Trajectory) =
         let last = old.Frame Trajectory.plainLayout (old.Times.Length - 1)
         let precision = { Precision.standard old.L with FieldEpsilon = old.FieldEpsilon }
-        2.0 * Tolerances.ofUnwatched precision (old.L, old.Terms.Viscosity) (max 1 (Array.last old.Steps - old.Steps.[0])) last
+
+        2.0
+        * Tolerances.ofUnwatched
+            precision
+            (old.L, old.Terms.Viscosity)
+            (max 1 (Array.last old.Steps - old.Steps.[0]))
+            last
 
     let private mismatchOf (old: Trajectory) (next: Trajectory) (shared: (int * int) list) =
         let ending (file: Trajectory) = Text.digits 9 (Array.last file.Times)

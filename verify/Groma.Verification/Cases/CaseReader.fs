@@ -38,7 +38,8 @@ module internal CaseReader =
         member _.Under(prefix: string) : Entry list =
             entries |> List.filter (fun entry -> entry.Key.StartsWith(prefix, StringComparison.Ordinal))
 
-        member this.Optional(key: string, read: string -> Value -> 'T) : 'T option = Option.map (read key) (this.Find key)
+        member this.Optional(key: string, read: string -> Value -> 'T) : 'T option =
+            Option.map (read key) (this.Find key)
 
         member this.Required(key: string, read: string -> Value -> 'T) : 'T =
             match this.Find key with
@@ -72,7 +73,9 @@ module internal CaseReader =
         | Words word when sameWord word "fejer" || sameWord word "fejér" -> Smoothing.Fejer
         | Words word when sameWord word "none" -> Smoothing.Sampled
         | Words word when Regularisation.all |> List.exists (_.Name >> sameWord word) ->
-            Input.refuseKey key $"must be \"fejer\" or \"none\". Choose other weights with --regularisation {word.Trim()}."
+            Input.refuseKey
+                key
+                $"must be \"fejer\" or \"none\". Choose other weights with --regularisation {word.Trim()}."
         | _ -> unknownWord key value [ "fejer"; "none" ] "\"fejer\" or \"none\""
 
     let private times (keys: Keys) (key: string) (value: Value) =
@@ -112,6 +115,8 @@ module internal CaseReader =
             | Some Smoothing.Sampled, Some _ ->
                 Input.refuseKey "initial.quadrature" "has no use when smoothing is \"none\"."
             | _, Some q -> Smoothing.FejerWith q
+            // Random waves are smooth already, and smoothing would take from their contrast.
+            | None, None when InitialSection.seedKeys |> List.forall (keys.Find >> Option.isSome) -> Smoothing.Sampled
             | given, None -> defaultArg given Smoothing.Fejer
           Forcing = None
           End = keys.Required("time.end", keys.Real)
@@ -123,7 +128,12 @@ module internal CaseReader =
             | given, None -> defaultArg given (Output.Times []) }
 
     let private termsOf (keys: Keys) =
-        let given (key: string) (read: string -> Value -> 'T) (add: 'T -> ModelTerms -> ModelTerms) (terms: ModelTerms) =
+        let given
+            (key: string)
+            (read: string -> Value -> 'T)
+            (add: 'T -> ModelTerms -> ModelTerms)
+            (terms: ModelTerms)
+            =
             match keys.Optional(key, read) with
             | Some value -> add value terms
             | None -> terms
@@ -150,7 +160,9 @@ module internal CaseReader =
             let parameters = [ for name in keys.Values.Parameters -> name, keys.Values.ValueOf name ]
             let exact = exactOf keys
             let case = caseOf source.Path keys exact.IsSome
-            let isSmoothingGiven = [ "initial.smoothing"; "initial.quadrature" ] |> List.exists (keys.Find >> Option.isSome)
+
+            let isSmoothingGiven =
+                [ "initial.smoothing"; "initial.quadrature" ] |> List.exists (keys.Find >> Option.isSome)
 
             let found =
                 { Source = source

@@ -42,7 +42,9 @@ module internal CaseSource =
     /// With another number or formula for a name.
     let set (asker: string) (word: string, text: string) (source: CaseSource) : CaseSource =
         let name = nameOf asker word source
-        { source with Settings = List.filter (fst >> (<>) name) source.Settings @ [ name, text.Trim() ] }
+
+        { source with
+            Settings = List.filter (fst >> (<>) name) source.Settings @ [ name, text.Trim() ] }
 
     /// Runs an action, and adds the file, the line and the settings to any refusal of a key.
     let locating (source: CaseSource) (action: unit -> 'T) : 'T =
@@ -57,7 +59,10 @@ module internal CaseSource =
     /// The keys that pose the problem, and not a parameter.
     let private posing (entries: Entry list) =
         [ for entry in entries do
-              if CaseKeys.takesFormula entry.Key && not (entry.Key.StartsWith(NamedValues.Prefix, StringComparison.Ordinal)) then
+              if
+                  CaseKeys.takesFormula entry.Key
+                  && not (entry.Key.StartsWith(NamedValues.Prefix, StringComparison.Ordinal))
+              then
                   entry.Key ]
 
     /// The names that its keys read, apart from these keys.
@@ -86,7 +91,10 @@ module internal CaseSource =
           for entry in source.Written do
               match entry.Value with
               | Section -> ()
-              | Words file when entry.Key.StartsWith("initial.", StringComparison.Ordinal) && sameWord (Array.last (entry.Key.Split '.')) "file" ->
+              | Words file when
+                  entry.Key.StartsWith("initial.", StringComparison.Ordinal)
+                  && sameWord (Array.last (entry.Key.Split '.')) "file"
+                  ->
                   line entry.Key (Words(Path.GetFullPath(Path.Combine(folder, file))))
               | value -> line entry.Key value ]
         |> String.concat ""

@@ -8,7 +8,8 @@ open Groma.Verification.Toml
 let sameWord (a: string) (b: string) : bool = a.Trim().Equals(b.Trim(), StringComparison.OrdinalIgnoreCase)
 
 /// The words that time.steps takes in place of a number.
-let stepRules: (string * Steps) list = [ "auto", Steps.Auto; "guaranteed", Steps.guaranteed; "theorem", Steps.Theorem ]
+let stepRules: (string * Steps) list =
+    [ "auto", Steps.Auto; "guaranteed", Steps.guaranteed; "theorem", Steps.Theorem ]
 
 let (|StepRule|_|) (value: Value) : bool =
     match value with

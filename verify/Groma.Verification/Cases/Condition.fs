@@ -10,7 +10,14 @@ module internal Quantities =
 
     let all: string list =
         unchecked
-        @ [ "entropy"; "dissipation"; "dissipated"; "energy"; "courant"; "min_density"; "max_density"; "max_stress" ]
+        @ [ "entropy"
+            "dissipation"
+            "dissipated"
+            "energy"
+            "courant"
+            "min_density"
+            "max_density"
+            "max_stress" ]
 
     let indexOf (name: string) : int = List.findIndex ((=) name) all
 
@@ -149,6 +156,28 @@ module internal Condition =
           Alternatives =
             [ for alternative in split @"\bor\b|\|\|?" text ->
                   split @"\band\b|&&?" alternative |> List.ofArray |> List.collect (chainOf key names) ] }
+
+    /// The outcomes that decide a condition. As in Python, it is read from the left: an alternative that holds guards the later ones,
+    /// and so does a comparison that fails within one. If none holds, they are those of the last. A NaN ends it, and does not hold.
+    let deciding
+        (judge: Inequality -> 'T)
+        (holds: 'T -> bool, isNaN: 'T -> bool)
+        (alternatives: Inequality list list)
+        : 'T list =
+        let rec all (left: Inequality list) =
+            match left with
+            | [] -> []
+            | first :: rest -> let found = judge first in found :: (if holds found then all rest else [])
+
+        let rec any (left: Inequality list list) =
+            let found = all left.Head
+
+            if left.Tail.IsEmpty || List.forall holds found || List.exists isNaN found then
+                found
+            else
+                any left.Tail
+
+        any alternatives
 
     /// The same condition with the values of its names fixed, whatever it is later evaluated on.
     let withValues (valueOf: string -> float) (condition: Condition) : Condition =

@@ -130,7 +130,8 @@ let private variable (build: Builder<'T>) (names: (string * 'T) list) (at: Posit
     let known = List.map fst names
 
     match names |> List.tryFind (fun (name, _) -> name.Equals(word, StringComparison.OrdinalIgnoreCase)) with
-    | Some("t", _) when word = "T" -> refuse at "'T' could be the time or the end time. Write t, or the number; a case file has end."
+    | Some("t", _) when word = "T" ->
+        refuse at "'T' could be the time or the end time. Write t, or the number; a case file has end."
     | Some(_, value) -> value
     | None when word = "π" -> build.Number Math.PI
     | None when isFunction word -> refuse at $"{word} needs brackets: {word}(...)."

@@ -104,7 +104,10 @@ let private ofSeed (values: NamedValues) (find: string -> Value option) (species
         | Some value -> read $"{key}.{name}" (values.Evaluated($"{key}.{name}", value))
         | None -> otherwise
 
-    if [ "file"; "frame"; "variable"; "sha256"; "values" ] |> List.exists (fun other -> (find $"{key}.{other}").IsSome) then
+    if
+        [ "file"; "frame"; "variable"; "sha256"; "values" ]
+        |> List.exists (fun other -> (find $"{key}.{other}").IsSome)
+    then
         Input.refuseKey key "give either a seed or an array, not both."
 
     let seed, modes, contrast = part "seed" whole 0, part "modes" whole 3, part "contrast" real 0.5

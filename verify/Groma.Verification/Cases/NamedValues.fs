@@ -110,7 +110,8 @@ type internal NamedValues(entries: Entry list) =
             match stated key with
             | Some(Words text) ->
                 (seen, Formula.namesIn text |> List.choose (snd >> find))
-                ||> List.fold (fun sofar (name, own) -> if sofar.Contains name then sofar else visit (sofar.Add name) own)
+                ||> List.fold (fun sofar (name, own) ->
+                    if sofar.Contains name then sofar else visit (sofar.Add name) own)
             | _ -> seen
 
         List.fold visit Set.empty keys

@@ -94,5 +94,7 @@ module internal Tolerances =
         let densest = [ last.Plus; last.Minus ] |> List.map (Floats.density last.N l >> Floats.maxAbs) |> List.max
         let viscous = viscosity * last.Time / float (max 1 steps)
 
-        float steps * (Precision.updateRoundOff precision size 1.0 + Precision.viscousRoundOff precision last.N size viscous)
+        float steps
+        * (Precision.updateRoundOff precision size 1.0
+           + Precision.viscousRoundOff precision last.N size viscous)
         + last.Time * densest * precision.FixedPoint

@@ -9,16 +9,22 @@ type internal RunSeries = { Rows: float[][]; Stop: StopPoint option }
 /// One run of a grid.
 [<NoEquality; NoComparison>]
 type internal GridRun =
-    { Run: Judged.Run
-      Series: RunSeries
-      Errors: Errors option }
+    {
+        Run: Judged.Run
+        Series: RunSeries
+        /// See Differences.densityStep.
+        DensityStep: int * float
+        Errors: Errors option
+    }
 
     member this.Last: float[] = Array.last this.Series.Rows
 
     /// Whether its numbers are the scheme's. A condition of the user's that broke leaves them so.
     member this.IsUsable: bool =
         this.Run.Verdict.IsPass
-        || this.Run.IsComplete && this.Run.Diagnosis.IsCheckFailed && this.Run.LeftHypothesesAt.IsNone
+        || this.Run.IsComplete
+           && this.Run.Diagnosis.IsCheckFailed
+           && this.Run.LeftHypothesesAt.IsNone
            && not (List.exists (fun (remark: Remark) -> remark.IsUntilNotFinite) this.Run.Facts.Summary)
 
 /// The runs at one point of a grid, from the coarsest to the finest.
@@ -40,8 +46,11 @@ module internal EndValues =
     /// Enough rows to draw a curve.
     let private keptRows = 129
 
-    let probe: Probe<Judged.Run * RunSeries> =
+    let probe: Probe<Errors option -> GridRun> =
         Probe.ofTimeline (fun timeline -> { Rows = timeline.Thinned keptRows; Stop = timeline.StopPoint })
+        |> Probe.zip Differences.densityStep
+        |> Probe.map (fun (step, (run, series)) errors ->
+            { Run = run; Series = series; DensityStep = step; Errors = errors })
 
     /// The quantities that have a limit. The others describe the steps.
     let physical: string list = List.except [ "step"; "courant" ] Quantities.all
@@ -49,36 +58,80 @@ module internal EndValues =
     /// Values that draw together more slowly than this may as well grow like log N, as the entropy of a wall does.
     let private leastOrder = Richardson.lowestOrder / 2.0
 
-    let private barOf (levels: Levels<GridRun>) (name: string) =
-        let index, finest = Quantities.indexOf name, levels.Finest
+    /// The bar of a quantity from its values on the levels; NaN if they do not draw together.
+    let private ofLevels (levels: Levels<GridRun>) (name: string) =
+        let index = Quantities.indexOf name
 
         let value (one: GridRun) =
             match one.Series.Stop with
             | Some stop -> stop.Interpolated.[index]
             | None -> one.Last.[index]
 
+        // The others are made of densities, which are difference quotients.
+        let isOfValues = List.contains name [ "t"; CurveNames.stress; CurveNames.strain; "energy"; "max_stress" ]
+        let roundOff = levels.RoundOff * (if isOfValues then 1.0 else 2.0 * float levels.Finest.Run.Case.N)
+
+        let column =
+            Quantity.value name value levels
+            |> Quantity.withRoundOff roundOff
+            |> Quantity.observed
+            |> Quantity.column
+
+        // The two finest levels can agree by chance, so the change before theirs counts too, less what the order takes off it.
+        let ofEarlierChange =
+            match List.rev levels.Points, levels.Order with
+            | (fine, _) :: (middle, later) :: (coarse, earlier) :: _, KnownOrder.OfScheme order ->
+                let expected = abs (value later - value earlier) / (middle / coarse) ** order
+                Richardson.remainder (fine / middle) order expected
+            | _ -> 0.0
+
+        match column.Facts.Uncertainty, column.Estimate with
+        | _, { Behaviour = Behaviour.Divergent } -> nan
+        | _, { Behaviour = Behaviour.Monotone; Order = Some order } when not (order >= leastOrder) -> nan
+        | Some bar, _ -> max bar ofEarlierChange
+        | None, _ -> nan
+
+    let private fastestChange (run: GridRun) (name: string) =
+        let t, index = Quantities.indexOf "t", Quantities.indexOf name
+
+        Floats.largest
+            [ 0.0
+              for a, b in Array.pairwise run.Series.Rows do
+                  abs (b.[index] - a.[index]) / (b.[t] - a.[t]) ]
+
+    /// The steps can miss a jump of the load by the same on every level, which no difference of theirs shows. It is as if the load
+    /// had acted for a little more or less time, which is returned. The strain moves twice as far as ρ drifts.
+    let private lagOfLoad (outline: Outline) (run: GridRun) =
+        let missed = Unresolved.ofLoad outline
+        let steps = int (float run.Run.Steps * outline.Case.End / run.Run.Time)
+        // One number of steps can meet a jump just where its quadrature is exact.
+        let drift = Floats.largest [ for more in [ 0; 2; 4 ] -> missed (steps + more) ]
+        if drift = 0.0 then 0.0 else 2.0 * drift / fastestChange run CurveNames.strain
+
+    /// By the index of a quantity. The outline is that of the finest level.
+    let bars (outline: Outline) (levels: Levels<GridRun>) : float[] =
+        let finest, isStopped = levels.Finest, levels.Items |> List.exists _.Series.Stop.IsSome
+
+        let hasJumps, lag =
+            Differences.areJumps (levels.Items |> List.map _.DensityStep), lazy (lagOfLoad outline finest)
+
         // The last row lies within a step of where the condition is met.
-        let ofStopping =
+        let ofStopping (index: int) =
             match finest.Series.Stop with
             | Some stop -> stop.LastMove.[index]
             | None -> 0.0
 
-        // All but the strain, the stress and the energy are made of densities, which are difference quotients.
-        let isOfValues = List.contains name [ "t"; CurveNames.stress; CurveNames.strain; "energy"; "max_stress" ]
-        let roundOff = levels.RoundOff * (if isOfValues then 1.0 else 2.0 * float finest.Run.Case.N)
-        let column = Quantity.value name value levels |> Quantity.withRoundOff roundOff |> Quantity.observed |> Quantity.column
-
-        match column.Facts.Uncertainty, column.Estimate with
-        | _ when List.contains name [ "t"; CurveNames.stress ] && levels.Items |> List.forall _.Series.Stop.IsNone -> 0.0
-        | _, { Behaviour = Behaviour.Divergent } -> nan
-        | _, { Behaviour = Behaviour.Monotone; Order = Some order } when not (order >= leastOrder) -> nan
-        | Some bar, _ -> bar + ofStopping
-        | None, _ -> nan
-
-    /// By the index of a quantity.
-    let bars (levels: Levels<GridRun>) : float[] =
-        let isUsable = levels.Items |> List.forall _.IsUsable
-        [| for name in Quantities.all -> if isUsable && List.contains name physical then barOf levels name else nan |]
+        [| for index, name in List.indexed Quantities.all ->
+               match name with
+               | _ when not (List.contains name physical && levels.Items |> List.forall _.IsUsable) -> nan
+               | "t"
+               | "stress" when not isStopped -> 0.0
+               // At a jump of a density the levels creep towards its extremes for a long time, and seem to have settled.
+               | "min_density"
+               | "max_density" when hasJumps -> nan
+               | _ ->
+                   let bar = ofLevels levels name + ofStopping index + lag.Value * fastestChange finest name
+                   if Double.IsFinite bar then bar else nan |]
 
     /// A run's quantity between the rows that it kept, by a straight line.
     let at (time: float) (name: string) (run: GridRun) : float =
@@ -87,5 +140,9 @@ module internal EndValues =
         match rows |> Array.tryFindIndex (fun row -> row.[t] >= time) with
         | Some 0 -> rows.[0].[index]
         | Some k ->
-            Double.Lerp(rows.[k - 1].[index], rows.[k].[index], (time - rows.[k - 1].[t]) / (rows.[k].[t] - rows.[k - 1].[t]))
+            Double.Lerp(
+                rows.[k - 1].[index],
+                rows.[k].[index],
+                (time - rows.[k - 1].[t]) / (rows.[k].[t] - rows.[k - 1].[t])
+            )
         | None -> nan

@@ -4,7 +4,7 @@ module internal Groma.Verification.ErrorTable
 /// The share of the finest error that a reference's own may be. An error that is 1% off moves an order by 0.014.
 let private referenceShare = 0.01
 
-/// One norm is judged, as among differences: L¹ where the maximum norm need not converge, and else that.
+/// One norm is judged, as among differences: L¹ where the maximum norm need not converge at the scheme's order, and else that.
 let evidence (title: string) (isRough: bool) (expectation: Expectation) (levels: Levels<Errors>) : Evidence =
     let finest = levels.Finest
 
@@ -15,7 +15,8 @@ let evidence (title: string) (isRough: bool) (expectation: Expectation) (levels:
 
     // A density is a difference quotient.
     let densities =
-        norm "densities in L¹" _.DensityL1 |> Quantity.withRoundOff (2.0 * float finest.Mesh * levels.RoundOff)
+        norm "densities in L¹" _.DensityL1
+        |> Quantity.withRoundOff (2.0 * float finest.Mesh * levels.RoundOff)
 
     let judged, other, error, ownError =
         if isRough then
@@ -37,7 +38,7 @@ let evidence (title: string) (isRough: bool) (expectation: Expectation) (levels:
             |> Evidence.withId "reference-error"
             |> Evidence.otherwise
                 $"The reference's own error, {Text.digits 2 ownError}, is not below 1%% of the finest error, so nothing is shown."
-                "Leave out the finest level, or take a shorter time. Or leave out --against, to judge the differences of the levels."
+                $"Leave out --against, to judge the differences of the levels. Or stay on levels whose errors are above {Text.digits 2 (ownError / referenceShare)}, if there are any."
 
     Evidence.table title (Quantity.demanding expectation judged :: List.map Quantity.observed observed)
     |> Evidence.provided premise

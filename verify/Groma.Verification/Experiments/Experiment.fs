@@ -27,10 +27,13 @@ type Experiment internal (read: ReadCase, case: Case, exact: (ExactSolution.Solu
 module Experiment =
     let private refuseOurNames (read: ReadCase) =
         for id, _ in read.Checks do
-            let lower, ours = id.ToLowerInvariant(), [ GuardCheck.id; Scheme.ShiftId ] @ (Catalogue.all |> List.map _.Id)
+            let lower, ours =
+                id.ToLowerInvariant(), [ GuardCheck.id; Scheme.ShiftId ] @ (Catalogue.all |> List.map _.Id)
 
             if List.contains lower ours || CheckResults.isHypothesis lower then
-                Input.refuseKey (CaseKeys.checkPrefix + id) "this would shadow one of Groma's checks. Choose another name."
+                Input.refuseKey
+                    (CaseKeys.checkPrefix + id)
+                    "this would shadow one of Groma's checks. Choose another name."
 
     let internal ofRead (read: ReadCase) : Experiment =
         CaseSource.locating read.Source (fun () ->
@@ -99,7 +102,10 @@ module Experiment =
 
     /// A run of its model under the whole catalogue and its own checks, which stops on its condition.
     let run (solver: Solver) (probe: Probe<'T>) (experiment: Experiment) : Work<'T> =
-        let work = CaseSource.locating experiment.Source (fun () -> Work.requested (request solver experiment) probe experiment.Case)
+        let work =
+            CaseSource.locating experiment.Source (fun () ->
+                Work.requested (request solver experiment) probe experiment.Case)
+
         let cases (job: Job) () = CaseSource.locating experiment.Source job.Cases
         Work([ for job in work.Jobs -> { job with Cases = cases job } ], work.Read)
 
@@ -123,7 +129,9 @@ module Experiment =
         for key, condition in ofUntil @ (if isChecked then ofChecks else []) do
             for row, index in condition.Reads do
                 if not isChecked && index >= Quantities.unchecked.Length then
-                    Input.refuseKey key $"{Quantities.all.[index]} is measured by the checks, so leave out --checks none."
+                    Input.refuseKey
+                        key
+                        $"{Quantities.all.[index]} is measured by the checks, so leave out --checks none."
 
                 if isContinued && row.IsInitial then
                     Input.refuseKey key "a run that goes on from another does not know initial(…). Write its number."
@@ -165,7 +173,10 @@ module Experiment =
     let internal recordedIn (study: Study) (experiment: Experiment) : Study =
         let recorded =
             [ for name, value in experiment.Parameters ->
-                  Evidence.observed $"The parameter {name}" value |> Evidence.withId $"parameter/{name}" |> Evidence.asResults ]
+                  Evidence.observed $"The parameter {name}" value
+                  |> Evidence.withId $"parameter/{name}"
+                  |> Evidence.asResults ]
 
         { study with
-            Conclude = study.Conclude |> Option.map (fun conclude outputs -> Evidence.all (conclude outputs :: recorded)) }
+            Conclude =
+                study.Conclude |> Option.map (fun conclude outputs -> Evidence.all (conclude outputs :: recorded)) }

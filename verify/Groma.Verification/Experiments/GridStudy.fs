@@ -23,7 +23,8 @@ let private combinations (varied: (string * float list) list) : (string * float)
 
 /// The file at a point of the grid.
 let at (values: (string * float) list) (source: CaseSource) : CaseSource =
-    (source, values) ||> List.fold (fun sofar (name, value) -> CaseSource.set "--vary" (name, Text.exact value) sofar)
+    (source, values)
+    ||> List.fold (fun sofar (name, value) -> CaseSource.set "--vary" (name, Text.exact value) sofar)
 
 /// The file at the first point, where it must be valid if it is anywhere.
 let first (varied: (string * float list) list) (source: CaseSource) : CaseSource =
@@ -34,7 +35,8 @@ let private prefixed (prefix: string) (level: Experiment) =
 
 /// A run's series, and its errors if there is a reference and one end time.
 let private measuring (request: SweepRequest) (experiment: Experiment) =
-    let errorsOf, hasReference = Refinement.errorsAgainst request.Against, (Refinement.referenceName request.Against experiment).IsSome
+    let errorsOf, hasReference =
+        Refinement.errorsAgainst request.Against, (Refinement.referenceName request.Against experiment).IsSome
 
     if request.Against.IsSome then Experiment.refuseUntil "--against" experiment
 
@@ -47,10 +49,14 @@ let private measuring (request: SweepRequest) (experiment: Experiment) =
 
         Experiment.run request.Solver probe level
 
-let private gridRun (errors: Errors option, (run: Judged.Run, series: RunSeries)) = { Run = run; Series = series; Errors = errors }
+let private gridRun (errors: Errors option, withErrors: Errors option -> GridRun) = withErrors errors
 
 /// The runs of a point, and what they show of an order if that is asked for.
-let private pointOf (request: SweepRequest) (values: (string * float) list) (experiment: Experiment) : Work<GridPoint * Evidence> =
+let private pointOf
+    (request: SweepRequest)
+    (values: (string * float) list)
+    (experiment: Experiment)
+    : Work<GridPoint * Evidence> =
     let label, measure = GridTables.label values, measuring request experiment
 
     if request.Axes.IsEmpty then
@@ -60,6 +66,8 @@ let private pointOf (request: SweepRequest) (values: (string * float) list) (exp
         let axes = Refinement.axesOf request.Axes experiment
         let levels = Refinement.levels request.Solver axes experiment |> Levels.map (prefixed label)
         let hasErrors = (Refinement.referenceName request.Against experiment).IsSome && experiment.Until.IsNone
+
+        let finest = Run.outline (Solver.solving levels.Finest.Terms request.Solver) levels.Finest.Case
 
         let work =
             if request.Expectation.IsSome || hasErrors then
@@ -72,13 +80,15 @@ let private pointOf (request: SweepRequest) (values: (string * float) list) (exp
             let runs = Levels.map gridRun found
             let titled = [ for table in orders.Convergence -> { table with Title = $"{label}: {table.Title}" } ]
 
-            { Values = values; Runs = runs.Items; Bars = Some(EndValues.bars runs) },
+            { Values = values; Runs = runs.Items; Bars = Some(EndValues.bars finest runs) },
             { orders with Convergence = titled } |> Evidence.about label |> Evidence.withId label)
 
 let private caveats (seeds: string list) (points: GridPoint list) =
     let runs = points |> List.collect _.Runs
     let isUnstopped (one: GridRun) = one.Run.Facts.Summary |> List.exists _.IsUntilNeverMet
-    let unstopped, unusable = List.filter isUnstopped runs, points |> List.filter (fun point -> not point.Finest.IsUsable)
+
+    let unstopped, unusable =
+        List.filter isUnstopped runs, points |> List.filter (fun point -> not point.Finest.IsUsable)
 
     let unbarred =
         [ for name in EndValues.physical do
@@ -91,7 +101,7 @@ let private caveats (seeds: string list) (points: GridPoint list) =
     [ if not unstopped.IsEmpty then
           $"where until is met in {unstopped.Length} of {runs.Length} runs, which reached the end time first"
       if not unbarred.IsEmpty then
-          $"every error bar of {Text.list unbarred}, since some levels do not draw together; add a finer one"
+          $"every error bar of {Text.list unbarred}, since the levels do not draw together, or the densities jump"
       if not seeds.IsEmpty && not unusable.IsEmpty then
           $"""the mean of all seeds, since it leaves out {Text.count unusable.Length "run"} that did not pass""" ]
 
@@ -112,17 +122,21 @@ let private conclude (request: SweepRequest) (seeds: string list) (found: (GridP
           Evidence.withId "runs-passed" allPassed
           (if seeds.IsEmpty then GridTables.curves points else GridTables.meanCurves ensembles)
           { Evidence.empty with
-              Listings = [ GridTables.endValues seeds.IsEmpty points; if not seeds.IsEmpty then GridTables.means ensembles ]
+              Listings =
+                  [ GridTables.endValues seeds.IsEmpty points; if not seeds.IsEmpty then GridTables.means ensembles ]
               Caveats = caveats seeds points
               Texts =
-                [ GridTables.runsName, GridTables.runs (List.map fst request.Axes) points
-                  if not seeds.IsEmpty then GridTables.ensembleName, GridTables.ensembleRows ensembles ] } ]
+                  [ GridTables.runsName, GridTables.runs (List.map fst request.Axes) points
+                    if not seeds.IsEmpty then
+                        GridTables.ensembleName, GridTables.ensembleRows ensembles ] } ]
 
 /// The varied names that only seed random data, so that their values make an ensemble.
 let seedsOf (varied: (string * float list) list) (source: CaseSource) : string list =
     let posed = first varied source
     let others = CaseSource.readApartFrom InitialSection.seedKeys posed
-    List.map fst varied |> List.filter (fun name -> List.contains name (NamedValues posed.Entries).Parameters && not (others.Contains name))
+
+    List.map fst varied
+    |> List.filter (fun name -> List.contains name (NamedValues posed.Entries).Parameters && not (others.Contains name))
 
 /// The varied names must be spelt as the file spells them.
 let study (request: SweepRequest) (source: CaseSource) : Study =
@@ -139,12 +153,16 @@ let study (request: SweepRequest) (source: CaseSource) : Study =
     let sample, seeds = snd points.Head, seedsOf request.Varied source
     let over = List.map fst request.Varied @ List.map (fst >> Levels.label) request.Axes
 
-    [ for values, experiment in points -> CaseSource.locating experiment.Source (fun () -> pointOf request values experiment) ]
+    [ for values, experiment in points ->
+          CaseSource.locating experiment.Source (fun () -> pointOf request values experiment) ]
     |> Work.all
     |> Work.map (conclude request seeds)
     |> Study.define $"""{sample.Case.Name}: sweep over {String.concat " and " over}"""
     |> Study.describe (
         $"{GridTables.runsName} has the last row of each run's series."
-        + if levels.IsEmpty then "" else " The values shown are the finest level's. An error bar reaches to the limit of the levels, and is an estimate."
+        + if levels.IsEmpty then
+              ""
+          else
+              " The values shown are the finest level's. An error bar reaches to the limit of the levels, and is an estimate."
     )
     |> Study.vouchedFor (Solver.solving sample.Terms request.Solver) None

@@ -5,7 +5,8 @@ open MathNet.Numerics.Statistics
 
 let runsName, ensembleName = "runs.csv", "ensemble.csv"
 
-let label (values: (string * float) list) : string = Text.list [ for name, value in values -> $"{name} = {Text.digits 12 value}" ]
+let label (values: (string * float) list) : string =
+    Text.list [ for name, value in values -> $"{name} = {Text.digits 12 value}" ]
 
 let private csv (rows: string list list) = String.concat "" [ for row in rows -> String.concat "," row + "\n" ]
 
@@ -47,12 +48,18 @@ let runs (axes: Parameter list) (points: GridPoint list) : string =
     csv (header :: List.collect (fun (point: GridPoint) -> List.mapi (row point) point.Runs) points)
 
 let private varied (names: string list) (rows: (string * float) list list) : Judged.ListedColumn list =
-    [ for name in names -> { Heading = name; Numbers = [| for values in rows -> (Map values).[name] |]; PlusMinus = None } ]
+    [ for name in names ->
+          { Heading = name
+            Numbers = [| for values in rows -> (Map values).[name] |]
+            PlusMinus = None } ]
 
 /// The quantities that a report shows. The time and the load are left out where all runs end on the same.
 let private shown (points: GridPoint list) =
-    let differs (name: string) = (points |> List.distinctBy (fun point -> point.Finest.Last.[Quantities.indexOf name])).Length > 1
-    List.filter differs [ "t"; CurveNames.stress ] @ [ CurveNames.strain; "max_density"; "max_stress"; "entropy" ]
+    let differs (name: string) =
+        (points |> List.distinctBy (fun point -> point.Finest.Last.[Quantities.indexOf name])).Length > 1
+
+    List.filter differs [ "t"; CurveNames.stress ]
+    @ [ CurveNames.strain; "max_density"; "max_stress"; "entropy" ]
 
 /// The finest run of each point. One whose numbers are not the scheme's keeps its row, but shows none.
 let endValues (isDrawn: bool) (points: GridPoint list) : Judged.Listing =
@@ -96,7 +103,8 @@ type Ensemble =
         mean, deviation
 
 let ensembles (seeds: string list) (points: GridPoint list) : Ensemble list =
-    [ for shared, members in points |> List.groupBy (_.Values >> List.filter (fun (name, _) -> not (List.contains name seeds))) ->
+    [ for shared, members in
+          points |> List.groupBy (_.Values >> List.filter (fun (name, _) -> not (List.contains name seeds))) ->
           { Shared = shared; Members = members } ]
 
 let means (all: Ensemble list) : Judged.Listing =
@@ -140,7 +148,8 @@ let private overTime = [ CurveNames.strain; "max_density"; "max_stress" ]
 let curves (points: GridPoint list) : Evidence =
     let chart (title: string) (x: string, y: string) =
         let line (point: GridPoint) =
-            label point.Values, [ for row in point.Finest.Series.Rows -> row.[Quantities.indexOf x], row.[Quantities.indexOf y] ]
+            label point.Values,
+            [ for row in point.Finest.Series.Rows -> row.[Quantities.indexOf x], row.[Quantities.indexOf y] ]
 
         chartOf title (x, y) line (points |> List.filter _.Finest.IsUsable)
 
@@ -162,4 +171,8 @@ let meanCurves (all: Ensemble list) : Evidence =
               match all |> List.filter (fun one -> one.Usable.Length > 1) with
               | [ only ] when all.Length = 1 -> Evidence.ensemble title "t" name (members name only)
               | several ->
-                  chartOf title ("t", name) (fun one -> label one.Shared, snd (Plots.spread title (members name one)).Head) several ]
+                  chartOf
+                      title
+                      ("t", name)
+                      (fun one -> label one.Shared, snd (Plots.spread title (members name one)).Head)
+                      several ]

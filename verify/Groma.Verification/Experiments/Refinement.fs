@@ -28,7 +28,8 @@ module internal Refinement =
 
     let private setting (choices: (Parameter * int) list) (source: CaseSource) =
         (source, choices)
-        ||> List.fold (fun sofar (parameter, level) -> CaseSource.set "sweep" (Levels.label parameter, string level) sofar)
+        ||> List.fold (fun sofar (parameter, level) ->
+            CaseSource.set "sweep" (Levels.label parameter, string level) sofar)
 
     /// With those of N, M and the steps that the file defines by a refined one, as in steps = "N^2".
     let axesOf (given: (Parameter * int list) list) (experiment: Experiment) : (Parameter * int list) list =
@@ -65,7 +66,8 @@ module internal Refinement =
         let level = Experiment.ofSource source
 
         if level.Case.L <> case.L || level.Case.End <> case.End then
-            Input.refuse $"{source.Path}: the levels of a sweep need one L and one end, so those may not read N, M or steps."
+            Input.refuse
+                $"{source.Path}: the levels of a sweep need one L and one end, so those may not read N, M or steps."
 
         let smoothing = if level.Case.Smoothing = Smoothing.Fejer then case.Smoothing else level.Case.Smoothing
         Experiment.withCase { level.Case with Name = case.Name; Smoothing = smoothing } level
@@ -96,18 +98,21 @@ module internal Refinement =
 
     /// The errors of a level at its end. The levels that one result is given share their reference.
     let errorsAgainst (against: Against option) : Experiment -> Probe<Errors> =
-        let computed = Probe.nodalErrors (if against = Some Against.RealModel then Truth.unregularised else Truth.automatic)
+        let computed =
+            Probe.nodalErrors (if against = Some Against.RealModel then Truth.unregularised else Truth.automatic)
 
         fun level ->
             match level.Exact with
             | Some exact -> Probe.nodalErrors exact
             | None -> computed
 
-    let private refines (axes: (Parameter * int list) list) (parameter: Parameter) = List.exists (fst >> (=) parameter) axes
+    let private refines (axes: (Parameter * int list) list) (parameter: Parameter) =
+        List.exists (fst >> (=) parameter) axes
 
     /// What is not refined leaves an error of its own, at which the errors must level off.
     let private unrefined (request: SweepRequest) (axes: (Parameter * int list) list) =
-        [ if not (refines axes Parameter.N) then "the mesh", "Refine --N too, or take a larger N."
+        [ if not (refines axes Parameter.N) then
+              "the mesh", "Refine --N too, or take a larger N."
           if
               request.Against = Some Against.RealModel
               && request.Solver.Regularisation <> Regularisation.none
@@ -119,16 +124,18 @@ module internal Refinement =
         (request: SweepRequest)
         (axes: (Parameter * int list) list)
         (reference: string)
-        (measured: Levels<State * Errors>)
+        (measured: Levels<(int * float) * Errors>)
         =
         let errors, left = Levels.map snd measured, unrefined request axes
 
         let isRough =
             refines axes Parameter.M
-            || Differences.hasJumps (Levels.map fst measured)
+            || Differences.areJumps (List.map fst measured.Items)
             || not (System.Double.IsFinite errors.Finest.ReferenceSup)
 
-        let expectation = defaultArg request.Expectation (if left.IsEmpty then Expectation.Converges else Expectation.Observed)
+        let expectation =
+            defaultArg request.Expectation (if left.IsEmpty then Expectation.Converges else Expectation.Observed)
+
         let table = ErrorTable.evidence $"Errors against {reference}" isRough expectation errors
 
         if left.IsEmpty then
@@ -138,7 +145,9 @@ module internal Refinement =
 
             Evidence.all
                 [ table
-                  |> Evidence.otherwise $"The errors do not show that order, but they hold that of {what}, which is not refined." remedy
+                  |> Evidence.otherwise
+                      $"The errors do not show that order, but they hold that of {what}, which is not refined."
+                      remedy
                   Evidence.notShown $"that the errors tend to 0, since that of {what} is not refined" ]
 
     /// Runs the levels, and judges their errors, or with no reference their differences. The probe measures more on each.
@@ -149,18 +158,21 @@ module internal Refinement =
         (all: Levels<Experiment>)
         : Work<Evidence * Levels<Errors option * 'T>> =
         CaseSource.locating all.Finest.Source (fun () -> Experiment.refuseUntil "an order" all.Finest)
-        let run (probe: Experiment -> Probe<'U>) = all |> Work.each (fun one -> Experiment.run request.Solver (Probe.zip (probe one) more) one)
+
+        let run (probe: Experiment -> Probe<'U>) =
+            all |> Work.each (fun one -> Experiment.run request.Solver (Probe.zip (probe one) more) one)
 
         match referenceName request.Against all.Finest with
         | Some reference ->
-            let errorsOf, first = errorsAgainst request.Against, Probe.atTimes [ 0.0 ] id |> Probe.map List.head
+            let errorsOf = errorsAgainst request.Against
 
-            run (fun level -> Probe.zip first (errorsOf level))
+            run (fun level -> Probe.zip Differences.densityStep (errorsOf level))
             |> Work.map (fun found ->
                 ofErrors request axes reference (Levels.map fst found),
                 found |> Levels.map (fun ((_, errors), own) -> Some errors, own))
         | None ->
-            let solver, expectation = Solver.solving all.Finest.Terms request.Solver, defaultArg request.Expectation Expectation.Converges
+            let solver, expectation =
+                Solver.solving all.Finest.Terms request.Solver, defaultArg request.Expectation Expectation.Converges
 
             run (fun _ -> Sweep.ends)
             |> Work.map (fun found ->
@@ -175,7 +187,8 @@ module internal Refinement =
 
         let description =
             match referenceName request.Against experiment with
-            | Some reference -> $"Each solution at t = {Text.exact case.End} is compared with {reference}, on its own nodes."
+            | Some reference ->
+                $"Each solution at t = {Text.exact case.End} is compared with {reference}, on its own nodes."
             | None -> Sweep.ofDifferences case
 
         judge request axes Probe.result all

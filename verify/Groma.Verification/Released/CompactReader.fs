@@ -76,7 +76,11 @@ let private run (stored: StoredRun) : Judged.Run =
 
     let withFacts (copy: Judged.Run) =
         let run = Recovered.run copy
-        { run with Facts.Definition = stored.Definition; Facts.Model = stored.Model; Facts.Stated = stored.Stated }
+
+        { run with
+            Facts.Definition = stored.Definition
+            Facts.Model = stored.Model
+            Facts.Stated = stored.Stated }
 
     (Mirror.copy >> withFacts)
         {| stored with

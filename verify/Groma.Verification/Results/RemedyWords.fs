@@ -34,7 +34,7 @@ let ofStep (next: NextStep) : string =
     | NextStep.MendDensities -> "Make both initial densities nonnegative: the slope of ρ in x1 must stay above −L."
     | NextStep.ShortenSteps -> "Take shorter steps."
     | NextStep.ReviewOwnCheck ->
-        "Unless the two sides differ by round-off alone, the claim is false here. To allow for round-off, use <= or >= in a condition, and Observation.NodeTolerance in a script."
+        "Either the claim is false here, or it leaves out round-off. To allow for that, use <= or >= in a condition, and Observation.NodeTolerance in a script."
     | NextStep.WaiveOrChangeScheme ->
         "That is no fault of the solver. If you need them, take a scheme that promises them."
     | NextStep.RunByHand -> "Run the solver by hand on this case, and mend what stops it."

@@ -162,6 +162,10 @@ let remedy (remark: Remark) : string =
         $"{steps} steps would do (tried: C ≤ {Text.digits 3 courant}), or steps = \"auto\"."
     | Remark.StepsNeeded steps ->
         $"It needs about {Text.digits 3 steps} steps or more (not tried); use steps = \"auto\"."
+    | Remark.Broke clause when Double.IsNaN clause.Margin ->
+        "Look for 0/0, or a root or logarithm of what round-off made negative. Use max(…, 0), or guard it: t <= 0 or strain/t <= 1."
+    | Remark.Broke clause when abs (clause.Value - clause.Bound) > 1e-9 * max 1.0 (abs clause.Bound) ->
+        "The claim is false on this run, by far more than round-off. Weaken it, or see whether it holds on a finer mesh."
     | Remark.UntilMetAtOnce _ -> "Give until a condition that is false at the start."
     | Remark.UntilNotFinite _ -> "Make both sides finite on every step, the first too: add a small number to a divisor."
     | Remark.SymbolNegative _ -> "Use weights that do not change sign for 0 < x < 1."

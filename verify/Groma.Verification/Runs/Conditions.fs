@@ -29,15 +29,13 @@ let private claimOf (rows: Rows) (tolerance: RowRead -> int -> float) (inequalit
     let claim = if inequality.IsUpper then Claim.atMost else Claim.atLeast
     claim inequality.Text (inequality.Value rows) (inequality.Bound rows) allowed
 
-/// The claims of the alternative that holds best, or of one with a NaN. The first frame has no step before it.
+/// The first frame has no step before it.
 let private claims (condition: Condition) (isFirst: bool) (rows: Rows) (tolerance: RowRead -> int -> float) =
-    let rank (all: Claim list) =
-        let least = all |> List.fold (fun sofar claim -> Math.Min(sofar, claim.Margin)) Double.MaxValue
-        if Double.IsNaN least then infinity else least
-
     condition.Alternatives
-    |> List.map (List.filter (fun one -> not (isFirst && one.ReadsPrevious)) >> List.map (claimOf rows tolerance))
-    |> List.maxBy rank
+    |> List.map (List.filter (fun one -> not (isFirst && one.ReadsPrevious)))
+    |> Condition.deciding
+        (claimOf rows tolerance)
+        ((fun claim -> claim.Margin >= 0.0), (fun claim -> Double.IsNaN claim.Margin))
 
 /// The numbers of whichever case is run.
 let private valueOf (seen: Observation) (name: string) =
@@ -67,7 +65,11 @@ let internal ofCondition (from: Continuation option) (id: string) (condition: Co
                 | None -> 0.0
 
             let now =
-                SeriesRow.measured seen.Frame seen.Now (previous.[dissipated] + seen.Dt * seen.Now.Stress.Dissipation) courant
+                SeriesRow.measured
+                    seen.Frame
+                    seen.Now
+                    (previous.[dissipated] + seen.Dt * seen.Now.Stress.Dissipation)
+                    courant
 
             let ofNow = SeriesRow.tolerances seen (ofPrevious.[dissipated] + seen.Dt * seen.Tolerances.Dissipation)
             let first, ofFirst = if seen.IsFirst then now, ofNow else part 0, part 1

@@ -40,7 +40,8 @@ module internal Continuation =
         | Remark.SolverWrong own -> Remark.SolverWrong(breaches own)
         | Remark.PromisesBroken own -> Remark.PromisesBroken(breaches own)
         | Remark.OwnCheckFailed own -> Remark.OwnCheckFailed(breaches own)
-        | Remark.Broke clause -> Remark.Broke { clause with Step = from.Step + clause.Step; Time = from.Clock clause.Time }
+        | Remark.Broke clause ->
+            Remark.Broke { clause with Step = from.Step + clause.Step; Time = from.Clock clause.Time }
         | Remark.UntilMet(condition, time) -> Remark.UntilMet(condition, from.Clock time)
         | Remark.UntilNotFinite(condition, step) -> Remark.UntilNotFinite(condition, from.Step + step)
         | Remark.DemandedBroke own -> Remark.DemandedBroke(breaches own)

@@ -64,7 +64,9 @@ module internal Judgement =
             Diagnosis.CheckFailed, [ Remark.DemandedBroke(failures accusing) ]
         | _ when not accusing.IsEmpty ->
             let first = accusing |> List.sortBy _.FirstViolation |> List.tryPick _.FirstBroken
-            Diagnosis.CheckFailed, Remark.OwnCheckFailed(failures accusing) :: List.map Remark.Broke (Option.toList first)
+
+            Diagnosis.CheckFailed,
+            Remark.OwnCheckFailed(failures accusing) :: List.map Remark.Broke (Option.toList first)
         | Some step when not failed.IsEmpty || ending.Unsolved.IsSome ->
             Diagnosis.LeftHypotheses, leftHypotheses judge step failed
         | _ when ending.Unsolved.IsSome || not judge.Totals.IsFinite -> Diagnosis.Unsolved, []
@@ -131,7 +133,8 @@ module internal Judgement =
         match ending.Timeline.Until, ending.Timeline.Stop with
         | Some until, stop when judgement.Outcome.IsCompleted ->
             match stop with
-            | Stop.NotFinite when judgement.Verdict.IsFail -> adding (Remark.UntilNotFinite(until.Text, ending.Last.Step))
+            | Stop.NotFinite when judgement.Verdict.IsFail ->
+                adding (Remark.UntilNotFinite(until.Text, ending.Last.Step))
             | Stop.NotFinite ->
                 instead Verdict.Fail Diagnosis.CheckFailed (Remark.UntilNotFinite(until.Text, ending.Last.Step))
             | Stop.Met when ending.Last.Step = 0 && not judgement.Verdict.IsFail ->

@@ -87,7 +87,12 @@ let create
             | Some judge -> judge.Totals.Uncertainty
             | None ->
                 let brief = source.Brief
-                Tolerances.ofUnwatched brief.Precision (brief.L, brief.Kernel.Terms.Viscosity) ending.Last.Step ending.Last
+
+                Tolerances.ofUnwatched
+                    brief.Precision
+                    (brief.L, brief.Kernel.Terms.Viscosity)
+                    ending.Last.Step
+                    ending.Last
           Checks = judgement.CheckResults
           Plots = drawn
           GuardedSteps = None

@@ -83,7 +83,9 @@ module internal Runner =
             else
                 None
 
-        { RunRecord.create case source judge ending judgement plots with Facts.Stated = request.Stated }, ending.Last
+        { RunRecord.create case source judge ending judgement plots with
+            Facts.Stated = request.Stated },
+        ending.Last
 
     let private runThrough (context: Context) (request: RunRequest) (prepared: Prepared) =
         let case = prepared.Case

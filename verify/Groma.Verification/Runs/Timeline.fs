@@ -57,24 +57,27 @@ type internal Timeline(first: Frame, judge: Judge option, from: Continuation opt
     /// A run that went on from a checkpoint without a timeline has lost the ⟨δ⟩ that the strain counts from.
     let origin () = if values.[step] = float first.Step then raw 0 else Array.create width nan
 
-    let counted (earlier: Continuation option) (row: float[]) = Array.init width (SeriesRow.quantity earlier (origin ()) row)
+    let counted (earlier: Continuation option) (row: float[]) =
+        Array.init width (SeriesRow.quantity earlier (origin ()) row)
 
     /// Taken literally, with no allowance for round-off. The first frame has no step before it.
     let follow (condition: Condition) =
         let rows = SeriesRow.rows from (origin (), previous, latest)
 
-        let rooms =
-            condition.Alternatives
-            |> List.map (List.map (fun one -> one, (if previous.Length = 0 && one.ReadsPrevious then -1.0 else one.Room rows)))
-
+        let roomOf (one: Inequality) = if previous.Length = 0 && one.ReadsPrevious then -1.0 else one.Room rows
         let holds (one: Inequality, room: float) = room > 0.0 || room = 0.0 && not one.IsStrict
 
+        let found =
+            condition.Alternatives
+            |> Condition.deciding (fun one -> one, roomOf one) (holds, snd >> Double.IsNaN)
+
+        let least (all: Inequality list) = all |> List.map roomOf |> List.reduce (fun a b -> Double.MinNumber(a, b))
         previousRoom <- latestRoom
-        latestRoom <- Floats.largest [ for all in rooms -> -Floats.largest [ for _, room in all -> -room ] ]
+        latestRoom <- condition.Alternatives |> List.map least |> List.reduce (fun a b -> Double.MaxNumber(a, b))
 
         stop <-
-            if Double.IsNaN latestRoom then Stop.NotFinite
-            elif List.exists (List.forall holds) rooms then Stop.Met
+            if List.exists (snd >> Double.IsNaN) found then Stop.NotFinite
+            elif List.forall holds found then Stop.Met
             else Stop.NotYet
 
     static member FileName: string = "series.csv"
@@ -153,4 +156,6 @@ type internal Timeline(first: Frame, judge: Judge option, from: Continuation opt
         if version > 5 || judge.IsNone then
             values.AddRange saved
         else
-            values.AddRange(saved |> Array.chunkBySize (width - 1) |> Array.collect (fun row -> Array.append row [| nan |]))
+            values.AddRange(
+                saved |> Array.chunkBySize (width - 1) |> Array.collect (fun row -> Array.append row [| nan |])
+            )

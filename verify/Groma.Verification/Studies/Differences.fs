@@ -3,19 +3,32 @@ module internal Groma.Verification.Differences
 
 open Groma.Solver
 
-/// Whether the largest step between neighbouring nodes stays as the mesh is refined.
-let hasJumps (starts: Levels<State>) : bool =
-    let largest (state: State) =
-        let n = state.N
+/// The largest step between neighbouring nodes of a field of each species.
+let largestStep (field: State -> Species -> float[]) (state: State) : float =
+    let n = state.N
 
-        Norm.max
-            [ for rho in [ state.Plus; state.Minus ] do
-                  for di, dj in [ 1, 0; 0, 1 ] ->
-                      Floats.distance rho (Floats.onNodes n (fun i j -> rho.[(j + dj) % n * n + (i + di) % n])) ]
+    Norm.max
+        [ for values in [ field state Species.Plus; field state Species.Minus ] do
+              for di, dj in [ 1, 0; 0, 1 ] ->
+                  Floats.distance values (Floats.onNodes n (fun i j -> values.[(j + dj) % n * n + (i + di) % n])) ]
 
-    match List.rev starts.Items with
-    | fine :: coarse :: _ -> largest coarse / largest fine < (float fine.N / float coarse.N) ** 0.25
+/// Whether such steps, each with its N, stay as the mesh is refined. Those of smooth data fall like 1/N, and at a jump not at
+/// all; the line is drawn at the power 1/4.
+let areJumps (steps: (int * float) list) : bool =
+    match List.rev steps with
+    | (fineN, fine) :: (coarseN, coarse) :: _ -> coarse / fine < (float fineN / float coarseN) ** 0.25
     | _ -> false
+
+let private hasJumps (starts: Levels<State>) =
+    areJumps [ for state in starts.Items -> state.N, largestStep (fun one species -> one.Of species) state ]
+
+/// That of the densities at t = 0, with its N. It also stays where ρ itself jumps.
+let densityStep: Probe<int * float> =
+    Probe.atTimes [ 0.0 ] (fun state ->
+        let step = largestStep (fun one species -> one.Density species) state
+        // Uniform densities differ by round-off, which grows with N.
+        state.N, (if step <= 1e-9 * state.L then 0.0 else step))
+    |> Probe.map List.head
 
 /// The judged norms of the differences of both species, and the observed ones.
 let private norms (parameters: Parameter list) (hasJumps: bool) =
@@ -23,8 +36,7 @@ let private norms (parameters: Parameter list) (hasJumps: bool) =
     let l1 = "L¹ norm", (fun (plus: float[], minus: float[]) -> Norm.l1 plus + Norm.l1 minus)
     let l2Plus, l2Minus = ("L² norm of ρ⁺", fst >> Norm.l2), ("L² norm of ρ⁻", snd >> Norm.l2)
 
-    let refines (parameter: Parameter) =
-        List.contains parameter parameters || List.contains Parameter.NAndM parameters
+    let refines (parameter: Parameter) = List.contains parameter parameters || List.contains Parameter.NAndM parameters
 
     // At a jump nothing converges in the maximum norm, and the mean of a kink only slowly.
     match refines Parameter.N, refines Parameter.M with

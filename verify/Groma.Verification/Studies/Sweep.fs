@@ -62,7 +62,12 @@ module Sweep =
         $"Each solution at t = {Text.exact case.End} is compared with the one a level coarser, on the coarser nodes."
 
     /// The study of some work on levels of which this is the finest, with what vouches for a scheme that Groma does not know.
-    let internal vouched (name: string, description: string) (solver: Solver) (finest: Case) (work: Work<Evidence>) : Study =
+    let internal vouched
+        (name: string, description: string)
+        (solver: Solver)
+        (finest: Case)
+        (work: Work<Evidence>)
+        : Study =
         [ work; if not solver.Scheme.IsKnown then TrueSolution.onCase solver finest ]
         |> Work.all
         |> Work.map Evidence.all

@@ -39,7 +39,8 @@ type internal ReplayChecks =
     member this.CaseText(solver: Solver, case: Case) : string =
         match this with
         // A condition that parses holds no quote and no backslash.
-        | Stated condition -> $"{CaseFile.writeWith solver.Terms case}\n[checks]\nclaim = \"{Text.oneLine condition}\"\n"
+        | Stated condition ->
+            $"{CaseFile.writeWith solver.Terms case}\n[checks]\nclaim = \"{Text.oneLine condition}\"\n"
         | _ -> CaseFile.writeWith solver.Terms case
 
 /// Reporting generated problems that fail.
@@ -141,15 +142,18 @@ module internal Counterexamples =
             match broken with
             | Some clause ->
                 let isOfTolerance = clause.Bound = 0.0 && clause.Tolerance > 0.0 && clause.Value > 0.0
-                let bound = if isOfTolerance then $"0, to within {Text.digits 2 clause.Tolerance}" else Text.digits 6 clause.Bound
-                $"Counterexample: at step {clause.Step}, “{clause.Name}” has the bound {bound} but the value", clause.Value
-            | None -> "Problems that passed before the counterexample", float passed
 
-        let claim: Finding =
-            { Claim = wording
-              Value = value
-              Verdict = Verdict.Fail
-              Detail = sentence }
+                let bound =
+                    if isOfTolerance then
+                        $"0, to within {Text.digits 2 clause.Tolerance}"
+                    else
+                        Text.digits 6 clause.Bound
+
+                $"Seed {seed} finds a counterexample: at step {clause.Step}, “{clause.Name}” has the bound {bound} but the value",
+                clause.Value
+            | None -> $"Seed {seed} finds a counterexample. The problems that passed before it", float passed
+
+        let claim: Finding = { Claim = wording; Value = value; Verdict = Verdict.Fail; Detail = sentence }
 
         Evidence.all
             [ match failure.Cause with

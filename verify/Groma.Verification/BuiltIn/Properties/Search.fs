@@ -113,13 +113,7 @@ module Search =
                     text,
                     Climb.refutes solver check least.Case,
                     Evidence.all
-                        [ Counterexamples.refuting
-                              replay
-                              solver
-                              $"{check.Id} "
-                              seed
-                              found.Decided
-                              least
+                        [ Counterexamples.refuting replay solver $"{check.Id} " seed found.Decided least
                           picture solver "The counterexample" least.Case
                           Evidence.file $"closest/{Text.slug check.Id}.toml" (replay.CaseText(solver, least.Case)) ])
 
@@ -141,7 +135,13 @@ module Search =
     let closest (check: Check) (solver: Solver) (seed: uint64) (count: int) : Work<Closest> =
         climbing (check, replayChecks solver check) solver seed count
 
-    let private studyOf (check: Check, replay: ReplayChecks) (name: string) (solver: Solver) (seed: uint64) (count: int) =
+    let private studyOf
+        (check: Check, replay: ReplayChecks)
+        (name: string)
+        (solver: Solver)
+        (seed: uint64)
+        (count: int)
+        =
         climbing (check, replay) solver seed count
         |> Work.map (_.Evidence >> Counterexamples.withinHypotheses solver)
         |> Study.define $"The closest problem to {name}"
