@@ -85,7 +85,7 @@ let tests =
           }
           test "what every collocation passes over counts in its error bar" {
               let barOf (case: Case) =
-                  Ladder(Run.outline real case, [| 0.0; case.End |], 12.0).On(16, fun _ -> 0.0).Value.AtEnd.InSup.Bar
+                  CollocationLevels(Run.outline real case, [| 0.0; case.End |], 12.0).On(16, fun _ -> 0.0).Value.AtEnd.InSup.Bar
 
               let plain =
                   { smooth 4 with

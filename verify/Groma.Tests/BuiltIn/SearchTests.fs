@@ -21,8 +21,8 @@ let private searched check solver count =
     study, found.Value.Value
 
 let private replayed check (closest: Closest) =
-    Run.check (Climb.checksWith check) (CaseFile.ofText (CaseFile.write closest.Case.Value))
-    |> Climb.resultOf check
+    Run.check (EvolutionStrategy.checksWith check) (CaseFile.ofText (CaseFile.write closest.Case.Value))
+    |> EvolutionStrategy.resultOf check
 
 [<Tests>]
 let tests =
@@ -67,7 +67,7 @@ let tests =
               let random = System.Random 1
 
               for draw in Generators.sample 2UL 100 do
-                  let run = Run.check Catalogue.all (Climb.caseOf Solver.builtIn (Mutations.apply random draw))
+                  let run = Run.check Catalogue.all (EvolutionStrategy.caseOf Solver.builtIn (Mutations.apply random draw))
                   equal (Verdict.Pass, None) (run.Verdict, run.LeftHypothesesAt)
           }
           test "the study of sharpness fails unless the search attains oscillation-sharp" {

@@ -132,7 +132,7 @@ let private watching (box: Sandbox) (patience: float) isAbandoned (onGrowth: str
 
 let private hangs =
     [ withShell "a hang is waited for once" (fun box ->
-          let command = { mock box "sleep 600" with Patience = Some 0.1 }
+          let command = { mock box "sleep 600" with Timeout = Some 0.1 }
           use first = calling 2 command
           mentions "broke: The solver was stopped, since no OUT appeared or grew for 0.1 s" (told (first.Reply 0))
           mentions "--timeout SECONDS" (told (first.Reply 0))
@@ -153,7 +153,7 @@ let private hangs =
           equal (CallEnding.Hung 0.01) (watching box 0.01 (fun () -> false) ignore))
 
       test "the default patience grows with the problem" {
-          near (60.0 + 100.0 * (0.02 + 2e-4 * 2500.0)) 1e-9 (Watchdog.defaultPatience (questionOf 50 100))
+          near (60.0 + 100.0 * (0.02 + 2e-4 * 2500.0)) 1e-9 (Watchdog.defaultTimeout (questionOf 50 100))
       } ]
 
 /// Starts an orphan, a process in a session of its own, and one that has no environment but a parent that does.

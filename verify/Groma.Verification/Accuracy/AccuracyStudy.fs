@@ -104,7 +104,7 @@ let private settingsOf (candidates: Solver list) (case: Case) (attempt: Attempt)
     solver, Target.settings solver attempt.N case
 
 /// Where the target is missed, a sentence may say how else to reach it.
-let private ofReach (candidates: Solver list) (case: Case) (instead: string option) (target: float) (reach: Reach) =
+let private ofReach (candidates: Solver list) (case: Case) (instead: string option) (target: float) (reach: TargetOutcome) =
     let how (attempt: Attempt) =
         let solver, settings = settingsOf candidates case attempt
         let order = if solver.Regularisation = Regularisation.none then "" else $", M = {settings.M}"
@@ -132,8 +132,8 @@ let private ofReach (candidates: Solver list) (case: Case) (instead: string opti
     let unconfirmed = $"No reference is good enough to confirm an error of {Text.exact target}."
 
     match reach with
-    | Reach.Confirmed found -> filed confirmedName "last" (Verdict.ofBool (found.Error.Bar <= target)) found
-    | Reach.TooFar(best, candidate, n) ->
+    | TargetOutcome.Confirmed found -> filed confirmedName "last" (Verdict.ofBool (found.Error.Bar <= target)) found
+    | TargetOutcome.TooFar(best, candidate, n) ->
         missed
             best
             $"The target {Text.exact target} would need N ≈ {Text.digits 2 n} with {candidates.[candidate].Name}, which is too long to confirm."
@@ -143,9 +143,9 @@ let private ofReach (candidates: Solver list) (case: Case) (instead: string opti
                  "Give your solver a higher order, or drop --solver to let Groma choose among its schemes."
              else
                  "Leave the scheme and the regularisation open, if you can.")
-    | Reach.Untold(Some best) ->
+    | TargetOutcome.NoReference(Some best) ->
         missed best unconfirmed "If the data have kinks, smooth them, so that the reference converges sooner."
-    | Reach.Untold None ->
+    | TargetOutcome.NoReference None ->
         Evidence.finding
             { Claim = $"Runs towards the target {Text.exact target} whose error could be told"
               Value = 0.0
@@ -162,7 +162,7 @@ let json
     (candidates: Solver list)
     (case: Case)
     (budget: ErrorBudget option)
-    (reach: (float * Reach) option)
+    (reach: (float * TargetOutcome) option)
     : string =
     let parts (pick: ByMeasure<ErrorSplit> -> ErrorSplit) =
         let blank = { Mesh = None; Step = None; Regularisation = None; Total = None }
@@ -184,16 +184,16 @@ let json
           "case", box name
           "command", box (toRun.Command folder) ]
 
-    let ofTarget (target: float, found: Reach) =
+    let ofTarget (target: float, found: TargetOutcome) =
         dict
             [ "error", box target
               "norm", box (if budget |> Option.exists _.Measure.IsMean then "l1" else "max")
               "confirmed", box found.IsConfirmed
               match found with
-              | Reach.Confirmed run -> yield! ofAttempt confirmedName run
-              | Reach.TooFar(best, _, _)
-              | Reach.Untold(Some best) -> "best", box (dict (ofAttempt bestName best))
-              | Reach.Untold None -> "best", null ]
+              | TargetOutcome.Confirmed run -> yield! ofAttempt confirmedName run
+              | TargetOutcome.TooFar(best, _, _)
+              | TargetOutcome.NoReference(Some best) -> "best", box (dict (ofAttempt bestName best))
+              | TargetOutcome.NoReference None -> "best", null ]
 
     parts _.InSup
     @ [ "l1", box (dict (parts _.InL1))
@@ -256,7 +256,7 @@ let create (solver: Solver) (goal: Goal option) (case: Case) : Study =
             | Some reference when budget.IsSome && not (isAmiss limit) ->
                 let found = Target.find job reference candidates case sought.Error
                 (sought.Error, found), (if found.IsConfirmed then None else byTruth job.Threads outline sought)
-            | _ -> (sought.Error, Reach.Untold None), None
+            | _ -> (sought.Error, TargetOutcome.NoReference None), None
 
         limit, (if isAmiss limit then Option.map withoutMesh budget else budget), Option.map reach goal)
     |> Work.standingFor (Work.run solver Probe.result case)

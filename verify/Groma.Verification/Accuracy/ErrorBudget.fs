@@ -71,7 +71,7 @@ module internal ErrorBudget =
     let private unsettledSafety = 10.0
 
     /// Richardson's limit of steps that halve, at the observed order. Its bar also holds what the scheme's order would change.
-    let private inTime (measure: ErrorMeasure) (order: float) (roundOff: float) (values: float[] list) : Barred =
+    let private inTime (measure: ErrorMeasure) (order: float) (roundOff: float) (values: float[] list) : WithErrorBar =
         let earlier, later =
             ByMeasure.distance measure values.[0] values.[1], ByMeasure.distance measure values.[1] values.[2]
 
@@ -89,11 +89,11 @@ module internal ErrorBudget =
         (measure: ErrorMeasure)
         (roundOff: float)
         (run: float[])
-        (steady: Barred)
-        (references: (Barred * Barred) option)
+        (steady: WithErrorBar)
+        (references: (WithErrorBar * WithErrorBar) option)
         (isUnregularised: bool)
         =
-        let gap (a: Barred) (b: Barred) =
+        let gap (a: WithErrorBar) (b: WithErrorBar) =
             { Measured = ByMeasure.distance measure a.Values b.Values; Unsure = a.Bar + b.Bar }
 
         let own = { Values = run; Bar = 0.0 }
@@ -170,7 +170,7 @@ module internal ErrorBudget =
                          TrueReference.Of(outline, usualAim * case.L, job.Threads) |> Option.bind on)
                     |> Option.map (fun regularised -> regularised, model))
 
-            let splitBy (known: (ByMeasure<Barred> * ByMeasure<Barred>) option) (measure: ErrorMeasure) =
+            let splitBy (known: (ByMeasure<WithErrorBar> * ByMeasure<WithErrorBar>) option) (measure: ErrorMeasure) =
                 let pair = known |> Option.map (fun (regularised, model) -> regularised.Of measure, model.Of measure)
                 split measure roundOff (own.Of measure) (steady measure) pair isUnregularised
 

@@ -25,7 +25,7 @@ type internal ByMeasure<'T> =
 
 /// Values, and how far they can be off. Both species of ρ are in one array.
 [<NoComparison>]
-type internal Barred = { Values: float[]; Bar: float }
+type internal WithErrorBar = { Values: float[]; Bar: float }
 
 /// A computed true solution at some times, of which the first is 0 and the last the end.
 [<NoEquality; NoComparison>]
@@ -35,8 +35,8 @@ type internal TrueEstimate =
         /// The size of that method's arrays along one side.
         Side: int
         /// At one of those times, by its index.
-        At: int -> ByMeasure<Barred>
-        AtEnd: ByMeasure<Barred>
+        At: int -> ByMeasure<WithErrorBar>
+        AtEnd: ByMeasure<WithErrorBar>
     }
 
 module internal ByMeasure =
@@ -56,7 +56,7 @@ module internal ByMeasure =
         | _ -> Floats.distance a b
 
     /// The distance of values from a reference, and the reference's bar.
-    let gap (measure: ErrorMeasure) (values: ByMeasure<float[]>) (reference: ByMeasure<Barred>) : float * float =
+    let gap (measure: ErrorMeasure) (values: ByMeasure<float[]>) (reference: ByMeasure<WithErrorBar>) : float * float =
         distance measure (values.Of measure) (reference.Of measure).Values, (reference.Of measure).Bar
 
     /// Words to follow an error of ρ.

@@ -15,12 +15,12 @@ type internal Attempt =
     }
 
 [<RequireQualifiedAccess>]
-type internal Reach =
+type internal TargetOutcome =
     | Confirmed of Attempt
     /// The best attempt; and the N that a candidate would need, which would take too long.
     | TooFar of best: Attempt * candidate: int * n: float
     /// No reference is good enough, or a run did not pass. The best attempt, if any was measured.
-    | Untold of best: Attempt option
+    | NoReference of best: Attempt option
 
 /// Finding the settings that reach an error soonest.
 module internal Target =
@@ -49,7 +49,7 @@ module internal Target =
         solver.Scheme.Expense.Time * float attempt.Steps * n * n * n / float attempt.N
 
     /// Tries each candidate on coarse meshes, and refines the one that promises to be soonest until a run confirms it.
-    let find (job: JobContext) (real: TrueReference) (candidates: Solver list) (case: Case) (target: float) : Reach =
+    let find (job: JobContext) (real: TrueReference) (candidates: Solver list) (case: Case) (target: float) : TargetOutcome =
         let measured = ResizeArray<Attempt>()
 
         let best () =
@@ -89,14 +89,14 @@ module internal Target =
             let next = if wanted > 3.0 * float fine.N then min (wanted / 2.0) (3.0 * float fine.N) else wanted
 
             match meshes |> List.tryFind (fun n -> n > fine.N && float n >= next) with
-            | _ when isEnough coarse -> Reach.Confirmed coarse
-            | _ when isEnough fine -> Reach.Confirmed fine
+            | _ when isEnough coarse -> TargetOutcome.Confirmed coarse
+            | _ when isEnough fine -> TargetOutcome.Confirmed fine
             // Coarse meshes may not show the order yet, so they are left before a target is given up.
             | Some n when cost solver fine wanted <= affordable || cost solver fine (float n) <= affordable / 100.0 ->
                 match attempt fine.Candidate n with
                 | Some finer -> refine (finer, fine)
-                | None -> Reach.Untold(best ())
-            | _ -> Reach.TooFar(defaultArg (best ()) fine, fine.Candidate, wanted)
+                | None -> TargetOutcome.NoReference(best ())
+            | _ -> TargetOutcome.TooFar(defaultArg (best ()) fine, fine.Candidate, wanted)
 
         [ for candidate in 0 .. candidates.Length - 1 do
               yield!
@@ -108,4 +108,4 @@ module internal Target =
             cost solver fine (max 12.0 (predicted target solver fine coarse)))
         |> function
             | soonest :: _ -> refine soonest
-            | [] -> Reach.Untold(best ())
+            | [] -> TargetOutcome.NoReference(best ())

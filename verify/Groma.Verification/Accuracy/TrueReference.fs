@@ -16,7 +16,7 @@ type internal Effort =
 [<Sealed>]
 type internal TrueReference(outline: Outline, times: float[], aim: float, threads: int) =
     let characteristics = Characteristics(outline, times, aim, threads)
-    let ladder = lazy Ladder(outline, times, outline.ExpectedSteps)
+    let levels = lazy CollocationLevels(outline, times, outline.ExpectedSteps)
 
     /// In bytes, for the states of one level.
     let mostMemory = 1e9
@@ -54,7 +54,7 @@ type internal TrueReference(outline: Outline, times: float[], aim: float, thread
 
             kept.[found.Level.Modes]
 
-        characteristics.Refine(fun found -> Characteristics.Patience * share effort (estimateOf found))
+        characteristics.Refine(fun found -> Characteristics.CostLimit * share effort (estimateOf found))
         |> Option.map estimateOf
 
     /// For the end time alone; none for nodal data, which say nothing of what lies between the nodes.
@@ -69,7 +69,7 @@ type internal TrueReference(outline: Outline, times: float[], aim: float, thread
 
     /// The solution on a mesh, from the first level that is enough, or else the best that can be afforded.
     member this.On(n: int, effort: TrueEstimate -> Effort) : TrueEstimate option =
-        let collocated () = ladder.Value.On(n, fun found -> Ladder.Patience * share effort found)
+        let collocated () = levels.Value.On(n, fun found -> CollocationLevels.CostLimit * share effort found)
 
         if (Characteristics.Obstacle outline).IsSome then
             collocated ()

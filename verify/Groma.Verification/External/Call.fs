@@ -104,7 +104,7 @@ type internal Call
                 CallEnding.Abandoned, ("", "")
             else
                 use solver = new SolverProcess(command, folder.Files, folder.PairsFile)
-                let ending = Watchdog.watch solver folder questions command.Patience isAbandoned token progress
+                let ending = Watchdog.watch solver folder questions command.Timeout isAbandoned token progress
                 if ending.IsHung then hung.[command] <- true
                 ending, solver.Finish()
         with :? Win32Exception as error ->

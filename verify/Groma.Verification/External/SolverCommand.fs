@@ -16,7 +16,7 @@ type internal SolverCommand =
         /// False if there was more code than the hash could cover, so that a change may go unseen.
         IsFullyHashed: bool
         /// The seconds for which the solver may write nothing; by default, more for a larger problem.
-        Patience: float option
+        Timeout: float option
         /// The full path of what the first word names.
         Program: string
         WorkingDirectory: string
@@ -97,7 +97,7 @@ module internal SolverCommand =
               Name = nameOf directory first arguments
               Identity = identity
               IsFullyHashed = isFullyHashed
-              Patience = None
+              Timeout = None
               Program = program
               WorkingDirectory = directory
               Platform = platform }

@@ -19,7 +19,7 @@ type internal CallEnding =
 /// Waiting for a solver, as long as it shows progress.
 module internal Watchdog =
     /// 60 s to start, and for each step 20 ms and 0.2 ms a node, which allows for loops over nodes in an interpreter.
-    let defaultPatience (question: Question) : float =
+    let defaultTimeout (question: Question) : float =
         60.0 + 0.02 * float (Question.steps question) + 2e-4 * Question.nodeSteps question
 
     /// Leaves room for half-empty chunks and for further datasets.
@@ -30,7 +30,7 @@ module internal Watchdog =
     /// The solver is at the first problem that has no OUT, or still writing the one before.
     let private patienceFor (questions: Question[]) (sizes: int64 option[]) =
         let next = defaultArg (Array.tryFindIndex Option.isNone sizes) sizes.Length
-        questions.[max 0 (next - 1) .. min next (sizes.Length - 1)] |> Seq.map defaultPatience |> Seq.max
+        questions.[max 0 (next - 1) .. min next (sizes.Length - 1)] |> Seq.map defaultTimeout |> Seq.max
 
     let private share (questions: Question[]) (sizes: int64 option[]) =
         let work = questions |> Array.map (Question.nodeSteps >> max 1.0)

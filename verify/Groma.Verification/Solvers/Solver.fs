@@ -96,7 +96,7 @@ type Solver =
                 [ yield! "--solver" :: command.Text :: ofScheme
                   if scheme.HasResidual && this.Tolerance <> Precision.fixedPoint then
                       yield! [ "--tolerance"; Text.exact this.Tolerance ]
-                  for seconds in Option.toList command.Patience do
+                  for seconds in Option.toList command.Timeout do
                       yield! [ "--timeout"; Text.exact seconds ] ]
 
     /// With no residual, nothing would notice a tolerance wide enough to excuse anything; so then none can be declared.
@@ -194,7 +194,7 @@ module Solver =
         | Engine.Command(command, answered) ->
             { solver with
                 Engine =
-                    Engine.Command({ command with Patience = Some(Input.positive "The timeout" seconds) }, answered) }
+                    Engine.Command({ command with Timeout = Some(Input.positive "The timeout" seconds) }, answered) }
         | _ -> Input.refuse $"Only a command takes a timeout, not {Text.excerpt solver.Name}."
 
     /// Another solver gets its number of steps in lengths that grow from half the mean to one and a half times it.

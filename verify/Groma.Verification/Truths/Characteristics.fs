@@ -196,7 +196,7 @@ type internal Characteristics(outline: Outline, times: float[], aim: float, thre
             None
 
     /// What one level may cost, in operations: a few seconds.
-    static member Patience: float = 1.2e11
+    static member CostLimit: float = 1.2e11
 
     /// Whether the data have walls, at which nothing converges in the maximum norm.
     member _.HasWalls: bool = wallHeight.Value > 0.0
@@ -223,4 +223,4 @@ type internal Characteristics(outline: Outline, times: float[], aim: float, thre
                 | Some next -> climb next rest
                 | None -> best
 
-        solved Characteristics.Patience ladder.Head |> Option.map (fun first -> climb first ladder.Tail)
+        solved Characteristics.CostLimit ladder.Head |> Option.map (fun first -> climb first ladder.Tail)

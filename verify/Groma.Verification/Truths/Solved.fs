@@ -76,7 +76,7 @@ module internal Solved =
             if (if reference.HasWalls then error.Mean else error.Largest) <= aim then
                 0.0
             else
-                Characteristics.Patience / 2.0
+                Characteristics.CostLimit / 2.0
 
         match reference.Refine worth with
         | Some found ->

@@ -35,7 +35,7 @@ module Search =
         Model.requireSolvable solver
 
         Generators.sample seed count
-        |> List.mapi (fun k draw -> { Climb.caseOf solver draw with Name = $"Problem {k + 1} of seed {seed}" })
+        |> List.mapi (fun k draw -> { EvolutionStrategy.caseOf solver draw with Name = $"Problem {k + 1} of seed {seed}" })
 
     let private picture (solver: Solver) (title: string) (case: Case) =
         let first = State.initialFor solver case
@@ -47,19 +47,19 @@ module Search =
                   Heatmap.ofDensity name (first.Density species) ]
 
     let private replayChecks (solver: Solver) (check: Check) =
-        if not (Climb.isOurs check) then
+        if not (EvolutionStrategy.isOurs check) then
             ReplayChecks.OwnCheck
         elif List.contains check.Id (List.except solver.Scheme.Promises Scheme.invariants) then
             ReplayChecks.Demanding check.Id
         else
             ReplayChecks.Catalogue
 
-    let private ofSummits
+    let private ofLeaders
         (check: Check, replay: ReplayChecks)
         (solver: Solver)
         (seed: uint64)
         (tried: int, decided: int, history: (float * float) list)
-        (summits: Climb.Summit list)
+        (leaders: EvolutionStrategy.Leader list)
         =
         let enough =
             Evidence.atLeast
@@ -71,26 +71,26 @@ module Search =
                 $"{check.Id} was decided on only {decided} of {tried} problems, so nothing is shown."
                 "It must apply to this solver, its weights and its model, and see every step."
 
-        [ for k, summit in List.indexed summits do
+        [ for k, leader in List.indexed leaders do
               let (share, draw), file =
-                  summit.Best.Head, $"""closest/{Text.slug check.Id}{if k = 0 then "" else $"-{k + 1}"}.toml"""
+                  leader.Best.Head, $"""closest/{Text.slug check.Id}{if k = 0 then "" else $"-{k + 1}"}.toml"""
 
-              let case = { Climb.caseOf solver draw with Name = $"The closest problem to {check.Id}" }
-              let claim = $"The largest share of '{summit.Clause}'"
+              let case = { EvolutionStrategy.caseOf solver draw with Name = $"The closest problem to {check.Id}" }
+              let claim = $"The largest share of '{leader.Clause}'"
 
               Evidence.finding
                   { Claim = claim
                     Value = share
                     Verdict = Verdict.Pass
                     Detail = $"1 attains the bound; the problem is {file}" }
-              |> Evidence.withId $"share/{summit.Clause}"
+              |> Evidence.withId $"share/{leader.Clause}"
 
-              picture solver $"The closest problem to '{summit.Clause}'" case
+              picture solver $"The closest problem to '{leader.Clause}'" case
 
               Evidence.file
                   file
                   $"# Seed {seed}. {Text.oneLine claim}: {Text.digits 6 share}.\n{replay.CaseText(solver, case)}"
-          if not summits.IsEmpty then
+          if not leaders.IsEmpty then
               Evidence.chart "The climb" "problems tried" "largest share so far" [ check.Id, history ]
               Evidence.notShown "that a bound holds: a search that finds nothing proves nothing" ]
         |> Evidence.all
@@ -101,7 +101,7 @@ module Search =
         Model.requireSolvable solver
 
         Work.computeLong $"{check.Id}, seed {seed}" (3e5 * float count) (fun job ->
-            let found = Climb.run job solver check seed count
+            let found = EvolutionStrategy.run job solver check seed count
 
             let refutation =
                 found.Failure
@@ -111,25 +111,25 @@ module Search =
                     let text = CaseFile.writeWith solver.Terms least.Case
 
                     text,
-                    Climb.refutes solver check least.Case,
+                    EvolutionStrategy.refutes solver check least.Case,
                     Evidence.all
                         [ Counterexamples.refuting replay solver $"{check.Id} " seed found.Decided least
                           picture solver "The counterexample" least.Case
                           Evidence.file $"closest/{Text.slug check.Id}.toml" (replay.CaseText(solver, least.Case)) ])
 
-            found.Summits, (found.Tried, found.Decided, found.History), refutation)
-        |> Work.map (fun (summits, course, refutation) ->
-            let ranked = summits |> List.sortByDescending (fun summit -> fst summit.Best.Head)
-            let shares = [ for summit in ranked -> summit.Clause, fst summit.Best.Head ]
+            found.Leaders, (found.Tried, found.Decided, found.History), refutation)
+        |> Work.map (fun (leaders, course, refutation) ->
+            let ranked = leaders |> List.sortByDescending (fun leader -> fst leader.Best.Head)
+            let shares = [ for leader in ranked -> leader.Clause, fst leader.Best.Head ]
 
-            let evidence () = ofSummits (check, replay) solver seed course ranked
+            let evidence () = ofLeaders (check, replay) solver seed course ranked
 
             match refutation, ranked with
             | Some(text, isBroken, refuting), _ ->
                 Closest(nan, Some (CaseFile.loadText text).Case, isBroken, shares, refuting)
             | None, [] -> Closest(nan, None, false, [], evidence ())
             | None, best :: _ ->
-                Closest(snd shares.Head, Some(Climb.caseOf solver (snd best.Best.Head)), false, shares, evidence ()))
+                Closest(snd shares.Head, Some(EvolutionStrategy.caseOf solver (snd best.Best.Head)), false, shares, evidence ()))
 
     /// Tries so many problems, at first random and then ever closer to breaking the check: one of the catalogue, or your own.
     let closest (check: Check) (solver: Solver) (seed: uint64) (count: int) : Work<Closest> =

@@ -6,7 +6,7 @@ open Groma.Solver
 /// Spectral solutions of one problem on ever more points, each computed when it is first needed. Their differences give
 /// the last one's error bar, also where the data have kinks and the solutions converge only slowly.
 [<Sealed>]
-type internal Ladder(outline: Outline, times: float[], stepsOfRun: float) =
+type internal CollocationLevels(outline: Outline, times: float[], stepsOfRun: float) =
     let case, regularisation = outline.Case, outline.Kernel.Regularisation
     let both, ratio = [ Species.Plus; Species.Minus ], sqrt 2.0
     let stepsForTerms = Spectral.stepsForTerms outline
@@ -44,7 +44,7 @@ type internal Ladder(outline: Outline, times: float[], stepsOfRun: float) =
     let missedExtra = Unresolved.ofExtraStress outline
 
     /// What lies between the points of every rung would go unseen, but for a look at the data themselves.
-    let at (n: int) (start: float[]) (missedData: int -> float) (rung: int) (time: int) : ByMeasure<Barred> =
+    let at (n: int) (start: float[]) (missedData: int -> float) (rung: int) (time: int) : ByMeasure<WithErrorBar> =
         let grid = fst rungs.[rung]
         let levels = [ for one in rung - 2 .. rung -> ByMeasure.ofValues (sampled n one time) (strain one time) ]
         let roundOff = 8.0 * sqrt (float grid.Steps) * Floats.epsilon * (Floats.maxAbs levels.[2].InSup + case.L)
@@ -94,7 +94,7 @@ type internal Ladder(outline: Outline, times: float[], stepsOfRun: float) =
             else
                 found
 
-        if multiplications 2 <= 30.0 * Ladder.Patience then Some(climb 2) else None
+        if multiplications 2 <= 30.0 * CollocationLevels.CostLimit then Some(climb 2) else None
 
     /// The most that one rung may cost: a few seconds.
-    static member Patience: float = 5e10
+    static member CostLimit: float = 5e10

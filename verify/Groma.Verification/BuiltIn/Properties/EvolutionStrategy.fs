@@ -1,14 +1,14 @@
 /// An evolution strategy that climbs towards the generated problem which uses most of a bound.
-module internal Groma.Verification.Climb
+module internal Groma.Verification.EvolutionStrategy
 
 open System
 
 /// The problems that use most of one inequality, the best first.
-type Summit = { Clause: string; Best: (float * Draw) list }
+type Leader = { Clause: string; Best: (float * Draw) list }
 
 type Progress =
     {
-        Summits: Summit list
+        Leaders: Leader list
         /// The problems tried, and those of them on which the check was decided within the hypotheses.
         Tried: int
         Decided: int
@@ -18,7 +18,7 @@ type Progress =
         Failure: Counterexample option
     }
 
-let private start: Progress = { Summits = []; Tried = 0; Decided = 0; History = []; Failure = None }
+let private start: Progress = { Leaders = []; Tried = 0; Decided = 0; History = []; Failure = None }
 
 let isOurs (check: Check) : bool = Catalogue.all |> List.exists (LanguagePrimitives.PhysicalEquality check)
 
@@ -70,8 +70,8 @@ let private decides (check: Check) (run: RunResult) : bool =
 
 /// Of equal shares the newer stays, so that the search can drift along a plateau. Meshes of each size keep their own best, since a
 /// pattern that suits one is a dead end on another.
-let private noting (summits: Summit list) (draw: Draw, used: Usage) =
-    let others, own = summits |> List.partition (fun summit -> summit.Clause <> used.Clause)
+let private noting (leaders: Leader list) (draw: Draw, used: Usage) =
+    let others, own = leaders |> List.partition (fun leader -> leader.Clause <> used.Clause)
 
     let best =
         (used.Share, draw) :: List.collect _.Best own
@@ -90,22 +90,22 @@ let private advance (job: JobContext) (solver: Solver) (check: Check) (sofar: Pr
               | Ok run when decides check run -> trial.Draw, (resultOf check run).Shares
               | _ -> () ]
 
-    let summits =
+    let leaders =
         List.fold
             noting
-            sofar.Summits
+            sofar.Leaders
             [ for draw, shares in decided do
                   for used in shares -> draw, used ]
 
     let count = sofar.Tried + tried.Length
 
-    { Summits = summits
+    { Leaders = leaders
       Tried = count
       Decided = sofar.Decided + decided.Length
       History =
         sofar.History
-        @ [ if not summits.IsEmpty then
-                float count, Math.Round(List.max [ for summit in summits -> fst summit.Best.Head ], 9) ]
+        @ [ if not leaders.IsEmpty then
+                float count, Math.Round(List.max [ for leader in leaders -> fst leader.Best.Head ], 9) ]
       Failure = Trials.counterexample job solver simpler (fun _ -> pose solver check) tried }
 
 /// The first generation is drawn at random, and so is a fifth of each later one, in case the others are stuck.
@@ -113,11 +113,11 @@ let run (job: JobContext) (solver: Solver) (check: Check) (seed: uint64) (count:
     let random, size = Random(int (seed % 2147483647UL)), (if solver.IsCommand then max 20 (count / 25) else 20)
     let fresh = Collections.Generic.Queue(Generators.sample seed count)
 
-    let offspring (summits: Summit list) (k: int) =
+    let offspring (leaders: Leader list) (k: int) =
         // An inequality that is attained needs no more climbing, unless it is the only one.
-        let unattained = summits |> List.filter (fun summit -> fst summit.Best.Head < 1.0 - 1e-9)
+        let unattained = leaders |> List.filter (fun leader -> fst leader.Best.Head < 1.0 - 1e-9)
 
-        match (if unattained.IsEmpty then summits else unattained) with
+        match (if unattained.IsEmpty then leaders else unattained) with
         | chosen when chosen.IsEmpty || k % 5 = 4 -> fresh.Dequeue()
         | chosen ->
             let best = chosen.[random.Next chosen.Length].Best
@@ -128,6 +128,6 @@ let run (job: JobContext) (solver: Solver) (check: Check) (seed: uint64) (count:
 
         match min (count - sofar.Tried) (if sofar.Tried = 0 then max size (count / 10) else size) with
         | next when next = 0 || sofar.Failure.IsSome -> sofar
-        | next -> climb (advance job solver check sofar (List.init next (offspring sofar.Summits)))
+        | next -> climb (advance job solver check sofar (List.init next (offspring sofar.Leaders)))
 
     climb start
