@@ -42,6 +42,9 @@ def check(engine: str) -> None:
                      [("t",), ("t",), ("t", "x2", "x1"), ("t", "x2", "x1")])
         assert_array_equal([run.x1, run.x2], [np.arange(12) / 12] * 2)
         assert_equal(file.attrs["scheme"], "imex-upwind")
+        for key, scales in {"a": ["t"], "step": ["t"], "rho_plus": ["t", "x2", "x1"], "rho_minus": ["t", "x2", "x1"]}.items():
+            for axis, scale in enumerate(scales):
+                assert h5py.h5ds.is_attached(file[key].id, file[scale].id, axis), (key, scale)
         for key in file:
             assert_array_equal(run[key], file[key])
         both = xarray.concat([names["d_plus"], names["d_minus"]], "species")

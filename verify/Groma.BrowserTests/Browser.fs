@@ -22,7 +22,7 @@ let private chromium () =
     |> Option.defaultWith (fun () -> failwith "Chromium is not on the PATH. Install it, or name it in GROMA_CHROMIUM.")
 
 /// Opens a page, waits for its charts, and returns whatever it logged as an error, threw, or asked for.
-let visit (html: string) (look: IPage -> unit) : string list =
+let visitOn (hasTouch: bool) (html: string) (look: IPage -> unit) : string list =
     let file = Path.Combine(Path.GetTempPath(), $"groma-{Guid.NewGuid():N}.html")
     File.WriteAllText(file, html)
     use driver = wait (Playwright.CreateAsync())
@@ -37,7 +37,7 @@ let visit (html: string) (look: IPage -> unit) : string list =
         wait (driver.Chromium.LaunchAsync(BrowserTypeLaunchOptions(ExecutablePath = chromium (), Args = quiet)))
 
     try
-        let page = wait (browser.NewPageAsync(BrowserNewPageOptions(Offline = true)))
+        let page = wait (browser.NewPageAsync(BrowserNewPageOptions(Offline = true, HasTouch = hasTouch)))
         let troubles, address = Collections.Concurrent.ConcurrentQueue<string>(), Uri(file).AbsoluteUri
         page.Console.Add(fun message -> if message.Type = "error" then troubles.Enqueue message.Text)
         page.PageError.Add troubles.Enqueue
@@ -56,3 +56,5 @@ let visit (html: string) (look: IPage -> unit) : string list =
     finally
         finish (browser.CloseAsync())
         File.Delete file
+
+let visit (html: string) (look: IPage -> unit) : string list = visitOn false html look

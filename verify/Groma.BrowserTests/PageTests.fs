@@ -65,6 +65,29 @@ let private onlyDecades =
 let private allDrawn =
     "[...document.querySelectorAll('div.plot')].every(plot => plot.querySelector('.scatterlayer path, .heatmaplayer image'))"
 
+let private noBrokenNumber =
+    """(() => {
+        const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), range = new Range();
+        let seen = 0;
+        while (walker.nextNode()) {
+          if (walker.currentNode.parentElement.closest("script, svg")) continue;
+          for (const found of walker.currentNode.data.matchAll(/\de-\d/g)) {
+            range.setStart(walker.currentNode, found.index);
+            range.setEnd(walker.currentNode, found.index + 4);
+            if (range.getClientRects().length > 1) return false;
+            seen++;
+          }
+        }
+        return seen > 10;
+      })()"""
+
+let private sessions = System.Runtime.CompilerServices.ConditionalWeakTable<IPage, ICDPSession>()
+
+/// A command of Chromium's own protocol.
+let private send (page: IPage) (command: string) (arguments: (string * obj) list) =
+    let session = sessions.GetValue(page, fun _ -> wait (page.Context.NewCDPSessionAsync page))
+    wait (session.SendAsync(command, System.Collections.Generic.Dictionary(dict arguments))) |> ignore
+
 [<Tests>]
 let tests =
     testSequenced
@@ -91,13 +114,17 @@ let tests =
                       wait (page.WaitForFunctionAsync "() => document.documentElement.scrollWidth <= innerWidth")
                       |> ignore)
 
-          onPage "a suite opens with its orders, and its contents stay in reach" (report everyKind) (fun page ->
-              for width, height in [ 1366, 768; 390, 844 ] do
-                  finish (page.SetViewportSizeAsync(width, height))
-                  ask page "scrollTo(0, 0), true"
-                  onFirstScreen page ".glance .strip"
-                  ask page "scrollTo(0, 3000), scrollY > 0"
-                  onFirstScreen page ".contents summary")
+          onPage
+              "a suite opens with its invariants and its orders, and its contents stay in reach"
+              (report everyKind)
+              (fun page ->
+                  for width, height in [ 1366, 768; 390, 844 ] do
+                      finish (page.SetViewportSizeAsync(width, height))
+                      ask page "scrollTo(0, 0), true"
+                      onFirstScreen page ".invariants"
+                      if width > 1000 then onFirstScreen page ".glance .strip"
+                      ask page "scrollTo(0, 3000), scrollY > 0"
+                      onFirstScreen page ".contents summary")
 
           for name, study in
               [ "a run", Study.ofCase Catalogue.all small
@@ -155,6 +182,41 @@ let tests =
                   let svg = System.Xml.Linq.XElement.Parse(saved page button)
                   Expect.equal svg.Name.LocalName "svg" "The root element")
 
+          onPage
+              "a chart's LaTeX has its y axis labelled, and no number breaks in its exponent"
+              (report everyKind)
+              (fun page ->
+                  Expect.stringContains (saved page (page.Locator(".beside figcaption a").First)) "error" "The label"
+
+                  for width in [ 320..23..520 ] do
+                      finish (page.SetViewportSizeAsync(width, 800))
+                      ask page noBrokenNumber)
+
+          onPage "a browser that darkens pages leaves this one light" (report everyKind) (fun page ->
+              let light = wait (page.ScreenshotAsync())
+              send page "Emulation.setAutoDarkModeOverride" [ "enabled", true ]
+              Expect.isTrue (wait (page.ScreenshotAsync()) = light) "The same pixels")
+
+          test "a swipe over a chart scrolls the page" {
+              let swipe (page: IPage) =
+                  let plot = page.Locator(".lines .plot").First
+                  finish (plot.ScrollIntoViewIfNeededAsync())
+                  let box, before = nonNull (wait (plot.BoundingBoxAsync())), wait (page.EvaluateAsync<float> "scrollY")
+
+                  let touch (kind: string) (points: obj[]) =
+                      send page "Input.dispatchTouchEvent" [ "type", kind; "touchPoints", points ]
+
+                  let at (k: int) : obj[] =
+                      [| dict [ "x", box.X + box.Width / 2.0f; "y", box.Y + box.Height * 0.7f - 12.0f * float32 k ] |]
+
+                  touch "touchStart" (at 0)
+                  List.iter (at >> touch "touchMove") [ 1..10 ]
+                  touch "touchEnd" [||]
+                  wait (page.WaitForFunctionAsync $"() => scrollY > {int before} + 40") |> ignore
+
+              Expect.isEmpty (visitOn true (report everyKind ()) swipe) "No error and no request"
+          }
+
           onPage "names stay text" (report named) (fun page ->
               Expect.equal (text page "h1") hostile "The title"
               Expect.equal (count page "img, b") 0 "Elements made from a name"
@@ -177,7 +239,8 @@ let tests =
               "the history draws its trends, and its names stay text"
               (fun () ->
                   HistoryPage.render
-                      [ for k in 1..3 -> { Folder = $"{hostile} {k}"; Results = Ok(Views.toResults named.Value) } ])
+                      [ for k in 1..3 ->
+                            { Folder = $"{hostile} {k}"; HasPage = true; Results = Ok(Views.toResults named.Value) } ])
               (fun page ->
                   Expect.equal (text page "h2") hostile "The title"
                   Expect.equal (count page "img, b") 0 "Elements made from a name"

@@ -29,7 +29,10 @@ let writeHistory (parent: string) : string =
     let entries: HistoryPage.Entry list =
         [ for folder in Folders.subfolders parent do
               if File.Exists(Path.Combine(folder, ResultsFile.name)) then
-                  ({ Folder = string (Path.GetFileName folder); Results = read folder }: HistoryPage.Entry) ]
+                  ({ Folder = string (Path.GetFileName folder)
+                     Results = read folder
+                     HasPage = File.Exists(Path.Combine(folder, Report.pageName)) }
+                  : HistoryPage.Entry) ]
         |> List.filter (fun entry -> entry.Results |> Result.forall _.Accepted.IsNone)
 
     let page = Path.Combine(parent, Report.pageName)

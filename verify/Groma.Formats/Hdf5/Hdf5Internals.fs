@@ -207,7 +207,13 @@ let chunkFinder (dataset: NativeDataset) : uint64 -> StoredChunk option =
 let shortText (text: string) : H5Attribute = H5Attribute<IComparable>(text)
 
 /// The library gives all strings of a file one length, so the type of `shortText` is entered in its table of encoders.
-let beginWrite (file: H5File) (target: IO.Stream) (options: H5WriteOptions) : H5NativeWriter =
+/// It takes the given datasets to be written already, at their addresses. The function returned gives the address of any other.
+let beginWrite
+    (file: H5File)
+    (target: IO.Stream)
+    (options: H5WriteOptions)
+    (placed: (H5Dataset * uint64) list)
+    : H5NativeWriter * (H5Dataset -> uint64) =
     let arguments: objnull[] = [| file; target; options; true |]
     let writer = nonNull (Activator.CreateInstance(typeof<H5NativeWriter>, anyMember, null, arguments, null))
     let context = property "Context" writer
@@ -219,9 +225,13 @@ let beginWrite (file: H5File) (target: IO.Stream) (options: H5WriteOptions) : H5
     let key = Activator.CreateInstance(hidden "DatatypeCacheKey", [| box typeof<IComparable>; box 0; null |])
     let encoders = property "TypeToMessageMap" context :?> Collections.IDictionary
     encoders.[nonNull key] <- (nonNull fixedLength).Invoke(null, [| context; 16 |])
+    let addresses = property "ObjectToAddressMap" context :?> Collections.IDictionary
+
+    for dataset, address in placed do
+        addresses.[dataset] <- address
 
     (nonNull (typeof<H5NativeWriter>.GetMethod("Write", anyMember, Type.EmptyTypes)))
         .Invoke(writer, BindingFlags.DoNotWrapExceptions, null, [||], null)
     |> ignore
 
-    writer :?> H5NativeWriter
+    writer :?> H5NativeWriter, (fun dataset -> unbox<uint64> addresses.[dataset])

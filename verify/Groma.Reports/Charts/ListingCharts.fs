@@ -5,7 +5,7 @@ open System
 open Groma.Verification
 open Groma.Reports.Chart
 
-let private ofColumn (listing: Judged.Listing) (column: Judged.ListedColumn) =
+let private ofColumn (listing: Displays.Listing) (column: Displays.ListedColumn) =
     let along, others = listing.Varied.Head, listing.Varied.Tail
 
     let nameOf (row: int) =
@@ -53,7 +53,7 @@ let private ofColumn (listing: Judged.Listing) (column: Judged.ListedColumn) =
                       { At = x; Text = "failed" } ]
               Shaded = None } }
 
-let charts (listing: Judged.Listing) : Chart list =
+let charts (listing: Displays.Listing) : Chart list =
     [ for column in listing.Measured do
           if listing.IsDrawn && Array.exists Double.IsFinite column.Numbers then
               ofColumn listing column ]

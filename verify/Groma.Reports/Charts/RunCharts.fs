@@ -119,11 +119,11 @@ let private densities (run: Judged.Run) (name: string) (snapshots: Snapshot list
               { Grid = difference; Palette = Palette.Signed; Range = -size, size; Cross = None } ]
 
         let remarks =
-            [ for clause in Option.toList broken do
-                  if panels |> List.exists _.Cross.IsSome then
-                      $"; the cross marks the failure in step {clause.Step}"
-                  else
-                      $", step {clause.Step}, where it failed"
+            [ match broken with
+              | Some clause when panels |> List.exists _.Cross.IsSome ->
+                  $"; the cross marks the failure in step {clause.Step}"
+              | Some clause -> $", step {clause.Step}, where it failed"
+              | None -> ()
               if difference.Values |> Array.exists (Array.exists (Double.IsFinite >> not)) then
                   "; blanks are not finite" ]
 
@@ -170,9 +170,12 @@ let private quantities (run: Judged.Run) (plots: RunPlots) =
             "dissipated", "Dissipated so far, Σ dt D", "Σ dt D"
             "energy", "Elastic energy ⟨vδ⟩/2", "energy"
             "courant", "Courant number", "C" ] do
-          for series in Option.toList (curve plots name) do
-              name, quantity run title label series
-      for symbol in Option.toList plots.Symbol do
+          match curve plots name with
+          | Some series -> name, quantity run title label series
+          | None -> ()
+      match plots.Symbol with
+      | None -> ()
+      | Some symbol ->
           "symbol", StudyCharts.ofPanels { Title = "The symbol s"; XLabel = "m1"; YLabel = "m2"; Grids = [ symbol ] } ]
 
 let private none = { Densities = None; Lead = []; Usage = []; Quantities = [] }
@@ -185,7 +188,12 @@ let create (results: Judged.Results) (index: int) (run: Judged.Run) : RunCharts 
     match run.Plots with
     | Some plots when not (Explanation.gaveNothing run) ->
         let failed = RunRemedy.failedChecks run |> List.tryHead |> Option.bind (failure run plots)
-        let response = [ for chart in Option.toList (stressStrain run plots) -> "stress-strain", chart ]
+
+        let response =
+            match stressStrain run plots with
+            | Some chart -> [ "stress-strain", chart ]
+            | None -> []
+
         let inFull charts = if run.Study.IsNone then named charts else []
 
         { Densities =
@@ -197,7 +205,9 @@ let create (results: Judged.Results) (index: int) (run: Judged.Run) : RunCharts 
 
 /// Of the densities, the first time and the one that the page opens with.
 let all (charts: RunCharts) : (string * Chart) list =
-    [ for movie in Option.toList charts.Densities do
+    [ match charts.Densities with
+      | None -> ()
+      | Some movie ->
           movie.Name, movie.Frames.[movie.Shown]
           if movie.Shown > 0 then $"{movie.Name}-initial", movie.Frames.Head
       yield! charts.Lead @ charts.Usage @ charts.Quantities ]

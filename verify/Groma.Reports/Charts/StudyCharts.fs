@@ -26,6 +26,20 @@ let pointsOf (table: Judged.Table) (column: Judged.Column) : Series =
           X = Array.skip skipped table.Levels
           Y = Array.skip skipped column.Values }
 
+/// What the curves of a table are. Older results do not say what their columns measure.
+let private yLabel (table: Judged.Table) =
+    let kindOf (column: Judged.Column) =
+        match column.Facts.Measure with
+        | _ when column.Estimate.Extrapolated.IsSome -> "distance from the limit"
+        | Some Measure.Differences -> "difference between levels"
+        | Some Measure.Errors -> "error"
+        | Some Measure.Values
+        | None -> "value"
+
+    match List.distinct (List.map kindOf table.Columns) with
+    | [ kind ] -> kind
+    | _ -> "size"
+
 /// A table on logarithmic axes, with a line of each expected slope just below the data.
 let convergence (table: Judged.Table) : Chart =
     let lines = List.map (pointsOf table) table.Columns
@@ -55,10 +69,10 @@ let convergence (table: Judged.Table) : Chart =
     // A logarithmic axis would drop negative values without a word, and has no place for zeros alone.
     let slopes, y =
         if Seq.exists (fun y -> y < 0.0) values || not (Seq.exists (fun y -> y > 0.0) values) then
-            [], linear ""
+            [], linear (yLabel table)
         else
             let slopes = List.collect slope (if expected.IsEmpty then [ 1.0 ] else expected)
-            slopes, Axes.logarithmic "" (lines @ slopes |> Seq.collect _.Y)
+            slopes, Axes.logarithmic (yLabel table) (lines @ slopes |> Seq.collect _.Y)
 
     let plot = Axes.plotting (Axes.atLevels table.Parameter table.Levels) y lines
 
@@ -112,13 +126,15 @@ let private withBar (table: Judged.Table) (column: Judged.Column) (bar: float) =
             Y = [| value - bar; value + bar |] } ]
 
     { Title = $"{column.Name}, with its error bar"
-      Content = Lines(Axes.plotting (Axes.atLevels table.Parameter table.Levels) (linear "") lines) }
+      Content = Lines(Axes.plotting (Axes.atLevels table.Parameter table.Levels) (linear column.Name) lines) }
 
 let figures (index: int) (study: Judged.Study) : (string * Chart) list =
     let bars =
         [ for table in study.Tables do
               for column in table.Columns do
-                  yield! Option.toList column.Facts.Uncertainty |> List.map (withBar table column) ]
+                  match column.Facts.Uncertainty with
+                  | Some bar -> withBar table column bar
+                  | None -> () ]
 
     let listed = defaultArg study.Facts.Listings [] |> List.collect ListingCharts.charts
 

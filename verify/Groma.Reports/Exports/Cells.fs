@@ -100,12 +100,15 @@ let extras (column: Judged.Column) : string =
     [ match estimate.FittedOrder, estimate.Confidence with
       | Some fitted, Some halfWidth -> $"least squares {Text.order fitted} ± {Text.digits 2 halfWidth} (95%%)"
       | _ -> ()
-      for value in Option.toList estimate.Extrapolated do
-          $"extrapolated {Text.digits (digitsFor 7 column) value}"
-      for gci in Option.toList estimate.Gci do
-          $"GCI {percent column gci}"
-      for bar in Option.toList column.Facts.Uncertainty do
-          $"uncertainty ± {Text.digits 3 bar}" ]
+      match estimate.Extrapolated with
+      | Some value -> $"extrapolated {Text.digits (digitsFor 7 column) value}"
+      | None -> ()
+      match estimate.Gci with
+      | Some gci -> $"GCI {percent column gci}"
+      | None -> ()
+      match column.Facts.Uncertainty with
+      | Some bar -> $"uncertainty ± {Text.digits 3 bar}"
+      | None -> () ]
     |> Text.list
 
 /// Each column that does not pass, with what to do about it.

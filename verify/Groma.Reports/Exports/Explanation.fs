@@ -106,9 +106,11 @@ let ofStudy (results: Judged.Results) (study: Judged.Study) : Explanation =
         { Cause = study.Reason
           Evidence = None
           Remedies =
-            [ yield! Option.toList (Option.map RemedyWords.ofRemedy remedy)
-              if results.Invocation.Caller.IsScript then
-                  yield! Option.toList (remedy |> Option.bind _.Shown |> Option.bind RemedyWords.inScript) ]
+            List.choose
+                id
+                [ Option.map RemedyWords.ofRemedy remedy
+                  if results.Invocation.Caller.IsScript then
+                      remedy |> Option.bind _.Shown |> Option.bind RemedyWords.inScript ]
           Details = [] }
 
 /// The reason with its remedy. A run's summary holds its own.

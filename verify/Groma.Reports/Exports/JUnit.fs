@@ -29,10 +29,13 @@ let private counts (cases: (string * Verdict * string) list) =
       "errors", "0"
       "skipped", count [ Verdict.NotApplicable ] ]
 
+/// GitLab reads only the times of cases, and adds them up. So a suite's time goes to its first case, which stands for it.
 let private suite (name: string, seconds: float, cases: (string * Verdict * string) list) =
     element "testsuite" ([ "name", name; "time", Text.order seconds ] @ counts cases)
-    <| [ for case, verdict, message in cases ->
-             element "testcase" [ "classname", name; "name", case ]
+    <| [ for index, (case, verdict, message) in List.indexed cases ->
+             element
+                 "testcase"
+                 [ "classname", name; "name", case; "time", Text.order (if index = 0 then seconds else 0.0) ]
              <| match verdict with
                 | Verdict.Pass -> []
                 | Verdict.NotApplicable -> [ element "skipped" [ "message", message ] [] ]
@@ -70,8 +73,10 @@ let render (results: Judged.Results) : string =
         $"""{defaultArg check.Reason ""} {if check.Frames > 0 then $"Margin {Problems.margin check} at {Problems.placeOf check}." else ""}"""
             .Trim()
 
+    let outsideRuns = max 0.0 (results.Provenance.Seconds - (results.Runs |> List.sumBy _.Seconds))
+
     let suites =
-        [ results.Title, 0.0, [ "verdict", results.Verdict, results.Summary ]
+        [ results.Title, outsideRuns, [ "verdict", results.Verdict, results.Summary ]
           for study in results.Studies do
               study.Name, 0.0, [ "study", study.Verdict, Explanation.reasonOf results study ]
           for run in results.Runs do

@@ -4,16 +4,16 @@ module internal Groma.Reports.Listings
 open System
 open Groma.Verification
 
-let caption (listing: Judged.Listing) : string =
+let caption (listing: Displays.Listing) : string =
     if listing.Measured |> List.exists _.PlusMinus.IsSome then
         $"{listing.Caption}, ± their {listing.Spread}"
     else
         listing.Caption
 
-let header (listing: Judged.Listing) : string list =
+let header (listing: Displays.Listing) : string list =
     [ for column in listing.Varied @ listing.Measured -> column.Heading ]
 
-let private measured (row: int) (column: Judged.ListedColumn) =
+let private measured (row: int) (column: Displays.ListedColumn) =
     let value = column.Numbers.[row]
 
     match column.PlusMinus |> Option.map (Array.item row) with
@@ -24,7 +24,7 @@ let private measured (row: int) (column: Judged.ListedColumn) =
     | Some _ -> $"{Text.digits 5 value} ± ?"
 
 /// The cells of each row, and its verdict.
-let rows (listing: Judged.Listing) : (string list * Verdict) list =
+let rows (listing: Displays.Listing) : (string list * Verdict) list =
     [ for row, verdict in List.indexed listing.Outcomes ->
           [ for column in listing.Varied -> Text.digits 12 column.Numbers.[row] ]
           @ List.map (measured row) listing.Measured,

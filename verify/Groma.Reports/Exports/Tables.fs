@@ -18,7 +18,9 @@ let private summaryColumns (table: Judged.Table) =
               - (if column.Estimate.Behaviour = Behaviour.Exact then 0 else column.Estimate.LeftOut)
 
           for summary in Cells.summaries table do
-              for value in Option.toList (summary.Of column) ->
+              match summary.Of column with
+              | None -> ()
+              | Some value ->
                   // Programs may count on the places of the earlier columns.
                   LanguagePrimitives.PhysicalEquality summary Cells.uncertainty,
                   ($"{column.Name} {summary.Label}",

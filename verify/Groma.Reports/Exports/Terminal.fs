@@ -45,7 +45,7 @@ let private checks (run: Judged.Run) =
 /// The report and its files have the rest.
 let private mostRows = 30
 
-let private listed (listing: Judged.Listing) =
+let private listed (listing: Displays.Listing) =
     let rows = [ for cells, verdict in Listings.rows listing -> cells @ [ Verdict.name verdict ] ]
 
     [ $"  {Listings.caption listing}"
@@ -64,7 +64,9 @@ let private details (study: Judged.Study) =
           yield!
               aligned
                   [ for bar in bars.Rows ->
-                        [ ""; bar.Label; Text.digits 3 bar.Value; String('#', int (round (30.0 * bars.Share bar))) ] ]
+                        let length (value: float) = int (round (30.0 * bars.Share value))
+                        let solid = String('#', length (defaultArg bar.Measured bar.Value))
+                        [ ""; bar.Label; Words.ofBar bar; solid.PadRight(length bar.Value, '?') ] ]
       if not study.Faults.IsEmpty then
           yield!
               aligned
@@ -73,7 +75,7 @@ let private details (study: Judged.Study) =
       for finding in study.Findings do
           let verdict = if finding.Verdict = Verdict.NotApplicable then "observed" else Verdict.name finding.Verdict
 
-          Text.oneLine $"  [{verdict}] {finding.Claim}: {Text.digits 6 finding.Value} ({finding.Detail})" ]
+          Text.oneLine $"  [{verdict}] {finding.Claim}: {Words.valueOf finding} ({finding.Detail})" ]
 
 
 let private inFull (run: Judged.Run) =

@@ -138,8 +138,9 @@ let draw (lines: Lines) : string list * string list =
     let marked =
         [| for flag in flags do
                flag.At
-           for from, until in Option.toList lines.Shaded do
-               yield! [ from; until ] |]
+           match lines.Shaded with
+           | Some(from, until) -> yield! [ from; until ]
+           | None -> () |]
 
     let yAxis =
         match shown with
@@ -164,7 +165,12 @@ let draw (lines: Lines) : string list * string list =
 
     let at (value: float) (height: float) = "(" + coordinate x (x.PlaceOf value) + "," + coordinate y height + ")"
     let canShow (value: float) = not (Double.IsNaN(x.PlaceOf value))
-    let shaded = lines.Shaded |> Option.filter (fun (from, until) -> canShow from && canShow until) |> Option.toList
+
+    let shaded =
+        match lines.Shaded with
+        | Some(from, until) when canShow from && canShow until -> [ from, until ]
+        | _ -> []
+
     let where = if lines.X.Label = "" then " at " else " at " + lines.X.Label + " = "
     let margin = 34 + 9 * min 24 (List.fold max 0 (y.Ticks |> List.map _.Digits)) / 2
 

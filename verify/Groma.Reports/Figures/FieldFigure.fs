@@ -91,7 +91,9 @@ let private row (fields: Fields) (columns: int) (panels: Panel list) =
                       ("at={(0,0.5)}, xshift=-" + string labelsWidth + "pt, rotate=90, anchor=south")
                       @"\gromaside"
                       y.Label
-          yield! panel.Cross |> Option.toList |> List.collect (crossAt x y) ]
+          match panel.Cross with
+          | Some place -> yield! crossAt x y place
+          | None -> () ]
         |> framed
             (left index, "0pt")
             (@"\gromaside", @"\gromaside")

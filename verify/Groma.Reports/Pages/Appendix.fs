@@ -16,7 +16,10 @@ let worstBy (room: Judged.Check -> float) (runs: Judged.Run list) : (Judged.Chec
     |> List.map (snd >> List.minBy severity)
 
 let allRuns (runs: Judged.Run list) : XmlNode list =
-    let room (check: Judged.Check) = check.Used |> Option.fold (fun _ used -> -used.Share) check.Margin
+    let room (check: Judged.Check) =
+        match check.Used with
+        | Some used -> -used.Share
+        | None -> check.Margin
 
     [ Html.section "runs" $"""The checks over {if runs.Length = 1 then "its run" else $"all {runs.Length} runs"}"""
       yield! ChecksView.overview [ for check, run in worstBy room runs -> check, Baseline.runName run ]

@@ -17,7 +17,9 @@ let causes (digest: Digest.Digest) : XmlNode list =
           p [ _class "note" ] [ str text ] ]
 
 let slowdown (flag: string option) : XmlNode list =
-    [ for text in Option.toList flag -> p [ _class "note" ] [ str (ChangeText.ofSlowdown text) ] ]
+    match flag with
+    | Some text -> [ p [ _class "note" ] [ str (ChangeText.ofSlowdown text) ] ]
+    | None -> []
 
 let private rows (items: Digest.Row list) =
     let item (row: Digest.Row) =

@@ -9,10 +9,14 @@ let private frame (chart: Chart) =
     | Lines lines -> chart.Title, [ LineCharts.plotOf lines ]
     | Fields fields -> chart.Title, Heatmaps.plotsOf fields
 
-let render (name: string, chart: Chart) : XmlNode =
-    Plot.figure (if chart.Content.IsLines then "lines" else "fields") name [ frame chart ] 0
+/// A chart with no name has no file.
+let private latex (name: string) (chart: Chart) = if name = "" then None else Some(name, Figures.latex chart)
 
-let movie (movie: RunCharts.Movie) : XmlNode = Plot.figure "fields" movie.Name (List.map frame movie.Frames) movie.Shown
+let render (name: string, chart: Chart) : XmlNode =
+    Plot.figure (if chart.Content.IsLines then "lines" else "fields") (latex name chart) [ frame chart ] 0
+
+let movie (movie: RunCharts.Movie) : XmlNode =
+    Plot.figure "fields" (latex movie.Name movie.Frames.[movie.Shown]) (List.map frame movie.Frames) movie.Shown
 
 /// Charts side by side, or nothing.
 let grid (kind: string) (charts: (string * Chart) list) : XmlNode list =

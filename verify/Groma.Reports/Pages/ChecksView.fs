@@ -51,9 +51,7 @@ let private everyCheck (entries: Entry list) =
           [ Html.mono check.Id
             statement check
             Html.annotated (Html.badgeOr (Problems.unjudged check) check.Verdict) (defaultArg check.Reason "")
-            Html.annotated
-                (Html.number (Problems.usage check))
-                (check.Used |> Option.fold (fun _ used -> used.Clause) "")
+            Html.annotated (Html.number (Problems.usage check)) (defaultArg (check.Used |> Option.map _.Clause) "")
             if check.Id = CheckNames.finite || check.Frames = 0 then
                 str ""
             else
@@ -77,7 +75,9 @@ let overview (entries: Entry list) : XmlNode list =
 
     let ofTolerance, ofBound =
         [ for check, run in passed do
-              for used in Option.toList check.Used -> (check, run), used ]
+              match check.Used with
+              | Some used -> (check, run), used
+              | None -> () ]
         |> List.partition (snd >> _.IsOfTolerance)
 
     let word (check: Judged.Check) =
@@ -89,7 +89,9 @@ let overview (entries: Entry list) : XmlNode list =
 
     let others =
         [ for word, own in entries |> List.map fst |> List.groupBy word do
-              for word in Option.toList word ->
+              match word with
+              | None -> ()
+              | Some word ->
                   $"""{System.Char.ToUpperInvariant word.[0]}{word.Substring 1}: {Text.list (List.map (fun (check: Judged.Check) -> check.Id) own)}.""" ]
 
     [ yield! bars "How much of each bound was used. A sharp bound comes near 100%; above that a check fails." ofBound

@@ -11,7 +11,7 @@ let private side (name: string) (path: string, results: Judged.Results) =
     [ Html.heading $"{name}: {path}"
       Html.facts (
           [ "Results", $"{results.Title}: {results.Summary}"
-            "Accepted because", results.Accepted |> Option.fold (fun _ accepted -> accepted.Reason) ""
+            "Accepted because", defaultArg (results.Accepted |> Option.map _.Reason) ""
             "Started (UTC)", (ChangeView.date results).Trim()
             "Commit", Causes.shortCommit results
             "Command", results.Provenance.Command
@@ -68,7 +68,9 @@ let render
             yield! ChangeView.causes digest
             Html.remark $"{fst next} against {fst old}" ]
       yield! ChangeView.slowdown slowdown
-      yield! List.collect fields (Option.toList distance)
+      match distance with
+      | Some measured -> yield! fields measured
+      | None -> ()
       if digest.Count > 0 then
           Html.heading "The largest changes"
           yield! ChangeView.changes true digest
@@ -86,8 +88,6 @@ let ofBaseline (results: Judged.Results) : string =
       yield! side "Baseline" (ResultsFile.name, results)
       if not results.Studies.IsEmpty then
           [ for study in results.Studies ->
-                [ str study.Name
-                  Html.badge study.Verdict
-                  Html.number (study.Order |> Option.fold (fun _ order -> Text.order order) "") ] ]
+                [ str study.Name; Html.badge study.Verdict; Html.number (Problems.order study) ] ]
           |> Html.grid "wide" [ "Study"; "Verdict"; "Order" ] ]
     |> Html.page results.Title false

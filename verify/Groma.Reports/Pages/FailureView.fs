@@ -23,7 +23,9 @@ let causeAndRemedy (results: Judged.Results) (problem: Problem) : XmlNode list =
         let told = problem.Explanation
 
         [ p [ _class "cause" ] [ str told.Cause ]
-          yield! List.map Html.paragraph (Option.toList told.Evidence)
+          match told.Evidence with
+          | Some evidence -> Html.paragraph evidence
+          | None -> ()
           if not told.Remedies.IsEmpty then
               p [ _class "remedy" ] [ strong [] [ str Words.remedyMark ]; str (String.concat " " told.Remedies) ]
           yield! rerun results problem ]
@@ -34,5 +36,10 @@ let details (problem: Problem) : XmlNode list =
 
 /// The densities, with the chart that matters beside them.
 let picture (charts: RunCharts.RunCharts) : XmlNode list =
-    let figures = List.map ChartView.movie (Option.toList charts.Densities) @ List.map ChartView.render charts.Lead
+    let figures =
+        [ match charts.Densities with
+          | Some movie -> ChartView.movie movie
+          | None -> ()
+          yield! List.map ChartView.render charts.Lead ]
+
     [ if not figures.IsEmpty then Html.group "lead" figures ]

@@ -39,7 +39,7 @@ let private decisive (study: Judged.Study) =
     |> List.tryFind (fun column -> column.Verdict = Verdict.Fail && column.Estimate.Order.IsSome)
     |> Option.orElse (List.tryHead study.Columns)
 
-/// The entries under each heading. Groups with orders come first.
+/// The entries under each heading. The theorems come first, in their order, and then the other groups with orders.
 let groups (results: Judged.Results) : (string * Entry list) list =
     [ for index, study in List.indexed results.Studies do
           let group = groupOf results.Studies study
@@ -57,7 +57,11 @@ let groups (results: Judged.Results) : (string * Entry list) list =
             Column = None } ]
     |> List.groupBy fst
     |> List.map (fun (group, entries) -> group, List.map snd entries)
-    |> List.sortBy (fun (group, entries) -> group = others, entries |> List.forall _.Column.IsNone)
+    |> List.sortBy (fun (group, entries) ->
+        if List.contains group (List.choose theoremOf results.Studies) then 0, group
+        elif group = others then 3, ""
+        elif entries |> List.exists _.Column.IsSome then 1, ""
+        else 2, "")
 
 /// The window is the middle third of the strip. Coarser orders are rings, and what lies beyond stops at the edge.
 let private strip (column: Judged.Column) =
@@ -82,7 +86,7 @@ let private row (entry: Entry) =
           match entry.Column with
           | Some column ->
               strip column
-              Html.number (column.Estimate.Order |> Option.fold (fun _ order -> Text.order order) "")
+              Html.number (defaultArg (Option.map Text.order column.Estimate.Order) "")
               span [ _class "quiet number" ] [ str (Problems.expectation column) ]
           | None -> () ]
 

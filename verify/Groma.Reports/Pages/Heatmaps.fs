@@ -53,7 +53,10 @@ let private panel (fields: Fields) (panel: Panel) =
                "ypad" => 2
                "title" => [ "text" => label grid.Name; "side" => "top"; "font" => [ "size" => 13 ] ] ] ]
 
-    heatmap :: List.collect cross (Option.toList panel.Cross)
+    [ heatmap
+      match panel.Cross with
+      | Some place -> yield! cross place
+      | None -> () ]
     |> plot
         [ "xaxis" => axis fields.XLabel (common @ extent grid.X)
           "yaxis" => axis fields.YLabel (common @ extent grid.Y)

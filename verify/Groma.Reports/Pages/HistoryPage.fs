@@ -6,11 +6,20 @@ open Giraffe.ViewEngine
 open Groma.Verification
 
 /// A subfolder's results, or why they cannot be read.
-type Entry = { Folder: string; Results: Result<Judged.Results, string> }
+type Entry =
+    {
+        Folder: string
+        Results: Result<Judged.Results, string>
+        /// A folder may hold its results.json alone.
+        HasPage: bool
+    }
+
+    member this.Page: string option =
+        if this.HasPage then Some $"{Uri.EscapeDataString this.Folder}/index.html" else None
 
 type private Step =
     {
-        Folder: string
+        Page: string option
         Results: Judged.Results
         /// Against the finished run before, if there is one and this one is finished.
         Digest: Digest.Digest option
@@ -19,11 +28,11 @@ type private Step =
 
     member this.HasChanged: bool = this.Digest |> Option.exists (fun digest -> digest.Count > 0)
 
-let private stepsOf (runs: (string * Judged.Results) list) =
-    let step (earlier: Judged.Results list) (folder: string, stored: Judged.Results) =
+let private stepsOf (runs: (string option * Judged.Results) list) =
+    let step (earlier: Judged.Results list) (page: string option, stored: Judged.Results) =
         let before = if stored.Complete then List.tryHead earlier else None
 
-        { Folder = folder
+        { Page = page
           Results = stored
           Digest = before |> Option.map (fun old -> Digest.create old stored)
           Slowdown = Slowdown.flag (Slowdown.timing earlier stored) },
@@ -32,7 +41,9 @@ let private stepsOf (runs: (string * Judged.Results) list) =
     fst (List.mapFold step [] runs)
 
 let private linkTo (step: Step) =
-    a [ _href $"{Uri.EscapeDataString step.Folder}/index.html" ] [ str (ChangeView.date step.Results) ]
+    match step.Page with
+    | Some page -> a [ _href page ] [ str (ChangeView.date step.Results) ]
+    | None -> str (ChangeView.date step.Results)
 
 let private dated (opening: string) (step: Step) =
     [ str opening; linkTo step; str $", commit {Causes.shortCommit step.Results}." ]
@@ -109,8 +120,9 @@ let private speeds (stored: Judged.Results) =
     let runs = stored.Runs
     let seconds = runs |> List.sumBy _.Seconds
 
-    [ for cost in Option.toList (Slowdown.cost stored) do
-          "Time ÷ fixed workload", cost
+    [ match Slowdown.cost stored with
+      | Some cost -> "Time ÷ fixed workload", cost
+      | None -> ()
       if seconds > 0.0 then
           let nodeSteps = runs |> List.sumBy (fun run -> float run.Steps * pown (float run.Case.N) 2)
           "10⁶ node-steps a second", nodeSteps / seconds / 1e6 ]
@@ -130,14 +142,17 @@ let private series (index: int) (title: string, steps: Step list) =
     [ Html.section (anchor index) title
       // The first one's answer opens the page.
       if index > 0 then yield! answer steps
-      for _, step in Option.toList (featured steps) do
+      match featured steps with
+      | None -> ()
+      | Some(_, step) ->
           if index = 0 then
               Html.paragraph $"What changed on {ChangeView.date step.Results}:"
 
           yield! ChangeView.changes false step.Digest.Value
       if index > 0 || (featured steps).IsSome then Html.heading "Every run"
-      for first in Option.toList (List.tryFind (fun (step: Step) -> step.HasChanged) steps) do
-          p [] (dated "The first run in which something changed is " first)
+      match steps |> List.tryFind _.HasChanged with
+      | Some first -> p [] (dated "The first run in which something changed is " first)
+      | None -> ()
       runTable steps
       yield! trends "Speed" steps speeds
       yield! trends "Orders" steps orders
@@ -173,7 +188,9 @@ let private opening (groups: (string * Step list) list) =
 let render (entries: Entry list) : string =
     let groups =
         [ for entry in entries do
-              for stored in Option.toList (Result.toOption entry.Results) -> entry.Folder, stored ]
+              match entry.Results with
+              | Ok stored -> entry.Page, stored
+              | Error _ -> () ]
         |> List.sortByDescending (snd >> _.Provenance.Started)
         |> List.groupBy (snd >> _.Title)
         |> List.map (fun (title, runs) -> title, stepsOf (List.rev runs))
@@ -184,5 +201,7 @@ let render (entries: Entry list) : string =
           match entry.Results with
           | Error cause -> p [ _class "note" ] [ str $"{entry.Folder} is left out: {cause}" ]
           | Ok _ -> ()
-      yield! List.concat (List.mapi series groups) ]
+      yield! List.concat (List.mapi series groups)
+      if entries |> List.exists (fun entry -> not entry.HasPage && Result.isOk entry.Results) then
+          Html.remark "A run with no link has only its results.json. groma report, given its folder, writes its page." ]
     |> Html.page "Groma: history" true

@@ -27,6 +27,8 @@ let page (heading: string) (hasCharts: bool) (content: XmlNode list) : string =
               [ meta [ _charset "utf-8" ]
                 rawText marker
                 meta [ _name "viewport"; _content "width=device-width, initial-scale=1" ]
+                // A browser that darkens pages by itself would leave the charts' dark axes on a dark ground.
+                meta [ _name "color-scheme"; _content "only light" ]
                 meta [ _httpEquiv "Content-Security-Policy"; _content policy ]
                 link [ _rel "icon"; _href "data:," ]
                 title [] [ str heading ]
@@ -35,6 +37,8 @@ let page (heading: string) (hasCharts: bool) (content: XmlNode list) : string =
               []
               [ yield! content
                 if hasCharts then
+                    rawText $"""<!--{"\n"}{own "plotly-licence.txt"}-->"""
+
                     script
                         []
                         [ rawText (resource typeof<Plotly.NET.GenericChart>.Assembly "Plotly.NET.plotly-2.28.0.min.js") ]
@@ -79,8 +83,18 @@ let mono (text: string) : XmlNode = code [] [ str text ]
 
 let number (text: string) : XmlNode = span [ _class "number" ] [ str text ]
 
-let bar (share: float) : XmlNode =
-    span [ _class "bar" ] [ span [ _style $"width:{Text.exact (round (1000.0 * min 1.0 share) / 10.0)}%%" ] [] ]
+let private widthOf (share: float) = _style $"width:{Text.exact (round (1000.0 * min 1.0 share) / 10.0)}%%"
+
+let bar (share: float) : XmlNode = span [ _class "bar" ] [ span [ widthOf share ] [] ]
+
+/// Solid up to the first share, and hatched from there to the second.
+let splitBar (solid: float) (whole: float) : XmlNode =
+    span [ _class "bar" ] [ span [ widthOf solid ] []; span [ _class "unsure"; widthOf (whole - solid) ] [] ]
+
+/// A link that saves a text which the page itself holds.
+let download (label: string) (file: string) (text: string) : XmlNode =
+    let content = System.Convert.ToBase64String(System.Text.Encoding.UTF8.GetBytes text)
+    a [ _href $"data:text/plain;charset=utf-8;base64,{content}"; _download file ] [ str label ]
 
 /// Text with a quieter line under it.
 let annotated (main: XmlNode) (note: string) : XmlNode =

@@ -40,8 +40,9 @@ let private axisFor (along: Axis) (values: float seq) =
     axis
         along.Label
         [ if along.Scale.IsLogarithmic then "type" => "log"
-          for low, high in Option.toList along.Range do
-              "range" => [| placed along low; placed along high |]
+          match along.Range with
+          | Some(low, high) -> "range" => [| placed along low; placed along high |]
+          | None -> ()
           if not along.Ticks.IsEmpty then
               "tickvals" => [| for place, _ in along.Ticks -> plotted along place |]
               "ticktext" => [ for _, text in along.Ticks -> label text ]
@@ -67,7 +68,12 @@ let private upright (kind: string) (first: float) (last: float) =
     [ "type" => kind; "x0" => first; "x1" => last; "yref" => "paper"; "y0" => 0; "y1" => 1 ]
 
 let private flag (chart: Lines) (index: int) (flag: Flag) =
-    let xs = chart.Curves |> Seq.collect (snd >> _.X) |> Seq.append (Option.toList chart.Shaded |> Seq.map snd)
+    let xs =
+        [ yield! chart.Curves |> Seq.collect (snd >> _.X)
+          match chart.Shaded with
+          | Some(_, last) -> last
+          | None -> () ]
+
     let isLate = 2.0 * placed chart.X flag.At > placed chart.X (Seq.min xs) + placed chart.X (Seq.max xs)
 
     [ "x" => placed chart.X flag.At
@@ -83,7 +89,9 @@ let plotOf (chart: Lines) : Properties =
     let series = List.map snd chart.Curves
 
     let shapes =
-        [ for first, last in Option.toList chart.Shaded do
+        [ match chart.Shaded with
+          | None -> ()
+          | Some(first, last) ->
               upright "rect" first last @ [ "fillcolor" => "rgba(179,38,30,0.08)"; "line" => [ "width" => 0 ] ]
           for flag in chart.Flags do
               upright "line" flag.At flag.At @ [ "line" => [ "color" => red; "dash" => "dot"; "width" => 1 ] ] ]
@@ -106,4 +114,4 @@ let trend (line: Series) : XmlNode =
     let pad = max (0.1 * (high - low)) (0.01 * abs high)
     let runs = [ for k in 0 .. 1 + line.X.Length / 6 .. line.X.Length - 1 -> line.X.[k], Text.number line.X.[k] ]
     let y = { linear "" with Range = if pad > 0.0 then Some(low - pad, high + pad) else None }
-    figure "small" "" [ line.Name, [ plotOf (Axes.plotting { linear "run" with Ticks = runs } y [ line ]) ] ] 0
+    figure "small" None [ line.Name, [ plotOf (Axes.plotting { linear "run" with Ticks = runs } y [ line ]) ] ] 0

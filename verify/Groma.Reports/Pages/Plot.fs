@@ -73,14 +73,18 @@ let plot (layout: Properties) (traces: Properties list) : Properties =
     [ "data" => traces; "layout" => (List.distinctBy fst (layout @ defaults)) ]
 
 /// A captioned row of plots, with a button that saves them as SVG. More than one frame gives it a slider.
-/// The name is that of its files in figures/, if it has any.
-let figure (kind: string) (name: string) (frames: (string * Properties list) list) (shown: int) : XmlNode =
+/// If it has a file in figures/, it is given that file's name and LaTeX.
+let figure
+    (kind: string)
+    (latex: (string * string) option)
+    (frames: (string * Properties list) list)
+    (shown: int)
+    : XmlNode =
     let caption, plots = frames.[shown]
     let data = [ "frames" => [ for caption, plots in frames -> [ "caption" => caption; "plots" => plots ] ] ]
-    let hint = if name = "" then "" else $"; for LaTeX it is figures/{name}.tex"
 
     figure
-        [ _class $"chart {kind}"; attr "data-name" name ]
+        [ _class $"chart {kind}"; attr "data-name" (defaultArg (Option.map fst latex) "") ]
         [ figcaption
               []
               [ span [] [ str caption ]
@@ -94,6 +98,9 @@ let figure (kind: string) (name: string) (frames: (string * Properties list) lis
                           _value (string shown)
                           attr "aria-label" "Time"
                           _title "Move through time" ]
-                button [ _type "button"; _class "save"; _title $"Save this chart as SVG{hint}" ] [ str "SVG" ] ]
+                button [ _type "button"; _class "save"; _title "Save this chart as SVG" ] [ str "SVG" ]
+                match latex with
+                | Some(name, text) -> Html.download "LaTeX" $"{name}.tex" text
+                | None -> () ]
           div [ _class "plots" ] [ for _ in plots -> div [ _class "plot" ] [] ]
           script [ _type "application/json" ] [ rawText (asJson data) ] ]

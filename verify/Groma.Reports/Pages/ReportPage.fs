@@ -44,8 +44,9 @@ let private banner (results: Judged.Results) (content: XmlNode list) =
         [ Html.badge results.Verdict
           h1 [] [ str results.Title ]
           yield! content
-          for accepted in Option.toList results.Accepted do
-              Html.remark $"Accepted as a baseline on {accepted.Date}: {accepted.Reason}" ]
+          match results.Accepted with
+          | Some accepted -> Html.remark $"Accepted as a baseline on {accepted.Date}: {accepted.Reason}"
+          | None -> () ]
 
 let private section (results: Judged.Results) (part: Part) =
     [ h2 [ _id part.Anchor ] [ Html.badge part.Verdict; str $" {part.Name}" ]
@@ -117,7 +118,9 @@ let private several (results: Judged.Results) (problems: Explanation.Problem lis
 
     [ banner results [ Html.paragraph results.Summary ]
       yield! List.collect (section results) lead
-      if results.Studies.Length > 1 then yield! Glance.render results
+      if results.Studies.Length > 1 then
+          yield! Invariants.render results.Runs
+          yield! Glance.render results
       yield! List.collect (section results) rest ]
 
 let render (results: Judged.Results) : string =

@@ -1,14 +1,11 @@
 /// One study in full.
 module internal Groma.Reports.StudyView
 
-open System
 open Giraffe.ViewEngine
 open Groma.Verification
 
 let private exports (name: string) (table: Judged.Table) =
-    [ for format, extension, write in Tables.formats ->
-          let content = Convert.ToBase64String(Text.Encoding.UTF8.GetBytes(write [] table))
-          a [ _href $"data:text/plain;charset=utf-8;base64,{content}"; _download $"{name}.{extension}" ] [ str format ] ]
+    [ for format, extension, write in Tables.formats -> Html.download format $"{name}.{extension}" (write [] table) ]
     |> Html.group "exports"
 
 /// A reason that was told as the cause is not told again.
@@ -37,15 +34,31 @@ let private convergence (cause: Judged.Column option) (table: Judged.Table) (nam
               Html.annotated (str (told column)) (Cells.extras column) ] ]
       |> Html.grid "wide" [ "Quantity"; "Verdict"; "On the finest levels" ] ]
 
-let private findings (all: Judged.Finding list) =
-    [ for finding in all ->
-          [ str finding.Claim
-            Html.badgeOr "observed" finding.Verdict
-            Html.number (Text.digits 6 finding.Value)
-            str finding.Detail ] ]
-    |> Html.grid "wide" [ "Claim"; "Verdict"; "Measured"; "Required" ]
+/// Claims stand apart from numbers that are only reported. Those are folded away where bars show them.
+let private findings (study: Judged.Study) =
+    let observed, claims = study.Findings |> List.partition _.Verdict.IsNotApplicable
+    let value (finding: Judged.Finding) = Html.number (Words.valueOf finding)
 
-let private barChart (bars: Judged.Bars) =
+    let ofObserved =
+        [ for finding in observed -> [ str finding.Claim; value finding; str finding.Detail ] ]
+        |> Html.grid "wide" [ "Reported, not judged"; "Value"; "" ]
+
+    [ if not claims.IsEmpty then
+          [ for finding in claims ->
+                [ str finding.Claim; Html.badge finding.Verdict; value finding; str finding.Detail ] ]
+          |> Html.grid "wide" [ "Claim"; "Verdict"; "Measured"; "Judged by" ]
+      if not observed.IsEmpty then
+          if study.Facts.Bars.IsSome then
+              Html.folded true "The figures as a table" [ ofObserved ]
+          else
+              ofObserved ]
+
+let private barChart (bars: Displays.Bars) =
+    let row (bar: Displays.Bar) =
+        match bar.Measured with
+        | Some measured -> Html.splitBar (bars.Share measured) (bars.Share bar.Value)
+        | None -> Html.bar (bars.Share bar.Value)
+
     figure
         []
         [ figcaption [] [ str bars.Title ]
@@ -53,10 +66,12 @@ let private barChart (bars: Judged.Bars) =
               "amounts"
               [ for bar in bars.Rows do
                     span [] [ str bar.Label ]
-                    Html.bar (bars.Share bar)
-                    Html.number (Text.digits 3 bar.Value) ] ]
+                    row bar
+                    Html.number (Words.ofBar bar) ]
+          if bars.Rows |> List.exists _.Measured.IsSome then
+              Html.remark "Solid: what was measured. Hatched: how far that may be off." ]
 
-let private listed (listing: Judged.Listing) =
+let private listed (listing: Displays.Listing) =
     let rows = [ for cells, verdict in Listings.rows listing -> List.map Html.number cells @ [ Html.badge verdict ] ]
     let table = Html.grid "numbers" (Listings.header listing @ [ "verdict" ]) rows
 
@@ -130,13 +145,18 @@ let render
         || study.Facts.Listings.IsSome
 
     let told =
-        Explanation.culprit results study
-        |> Option.fold (fun _ (_, run) -> $" The failure shown is that of '{run.Name}'.") ""
+        match Explanation.culprit results study with
+        | Some(_, run) -> $" The failure shown is that of '{run.Name}'."
+        | None -> ""
 
-    [ yield! List.collect (culprit results study) (Option.toList problem)
-      if problem.IsSome && study.Description <> "" then Html.remark study.Description
-      for bars in Option.toList study.Facts.Bars do
-          Html.group "pairs" (List.map barChart bars)
+    [ match problem with
+      | Some found ->
+          yield! culprit results study found
+          if study.Description <> "" then Html.remark study.Description
+      | None -> ()
+      match study.Facts.Bars with
+      | Some bars -> Html.group "pairs" (List.map barChart bars)
+      | None -> ()
       yield! List.collect listed (defaultArg study.Facts.Listings [])
       if leadsWithFigures then yield! figures @ maps
       yield!
@@ -146,7 +166,7 @@ let render
                   study.Tables
                   (StudyCharts.tables index study)
           )
-      if not study.Findings.IsEmpty then findings study.Findings
+      yield! findings study
       if not study.Faults.IsEmpty then
           let ids = (runs |> List.collect _.Checks |> List.map _.Id) @ (study.Faults |> List.collect _.CaughtBy)
           let matrix = faultMatrix (List.distinct ids) study.Faults

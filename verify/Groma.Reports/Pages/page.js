@@ -1,3 +1,10 @@
+// Where fingers scroll the page, a swipe over a chart must do so too, and not zoom.
+const gestures = matchMedia("(any-pointer: coarse)").matches ? { dragmode: false } : {};
+
+// With a viewBox, the style sheet can scale a chart for printing.
+const makeScalable = plot => plot.querySelectorAll(".main-svg").forEach(svg =>
+  svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`));
+
 for (const figure of document.querySelectorAll("figure.chart")) {
   const plots = [...figure.querySelectorAll(".plot")];
   const { frames } = JSON.parse(figure.querySelector("script").textContent);
@@ -8,7 +15,7 @@ for (const figure of document.querySelectorAll("figure.chart")) {
     const frame = frames[slider ? slider.value : 0];
     caption.textContent = frame.caption;
     return Promise.all(frame.plots.map(({ data, layout }, k) =>
-      Plotly.react(plots[k], data, layout, { responsive: true, displayModeBar: false })));
+      Plotly.react(plots[k], data, { ...layout, ...gestures }, { responsive: true, displayModeBar: false })));
   };
   const play = figure.querySelector("button.play");
   let timer = null;
@@ -32,7 +39,28 @@ for (const figure of document.querySelectorAll("figure.chart")) {
     }
   });
   // One task a chart, so that the verdict shows before the last chart is drawn.
-  setTimeout(() => draw().then(() => figure.classList.add("drawn")));
+  setTimeout(() => draw().then(() => {
+    for (const plot of plots) {
+      makeScalable(plot);
+      plot.on("plotly_afterplot", () => makeScalable(plot));
+    }
+    figure.classList.add("drawn");
+  }));
+}
+
+// A line may break after a hyphen, which would cut 1e-5 in two.
+const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+const texts = [];
+while (walker.nextNode()) {
+  const text = walker.currentNode;
+  if (/\de-\d/.test(text.data) && !text.parentElement.closest("script, svg, .number, .numbers")) texts.push(text);
+}
+for (const text of texts) {
+  // A span around it all keeps the text one item of a grid.
+  const whole = document.createElement("span");
+  whole.append(...text.data.split(/(-?[\d.]+e-\d+)/).map((part, k) =>
+    k % 2 ? Object.assign(document.createElement("span"), { className: "number", textContent: part }) : part));
+  text.replaceWith(whole);
 }
 
 // Where there is no room beside the page, the contents fold into a bar.

@@ -62,7 +62,7 @@ let tests =
                       (List.sum [ for part in [ "mesh"; "step"; "regularisation" ] -> number part json ])
                       (0.999 * ofFields)
               }
-          test "each part falls with its own setting, and the others stay" {
+          test "slow: each part falls with its own setting, and the others stay" {
               let parts solver case =
                   let json = snd (asked solver [] None case)
                   [ for part in [ "mesh"; "step"; "regularisation" ] -> number part json ]
@@ -85,7 +85,9 @@ let tests =
           }
           test "what every collocation passes over counts in its error bar" {
               let barOf (case: Case) =
-                  CollocationLevels(Run.outline real case, [| 0.0; case.End |], 12.0).On(16, fun _ -> 0.0).Value.AtEnd.InSup.Bar
+                  CollocationLevels(Run.outline real case, [| 0.0; case.End |], 12.0)
+                      .On(16, fun _ -> 0.0)
+                      .Value.AtEnd.InSup.Bar
 
               let plain =
                   { smooth 4 with

@@ -131,7 +131,7 @@ let tests =
                   (causes (by Caller.Command "groma a" None accepted.Value) other)
           }
 
-          inSandbox "a part of a suite passes only with --only" (fun box ->
+          inSandbox "slow: a part of a suite passes only with --only" (fun box ->
               let stored name results = box.Write($"{name}/results.json", Json.write results)
               let whole = by (Caller.Suite "quick") "" (Some 1UL) accepted.Value
               let part = Baseline.only "decay" whole |> invoked (fun asked -> { asked with IsPart = true })
@@ -222,7 +222,8 @@ let tests =
 
           test "the history explains the night on which the failure began, not the latest" {
               let night (day: int) (results: Judged.Results) : HistoryPage.Entry =
-                  { Folder = $"night{day}"
+                  { HasPage = true
+                    Folder = $"night{day}"
                     Results = Ok({ results with Judged.Results.Provenance.Started = string day }) }
 
               let failed = { accepted.Value with Verdict = Verdict.Fail }

@@ -63,7 +63,7 @@ let tests =
               mentions "Slower: the same runs took 2 times" (page.Substring(0, page.IndexOf "</header>"))
               mentions "Slower" (groma box 0 [ "compare"; "0"; "2" ]))
 
-          inSandbox "a run stores its pace, unless it was resumed" (fun box ->
+          inSandbox "slow: a run stores its pace, unless it was resumed" (fun box ->
               let paceAfter (words: string list) =
                   groma box 0 ([ "run"; caseFile "short"; "--out" ] @ words) |> ignore
                   (ResultsFile.load (box.Path words.Head)).Pace

@@ -116,7 +116,7 @@ let tests =
 
           Conformance.tests right
 
-          test "conformance takes a modest tolerance, and is inconclusive under one that hides everything" {
+          test "slow: conformance takes a modest tolerance, and is inconclusive under one that hides everything" {
               let verdict (solver: Implementation) tolerance =
                   (resultsOf (Conformance.studies (solver.WithTolerance tolerance))).Verdict
 

@@ -184,7 +184,7 @@ let private checks =
           equal [] (matches (ran (stepper formulas.Head) small))
       }
 
-      test "a scheme that Groma does not know is told which regularisation it converges to" {
+      test "slow: a scheme that Groma does not know is told which regularisation it converges to" {
           let solver = StandIns.solver { StandIns.weno5 with Symbol = fun _ -> Model.symbol Regularisation.jackson }
 
           mentions "matches --regularisation jackson." (studyOf (Study.againstTrueSolution solver)).Reason

@@ -38,7 +38,7 @@ let private storedTimes (box: Sandbox) case =
 let tests =
     testList
         "commands"
-        [ inSandbox "every command has help with an example" (fun box ->
+        [ inSandbox "slow: every command has help with an example" (fun box ->
               let overview = groma box 0 [ "--help" ]
 
               for name in definitions |> List.map _.Name do
@@ -118,7 +118,7 @@ let tests =
               mentions "Nothing was checked" (groma box 0 [ "run"; caseFile "short"; "--checks"; "none" ])
               mentions "diverged" (groma box 1 [ "run"; caseFile "table-1-as-printed"; "--checks"; "none" ]))
 
-          inSandbox "the trajectory keeps the frames asked for, and the first and last" (fun box ->
+          inSandbox "slow: the trajectory keeps the frames asked for, and the first and last" (fun box ->
               allNear [ 0.0; 0.25; 0.5; 0.6 ] 1e-15 (storedTimes box { small with Output = Output.Every 5 })
 
               equal

@@ -10,7 +10,7 @@ let private namesOf (studies: Study list) = studies |> List.map _.Name
 let private quick = namesOf (Suites.quick ())
 
 let private decay, table, generated =
-    "Linear decay", "The paper's Table 1 as printed", "Properties of generated problems"
+    "Linear decay", "The paper's Table 1 as printed is unstable", "Properties of generated problems"
 
 /// The cheapest study's results, from which those of a red night are made up.
 let private cheap = lazy (resultsOf (Recipes.part Scale.Quick 1UL [] [ decay ]).Studies)
@@ -65,28 +65,30 @@ let private choosing =
           equal (Some 5UL, None) ((part 5UL [ generated ]).Invocation.Seed, (part 5UL [ decay ]).Invocation.Seed)
       }
 
-      inSandbox "--list prints the chosen names and writes nothing" (fun box ->
+      inSandbox "slow: --list prints the chosen names and writes nothing" (fun box ->
           equal (namesOf (Suites.nightly 1UL)) (listed (groma box 0 [ "verify"; "--list"; "--suite"; "nightly" ]))
           equal [ decay ] (listed (groma box 0 [ "verify"; "--list"; "--only"; "DECAY"; "--out"; "out" ]))
           mentions decay (groma box 2 [ "verify"; "--only"; "decya" ])
           equal [||] (Directory.GetFileSystemEntries(box.Path ""))) ]
 
 let private running =
-    [ inSandbox "a part says that it is one, has the numbers that it has among others, and is no baseline" (fun box ->
-          let output = groma box 0 [ "verify"; "--only"; "decay"; "--out"; "part" ]
-          let part = box.Results "part"
-          mentions "the rest was not run" (output.Split '\n' |> Array.find _.StartsWith("PASS"))
-          omits "--failed" output
-          equal $"Part of the quick suite: {decay}" part.Title
-          equal [ decay ] (part.Traceability |> List.collect _.Studies)
-          equal Verdict.NotApplicable (part.Traceability |> List.find (fun t -> t.Statement = "Theorem 3")).Verdict
+    [ inSandbox
+          "slow: a part says that it is one, has the numbers that it has among others, and is no baseline"
+          (fun box ->
+              let output = groma box 0 [ "verify"; "--only"; "decay"; "--out"; "part" ]
+              let part = box.Results "part"
+              mentions "the rest was not run" (output.Split '\n' |> Array.find _.StartsWith("PASS"))
+              omits "--failed" output
+              equal $"Part of the quick suite: {decay}" part.Title
+              equal [ decay ] (part.Traceability |> List.collect _.Studies)
+              equal Verdict.NotApplicable (part.Traceability |> List.find (fun t -> t.Statement = "Theorem 3")).Verdict
 
-          let among = resultsOf (Recipes.part Scale.Quick 1UL [] [ "The Q1 reconstruction"; decay ]).Studies
-          let runs = among.Runs |> List.filter (fun run -> run.Study = Some decay)
-          equal (numbers { among with Runs = runs; Studies = among.Studies.Tail }) (numbers part)
+              let among = resultsOf (Recipes.part Scale.Quick 1UL [] [ "The Q1 reconstruction"; decay ]).Studies
+              let runs = among.Runs |> List.filter (fun run -> run.Study = Some decay)
+              equal (numbers { among with Runs = runs; Studies = among.Studies.Tail }) (numbers part)
 
-          mentions "part of a suite" (groma box 2 [ "accept"; "part"; "--reason"; "It passes" ])
-          holds "No baseline is written" (not (box.Has "reports")))
+              mentions "part of a suite" (groma box 2 [ "accept"; "part"; "--reason"; "It passes" ])
+              holds "No baseline is written" (not (box.Has "reports")))
 
       test "a part traces a statement only to the checks that ran" {
           let traced (plan: Plan) =
@@ -123,7 +125,7 @@ let private running =
 let private rerunning =
     let nightly = Recipes.suite Scale.Nightly 42UL
 
-    [ inSandbox "--failed takes what failed or was undecided, with the suite and the seed" (fun box ->
+    [ inSandbox "slow: --failed takes what failed or was undecided, with the suite and the seed" (fun box ->
           let red = night nightly [ table, Verdict.Pass; generated, Verdict.Fail; decay, Verdict.Inconclusive ]
           let lone = { cheap.Value.Runs.Head with Study = None; Name = quick.Head; Verdict = Verdict.Fail }
           let failures = Selection.failuresIn (store box "red" { red with Runs = [ lone ] })
@@ -143,7 +145,7 @@ let private rerunning =
           equal $"groma verify --suite nightly --seed 42 --only '={generated}'" again.Command
           equal 42UL again.Seeds.Head)
 
-      inSandbox "--failed runs nothing after a pass, and refuses what it cannot repeat" (fun box ->
+      inSandbox "slow: --failed runs nothing after a pass, and refuses what it cannot repeat" (fun box ->
           let red = night nightly [ decay, Verdict.Fail ]
           let refused results = refusal (fun () -> Selection.failuresIn (store box "bad" results))
           mentions "--resume" (refused { red with Complete = false })

@@ -181,7 +181,7 @@ let tests =
           }
 
           inSandbox
-              "an audit against a definition finds a loose fixed point, and else points to the definition"
+              "slow: an audit against a definition finds a loose fixed point, and else points to the definition"
               (fun box ->
                   let scheme = withTheta 0.7
 
@@ -214,7 +214,7 @@ let tests =
               mentions "The rate is NaN" run.Summary
           }
 
-          test "certified steps of another equation do not pass" {
+          test "slow: certified steps of another equation do not pass" {
               let scheme = Scheme.ofFormula "mine" "0.9*(max(speed, 0)*ahead + min(speed, 0)*behind)"
 
               let solver =
@@ -224,7 +224,7 @@ let tests =
               equal (Verdict.Pass, Verdict.Fail) (results.Runs.Head.Verdict, results.Verdict)
           }
 
-          inSandbox "an audit takes the definition from the file, and never passes another θ" (fun box ->
+          inSandbox "slow: an audit takes the definition from the file, and never passes another θ" (fun box ->
               for every, ofOtherTheta in [ 1, Verdict.Fail; 4, Verdict.Inconclusive ] do
                   let path =
                       written

@@ -78,7 +78,7 @@ let tests =
               atMost (gap (last scheme) (State.initial case)) 1e-4
           }
 
-          test "Groma's residual against itself is not counted, and a definition of another equation fails" {
+          test "slow: Groma's residual against itself is not counted, and a definition of another equation fails" {
               let results = resultsOf [ Study.ofRun (own (ofRate upwind)) Catalogue.all gentle ]
               equal Verdict.Pass results.Verdict
               let residual = checkOf "residual" results.Runs.Head

@@ -75,7 +75,7 @@ let tests =
               mentions "frame 4 of rho_minus is all zero" (groma box 2 [ "audit"; "hole.h5" ]))
 
           for stress in [ "0"; "1" ] do
-              inSandbox $"our own run from zero fields passes, with a stress of {stress}" (fun box ->
+              inSandbox $"slow: our own run from zero fields passes, with a stress of {stress}" (fun box ->
                   let case =
                       $"[model]\nL = 1\nM = 2\nstress = \"{stress}\"\n[initial]\nplus = \"0\"\nminus = \"0\"\n"
                       + "[mesh]\nN = 4\n[time]\nend = 0.01\nsteps = 4\n[output]\nevery = 1\n"

@@ -141,7 +141,7 @@ let tests =
         "generated tables"
         [ for isMisleading, mostAsked in [ false, 0.1; true, 0.5 ] do
               inSandbox
-                  $"""none with {if isMisleading then "misleading" else "honest"} names is misread in silence"""
+                  $"""slow: none with {if isMisleading then "misleading" else "honest"} names is misread in silence"""
                   (fun box ->
                       let random = Random 20
 
@@ -174,7 +174,7 @@ let tests =
                       (refusal (fun () -> TableOrders.analyse (TableOrders.request (box.Write(name, "PK\000"))))))
 
           inSandbox
-              "every format names the group and what was left out, and the report draws the groups together"
+              "slow: every format names the group and what was left out, and the report draws the groups together"
               (fun box ->
                   let table =
                       box.Write(

@@ -87,7 +87,7 @@ let tests =
                                   reached.Stress)
           }
 
-          test "threads and restarts change no bit" {
+          test "slow: threads and restarts change no bit" {
               for steps in [ Steps.Count 5; Steps.Auto ] do
                   let case = { rough 100 100 with End = 0.004; Steps = steps }
                   let whole = ran (under everything) case

@@ -96,13 +96,13 @@ let tests =
 
           test "a length that does not suit the fast transform is refused by Stockham's, and still gets its stress" {
               Expect.throwsT<ArgumentException> (fun () -> Stockham 49 |> ignore) "It has the factor 7"
-              let plus, minus = noise 1 (35 * 35), noise 2 (35 * 35)
+              let plus, minus = noise 1 (21 * 21), noise 2 (21 * 21)
 
               atMost
                   1e-13
                   (Floats.distance
-                      (literalStress Regularisation.fejer 35 35 plus minus)
-                      (MeshKernel(Regularisation.fejer, ModelTerms.plain, 35, 35)
+                      (literalStress Regularisation.fejer 21 21 plus minus)
+                      (MeshKernel(Regularisation.fejer, ModelTerms.plain, 21, 21)
                           .Operator(WorkerTeam.Solo)
                           .Of(plus, minus)))
           }

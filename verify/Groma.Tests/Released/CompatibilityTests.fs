@@ -45,19 +45,21 @@ let tests =
               equal [] (Baseline.changes old (resultsOf [ KnownSolutions.linearDecay () ]))
           }
 
-          inSandbox "a stored run's folder still compares clean, passes an audit, and can be gone on from" (fun box ->
-              let case, options = third "case.toml", [ "--scheme"; "third-order"; "--regularisation"; "jackson" ]
-              groma box 0 ([ "run"; case; "--out"; "again" ] @ options) |> ignore
+          inSandbox
+              "slow: a stored run's folder still compares clean, passes an audit, and can be gone on from"
+              (fun box ->
+                  let case, options = third "case.toml", [ "--scheme"; "third-order"; "--regularisation"; "jackson" ]
+                  groma box 0 ([ "run"; case; "--out"; "again" ] @ options) |> ignore
 
-              for old in [ "run"; "baseline.json" ] do
-                  equal [] (Baseline.changes (ResultsFile.load (third old)) (box.Results "again"))
+                  for old in [ "run"; "baseline.json" ] do
+                      equal [] (Baseline.changes (ResultsFile.load (third old)) (box.Results "again"))
 
-              groma box 0 [ "audit"; third "run/trajectory.h5"; "--case"; case; "--out"; "audit" ] |> ignore
+                  groma box 0 [ "audit"; third "run/trajectory.h5"; "--case"; case; "--out"; "audit" ] |> ignore
 
-              box.Write("longer.toml", File.ReadAllText(case).Replace("0.25", "0.5").Replace("= 6", "= 12"))
-              |> ignore
+                  box.Write("longer.toml", File.ReadAllText(case).Replace("0.25", "0.5").Replace("= 6", "= 12"))
+                  |> ignore
 
-              groma box 0 [ "run"; "longer.toml"; "--from"; third "run"; "--out"; "longer" ] |> ignore)
+                  groma box 0 [ "run"; "longer.toml"; "--from"; third "run"; "--out"; "longer" ] |> ignore)
 
           test "facts are recovered from the words of an older file" {
               let run = (second "too-few-steps").Runs.Head

@@ -85,7 +85,7 @@ let tests =
                   mentions "--stress" result.Summary
           }
 
-          inSandbox "no wrong solver passes on every 100th step" (fun box ->
+          inSandbox "slow: no wrong solver passes on every 100th step" (fun box ->
               for fault in Faults.all do
                   if not (List.contains fault.Name [ "L-is-one"; "theorem-without-a"; "missed-output-time" ]) then
                       let case = { sparse with Steps = Steps.Count 100; End = 3.0 }
@@ -196,7 +196,7 @@ let tests =
                   |> atMost 1e-12
           }
 
-          inSandbox "the command takes a stress, a case, or the bounds alone" (fun box ->
+          inSandbox "slow: the command takes a stress, a case, or the bounds alone" (fun box ->
               let case = box.Write("case.toml", CaseFile.write sparse)
               let audit code words = groma box code ("audit" :: written box Solver.builtIn sparse :: words)
               mentions "--stress" (audit 1 [])

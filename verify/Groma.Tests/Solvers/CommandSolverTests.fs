@@ -127,7 +127,7 @@ let tests =
               equal (identity "exit 1") (identity "exit 1")
               mentions "version of the solver" (Plan.difference (identity "exit 1") (identity "exit 2")).Value)
 
-          onUnix "a finished run of another solver is computed again on resuming" (fun box ->
+          onUnix "slow: a finished run of another solver is computed again on resuming" (fun box ->
               let answer solver = File.Copy(written box solver everyStep, box.Path "answer.h5", true)
               box.Write("solver.sh", "cp answer.h5 \"$2\"") |> ignore
               let case = box.Write("case.toml", CaseFile.write small)

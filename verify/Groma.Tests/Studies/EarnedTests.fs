@@ -87,7 +87,7 @@ let tests =
 
               equal [ Verdict.Pass; Verdict.Inconclusive ] [ verdict 1; verdict 12 ])
 
-          test "a run and a sweep of an unknown scheme are held against their own case" {
+          test "slow: a run and a sweep of an unknown scheme are held against their own case" {
               let odd = { relaxing with N = 13; M = 6 }
               let run solver = resultsOf [ Study.ofRun solver Catalogue.all odd ]
               equal Verdict.Pass (run muscl).Verdict
@@ -118,7 +118,7 @@ let tests =
                   mentions why (List.exactlyOne study.Facts.NotShown)
           }
 
-          test "a case that diffusion wipes out on every mesh accuses no solver" {
+          test "slow: a case that diffusion wipes out on every mesh accuses no solver" {
               let far =
                   { relaxing with
                       N = 6

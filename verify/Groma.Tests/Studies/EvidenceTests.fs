@@ -42,7 +42,7 @@ let tests =
               Truth.distance case (Truth.exact bump minus) (Truth.resolved 31 46 Truth.spectral) |> atMost 1e-10
           }
 
-          test "under a derived forcing the solver has order 1, and a halved stress has not" {
+          test "slow: under a derived forcing the solver has order 1, and a halved stress has not" {
               let verdict solver =
                   Levels.refine Parameter.N [ 16; 32; 64 ] unforced
                   |> Levels.map (Manufactured.force plus minus)

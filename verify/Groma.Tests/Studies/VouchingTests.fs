@@ -84,7 +84,7 @@ let tests =
                   mentions $"Not shown: that {halfLoad.Name} {caveat}" results.Summary
           }
 
-          test "another study of the report can show it, but only for its own solver" {
+          test "slow: another study of the report can show it, but only for its own solver" {
               let held = Study.againstTrueSolution right
               omits "Not shown" (resultsOf [ ownLimit right; held ]).Summary
               mentions caveat (resultsOf [ ownLimit halfLoad; held ]).Summary
@@ -157,7 +157,7 @@ let tests =
               omits caveat (summary Solver.builtIn [ PointwiseChecks.monotonicity ])
           }
 
-          test "accuracy does not blame the mesh for a wrong limit" {
+          test "slow: accuracy does not blame the mesh for a wrong limit" {
               let asked solver =
                   let results, files = Testing.conclude 1 "" [ Accuracy.study solver smooth ]
 

@@ -9,102 +9,18 @@ let jsonName = "data/accuracy.json"
 /// The case that reaches the target; or if none does, the one that came nearest.
 let private confirmedName, bestName = "target/case.toml", "target/best.toml"
 
-let private labelled (split: ErrorSplit) =
-    [ "mesh", split.Mesh
-      "step", split.Step
-      "regularisation", split.Regularisation
-      "total", split.Total ]
-
-let private bars (id: string) (subject: string) (split: ErrorSplit) =
-    let told =
-        [ for name, part in labelled split do
-              for one in Option.toList part -> name, one ]
-
-    let untold = labelled split |> List.filter (snd >> Option.isNone) |> List.map fst
-
-    Evidence.all
-        [ if not told.IsEmpty then
-              Evidence.bars $"The error of {subject} is at most" [ for name, part in told -> name, part.Bar ]
-          for name, part in told do
-              Evidence.finding
-                  { Claim = $"The error of {subject} ({name}) is at most"
-                    Value = part.Bar
-                    Verdict = Verdict.NotApplicable
-                    Detail = $"measured as {Text.digits 3 part.Measured} ± {Text.digits 2 part.Unsure}" }
-              |> Evidence.withId $"{id}/{name}"
-              |> Evidence.asResults
-          if not untold.IsEmpty then
-              Evidence.notShown $"the error of {subject} from: {Text.list untold}" ]
-
-/// For the species with the larger error: each part as a field, and the row on which the run is furthest off.
-let private pictures (stages: float[] list) =
-    let errors = Mesh.subtract stages.Head (List.last stages) |> Array.map abs
-    let size = errors.Length / 2
-    let worst, n = System.Array.IndexOf(errors, Norm.max errors), Mesh.size errors.[.. size - 1]
-
-    let name, fields =
-        (if worst < size then "ρ⁺" else "ρ⁻"), [ for stage in stages -> Array.sub stage (worst / size * size) size ]
-
-    let j = worst % size / n
-    let row (field: float[]) = [ for i in 0 .. n - 1 -> float i / float n, field.[j * n + i] ]
-
-    [ Evidence.chart
-          $"{name} at the end, along x2 = {Text.digits 3 (float j / float n)}"
-          "x1"
-          name
-          [ "this run", row fields.Head; "the real model", row (List.last fields) ]
-      Evidence.heatmaps
-          $"The error of {name} at the end: the first three add up to the last"
-          [ for label, from, until in [ "mesh", 1, 2; "step", 0, 1; "regularisation", 2, 3; "total", 0, 3 ] ->
-                Heatmap.ofField label (Mesh.subtract fields.[from] fields.[until]) ] ]
-
-/// A premise that fails, and so makes the study inconclusive.
-let private untold (case: Case) =
-    let cause, remedy =
-        if case.Plus.IsNodes || case.Minus.IsNodes then
-            "The error cannot be told, since nodal values say nothing of the data between the nodes.",
-            "Give the data as formulas, or read them from a file."
-        else
-            "The error cannot be told, since no affordable reference is clearly more accurate than this run.",
-            "Try a coarser mesh or a shorter time; or let groma sweep estimate the error from the run's own levels."
-
-    Evidence.atMost "The total error can be told: 0 if so, and 1 if not" 1.0 0.0
-    |> Evidence.withId "total-told"
-    |> Evidence.otherwise cause remedy
-
-let private ofBudget (case: Case) (budget: ErrorBudget) =
-    let ofNodes = bars "fields" "ρ" budget.Split.InSup
-    let inL1 = bars "l1" "ρ in L¹" budget.Split.InL1
-
-    Evidence.all
-        [ if budget.Measure = ErrorMeasure.Mean then
-              inL1
-              // At a wall it is as large as the wall, if it can be told at all.
-              { ofNodes with Caveats = [] }
-          else
-              ofNodes
-              { inL1 with Caveats = [] }
-          bars "strain" "the plastic strain" budget.Split.OfStrain
-          match (budget.Split.Of budget.Measure).Total with
-          | Some total ->
-              let why =
-                  if budget.Measure = ErrorMeasure.Mean then
-                      " The data have walls, so that is the norm to go by."
-                  else
-                      ""
-
-              Evidence.saying
-                  $"At the end, ρ is within {Text.digits 3 total.Bar} of the real model {ByMeasure.where budget.Measure}.{why}"
-
-              if not budget.Stages.IsEmpty then yield! pictures budget.Stages
-          | None -> Evidence.provided (untold case) Evidence.empty ]
-
 let private settingsOf (candidates: Solver list) (case: Case) (attempt: Attempt) =
     let solver = candidates.[attempt.Candidate]
     solver, Target.settings solver attempt.N case
 
 /// Where the target is missed, a sentence may say how else to reach it.
-let private ofReach (candidates: Solver list) (case: Case) (instead: string option) (target: float) (reach: TargetOutcome) =
+let private ofReach
+    (candidates: Solver list)
+    (case: Case)
+    (instead: string option)
+    (target: float)
+    (reach: TargetOutcome)
+    =
     let how (attempt: Attempt) =
         let solver, settings = settingsOf candidates case attempt
         let order = if solver.Regularisation = Regularisation.none then "" else $", M = {settings.M}"
@@ -167,8 +83,12 @@ let json
     let parts (pick: ByMeasure<ErrorSplit> -> ErrorSplit) =
         let blank = { Mesh = None; Step = None; Regularisation = None; Total = None }
 
-        [ for name, part in labelled (budget |> Option.fold (fun _ one -> pick one.Split) blank) ->
-              name, box (part |> Option.fold (fun _ one -> one.Bar) nan) ]
+        let split =
+            match budget with
+            | Some found -> pick found.Split
+            | None -> blank
+
+        [ for name, part in BudgetEvidence.labelled split -> name, box (defaultArg (part |> Option.map _.Bar) nan) ]
 
     let ofAttempt (name: string) (run: Attempt) =
         let solver, settings = settingsOf candidates case run
@@ -198,7 +118,7 @@ let json
     parts _.InSup
     @ [ "l1", box (dict (parts _.InL1))
         "strain", box (dict (parts _.OfStrain))
-        "target", reach |> Option.fold (fun _ one -> box (ofTarget one)) null ]
+        "target", box (Option.toObj (Option.map ofTarget reach)) ]
     |> dict
     |> Json.writeIndented
 
@@ -240,7 +160,11 @@ let create (solver: Solver) (goal: Goal option) (case: Case) : Study =
     let outline = Run.outline solver case
     let vouching = if solver.Scheme.IsKnown then None else Some(TrueSolution.inPlaceOfResidual solver (Some case))
     let isAmiss (evidence: Evidence) = List.exists Verdict.isTrouble (Evidence.verdicts evidence)
-    let folder, candidates = goal |> Option.fold (fun _ one -> one.Folder, one.Candidates) ("", [])
+
+    let folder, candidates =
+        match goal with
+        | Some sought -> sought.Folder, sought.Candidates
+        | None -> "", []
 
     Work.computeLong case.Name 1e8 (fun job ->
         let real = ErrorBudget.realModel job.Threads (goal |> Option.map _.Error) outline
@@ -264,7 +188,9 @@ let create (solver: Solver) (goal: Goal option) (case: Case) : Study =
         Evidence.all
             [ // A right limit is a premise of the split, and no claim of its own.
               if isAmiss limit then limit else Evidence.provided { limit with Convergence = [] } Evidence.empty
-              yield! Option.toList budget |> List.map (ofBudget case)
+              match budget with
+              | Some found -> BudgetEvidence.create solver case found
+              | None -> ()
               match reach with
               | Some((error, found), instead) when budget.IsSome && not (isAmiss limit) ->
                   ofReach candidates case instead error found

@@ -48,7 +48,7 @@ let private inputs (run: Judged.Run) =
 let private changedInputs (before: Judged.Results) (after: Judged.Results) =
     [ for old, partner in Changes.pairs Changes.runKey before.Runs (snd (Changes.aligned before after)).Runs do
           for next in Option.toList partner do
-              for key, was, is in Changes.ofStated old next do
+              for key, was, is in ChangedInputs.ofStated old next do
                   key, old, $"{was} → {is}"
 
               for (key, was), (_, is) in List.zip (inputs old) (inputs next) do
@@ -57,7 +57,7 @@ let private changedInputs (before: Judged.Results) (after: Judged.Results) =
               for key, was, is in ModelTerms.differences old.Facts.Model next.Facts.Model do
                   key, old, $"{was} → {is}"
 
-              for key, was, is in Changes.ofDefinition old next do
+              for key, was, is in ChangedInputs.ofDefinition old next do
                   $"the scheme's {key}", old, $"{was} → {is}" ]
 
 let private describe (runCount: int) (key: string, found: (string * Judged.Run * string) list) =

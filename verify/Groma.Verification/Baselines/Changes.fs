@@ -119,32 +119,10 @@ let ofSolution (before: Judged.Run) (after: Judged.Run) : Change list =
               yield!
                   drift Aspect.Solution ("the solution", name) (Allowance.ofSolution before) (sign * old) (sign * next) ]
 
-/// Each key in which the definitions of two runs differ, with its two values. Spaces in a formula do not count.
-let ofDefinition (before: Judged.Run) (after: Judged.Run) : (string * string * string) list =
-    let entries (run: Judged.Run) = defaultArg (Option.map SchemeFile.entriesOf run.Facts.Definition) []
-    Toml.differences (entries before) (entries after)
-
-/// The same for what their case files state besides the case: parameters, an exact solution and conditions. A new check is none.
-let ofStated (before: Judged.Run) (after: Judged.Run) : (string * string * string) list =
-    let entries (run: Judged.Run) =
-        match run.Facts.Stated with
-        | None -> []
-        | Some stated ->
-            [ for one in stated.Parameters -> NamedValues.Prefix + one.Name, Text.exact one.Value
-              for one in stated.Exact -> $"exact.{one.Name}", one.Formula
-              if stated.Until.IsSome then yield CaseKeys.untilKey, stated.Until.Value
-              for one in stated.Checks -> CaseKeys.checkPrefix + one.Name, one.Formula ]
-
-    // Giving a number a name changes nothing, and nor does the reverse.
-    Toml.differences (entries before) (entries after)
-    |> List.filter (fun (key, _, _) ->
-        let isOn (run: Judged.Run) = entries run |> List.exists (fst >> (=) key)
-        key = CaseKeys.untilKey || isOn before && isOn after)
-
 let private ofRun (before: Judged.Run) (after: Judged.Run) =
     [ yield! verdictChange before.Verdict after.Verdict
-      if not (ofStated before after).IsEmpty then
-          let key, was, is = (ofStated before after).Head
+      if not (ChangedInputs.ofStated before after).IsEmpty then
+          let key, was, is = (ChangedInputs.ofStated before after).Head
           change Aspect.Case $"its {key} has changed from {was} to {is}"
       elif Json.write before.Case <> Json.write { after.Case with Name = before.Case.Name } then
           change Aspect.Case "its case has changed"
@@ -152,7 +130,7 @@ let private ofRun (before: Judged.Run) (after: Judged.Run) =
           change Aspect.Case "its regularisation has changed"
       elif not (ModelTerms.differences before.Facts.Model after.Facts.Model).IsEmpty then
           change Aspect.Case "its model has changed"
-      elif not (ofDefinition before after).IsEmpty then
+      elif not (ChangedInputs.ofDefinition before after).IsEmpty then
           change Aspect.Case "the definition of its scheme has changed"
       yield! ofSolution before after
       yield! paired "check" (fun (check: Judged.Check) -> check.Id) (ofCheck before) before.Checks after.Checks ]
@@ -197,10 +175,12 @@ let private ofStudy (allowed: Judged.Finding -> float) (before: Judged.Study) (a
         (findingPairs before.Findings after.Findings)
     @ paired "fault" (fun (fault: FaultResult) -> fault.Name) ofFault before.Faults after.Faults
 
-let studyKey (study: Judged.Study) : string = Recovered.unnumbered study.Name
+let studyKey (study: Judged.Study) : string = Recovered.pairedName study.Name
 
 let runKey (run: Judged.Run) : string =
-    run.Study |> Option.fold (fun name study -> $"{Recovered.unnumbered study} / {name}") run.Name
+    match run.Study with
+    | Some study -> $"{Recovered.pairedName study} / {run.Name}"
+    | None -> run.Name
 
 let ownerOf (run: Judged.Run) : string = defaultArg run.Study run.Name
 
@@ -260,7 +240,7 @@ let aligned (old: Judged.Results) (next: Judged.Results) : Judged.Results * Judg
 /// Findings that moved by more than round-off, and were let pass for their name or their size alone.
 let unjudged (before: Judged.Results) (after: Judged.Results) : (Judged.Study * Judged.Finding * float) list =
     [ for old, next in pairs studyKey before.Studies after.Studies do
-          let news = next |> Option.fold (fun _ study -> study.Findings) []
+          let news = defaultArg (next |> Option.map _.Findings) []
 
           for finding, partner in findingPairs old.Findings news do
               let value, size = (defaultArg partner finding).Value, abs finding.Value

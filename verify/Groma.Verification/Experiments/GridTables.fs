@@ -47,7 +47,7 @@ let runs (axes: Parameter list) (points: GridPoint list) : string =
 
     csv (header :: List.collect (fun (point: GridPoint) -> List.mapi (row point) point.Runs) points)
 
-let private varied (names: string list) (rows: (string * float) list list) : Judged.ListedColumn list =
+let private varied (names: string list) (rows: (string * float) list list) : Displays.ListedColumn list =
     [ for name in names ->
           { Heading = name
             Numbers = [| for values in rows -> (Map values).[name] |]
@@ -62,7 +62,7 @@ let private shown (points: GridPoint list) =
     @ [ CurveNames.strain; "max_density"; "max_stress"; "entropy" ]
 
 /// The finest run of each point. One whose numbers are not the scheme's keeps its row, but shows none.
-let endValues (isDrawn: bool) (points: GridPoint list) : Judged.Listing =
+let endValues (isDrawn: bool) (points: GridPoint list) : Displays.Listing =
     let each (pick: GridPoint -> float) = [| for point in points -> if point.Finest.IsUsable then pick point else nan |]
     let isBarred = points.Head.Bars.IsSome
 
@@ -107,7 +107,7 @@ let ensembles (seeds: string list) (points: GridPoint list) : Ensemble list =
           points |> List.groupBy (_.Values >> List.filter (fun (name, _) -> not (List.contains name seeds))) ->
           { Shared = shared; Members = members } ]
 
-let means (all: Ensemble list) : Judged.Listing =
+let means (all: Ensemble list) : Displays.Listing =
     { Caption = "The mean over the seeds"
       Varied = varied (List.map fst all.Head.Shared) (all |> List.map _.Shared)
       Measured =

@@ -111,6 +111,7 @@ let private finding (stored: StoredFinding) : Judged.Finding =
                   Kind = kind
                   Role = ClaimRole.Plain
                   OwnDetail = None
+                  Digits = None
                   Remedy = None
                   Case = None } }
     | None -> Mirror.copy stored

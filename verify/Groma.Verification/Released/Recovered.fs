@@ -84,6 +84,7 @@ let finding (runs: Judged.Run list) (stored: Judged.Finding) : Judged.Finding =
           Role = ClaimRole.Plain
           Remedy = None
           Case = None
+          Digits = None
           OwnDetail =
             runs
             |> List.tryFind (fun run ->
@@ -106,8 +107,14 @@ let family (name: string) : Family option =
     | [| heading; rest |] when rest <> "" -> Some { Family.Heading = heading; Name = rest }
     | _ -> None
 
-/// The first release did not number studies of one name, so a later "A [2]" pairs with its second "A".
-let unnumbered (name: string) : string = Regex.Replace(name, @" \[\d+\]\z", "")
+/// Studies of the suites that released baselines know under another name.
+let private renamed = Map [ "The paper's Table 1 as printed", "The paper's Table 1 as printed is unstable" ]
+
+/// The name by which a study is paired with a baseline's. The first release did not number studies of one name, so a later
+/// "A [2]" pairs with its second "A".
+let pairedName (name: string) : string =
+    let unnumbered = Regex.Replace(name, @" \[\d+\]\z", "")
+    defaultArg (renamed.TryFind unnumbered) unnumbered
 
 let private study (results: Judged.Results) (stored: Judged.Study) =
     let facts () : Judged.StudyFacts =

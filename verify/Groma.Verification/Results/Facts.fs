@@ -139,8 +139,14 @@ type internal Identity =
     }
 
     member this.Text: string =
-        let shard = this.Shard |> Option.fold (fun _ shard -> $"-{shard.Index}/{shard.Count}") ""
-        $"""{this.Build}-{this.Work}{shard}{this.Script |> Option.fold (fun _ hash -> $"+{hash}") ""}"""
+        let shard =
+            match this.Shard with
+            | Some part -> $"-{part.Index}/{part.Count}"
+            | None -> ""
+
+        match this.Script with
+        | Some hash -> $"{this.Build}-{this.Work}{shard}+{hash}"
+        | None -> $"{this.Build}-{this.Work}{shard}"
 
 [<RequireQualifiedAccess>]
 type internal SourceKind =

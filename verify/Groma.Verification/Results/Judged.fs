@@ -181,6 +181,9 @@ type FindingFacts =
         OwnDetail: string option
         /// If it is a failure or inconclusive.
         Remedy: Remedy option
+        /// The digits that its value needs for the verdict to be seen, where six are too few.
+        [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+        Digits: int option
         /// The case that it is about.
         [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
         Case: CaseToRun option
@@ -194,34 +197,6 @@ type Finding =
       [<Added>]
       Facts: FindingFacts }
 
-type Bar = { Label: string; Value: float }
-
-type Bars =
-    { Title: string
-      Rows: Bar list }
-
-    /// The length of a bar, as a share of the longest.
-    member this.Share(bar: Bar) : float =
-        let size (row: Bar) = if System.Double.IsFinite row.Value then abs row.Value else 0.0
-        if size bar = 0.0 then 0.0 else size bar / List.max (List.map size this.Rows)
-
-/// One number for each row of a listing. What is not known is NaN.
-type ListedColumn = { Heading: string; Numbers: float[]; PlusMinus: float[] option }
-
-/// Values against parameters, which no order is asked of.
-type Listing =
-    {
-        Caption: string
-        Varied: ListedColumn list
-        Measured: ListedColumn list
-        /// What the number after ± is.
-        Spread: string
-        /// Of each row.
-        Outcomes: Verdict list
-        /// Whether each measured column is drawn against the first varied one.
-        IsDrawn: bool
-    }
-
 type StudyFacts =
     {
         Cites: Citation list
@@ -230,9 +205,9 @@ type StudyFacts =
         /// What its pass does not show, though one might think so.
         NotShown: string list
         [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
-        Bars: Bars list option
+        Bars: Displays.Bars list option
         [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
-        Listings: Listing list option
+        Listings: Displays.Listing list option
         /// If it is a failure or inconclusive.
         Remedy: Remedy option
     }

@@ -222,7 +222,16 @@ let source (cited: string) (standing: Standing) : string =
     | Standing.OfPaper
     | Standing.Own -> cited
 
-let ofFinding (finding: Judged.Finding) : string = $"{finding.Claim}: {Text.digits 6 finding.Value} ({finding.Detail})."
+let valueOf (finding: Judged.Finding) : string = Text.digits (defaultArg finding.Facts.Digits 6) finding.Value
+
+let ofFinding (finding: Judged.Finding) : string = $"{finding.Claim}: {valueOf finding} ({finding.Detail})."
+
+/// "0.063", or with its two parts "0.063 (0.06 ± 0.003)".
+let ofBar (bar: Displays.Bar) : string =
+    match bar.Measured with
+    | Some measured when measured < bar.Value ->
+        $"{Text.digits 3 bar.Value} ({Text.digits 3 measured} ± {Text.digits 2 (bar.Value - measured)})"
+    | _ -> Text.digits 3 bar.Value
 
 /// The reason of a study with these runs, and its remedy. Where a run decides, its summary has said what to do already.
 let ofStudy (runs: Judged.Run list) (study: Judged.Study) : string =

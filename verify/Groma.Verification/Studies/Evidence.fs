@@ -60,28 +60,40 @@ module Evidence =
         { empty with
             Claims = [ Views.toFinding (if isVoid then { claim with Verdict = Verdict.Fail } else claim) ] }
 
-    let private judged (claim: string) (value: float) (room: float) (detail: string) =
-        finding
-            { Claim = claim
-              Value = value
-              Verdict = Verdict.ofBool (room >= 0.0 && Double.IsFinite room)
-              Detail = detail }
+    /// Numbers are rounded in reports, which must not seem to say otherwise than the verdict. The value gets six digits and the
+    /// others theirs, and all get as many more as that takes. The room is a function of the numbers so rounded.
+    let private judged (claim: string) (value: float) (room: (int -> float -> float) -> float) (detail: int -> string) =
+        let holds (round: int -> float -> float) = room round >= 0.0 && Double.IsFinite(room round)
+        let verdict = holds (fun _ x -> x)
+
+        let shown (more: int) (digits: int) (x: float) =
+            if Double.IsFinite x then float (Text.digits (min 17 (digits + more)) x) else x
+
+        let more = defaultArg ([ 0..15 ] |> List.tryFind (fun more -> holds (shown more) = verdict)) 15
+        let stated = finding { Claim = claim; Value = value; Verdict = Verdict.ofBool verdict; Detail = detail more }
+
+        if more = 0 then
+            stated
+        else
+            { stated with
+                Claims = [ { stated.Claims.Head with Facts.Digits = Some(min 17 (6 + more)) } ] }
+
+    let private withDigits (count: int) (value: float) = Text.digits (min 17 count) value
 
     /// Claims that value ≤ bound. Like the next two, it fails on anything that is not finite.
     let atMost (claim: string) (value: float) (bound: float) : Evidence =
-        judged claim value (bound - value) $"at most {Text.number bound}"
+        judged claim value (fun round -> round 4 bound - round 6 value) (fun more ->
+            $"at most {withDigits (4 + more) bound}")
 
     /// Claims that value ≥ bound.
     let atLeast (claim: string) (value: float) (bound: float) : Evidence =
-        judged claim value (value - bound) $"at least {Text.number bound}"
+        judged claim value (fun round -> round 6 value - round 4 bound) (fun more ->
+            $"at least {withDigits (4 + more) bound}")
 
     /// Claims that |value − expected| ≤ within.
     let near (claim: string) (value: float) (expected: float) (within: float) : Evidence =
-        judged
-            claim
-            value
-            (within - abs (value - expected))
-            $"within {Text.digits 2 within} of {Text.digits 9 expected}"
+        judged claim value (fun round -> round 2 within - abs (round 6 value - round 9 expected)) (fun more ->
+            $"within {withDigits (2 + more) within} of {withDigits (9 + more) expected}")
 
     /// Reports a number, and claims only that it is finite.
     let observed (name: string) (value: float) : Evidence =
@@ -245,7 +257,9 @@ module Evidence =
     /// Labelled numbers as bars on one scale.
     let bars (title: string) (rows: (string * float) list) : Evidence =
         { empty with
-            BarCharts = [ { Title = title; Rows = [ for label, value in rows -> { Label = label; Value = value } ] } ] }
+            BarCharts =
+                [ { Title = title
+                    Rows = [ for label, value in rows -> { Label = label; Value = value; Measured = None } ] } ] }
 
     /// Heatmaps over any two axes, side by side on one colour scale.
     let panels (title: string) (xLabel: string) (yLabel: string) (grids: Grid list) : Evidence =

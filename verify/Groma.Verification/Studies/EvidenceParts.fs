@@ -16,8 +16,8 @@ type Evidence =
             TestsLimit: bool
             /// Sentences that open the reason of a study in which nothing is amiss.
             Leads: string list
-            BarCharts: Judged.Bars list
-            Listings: Judged.Listing list
+            BarCharts: Displays.Bars list
+            Listings: Displays.Listing list
             /// Text files for the output folder: name and content.
             Texts: (string * string) list
         }

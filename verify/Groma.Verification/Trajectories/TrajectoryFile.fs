@@ -22,7 +22,8 @@ type Content =
 let write (target: Stream) (content: Content) : unit =
     let n, frames, file = uint64 content.N, uint64 content.Times.Length, H5File()
     let nodes = Array.init content.N (fun i -> float i / float n)
-    let t, x1, x2 = Hdf5Scales.scale "t" content.Times, Hdf5Scales.scale "x1" nodes, Hdf5Scales.scale "x2" nodes
+    let scales = Hdf5Scales()
+    let t, x1, x2 = scales.Create("t", content.Times), scales.Create("x1", nodes), scales.Create("x2", nodes)
 
     let plus, minus =
         H5Dataset<float[]>(fileDims = [| frames; n; n |]), H5Dataset<float[]>(fileDims = [| frames; n; n |])
@@ -33,14 +34,14 @@ let write (target: Stream) (content: Content) : unit =
     file.["x2"] <- x2
 
     for name, dataset in content.Known @ [ for name, dataset in later -> name, dataset :> H5Dataset ] do
-        file.[name] <- Hdf5Scales.attach [ t ] dataset
+        file.[name] <- scales.Attach([ t ], dataset)
 
     for name, value in ("format", 1 :> obj) :: content.Attributes do
         file.Attributes.[name] <- value
 
-    file.["rho_plus"] <- Hdf5Scales.attach [ t; x2; x1 ] plus
-    file.["rho_minus"] <- Hdf5Scales.attach [ t; x2; x1 ] minus
-    use writer = Hdf5Internals.beginWrite file target (H5WriteOptions(PreferCompactDatasetLayout = false))
+    file.["rho_plus"] <- scales.Attach([ t; x2; x1 ], plus)
+    file.["rho_minus"] <- scales.Attach([ t; x2; x1 ], minus)
+    use writer = scales.BeginWrite(file, target, H5WriteOptions(PreferCompactDatasetLayout = false))
 
     for k in 0 .. content.Times.Length - 1 do
         let ofPlus, ofMinus, values = content.Frame k

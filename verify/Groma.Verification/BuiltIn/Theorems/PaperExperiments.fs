@@ -203,6 +203,6 @@ let printedTable () : Study =
 
     Work.all (List.map attempt [ 3.38, 8.6, 44.0; 4.0, 12.0, 32.0 ])
     |> Work.map Evidence.all
-    |> Study.define "The paper's Table 1 as printed"
+    |> Study.define "The paper's Table 1 as printed is unstable"
     |> Study.describe
         "N = M = 50 with 200 steps is far outside the step-size conditions. The harness must see the run leave its hypotheses and blow up."
