@@ -43,7 +43,9 @@ let private ofHdf5 (path: string) (variable: string) (frame: int option) =
 
 let private allFinite (path: string) (within: string) (rows: float[][]) =
     for j, row in Array.indexed rows do
-        for i in Option.toList (Array.tryFindIndex (Double.IsFinite >> not) row) do
+        match Array.tryFindIndex (Double.IsFinite >> not) row with
+        | None -> ()
+        | Some i ->
             BadFile.refuse path $"{within}row {j + 1}, column {i + 1} is {Text.exact row.[i]}, not a finite number."
 
     rows

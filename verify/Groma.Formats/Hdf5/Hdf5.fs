@@ -59,7 +59,7 @@ let private checkUnpacked (path: string) (name: string) (dataset: NativeDataset)
         if isPacked then
             Hdf5Numbers.refuseLossy path name $"packed, by its attribute {Text.excerpt found.Name}"
 
-/// The library would follow such a circle without reading from the file, and overflow the stack.
+/// Refuses links that lead in a circle, which the library would follow until the stack overflows.
 let checkLinks (path: string) (file: NativeFile) : unit =
     let whole = Path.GetFullPath path
     let isThisFile (other: string) = Path.GetFullPath(other, nonNull (Path.GetDirectoryName whole)) = whole
@@ -73,8 +73,9 @@ let checkLinks (path: string) (file: NativeFile) : unit =
     let rec circles (hops: int) (name: string) =
         hops > targets.Count || Option.exists (circles (hops + 1)) (targets.TryFind name)
 
-    for name in Seq.filter (circles 0) targets.Keys do
-        BadFile.refuse path $"the link {Text.excerpt name} leads in a circle."
+    match Seq.tryFind (circles 0) targets.Keys with
+    | Some name -> BadFile.refuse path $"the link {Text.excerpt name} leads in a circle."
+    | None -> ()
 
 /// A dataset of the root group, or a variable that Octave saved.
 let dataset (path: string) (file: NativeFile) (name: string) : NativeDataset option =

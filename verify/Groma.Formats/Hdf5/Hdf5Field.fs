@@ -16,7 +16,8 @@ let ofDataset (path: string) (name: string) (dataset: PureHDF.VOL.Native.NativeD
 
 let isBlank (values: float[]) : bool = Array.forall (fun value -> BitConverter.DoubleToInt64Bits value = 0L) values
 
-/// Level to far more than a solver's rounding.
+/// Whether the values agree to half the stored digits: 1.5e-8 of their size for float64, far more than a solver's
+/// rounding.
 let isUniform (scale: float) (field: Field) (values: float[]) : bool =
     let spread = TensorPrimitives.Max(ReadOnlySpan values) - TensorPrimitives.Min(ReadOnlySpan values)
     spread <= sqrt field.Epsilon * max scale (abs (TensorPrimitives.MaxMagnitude(ReadOnlySpan values)))

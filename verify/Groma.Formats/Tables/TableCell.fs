@@ -131,7 +131,8 @@ let rounding (cells: string[]) : float[] =
     | printed, hasExponents when
         printed.Length > 0 && (hasExponents || parts |> Array.exists (fun part -> part.[2].Length > 0))
         ->
-        // With exponents, the small numbers' decimals say nothing of the large ones'.
+        // With exponents, the small numbers' decimals say nothing of the large ones'. 10⁴⁰⁰ is beyond any double, so it
+        // sets no limit.
         let finest, longest =
             (if hasExponents then 400 else Array.min (Array.map snd printed)),
             Array.max [| for first, last in printed -> first - last |]

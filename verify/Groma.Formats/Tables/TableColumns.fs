@@ -66,7 +66,10 @@ let private inBase (unit: string) =
 
 /// Numbers in the unit of the first. A cell in a unit that does not fit is no number.
 let private inOneUnit (cells: string[]) =
-    let unit = cells |> Array.tryFind TableCell.isValue |> Option.fold (fun _ -> TableCell.unitOf) ""
+    let unit =
+        match Array.tryFind TableCell.isValue cells with
+        | Some first -> TableCell.unitOf first
+        | None -> ""
 
     unit,
     [| for cell in cells ->

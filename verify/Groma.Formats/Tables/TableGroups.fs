@@ -17,6 +17,10 @@ let private partition (sheet: Sheet) (columns: TextColumn list) =
     Array.init sheet.Lines.Length id
     |> Array.groupBy (fun row -> [ for name, own in cells -> name, own.[row] ])
 
+/// Numbers below this are errors at round-off, which may repeat by chance, and are no labels. Two rows of 2.2e-16 are
+/// no series.
+let private leastLabel = 1e-10
+
 /// The labels that the numbers confirm, or that a name proposes. Whether one series runs smoothly through all rows is
 /// asked only where a label may be a mere remark.
 let private found (sheet: Sheet) (resolutions: TextColumn list) (isOneSeries: unit -> bool) =
@@ -45,7 +49,8 @@ let private found (sheet: Sheet) (resolutions: TextColumn list) (isOneSeries: un
 
               let isData =
                   not (TableRoles.isText column)
-                  && loosely filled |> Array.exists (fun value -> not (value >= 1e-10 || value = 0.0 && isNamed column))
+                  && loosely filled
+                     |> Array.exists (fun value -> not (value >= leastLabel || value = 0.0 && isNamed column))
 
               if
                   sizes.Length > 1

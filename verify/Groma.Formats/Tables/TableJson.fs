@@ -60,7 +60,11 @@ let rec private search (place: string) (element: JsonElement) : Found list * str
            |> List.forall (fun (_, record) -> not (isScalar record) && List.forall (snd >> isScalar) (fields record))
         ->
         let records = [ for _, record in all -> fields record ]
-        let cell (name: string) = List.tryFind (fst >> (=) name) >> Option.fold (fun _ (_, value) -> string value) ""
+
+        let cell (name: string) (record: (string * JsonElement) list) =
+            match List.tryFind (fst >> (=) name) record with
+            | Some(_, value) -> string value
+            | None -> ""
 
         [ ofColumns
               [ for name in List.distinct (List.collect (List.map fst) records) -> name, List.map (cell name) records ] ],

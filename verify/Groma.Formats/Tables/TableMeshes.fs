@@ -11,7 +11,7 @@ let isGeometric (slack: float) (values: float[]) : bool =
     let all = ratios values
     all |> Array.forall (fun r -> abs (r / all.[0] - 1.0) <= slack)
 
-/// As people choose sizes: two digits, or one over a whole number.
+/// Whether a size looks chosen by a person: it has two digits, or is one over a whole number to 0.1%, as 0.3333 is.
 let isRound (value: float) : bool =
     float (Text.digits 2 value) = value
     || abs (round (1.0 / value) * value - 1.0) < 1e-3 && value > 1e-4
@@ -34,19 +34,34 @@ let isProposed (column: TextColumn) : bool =
     || (labelledSides column).IsSome
     || isSizeOrCount column.Heading && Array.exists TableCell.isValue column.Cells
 
+/// Sizes that are printed to three digits are off by up to 0.5% each, so their ratio by 1%.
+let private printedError = 0.01
+
+/// How far the order of a count of cells, and of another size, may stray from that of h. Both are choices, for
+/// unstructured meshes: over a refinement by 8, they allow factors of 1.37 and 1.23.
+let private countSlack, sizeSlack = 0.15, 0.1
+
 /// Whether some values are a power of the sizes on every row, to within a share of the whole refinement.
 let isPower (slack: float) (sizes: float[]) (power: float) (values: float[]) : bool =
-    let allowed = 0.01 + slack * log (Array.max sizes / Array.min sizes)
+    let allowed = printedError + slack * log (Array.max sizes / Array.min sizes)
     Array.forall2 (fun h value -> abs (log (value / values.[0]) / power - log (h / sizes.[0])) <= allowed) sizes values
+
+/// Whether counts grow by about a factor. Counts of nodes fall short of it, so 20% is allowed: from 9² to 17² is 3.6.
+let growByAbout (factor: float) (counts: float[]) : bool =
+    ratios counts |> Array.forall (fun r -> abs (r / factor - 1.0) < 0.2)
+
+/// Counts are taken to be too large for sides if the coarsest is above the first of these, or if they reach the second
+/// by uneven ratios. Both are guesses at common use: 4096, 8192 are totals, and 256, 512, 1024 may be sides.
+let private largestCoarseSide, largestUnevenSide = 2048.0, 1000.0
 
 /// Whether counts that are called N can only be of whole meshes in so many dimensions, and not of their sides.
 let areTotals (dimension: int) (counts: float[]) : bool =
     let d = float dimension
 
-    ratios counts |> Array.forall (fun r -> abs (r / 2.0 ** d - 1.0) < 0.2)
+    growByAbout (2.0 ** d) counts
     || counts |> Array.forall (fun count -> round (count ** (1.0 / d)) ** d = count)
-    || Array.min counts > 2048.0
-    || Array.max counts >= 1000.0 && not (isGeometric 0.01 counts)
+    || Array.min counts > largestCoarseSide
+    || Array.max counts >= largestUnevenSide && not (isGeometric 0.01 counts)
 
 /// Whether a column refines with the sizes, as its name proposes. Counts may be of nodes, and meshes unstructured.
 let refinesWith (dimension: int option) (sizes: float[]) (column: TextColumn) : bool =
@@ -57,10 +72,14 @@ let refinesWith (dimension: int option) (sizes: float[]) (column: TextColumn) : 
         |> List.exists (fun more -> isPower slack sizes -1.0 (Array.map ((+) more) sides))
 
     let isTotal (isPlausible: int -> bool) =
-        dimension
-        |> Option.fold (fun _ d -> [ d ]) [ 1; 2; 3 ]
+        let dimensions =
+            match dimension with
+            | Some d -> [ d ]
+            | None -> [ 1; 2; 3 ]
+
+        dimensions
         |> List.exists (fun d ->
-            isPlausible d && isSide 0.15 (values |> Array.map (fun count -> count ** (1.0 / float d))))
+            isPlausible d && isSide countSlack (values |> Array.map (fun count -> count ** (1.0 / float d))))
 
     match scaleOf column.Heading with
     | Some Scale.Size -> isPower 0.0 sizes 1.0 values
@@ -82,5 +101,5 @@ let describesMesh (sizes: float[]) (column: TextColumn) : bool =
            && counts = Array.sort counts
            && (counts.[0] > 0.0 || varies column)
            || isSure && not (varies column) && values.[0] > 0.0
-           || scaleOf column.Heading <> Some Scale.Side && isLike (if isSure then 0.1 else 0.0) [ 1.0 ]
-           || isSure && isTimeStep column.Heading && isLike 0.1 [ 1.5; 2.0; 3.0 ])
+           || scaleOf column.Heading <> Some Scale.Side && isLike (if isSure then sizeSlack else 0.0) [ 1.0 ]
+           || isSure && isTimeStep column.Heading && isLike sizeSlack [ 1.5; 2.0; 3.0 ])

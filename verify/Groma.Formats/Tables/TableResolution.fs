@@ -21,19 +21,25 @@ type Resolution =
 
 /// "N=2" as its scale and its column.
 let splitScale (given: string) : Scale option * string =
-    [ "h=", Scale.Size; "N=", Scale.Side; "cells=", Scale.Total; "level=", Scale.Level ]
-    |> List.tryFind (fun (word, _) -> given.StartsWith(word, StringComparison.OrdinalIgnoreCase))
-    |> Option.fold (fun _ (word, scale) -> Some scale, given.Substring word.Length) (None, given)
+    let prefixes = [ "h=", Scale.Size; "N=", Scale.Side; "cells=", Scale.Total; "level=", Scale.Level ]
+
+    match
+        prefixes
+        |> List.tryFind (fun (word, _) -> given.StartsWith(word, StringComparison.OrdinalIgnoreCase))
+    with
+    | Some(word, scale) -> Some scale, given.Substring word.Length
+    | None -> None, given
+
+/// Counts that double are taken for sides if they start at or below this. From 512 on they may be totals, so Groma
+/// asks.
+let private largestFirstSide = 256.0
 
 /// How a column gives the mesh size, where its name and its numbers leave no doubt.
 let private scaleIn (sheet: Sheet) (dimension: int option) (column: TextColumn) =
     let values, d = valuesOf column, float (defaultArg dimension 1)
 
     let growsBy (factor: float) =
-        isWhole column
-        && values = Array.sort values
-        && values.[0] > 1.0
-        && ratios values |> Array.forall (fun r -> abs (r / factor - 1.0) < 0.2)
+        isWhole column && values = Array.sort values && values.[0] > 1.0 && growByAbout factor values
 
     let isOutgrown (other: TextColumn) =
         scaleOf other.Heading = Some Scale.Total
@@ -53,7 +59,8 @@ let private scaleIn (sheet: Sheet) (dimension: int option) (column: TextColumn) 
         || numbers sheet column |> Array.exists (fun value -> not (value >= 1.0 || value = 0.0))
         ->
         Scale.Size
-    | None when key column.Heading = "1/h" || dimension.IsNone && growsBy 2.0 && values.[0] <= 256.0 -> Scale.Side
+    | None when key column.Heading = "1/h" || dimension.IsNone && growsBy 2.0 && values.[0] <= largestFirstSide ->
+        Scale.Side
     | None when dimension.IsSome && growsBy (2.0 ** d) -> Scale.Total
     | None -> askScale sheet column
 
@@ -111,6 +118,7 @@ let private unnamed (sheet: Sheet) =
         let values = numbers sheet first
         let isRival (other: TextColumn) = isWhole other || isWhole first && isPower 0.0 values -1.0 (loosely other)
 
+        // People refine by less than 5 or by 10. The ratios may differ by 0.5%, since the sizes are printed rounded.
         let isSteady =
             ratios values |> Array.forall (fun r -> r < 5.0 || abs (r - 10.0) < 0.01)
             && (values.Length > 2 && isGeometric 0.005 values || Array.forall isRound values)
@@ -155,7 +163,7 @@ let private agreed (sheet: Sheet) (given: Given) (columns: TextColumn list) =
 
     let found = read sheet given None best
 
-    // A time step that falls by 4 may go with a mesh that is refined by 2.
+    // A time step that falls by 4 may go with a mesh that is refined by 2. So a ratio clearly above 2 leaves it open.
     let isOpen (other: TextColumn) =
         isTimeStep best.Heading
         && given.Dimension.IsNone

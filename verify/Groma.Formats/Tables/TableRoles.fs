@@ -18,6 +18,14 @@ let private hasGap (column: TextColumn) =
     [ Array.head; Array.last ]
     |> List.exists (fun pick -> let value = pick (loosely column) in value = 0.0 || not (Double.IsFinite value))
 
+/// A printed rate may miss the computed one by this share, besides the rounding of both: 1.95 passes for 2. It is a
+/// choice. A wider one would take more columns of errors for rates, and leave them unjudged.
+let private rateSlack = 0.03
+
+/// A source that hardly changes gives ratios of 1 and orders of 0, which other columns have by chance. So a pair of
+/// levels counts only if it changes by about 10%, or if a column that is named as rates prints an order below 0.2.
+let private leastLogRatio, nearZeroRate = 0.1, 0.2
+
 /// Whether most of some rates are the orders or ratios of a source or of its differences, to the digits of both.
 let private areRatesOf (resolution: Resolution) (rates: TextColumn) (source: TextColumn) =
     let inOrder = inOrder resolution
@@ -46,14 +54,14 @@ let private areRatesOf (resolution: Resolution) (rates: TextColumn) (source: Tex
                   let ratio, noise, given =
                       abs (a / b), da / abs a + db / abs b, abs (defaultArg (Array.tryItem (k + shift) printed) nan)
 
-                  // A source that hardly changes gives ratios of 1 and orders of 0, which other columns have by chance.
                   if
-                      Double.IsFinite(given + log ratio) && (abs (log ratio) > 0.1 || isSurelyProposed && given < 0.2)
+                      Double.IsFinite(given + log ratio)
+                      && (abs (log ratio) > leastLogRatio || isSurelyProposed && given < nearZeroRate)
                   then
                       let expected = abs (rate k ratio)
 
                       abs (given - expected)
-                      <= 0.03 * expected
+                      <= rateSlack * expected
                          + digits
                          + min (expected / 4.0) (abs (rate k (ratio * (1.0 + noise)) - rate k ratio)) ]
 
@@ -130,15 +138,19 @@ let isText (column: TextColumn) : bool =
 /// Neither falling nor broken, as the timings of small runs are.
 let private isFlat (values: float[]) = Array.last values >= Array.max values / 2.0
 
+/// A cost grows by this much at the last refinement, where a value that tends to a limit grows ever less. It is a
+/// choice: work that doubles passes in spite of overhead, and 0.90, 0.97, 0.99 does not.
+let private leastCostGrowth = 1.3
+
 let private whyLeftOut (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (column: TextColumn) =
     let name, values = column.Heading, inOrder resolution (loosely column)
     let isFirst = resolution.Column |> Option.exists (fun own -> column.Number < own.Number)
     let isDegree = TableNames.couldBeDegree name && Seq.forall Char.IsAsciiDigit column.Cells.[0]
     let isFixed = values.[0] > 0.0 && not (varies column)
-    // A value that tends to a limit grows ever less.
+
     let grows =
         values.Length > 1
-        && Array.last values >= 1.3 * values.[values.Length - 2]
+        && Array.last values >= leastCostGrowth * values.[values.Length - 2]
         && Array.min values >= 0.0
         && (areErrors || Array.last values >= 2.0 * values.[0])
 
@@ -156,6 +168,10 @@ let private whyLeftOut (sheet: Sheet) (resolution: Resolution) (areErrors: bool)
       column.IsEmpty, "empty" ]
     |> List.tryFind fst
     |> Option.map snd
+
+/// Numbers look like orders if all are above the first of these, and within the second as a factor. Both are choices:
+/// 1.8, 1.9, 2.0 do, and errors that fall by 4 do not.
+let private leastRate, rateSpread = 0.05, 4.0
 
 /// Why a column may have another role, which its numbers neither confirm nor rule out.
 let private doubtAbout (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (count: int) (column: TextColumn) =
@@ -180,8 +196,8 @@ let private doubtAbout (sheet: Sheet) (resolution: Resolution) (areErrors: bool)
         TableNames.mentionsRate column.Heading
         && (hasGap column || areErrors && TableNames.isBareRate column.Heading)
         && sizes.Length > 1
-        && Array.min sizes > 0.05
-        && Array.max sizes < 4.0 * Array.min sizes
+        && Array.min sizes > leastRate
+        && Array.max sizes < rateSpread * Array.min sizes
     then
         doubt "looks like rates, but they are not those of any other column"
     else
@@ -195,7 +211,11 @@ let assign
     (chosen: string list)
     (demanded: TextColumn list)
     : TextColumn list * (TextColumn * string) list =
-    let others = List.except (Option.toList resolution.Column) sheet.Columns
+    let others =
+        match resolution.Column with
+        | Some column -> List.except [ column ] sheet.Columns
+        | None -> sheet.Columns
+
     let picked = List.map (pick sheet "--columns") chosen
     let named = List.distinct (picked @ demanded)
 

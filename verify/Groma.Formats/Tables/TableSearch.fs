@@ -111,7 +111,9 @@ let named (path: string) (isResolution: string -> bool) (all: Row list) : Found 
               let isNear = not comments.[k] || next.[k] - k <= mostCommentsUnderHeader
 
               if isNear && not (isSpaced row && isValue row.Cells.[0]) && couldBeHeader (uncommented row) then
-                  for header, start in Option.toList (withRows (headerAt k) 0 next.[k]) -> k, header, start ]
+                  match withRows (headerAt k) 0 next.[k] with
+                  | Some(header, start) -> k, header, start
+                  | None -> () ]
         |> List.groupBy (fun (_, _, start) -> start)
 
     // A comment such as "# h is halved each time" may follow the true header, or stand among the rows.

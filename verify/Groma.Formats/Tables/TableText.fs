@@ -134,7 +134,7 @@ let isRule (row: Row) : bool = rule.IsMatch(String.concat "" row.Cells)
 
 let private commentSign = Regex "^([#%!]|//)"
 
-/// Before names also those that, before numbers, would be a missing cell.
+/// The comment signs before a header. They include -- and ;, which before numbers would be a missing cell.
 let private signsBeforeNames = Regex @"^([#%!]+|//+|(--|;+)(?= |$))"
 
 /// A row of numbers that starts with a spreadsheet's error is a broken row, not a comment.

@@ -17,7 +17,7 @@ type Contents internal (case: Case, terms: ModelTerms) =
 
 let internal parseFile (path: string) : ReadCase = parse path (fst (Input.fromFile (fun () -> TextFile.read path)))
 
-/// What a caller would not know of must not be lost on the way.
+/// A Case has no place for [exact], until or [checks], so they are refused and not silently dropped.
 let private refuseExperiment (parsed: ReadCase) =
     let keys =
         [ if parsed.Exact.IsSome then CaseKeys.exactKeys.Head

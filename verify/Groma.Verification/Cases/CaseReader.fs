@@ -176,6 +176,6 @@ module internal CaseReader =
                           entry.Key.Substring CaseKeys.checkPrefix.Length, condition keys entry.Key entry.Value ]
                   Notes = InitialSection.notes isSmoothingGiven case }
 
-            // Last, since a misspelt name is better told where it is read.
+            // This comes last: a misspelt name leaves a parameter unused, but is better reported where it is read.
             CaseSource.refuseUnused source
             found)

@@ -54,8 +54,8 @@ let integrated (width: float) (series: float[]) : float[] =
 /// How closely to follow a function whose values have some size: each panel's integral is right to the tolerance of that.
 type Fit = { FirstPanels: int; MostPanels: int; Tolerance: float; Size: float }
 
-/// Shows the function each panel from left to right: its left end, its width, and the values at its points. The samples of that
-/// panel are the last ones taken. The result is false if more panels would be needed.
+/// Calls accept on each panel from left to right, with its left end, its width and the values at its points. The latest calls
+/// of f are then those for that panel. The result is false if more panels would be needed.
 let cover (fit: Fit) (f: float -> float) (accept: float -> float -> float[] -> unit) : bool =
     let count, values = ref 0, Array.zeroCreate<float>(degree + 1)
 

@@ -28,7 +28,12 @@ type internal Clock =
     }
 
 module internal Clock =
+    /// ‖a‖∞ is sought on this many intervals. A pulse narrower than T/4096 can be missed.
     let private samples = 4096
+
+    /// The roundings by which a solver's own a(t) may differ from the judge's, in units of ε‖a‖∞. It is a choice: a
+    /// formula of a few operations passes, and π typed to 12 digits does not.
+    let appliedRoundings = 16.0
 
     /// The largest |a| on an interval: samples, then closer samples around the largest.
     let largestStress (key: string) (a: float -> float) (first: float) (last: float) : float =
@@ -57,6 +62,7 @@ module internal Clock =
         let speed = 4.0 * inner + largest
         let longest = List.min [ dx / (4.0 * speed); dx / (18.0 * inner); 1.0 / (2.0 * case.L * speed) ]
         let fewest (roundings: float) = floor (case.End / longest * (1.0 + roundings * Floats.epsilon)) + 1.0
+        // The range leans upwards, since a step too many still meets the conditions.
         fewest -1.0, fewest 16.0
 
     /// The count is the number of equal steps that the run is set to take.
@@ -78,7 +84,7 @@ module internal Clock =
                     | Steps.Auto, Output.Times times -> Array.ofList times
                     | _ -> [||] } }
 
-    /// a(t) between two frames: the clock's, or else the line between theirs.
+    /// a(t) between two frames: from the clock, or else interpolated linearly.
     let between (clock: Clock option) (before: Frame) (after: Frame) : float -> float =
         match clock with
         | Some clock -> clock.Applied
@@ -86,14 +92,19 @@ module internal Clock =
             fun t ->
                 Double.Lerp(before.AppliedStress, after.AppliedStress, (t - before.Time) / (after.Time - before.Time))
 
+    /// The likely error in the time of a frame: two roundings, and one for each step that a solver added up. Those are
+    /// taken as independent, so they grow like √n: after 10,000 steps this is 102 ε t.
+    let timeError (epsilon: float) (frame: Frame) : float = (2.0 + sqrt (float frame.Step)) * epsilon * abs frame.Time
+
     /// How far a right solver's a(t) can be from the judge's: it rounds its own way, and so does its t.
     let stressTolerance (epsilon: float) (clock: Clock) (t: float) (drift: float) : float =
         let here = clock.Applied t
 
-        16.0 * epsilon * max clock.Largest (abs here)
+        appliedRoundings * epsilon * max clock.Largest (abs here)
         + 2.0 * abs (clock.Applied(max 0.0 (t - drift)) - here)
 
-    /// How far t can have drifted in a solver that adds up its steps; never enough to pass for another step.
+    /// How far t can have drifted in a solver that adds up its steps: εT a step. It is capped at dt/4, so that no frame
+    /// passes for that of another step.
     let timeTolerance (epsilon: float) (timetable: Timetable) (step: int) : float =
         let rounding = epsilon * timetable.End
         let dt = timetable.End / float (defaultArg timetable.Count (max step 1))

@@ -3,7 +3,8 @@ module internal Groma.Verification.Densities
 
 open System
 
-/// A row's mean may miss L by this share, as a typed constant does, or numbers stored to five digits. It is then scaled to L.
+/// A row's mean may miss L by this share, and is then scaled to L. That lets through a formula with a constant typed to
+/// seven digits, and an array that is stored to five.
 let private formulaSlack, arraySlack = 1e-6, 1e-4
 
 /// The means come with the name of their row.
@@ -27,11 +28,14 @@ let private refuseValue (key: string) (value: float) (place: string) =
     let fault = if Double.IsFinite value then $"negative: {Text.number value}" else "not finite"
     Input.refuseKey key $"the density is {fault} at {place}."
 
+/// A density that touches zero, as L(1 + sin x) does, may round to just below it. So −16 ε L still counts as zero.
+let private isAdmissible (l: float) (d: float) = d >= -16.0 * Floats.epsilon * l && Double.IsFinite d
+
 let ofFunction (key: string) (l: float) (density: Func<float, float, float>) : Func<float, float, float> =
     let primitiveAt (x2: float) =
         let valueAt (x1: float) =
             match density.Invoke(x1, x2) with
-            | d when d >= -16.0 * Floats.epsilon * l && Double.IsFinite d -> d
+            | d when isAdmissible l d -> d
             | d -> refuseValue key d $"x1 = {Text.number x1}, x2 = {Text.number x2}"
 
         Primitive.Of(valueAt, l)
@@ -41,7 +45,7 @@ let ofFunction (key: string) (l: float) (density: Func<float, float, float>) : F
     let named (x2: float) (row: Primitive) = $"x2 = {Text.number x2}", row.Total
     requireMeans key l formulaSlack [ for k in 0..63 -> named (float k / 64.0) (primitiveAt (float k / 64.0)) ]
 
-    // Whoever samples the data goes row by row.
+    // Callers sample row by row, so the last row's primitive is kept.
     let last = ref (0.0, primitiveAt 0.0)
 
     Func<float, float, float>(fun x1 x2 ->
@@ -60,11 +64,9 @@ let ofFunction (key: string) (l: float) (density: Func<float, float, float>) : F
 /// From the means of cells to the values at their left nodes.
 let ofCells (key: string) (l: float) (rows: float[][]) : float[][] =
     for j, row in Array.indexed rows do
-        for i in
-            Option.toList (
-                row |> Array.tryFindIndex (fun d -> not (d >= -16.0 * Floats.epsilon * l && Double.IsFinite d))
-            ) do
-            refuseValue key row.[i] $"i = {i}, j = {j}"
+        match Array.tryFindIndex (isAdmissible l >> not) row with
+        | Some i -> refuseValue key row.[i] $"i = {i}, j = {j}"
+        | None -> ()
 
     requireMeans
         key

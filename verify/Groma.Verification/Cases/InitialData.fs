@@ -46,7 +46,7 @@ module internal InitialData =
            |> Array.forall (fun row ->
                row.Length > 0 && row.Length = rows.[0].Length && Array.forall Double.IsFinite row)
 
-    /// Of the numbers, so that saving them again changes nothing.
+    /// A hash of the numbers and not of their file, so that saving them again changes nothing.
     let hash (rows: float[][]) : string =
         use sha = IncrementalHash.CreateHash HashAlgorithmName.SHA256
 
@@ -79,13 +79,14 @@ module internal InitialData =
         | InitialData.Samples(rows, isDensity, _) ->
             interpolant (if isDensity then Densities.ofCells key l rows else rows)
 
-    /// The L serves only those who call the field's function themselves. Without one, it is the first row's mean.
+    /// L is used only if a user calls the field's function directly. If none is given, it is the first row's mean.
     let toField (l: float option) (data: InitialData) : Field =
         let ownMean () =
             match data with
             | InitialData.DensityFunction f ->
-                Primitive.Of((fun x1 -> f x1 0.0), abs (f 0.0 0.0) + 1.0)
-                |> Option.fold (fun _ row -> row.Total) nan
+                match Primitive.Of((fun x1 -> f x1 0.0), abs (f 0.0 0.0) + 1.0) with
+                | Some row -> row.Total
+                | None -> nan
             | InitialData.Samples(rows, _, _) -> Array.average rows.[0]
             | InitialData.DensityFormula _ -> nan
 
@@ -130,7 +131,11 @@ module internal InitialData =
         | InitialData.DensityFormula text -> $"(the primitive of the density {text})"
         | InitialData.DensityFunction _ -> "(the primitive of a function)"
         | InitialData.Samples(rows, isDensity, source) ->
-            let file = source |> Option.fold (fun _ source -> $" from {Path.GetFileName source.Path}") ""
+            let file =
+                match source with
+                | Some origin -> $" from {Path.GetFileName origin.Path}"
+                | None -> ""
+
             $"""({rows.Length}×{rows.[0].Length} {if isDensity then "densities" else "nodal values"}{file}, SHA-256 {hash rows})"""
 
 /// Initial data from densities, arrays and files. Unlike Field.Nodes, they are smoothed as the case says, and serve any N.

@@ -158,7 +158,7 @@ let read (folder: string) (values: NamedValues) (find: string -> Value option) (
     | value when isDensity -> InitialData.toField (Some l) (InitialData.DensityFormula(formula value))
     | value -> Field.Formula(formula value)
 
-/// What is likely not meant, but may be.
+/// Warnings on data that are allowed, but probably not what the user meant.
 let notes (isSmoothingGiven: bool) (case: Case) : string list =
     let files =
         [ for field in [ case.Plus; case.Minus ] do
@@ -195,7 +195,10 @@ let write (case: Case) (species: Species) : string option =
 
     match InitialData.fieldOf case species with
     | InitialData.Of(InitialData.Samples(rows, _, Some source)) ->
-        let frame = source.Frame |> Option.fold (fun _ frame -> $", frame = {Text.exact (float frame)}") ""
+        let frame =
+            match source.Frame with
+            | Some index -> $", frame = {Text.exact (float index)}"
+            | None -> ""
 
         Some
             $"{{ file = {quote source.Path}, variable = {quote source.Variable}{frame}, sha256 = {quote (InitialData.hash rows)} }}"

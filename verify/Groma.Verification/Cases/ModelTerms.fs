@@ -16,6 +16,10 @@ let internal extraStressKey = "model.extra_stress"
 /// Far above any real kernel or viscosity, and far enough below overflow for their products.
 let private largestValue = 1e30
 
+/// A formula in angles is even only to round-off. This share of its size leaves room for 4,500 roundings, and still
+/// refuses an odd term such as 1e-9*p1.
+let private evenWithin = 1e-12
+
 let private slopes = [ "slope_plus"; "slope_minus" ]
 let private densities = [ "d_plus"; "d_minus" ] @ slopes
 let internal kernelVariables = [ "p1"; "p2" ]
@@ -34,13 +38,13 @@ let private kernelOf (text: string) =
 
         value
 
-    // A formula in angles is even only to round-off, on the scale of its largest values.
+    // The size of the kernel, from its longest waves.
     let scale = Floats.maxAbs [| at 1 0; at 0 1; at 1 1; at -1 1; at 2 1; at 1 2 |]
 
     let even (p1: int) (p2: int) =
         let value, opposite = at p1 p2, at -p1 -p2
 
-        if not (abs (value - opposite) <= 1e-12 * max scale (abs value)) then
+        if not (abs (value - opposite) <= evenWithin * max scale (abs value)) then
             Input.refuseKey
                 kernelKey
                 $"must be even in p, but is {Text.number value} at p = ({p1}, {p2}) and {Text.number opposite} at ({-p1}, {-p2})."
@@ -129,19 +133,29 @@ let internal ofFacts (stated: Judged.ModelFacts option) : ModelTerms =
     match stated with
     | None -> plain
     | Some given ->
-        withViscosity given.Viscosity plain
-        |> Option.foldBack withKernel given.Kernel
-        |> Option.foldBack withExtraStress given.ExtraStress
+        let viscous = withViscosity given.Viscosity plain
+
+        let withOwnKernel =
+            match given.Kernel with
+            | Some formula -> withKernel formula viscous
+            | None -> viscous
+
+        match given.ExtraStress with
+        | Some formula -> withExtraStress formula withOwnKernel
+        | None -> withOwnKernel
 
 /// The keys under [model] that say the same, with their values as TOML.
 let internal entries (stated: Judged.ModelFacts option) : (string * string) list =
     match stated with
     | None -> []
     | Some given ->
-        [ if given.Kernel.IsSome then "kernel", Toml.quote given.Kernel.Value
+        [ match given.Kernel with
+          | Some formula -> "kernel", Toml.quote formula
+          | None -> ()
           if given.Viscosity > 0.0 then "viscosity", Text.exact given.Viscosity
-          if given.ExtraStress.IsSome then
-              "extra_stress", Toml.quote given.ExtraStress.Value ]
+          match given.ExtraStress with
+          | Some formula -> "extra_stress", Toml.quote formula
+          | None -> () ]
 
 /// Those as lines of a case file.
 let internal lines (terms: ModelTerms) : string list = [ for key, value in entries (facts terms) -> $"{key} = {value}" ]

@@ -29,7 +29,8 @@ type internal NamedValues(entries: Entry list) =
     let stated (key: string) = entries |> List.tryFind (fun entry -> entry.Key = key) |> Option.map _.Value
     let known, pending = Dictionary<string, float>(), ResizeArray<string>()
 
-    /// A count that a formula gives is whole if only round-off says otherwise. Steps are rounded up.
+    /// A count from a formula is rounded if it is whole to 12 digits: (0.1 + 0.2)*10 is 3 steps, not 4. Any other
+    /// number of steps is rounded up.
     let counted (key: string) (x: float) =
         match key with
         | "time.steps"

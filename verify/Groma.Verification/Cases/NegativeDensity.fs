@@ -14,6 +14,7 @@ let private jumpOf (f: float -> float) =
 
     let left, width as narrow = List.fold halve steepest [ 1..30 ]
 
+    // A jump keeps its size when the interval is halved 30 times, and a slope's fall shrinks by 10⁹.
     if fall narrow > 0.0 && fall narrow > fall steepest / 2.0 then
         Some(left + width, fall narrow)
     else

@@ -112,10 +112,17 @@ module internal Outline =
             else
                 refuse "the extra stress is not finite"
 
-    /// C ≤ (dt/dx) max(‖a‖∞ + V, 2V), as docs/checks.md proves. The limit is strict, and ‖σ‖₁ is rounded.
+    /// The bound on C is strict, and ‖σ‖₁ is a rounded sum. This covers 4.5 million roundings, and costs at most one
+    /// step in 10⁹.
+    let private roundingMargin = 1e-9
+
+    /// C ≤ (dt/dx) max(‖a‖∞ + V, 2V), as docs/checks.md proves.
     let private guaranteedSteps (case: Case) (kernel: MeshKernel) (largest: float) (courant: float) =
         let v = stressBound case kernel
-        let steps = floor (case.End * float case.N * max (largest + v) (2.0 * v) / courant * (1.0 + 1e-9)) + 1.0
+
+        let steps =
+            floor (case.End * float case.N * max (largest + v) (2.0 * v) / courant * (1.0 + roundingMargin))
+            + 1.0
 
         Validation.require
             "time.steps"

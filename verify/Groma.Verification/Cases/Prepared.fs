@@ -42,15 +42,20 @@ module internal Prepared =
 
             source, initial.Under(regularisation, case.N, case.M))
 
-    /// How far round-off in a nodal value of the initial data may reach, in units of ε·(‖ρ‖∞ + L).
+    /// The round-off in a nodal value of the initial data, in units of ε·(‖ρ‖∞ + L). It is a choice: four times the 16
+    /// of an update, since a formula may have many more operations. With N = 256 and ‖ρ‖∞ + L = 1, a density of −7e-12
+    /// passes.
     let initialRoundings = 64.0
+
+    /// Far enough below the 10¹⁵⁰ of the check `finite` that no run fails it by its data alone.
+    let private largestData = 1e100
 
     /// Of two species with a negative density, the one that needs the larger L is refused.
     let private checkDensities (case: Case) (fields: (Species * Func<float, float, float> option * float[]) list) =
         let lowest (species, source, values) =
             let densities = Floats.density case.N case.L values
             let least, size, key = Array.min densities, Floats.maxAbs values, InitialData.key case species
-            require key (size < 1e100) $"values as large as {Text.number size} would overflow."
+            require key (size < largestData) $"values as large as {Text.number size} would overflow."
             let roundOff = 2.0 * initialRoundings * Floats.epsilon * (size + case.L) * float case.N
 
             least + roundOff,

@@ -45,6 +45,7 @@ type internal Primitive private (edges: float[], pieces: float[][], before: floa
     member _.Breaks: float list =
         let width (k: int) = if k < 0 || k >= pieces.Length then infinity else edges.[k + 1] - edges.[k]
 
+        // Smooth functions fit on far wider panels: 1e-7 takes 18 halvings from a first panel of 1/64.
         [ for k in 0 .. pieces.Length - 1 do
               if width k < 1e-7 && width k < width (k - 1) && width k <= width (k + 1) then
                   edges.[k] ]

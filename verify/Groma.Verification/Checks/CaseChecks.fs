@@ -21,7 +21,8 @@ let private expectedData (brief: Brief) (origin: Prepared) (species: Species) =
         let size = Floats.maxAbs (Floats.onNodes 61 (fun a b -> f.Invoke(point a, point b)))
         // Each of two passes sums Q terms, in the solver and again in the judge.
         let roundOff = 4.0 * float q * Floats.epsilon * size
-        // No admissible rule is worse than the coarsest.
+        // No admissible rule is worse than the coarsest, whose error is estimated by its distance from ours. The 2 is a
+        // margin on that estimate.
         let rule = if brief.OwnQuadrature then 2.0 * Floats.distance mean (meanBy (Simd.roundUp n (2 * m))) else 0.0
         nodes, mean, roundOff + rule
     | Some f, None ->
@@ -74,9 +75,11 @@ let private keepsTo (timetable: Timetable) (seen: Observation) (sheet: Sheet) =
     if seen.IsFirst then
         sheet.Note(isTrue "the run starts with step 0, at t = 0" (frame.Step = 0 && frame.Time = 0.0))
 
-        for count, (least, most) in Option.toList (Option.map2 (fun a b -> float a, b) timetable.Count timetable.Asked) do
-            Claim.vanishes "the number of steps is the one asked for" (count - Math.Clamp(count, least, most)) 0.0
-            |> sheet.Note
+        match timetable.Count, timetable.Asked with
+        | Some steps, Some(least, most) ->
+            let excess = float steps - Math.Clamp(float steps, least, most)
+            sheet.Note(Claim.vanishes "the number of steps is the one asked for" excess 0.0)
+        | _ -> ()
     elif seen.Brief.Cross.IsNone then
         sheet.Note(isTrue "each step follows the one before" seen.Previous.IsSome)
 
@@ -95,9 +98,9 @@ let appliedStressAgrees (precision: Precision) (clock: Clock) (frame: Frame) : C
     // An equal value needs no allowance for the rounding of t, which costs two more values of a.
     let tolerance =
         if gap = 0.0 then
-            16.0 * epsilon * clock.Largest
+            Clock.appliedRoundings * epsilon * clock.Largest
         else
-            Clock.stressTolerance epsilon clock frame.Time ((2.0 + sqrt (float frame.Step)) * epsilon * abs frame.Time)
+            Clock.stressTolerance epsilon clock frame.Time (Clock.timeError epsilon frame)
 
     Claim.vanishes "a is the case's a(t)" gap tolerance
 

@@ -16,7 +16,8 @@ type internal CourantLimit =
 
     member this.Bound: float = if this.IsStrict then System.Math.BitDecrement this.Largest else this.Largest
 
-    /// A limit that may be met is not broken by the rounding of dt, a difference of two times, or of λ.
+    /// A limit that may be met must not be broken by round-off. The rounding of λ gets 16 ε. And dt is a difference of
+    /// two times near n·dt, so its relative error grows like nε; that gets 4nε, or 9e-10 at the millionth step.
     member this.Tolerance(precision: Precision, step: int) : float =
         if this.IsStrict then 0.0 else this.Largest * precision.TimeEpsilon * (16.0 + 4.0 * float step)
 
@@ -30,7 +31,7 @@ type internal StepReview =
         /// For a check of the scheme's own, on the steps where it applies.
         OwnClaims: Claim list
         /// Of a step that is not known: how far a(t) within it can be from its value at the end.
-        Swing: float option
+        AppliedVariation: float option
     }
 
 /// A scheme's step, as the judge holds the frames of one run against it.

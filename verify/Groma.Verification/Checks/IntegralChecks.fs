@@ -16,35 +16,35 @@ let private budget (seen: Observation) = budgetFor seen.L (entropyF seen.Now)
 let private entropyStepTolerance (before: Reading) (seen: Observation) =
     Tolerances.ofEntropyStep before.Tolerances seen.Tolerances seen.Dt
 
-/// The dissipation that a step must pay for out of the entropy, and how it is written.
+/// The D in a step's entropy inequality, and how it is written.
 [<NoEquality; NoComparison>]
-type Payment = { Symbol: string; Of: Reading -> Observation -> float }
+type DissipationTerm = { Symbol: string; Of: Reading -> Observation -> float }
 
-let private later: Payment = { Symbol = "Dⁿ⁺¹"; Of = fun _ seen -> seen.Now.Stress.Dissipation }
+let private later: DissipationTerm = { Symbol = "Dⁿ⁺¹"; Of = fun _ seen -> seen.Now.Stress.Dissipation }
 
-let lesser: Payment =
+let lesser: DissipationTerm =
     { Symbol = "min(Dⁿ, Dⁿ⁺¹)"
       Of = fun before seen -> min before.Measures.Stress.Dissipation seen.Now.Stress.Dissipation }
 
-let entropyPaying (payment: Payment) : Check =
-    let statement = $"Σ±⟨f(dⁿ)⟩ + Σ dt {payment.Symbol} ≤ B = Σ±⟨f(d⁰)⟩ + 2(f(e) + L ln 2), with f(x) = x ln(x + e)."
+let entropyWith (term: DissipationTerm) : Check =
+    let statement = $"Σ±⟨f(dⁿ)⟩ + Σ dt {term.Symbol} ≤ B = Σ±⟨f(d⁰)⟩ + 2(f(e) + L ln 2), with f(x) = x ln(x + e)."
 
     // The memory is B, Σ dt D, and the tolerances so far.
     Check.cumulative "entropy" "Theorem 1" statement (fun seen -> [| budget seen; 0.0; 0.0 |])
     <| fun memory before seen sheet ->
-        memory.[1] <- memory.[1] + seen.Dt * payment.Of before seen
+        memory.[1] <- memory.[1] + seen.Dt * term.Of before seen
         memory.[2] <- memory.[2] + entropyStepTolerance before seen
         sheet.Note(Claim.atMost "entropy + dissipation ≤ B" (entropyF seen.Now + memory.[1]) memory.[0] memory.[2])
 
-let entropyStepPaying (payment: Payment) : Check =
+let entropyStepWith (term: DissipationTerm) : Check =
     Check.onSteps
         "entropy-step"
         "Theorem 1's proof, Lemma 4"
-        $"Σ±⟨g(dⁿ⁺¹)⟩ + dt {payment.Symbol} ≤ Σ±⟨g(dⁿ)⟩, with g(x) = x ln x; and D ≥ 0."
+        $"Σ±⟨g(dⁿ⁺¹)⟩ + dt {term.Symbol} ≤ Σ±⟨g(dⁿ)⟩, with g(x) = x ln x; and D ≥ 0."
     <| fun before seen sheet ->
         Claim.atMost
             "entropy falls by at least dt D"
-            (entropyG seen.Now + seen.Dt * payment.Of before seen)
+            (entropyG seen.Now + seen.Dt * term.Of before seen)
             (entropyG before.Measures)
             (entropyStepTolerance before seen)
         |> Claim.from (entropyG seen.Now)
@@ -53,8 +53,8 @@ let entropyStepPaying (payment: Payment) : Check =
         Claim.vanishes "D has no negative part" (min seen.Now.Stress.Dissipation 0.0) seen.Tolerances.Dissipation
         |> sheet.Note
 
-let entropy: Check = entropyPaying later
-let entropyStep: Check = entropyStepPaying later
+let entropy: Check = entropyWith later
+let entropyStep: Check = entropyStepWith later
 
 let energy: Check =
     Check.onSteps "energy" "ours" "Eⁿ⁺¹ − Eⁿ + a(tₙ₊₁)⟨δⁿ⁺¹ − δⁿ⟩ ≤ 0, with E = ⟨vδ⟩/2."
@@ -73,8 +73,14 @@ let energy: Check =
             + 2.0 * speed * (seen.Tolerances.Node + seen.Dt * speed * before.Tolerances.Density)
 
         let change = seen.Now.Stress.Energy - before.Measures.Stress.Energy
-        // ⟨δ⟩ moves by at most 2L|λ| dt, under an a that is within the swing of the frame's.
-        let unseen = seen.Swing * 2.0 * seen.L * seen.Dt * (seen.Acting _.Stress.Speed.Value + seen.Swing)
+        // ⟨δ⟩ moves by at most 2L|λ| dt, under an a that is within AppliedVariation of the frame's.
+        let unseen =
+            seen.AppliedVariation
+            * 2.0
+            * seen.L
+            * seen.Dt
+            * (seen.Acting _.Stress.Speed.Value + seen.AppliedVariation)
+
         let work = unseen - a * (meanDelta seen.Now - meanDelta before.Measures)
         Claim.atMost "the energy falls" (change - work) 0.0 tolerance |> Claim.from -work |> sheet.Note
 
@@ -98,7 +104,7 @@ let private startRowMeans (seen: Observation) =
        minus.RowMeanNorm |]
 
 let private advanceRowMeans (memory: float[]) (before: Reading) (seen: Observation) =
-    let a, tolerances = abs seen.Frame.AppliedStress + seen.Swing, seen.Tolerances
+    let a, tolerances = abs seen.Frame.AppliedStress + seen.AppliedVariation, seen.Tolerances
     let dissipation = max (seen.Acting _.Stress.Dissipation) 0.0
     let slope (d: float) = sqrt (seen.Brief.Kernel.Peak * d) / 2.0
     let size = max seen.Now.Plus.Magnitude.Value seen.Now.Minus.Magnitude.Value

@@ -11,7 +11,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     let witness = StressWitness(brief.Kernel, team)
     let measurer = Measurer(n, brief.L, team)
     let equation = terms.Equation brief team
-    let room = StressRoom n
+    let buffers = StressBuffers n
     let extra, termSensitivity = ExtraStressField.Of(brief.Kernel.Terms, n, brief.L, team), TermSensitivity.Of brief
 
     let earlierStress =
@@ -43,12 +43,12 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         { StepsSeen = 0
           MaxCourant = 0.0
           LeftHypothesesAt = None
-          ExtraThen = ExtraEffect.Nothing
+          ExtraOnLeaving = ExtraEffect.Nothing
           Uncertainty = 0.0
           Dissipated = 0.0
           IsFinite = true }
 
-    let opening () : Opening =
+    let firstFrameData () : FirstFrameData =
         let symbol = lazy (brief.Symbol.Value())
 
         { Symbol = symbol
@@ -112,7 +112,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
             { StepsSeen = totals.StepsSeen + (if seen.Before.IsSome then 1 else 0)
               MaxCourant = max totals.MaxCourant courant
               LeftHypothesesAt = if leavesNow then Some(if startsNegative then 0 else step) else totals.LeftHypothesesAt
-              ExtraThen = if leavesNow && isIllPosed then now.ExtraEffect else totals.ExtraThen
+              ExtraOnLeaving = if leavesNow && isIllPosed then now.ExtraEffect else totals.ExtraOnLeaving
               Uncertainty = totals.Uncertainty + seen.Tolerances.Node
               Dissipated = totals.Dissipated + seen.Dt * now.Stress.Dissipation
               IsFinite = isFinite }
@@ -134,7 +134,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     member _.Latest: Measures = (snd last.Value).Measures
     member _.LatestCourant: float = latestCourant
     member _.Witness: StressWitness = witness
-    member _.Room: StressRoom = room
+    member _.Room: StressBuffers = buffers
     member _.HasSeenEveryStep: bool = not hasSkipped && totals.StepsSeen > 0
 
     /// What the steps did, if the tolerances are wide enough for that to matter.
@@ -148,14 +148,19 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
     /// Judges the next frame. Its arrays must stay as they are until the frame after it has been judged.
     /// A source that knows its own stress passes a function that writes it.
     member this.Observe(frame: Frame, reported: (float[] -> unit) option, isLast: bool) : unit =
-        this.Observe(frame, witness.Obtain(frame, reported, isLast, room), isLast)
+        this.Observe(frame, witness.Obtain(frame, reported, isLast, buffers), isLast)
 
     /// The same, where another witness has obtained the stress already.
     member _.Observe(frame: Frame, witnessed: Witnessed, isLast: bool) : unit =
         let stress = witnessed.Values
         let before = last |> Option.filter (fun (previous, _) -> previous.Step + 1 = frame.Step)
-        let alongside = before |> Option.bind (fun (previous, _) -> equation.Alongside(previous, frame))
-        let evidence, plain = witness.Measure(frame, witnessed, measurer, Option.toList alongside)
+
+        let alongside =
+            match before with
+            | Some(previous, _) -> Option.toList (equation.Alongside(previous, frame))
+            | None -> []
+
+        let evidence, plain = witness.Measure(frame, witnessed, measurer, alongside)
         let measures = withExtra (defaultArg (Option.map fst before) frame) frame stress plain
 
         let tolerances =
@@ -179,7 +184,15 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
               Crossing = crossing }
 
         let seen =
-            Observation(brief, frame, stress, now, position, evidence, (if last.IsNone then Some(opening ()) else None))
+            Observation(
+                brief,
+                frame,
+                stress,
+                now,
+                position,
+                evidence,
+                (if last.IsNone then Some(firstFrameData ()) else None)
+            )
 
         hasSkipped <- hasSkipped || crossing.IsSome
         addUp seen
@@ -206,7 +219,11 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
             writer
             [| totals.StepsSeen; totals.MaxCourant; float (defaultArg totals.LeftHypothesesAt -1) |]
 
-        let flaws = [| totals.ExtraThen.Size; totals.ExtraThen.Deficit; totals.ExtraThen.ImaginarySpeed |]
+        let flaws =
+            [| totals.ExtraOnLeaving.Size
+               totals.ExtraOnLeaving.Deficit
+               totals.ExtraOnLeaving.ImaginarySpeed |]
+
         Storage.writeFloats writer [| totals.Uncertainty; totals.Dissipated; if extra.IsSome then yield! flaws |]
         quantities |> List.iter (fun (_, curve) -> curve.Save writer)
         tallies |> Array.iter (fun tally -> tally.Save writer)
@@ -217,7 +234,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
         (reader: BinaryReader, isSaved: Check -> bool, version: int, frame: Frame, reported: (float[] -> unit) option)
         : unit =
         let t, counts, sums = Storage.readFloats reader, Storage.readFloats reader, Storage.readFloats reader
-        let stress = witness.Obtain(frame, reported, false, room).Values
+        let stress = witness.Obtain(frame, reported, false, buffers).Values
 
         let tolerances =
             { RoundOff = t.[0]
@@ -236,7 +253,7 @@ type internal Judge(brief: Brief, terms: Terms, team: WorkerTeam) =
             { StepsSeen = int counts.[0]
               MaxCourant = counts.[1]
               LeftHypothesesAt = if counts.[2] < 0.0 then None else Some(int counts.[2])
-              ExtraThen =
+              ExtraOnLeaving =
                 if extra.IsSome then
                     { ExtraEffect.Nothing with
                         Size = sums.[2]

@@ -30,7 +30,7 @@ type internal Totals =
         /// negative.
         LeftHypothesesAt: int option
         /// What the extra stress did at that step.
-        ExtraThen: ExtraEffect
+        ExtraOnLeaving: ExtraEffect
         Uncertainty: float
         Dissipated: float
         IsFinite: bool

@@ -16,7 +16,7 @@ let kernelOf (team: WorkerTeam) (n: int) (symbol: float[]) : float[] =
 
 let inline private peak (seen: Observation) ([<InlineIfLambda>] value: int -> int -> float) : Located =
     let n = seen.Frame.N
-    Located.peakBy seen.Opening.Team n (fun j -> value (Located.argMax n (fun i -> value i j)) j) value
+    Located.peakBy seen.FirstFrameData.Team n (fun j -> value (Located.argMax n (fun i -> value i j)) j) value
 
 let private vanishes (clause: string) (found: Located) (tolerance: float) =
     Claim.vanishes clause found.Value tolerance |> Claim.at found
@@ -33,14 +33,14 @@ let private kernelRoundOff (seen: Observation) =
 let private once (id: string) (source: string) (statement: string) (compare: Observation -> float[] -> Claim list) =
     { Check.define id source statement (fun seen sheet ->
           match seen.Brief.Symbol with
-          | Some _ when seen.IsFirst -> List.iter sheet.Note (compare seen seen.Opening.Symbol.Value)
+          | Some _ when seen.IsFirst -> List.iter sheet.Note (compare seen seen.FirstFrameData.Symbol.Value)
           | _ -> ()) with
         Hypotheses = [ Hypothesis.Unforced; Hypothesis.SymbolKnown ] }
 
 let private ofPaperKernel (seen: Observation) (s: float[]) =
     let n, tolerance = seen.Frame.N, symbolRoundOff seen
-    let kernel, claimed = seen.Brief.Kernel, seen.Opening.Kernel.Value
-    let sampled = MeshKernel.AtNodes(kernel.Operator seen.Opening.Team, n)
+    let kernel, claimed = seen.Brief.Kernel, seen.FirstFrameData.Kernel.Value
+    let sampled = MeshKernel.AtNodes(kernel.Operator seen.FirstFrameData.Team, n)
     let inline mirror (mode: int) = if mode = 0 then 0 else n - mode
 
     let unevenness =
@@ -86,6 +86,7 @@ let symbolBound (kernel: MeshKernel) : float =
     let folded =
         Floats.largest [ for p in 0 .. kernel.N - 1 -> abs kernel.Weights.[p] + abs kernel.Weights.[kernel.N - p] ]
 
+    // Fejér's weights fold to 1 exactly, but their rounded sum may be a few ε more.
     if folded <= 1.0 + 4.0 * Floats.epsilon then 0.25 else folded * folded / 4.0
 
 let symbolSharp: Check =
@@ -98,7 +99,7 @@ let symbolSharp: Check =
 let kernelBound: Check =
     once "kernel-bound" "Lemma 1" "|σ| ≤ M² at the nodes."
     <| fun seen _ ->
-        let n, sigma = seen.Frame.N, seen.Opening.Kernel.Value
+        let n, sigma = seen.Frame.N, seen.FirstFrameData.Kernel.Value
 
         [ atMost
               "|σ| ≤ M²"
@@ -109,7 +110,7 @@ let kernelBound: Check =
 let kernelGradient: Check =
     once "kernel-gradient" "Lemma 5" "The difference quotients of σ in both directions are at most (2π/3) M (M² − 1)."
     <| fun seen _ ->
-        let n, m, sigma = seen.Frame.N, float seen.M, seen.Opening.Kernel.Value
+        let n, m, sigma = seen.Frame.N, float seen.M, seen.FirstFrameData.Kernel.Value
         let inline next (k: int) = if k = n - 1 then 0 else k + 1
 
         let steepest =

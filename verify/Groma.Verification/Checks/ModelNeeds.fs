@@ -80,6 +80,7 @@ let private needsOf (kernel: MeshKernel) (id: string) =
 
 /// Why a check does not apply to a model.
 let obstacle (kernel: MeshKernel) (id: string) : string option =
+    // A weight within a few roundings of zero, such as cos(π/2), has no sign.
     let has (sign: float) = kernel.Weights.[1..] |> Array.exists (fun w -> sign * w > 4.0 * Floats.epsilon)
     let extra = Option.ofObj kernel.Terms.Extra
 

@@ -26,7 +26,7 @@ type internal Position =
 
 /// What the checks of the first frame need. It is built on first use, and let go with the frame.
 [<NoEquality; NoComparison>]
-type internal Opening =
+type internal FirstFrameData =
     {
         /// The symbol that the solver reports, and the kernel at the nodes that follows from it.
         Symbol: Lazy<float[]>
@@ -45,7 +45,7 @@ type Observation
         now: Reading,
         position: Position,
         evidence: StressEvidence,
-        opening: Opening option
+        firstFrameData: FirstFrameData option
     ) =
     let before, earlier = position.Before, Option.map snd position.Before
 
@@ -87,14 +87,14 @@ type Observation
     member internal _.IsLast: bool = position.IsLast
     member internal _.Crossing: Crossing option = position.Crossing
     /// Only of the first frame.
-    member internal _.Opening: Opening = opening.Value
+    member internal _.FirstFrameData: FirstFrameData = firstFrameData.Value
     member internal _.Step: StepReview option = position.Step
 
     /// How far the a that acted in the step can be from the frame's. The paper's step takes the frame's.
-    member internal _.Swing: float = defaultArg (position.Step |> Option.bind _.Swing) 0.0
+    member internal _.AppliedVariation: float = defaultArg (position.Step |> Option.bind _.AppliedVariation) 0.0
 
     /// A measure of the stress that acted in the step: the frame's, or for an unknown step the larger at its two ends.
     member inline internal this.Acting([<InlineIfLambda>] pick: Measures -> float) : float =
         match this.Step, this.Before with
-        | Some { Swing = Some _ }, Some reading -> max (pick this.Now) (pick reading.Measures)
+        | Some { AppliedVariation = Some _ }, Some reading -> max (pick this.Now) (pick reading.Measures)
         | _ -> pick this.Now

@@ -82,7 +82,7 @@ let supBound: Check =
 
     Check.cumulative "sup-bound" "Theorem 1" statement start
     <| fun memory before seen sheet ->
-        let beyond = seen.Swing + seen.Now.ExtraEffect.Size
+        let beyond = seen.AppliedVariation + seen.Now.ExtraEffect.Size
 
         let applied, slack = max memory.[2] (abs seen.Frame.AppliedStress + beyond), memory.[3] + seen.Tolerances.Node
 

@@ -4,15 +4,18 @@ module internal Groma.Verification.SchemeChecks
 open System
 open Groma.Solver
 
+/// The checks square ρ, and a double overflows at 1.8e308.
+let private mostDecades = 150.0
+
 let finite: Check =
     { Check.define CheckNames.finite "the scheme" "Every value is finite." (fun seen sheet ->
-          // The margin is in decades below overflow. Squares are taken, so that is 10¹⁵⁰.
+          // The margin is in decades below overflow.
           let decades (value: float) = log10 (1.0 + abs value)
           let others = seen.Now.Stress.MeanSquare + seen.Frame.AppliedStress + seen.Frame.Time
 
           Claim.forBoth sheet (fun species ->
               let size = (seen.Now.Of species).Magnitude
-              Claim.atMost "log₁₀(1 + |ρ|) ≤ 150" (decades size.Value) 150.0 0.0 |> Claim.at size)
+              Claim.atMost "log₁₀(1 + |ρ|) ≤ 150" (decades size.Value) mostDecades 0.0 |> Claim.at size)
 
           sheet.Note(Claim.vanishes "t, a and v are finite" (others - others) 0.0)) with
         Hypotheses = [ Hypothesis.Stable ] }

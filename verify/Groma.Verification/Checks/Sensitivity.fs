@@ -15,6 +15,13 @@ type internal Effects =
 
 /// Whether the residual could have seen a mistake. A wide enough tolerance passes anything, and so shows nothing.
 module internal Sensitivity =
+    /// Some step must change ρ by this many tolerances, so that a speed which is wrong by over 1% would show.
+    let private changeInTolerances = 100.0
+
+    /// One part of a step, such as the internal stress, must have an effect of this many tolerances. Then leaving it
+    /// out shows clearly, and so does an error of over 10% in it.
+    let partInTolerances = 10.0
+
     let nothing: Effects =
         { Tolerance = 0.0
           Change = 0.0
@@ -31,17 +38,17 @@ module internal Sensitivity =
           StressChange = max a.StressChange b.StressChange
           StressRoundOff = max a.StressRoundOff b.StressRoundOff }
 
-    /// At the harness's own tolerances, what goes unseen is round-off.
+    /// Whether the tolerances are wider than the harness's own, at which only round-off goes unseen.
     let isInQuestion (precision: Precision) : bool = precision.IsLoosened || Precision.isSingle precision
 
     /// The effects of the step that an observation ends, given the stress before it.
     let ofStep (earlierStress: float[]) (seen: Observation) : Effects =
-        let reach = seen.Dt * max seen.Now.Plus.MaxDensity.Value seen.Now.Minus.MaxDensity.Value
+        let dtTimesDensity = seen.Dt * max seen.Now.Plus.MaxDensity.Value seen.Now.Minus.MaxDensity.Value
         let stress = Floats.maxAbs seen.Stress
 
         { Tolerance = seen.Tolerances.Node
-          Change = reach * seen.Now.Drive.Speed.Value
-          OfStress = reach * stress
+          Change = dtTimesDensity * seen.Now.Drive.Speed.Value
+          OfStress = dtTimesDensity * stress
           Stress = stress
           StressChange = Floats.distance seen.Stress earlierStress
           StressRoundOff =
@@ -60,16 +67,22 @@ module internal Sensitivity =
 
         if not (isInQuestion precision) then
             None
-        elif (precision.IsLoosened || effects.Change > 0.0) && not (100.0 * effects.Tolerance <= effects.Change) then
+        elif
+            (precision.IsLoosened || effects.Change > 0.0)
+            && not (changeInTolerances * effects.Tolerance <= effects.Change)
+        then
             Some
                 $"Its tolerance {shown effects.Tolerance} is too near the {shown effects.Change} by which the steps change ρ. {remedy}"
-        elif effects.Stress > effects.StressRoundOff && not (10.0 * effects.Tolerance <= effects.OfStress) then
+        elif
+            effects.Stress > effects.StressRoundOff
+            && not (partInTolerances * effects.Tolerance <= effects.OfStress)
+        then
             Some
                 $"Its tolerance {shown effects.Tolerance} could hide the internal stress, which moves ρ by {shown effects.OfStress}. {remedy}"
         elif
             precision.IsLoosened
             && effects.StressChange > effects.StressRoundOff
-            && not (10.0 * precision.FixedPoint <= effects.StressChange)
+            && not (partInTolerances * precision.FixedPoint <= effects.StressChange)
         then
             Some
                 $"The declared tolerance {shown precision.FixedPoint} could hide an explicit stress, since a step changes v by {shown effects.StressChange}. {remedy}"

@@ -9,7 +9,7 @@ type internal Witnessed =
     { Values: float[]
       Evidence: StressEvidence option }
 
-    /// A copy in the given array, which needs its room no longer.
+    /// A copy in the given array, so that the witness's buffers can be reused.
     member this.MovedTo(target: float[]) : Witnessed =
         this.Values.CopyTo(target, 0)
 
@@ -21,9 +21,9 @@ type internal Witnessed =
               Evidence = Some(Recomputed(gradientSquare, Some { gap with Node = fun () -> node })) }
         | evidence -> { Values = target; Evidence = evidence }
 
-/// Room for the stress of a frame, and for the solver's beside it.
+/// Buffers for the stress of a frame, and for the solver's beside it.
 [<Sealed>]
-type internal StressRoom(n: int) =
+type internal StressBuffers(n: int) =
     let claimed = lazy (Array.zeroCreate<float>(n * n))
 
     member val Stress: float[] = Array.zeroCreate<float>(n * n)
@@ -57,21 +57,23 @@ type internal StressWitness(kernel: MeshKernel, team: WorkerTeam) =
     /// Whether it recomputes a frame's stress although the solver reports it.
     member _.Recomputes(frame: Frame, isLast: bool) : bool = frame.Step % cadence = 0 || frame.Step = 1 || isLast
 
-    member _.Recompute(frame: Frame, claimed: float[] option, room: StressRoom) : Witnessed =
-        operator.Apply(frame.Plus, frame.Minus, room.Stress)
-        let gap = claimed |> Option.map (fun values -> Located.distance team n values room.Stress)
-        { Values = room.Stress; Evidence = Some(Recomputed(gradientSquare (), gap)) }
+    member _.Recompute(frame: Frame, claimed: float[] option, buffers: StressBuffers) : Witnessed =
+        operator.Apply(frame.Plus, frame.Minus, buffers.Stress)
+        let gap = claimed |> Option.map (fun values -> Located.distance team n values buffers.Stress)
+        { Values = buffers.Stress; Evidence = Some(Recomputed(gradientSquare (), gap)) }
 
     /// A source that knows its own stress passes a function that writes it.
-    member this.Obtain(frame: Frame, reported: (float[] -> unit) option, isLast: bool, room: StressRoom) : Witnessed =
+    member this.Obtain
+        (frame: Frame, reported: (float[] -> unit) option, isLast: bool, buffers: StressBuffers)
+        : Witnessed =
         match reported with
-        | None -> this.Recompute(frame, None, room)
+        | None -> this.Recompute(frame, None, buffers)
         | Some copyTo when this.Recomputes(frame, isLast) ->
-            copyTo room.Claimed
-            this.Recompute(frame, Some room.Claimed, room)
+            copyTo buffers.Claimed
+            this.Recompute(frame, Some buffers.Claimed, buffers)
         | Some copyTo ->
-            copyTo room.Stress
-            { Values = room.Stress; Evidence = None }
+            copyTo buffers.Stress
+            { Values = buffers.Stress; Evidence = None }
 
     /// Measures a frame, in one pass with the projection that its stress may need, and with other work on its rows.
     member _.Measure

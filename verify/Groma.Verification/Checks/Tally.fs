@@ -6,7 +6,7 @@ open Groma.Solver
 
 /// The worst moment of one clause so far. It is overwritten in place, since many margins fall on every step.
 [<Sealed>]
-type private Moment(first: ClauseResult, isIdentity: bool) =
+type private WorstClaim(first: ClauseResult, isIdentity: bool) =
     let mutable value, bound, tolerance, margin = first.Value, first.Bound, first.Tolerance, first.Margin
     let mutable step, time, species = first.Step, first.Time, Option.toValueOption first.Species
     let mutable node = first.Node |> Option.map (fun place -> struct (place.[0], place.[1])) |> Option.toValueOption
@@ -23,7 +23,7 @@ type private Moment(first: ClauseResult, isIdentity: bool) =
               Species = None
               Node = None }
 
-        Moment(blank, isIdentity)
+        WorstClaim(blank, isIdentity)
 
     member _.Clause: string = first.Name
     member _.IsIdentity: bool = isIdentity
@@ -59,7 +59,7 @@ type private Moment(first: ClauseResult, isIdentity: bool) =
 type internal Tally(check: Check, standing: Standing) =
     inherit Sheet()
 
-    let moments = ResizeArray<Moment>()
+    let moments = ResizeArray<WorstClaim>()
     let margins, usage = BoundedCurve(), UsageRecord()
     let mutable memory = Array.copy check.Memory
     let mutable frames = 0
@@ -92,7 +92,7 @@ type internal Tally(check: Check, standing: Standing) =
                 index <- index + 1
 
             if index = moments.Count then
-                moments.Add(Moment(claim.Clause, claim.IsIdentity))
+                moments.Add(WorstClaim(claim.Clause, claim.IsIdentity))
 
         let moment, share, ownRank = moments.[index], Claim.used claim, rank claim.IsIdentity claim.Margin
         moment.Note(frame, &claim)
@@ -169,7 +169,7 @@ type internal Tally(check: Check, standing: Standing) =
 
         moments.AddRange(
             Seq.map2
-                (fun (clause: ClauseResult) isIdentity -> Moment(clause, isIdentity))
+                (fun (clause: ClauseResult) isIdentity -> WorstClaim(clause, isIdentity))
                 clauses
                 (Storage.readList reader reader.ReadBoolean)
         )

@@ -33,6 +33,7 @@ module internal Tolerances =
     let private common (brief: Brief) (now: Measures) (size: float) (roundOff: float) (density: float) =
         let n = float brief.N
         let stress = brief.Precision.FixedPoint + Precision.stressRoundOff brief.Precision brief.N size
+        // A mean is two sums of N terms, along the rows and over them. The 8 is for the roundings within a term.
         let sum = (2.0 * n + 8.0) * Floats.epsilon
         let gap = max (max density (2.0 * roundOff * n)) EntropyRow.Thinnest
         // |x ln x − y ln y| ≤ gap·(2 + |ln x|), with x kept at or above the gap, where the slope is worst.

@@ -13,7 +13,8 @@ type internal UsageRecord() =
     let curve = BoundedCurve()
     let exceeds (share: float) (other: float) = not (share <= other || Double.IsNaN other)
 
-    let telling (shares: float[]) =
+    /// 1 for the equations, if there is no inequality or an equation fails by the larger share; else 0.
+    let reportedKind (shares: float[]) =
         if shares.[0] < 0.0 || not (shares.[1] <= 1.0) && exceeds shares.[1] shares.[0] then 1 else 0
 
     member _.Note(claim: inref<Claim>, share: float) : unit =
@@ -27,12 +28,12 @@ type internal UsageRecord() =
 
     member _.EndFrame(time: float) : unit =
         // A stretch keeps its lowest point, so the share goes in negated.
-        curve.Add(time, -inFrame.[telling inFrame])
+        curve.Add(time, -inFrame.[reportedKind inFrame])
         inFrame.[0] <- -1.0
         inFrame.[1] <- -1.0
 
     member _.Most: Judged.Used option =
-        let kind = telling most
+        let kind = reportedKind most
 
         if most.[kind] < 0.0 then
             None

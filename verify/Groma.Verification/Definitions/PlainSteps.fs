@@ -9,7 +9,7 @@ open Groma.Solver
 type internal Iteration =
     /// To the harness's tolerance, damped by a bound on max |s|.
     | Damped of peak: float
-    /// As many a solver does: undamped, and content with its last iterate.
+    /// Undamped, as in many solvers. It accepts its last iterate even if that has not converged.
     | Plain of most: int * tolerance: float
 
 /// What a step came to.
@@ -39,8 +39,9 @@ type internal PlainSteps
         iteration: Iteration,
         team: WorkerTeam
     ) =
-    /// A damped iteration that has not halved its gap in so many rounds is damped twice as much, and in the end given up.
-    static let patience, mostIterations = 25, 1000
+    /// Every 25 iterations, a damped iteration that has not halved its gap halves its damping factor. It gives up after
+    /// 1,000, where 40 such halvings of the gap would have gained 12 digits.
+    static let stallInterval, mostIterations = 25, 1000
 
     let euler, field =
         EulerStep(definition.Rate, terms, n, l, forcing, team), fun () -> Array.zeroCreate<float>(n * n)
@@ -68,14 +69,14 @@ type internal PlainSteps
 
         largestOfRows (fun part j -> max (steepest part j fields.[0]) (steepest part j fields.[1]))
 
-    /// Moves the guess by a share of its way to the image, and returns how long that way was.
+    /// Moves the guess towards the image by a share of their difference, and returns the largest difference.
     let approach (share: float) =
         largestOfRows (fun part j ->
-            let way = Span scratch.[part]
-            TensorPrimitives.Subtract(ReadOnlySpan(image, j * n, n), ReadOnlySpan(guess, j * n, n), way)
+            let update = Span scratch.[part]
+            TensorPrimitives.Subtract(ReadOnlySpan(image, j * n, n), ReadOnlySpan(guess, j * n, n), update)
 
             TensorPrimitives.MultiplyAdd(
-                Span.op_Implicit way,
+                Span.op_Implicit update,
                 share,
                 ReadOnlySpan(guess, j * n, n),
                 Span(guess, j * n, n)
@@ -123,10 +124,8 @@ type internal PlainSteps
             | Iteration.Plain(most, tolerance) -> most, tolerance, 1.0
             // The paper's iteration has its spectrum in [−2θ dt max d max s, 0], so this damping converges for any dt.
             | Iteration.Damped peak ->
-                let roundOff = 64.0 * peak * Floats.epsilon * max (largest fields.[0]) (largest fields.[1])
-
                 mostIterations,
-                max (Precision.fixedPoint * l / 2.0) roundOff,
+                Precision.stoppingGap l peak (max (largest fields.[0]) (largest fields.[1])),
                 1.0 / (1.0 + theta * dt * densest () * peak)
 
         let rec iterate (count: int) (damping: float) (earlierGap: float) =
@@ -142,7 +141,7 @@ type internal PlainSteps
                 ending StepStatus.NotFinite
             elif count >= most then
                 ending (if iteration.IsPlain then StepStatus.Solved else StepStatus.NotConverged)
-            elif iteration.IsPlain || count % patience <> 0 then
+            elif iteration.IsPlain || count % stallInterval <> 0 then
                 iterate (count + 1) damping earlierGap
             else
                 iterate (count + 1) (if gap <= earlierGap / 2.0 then damping else damping / 2.0) gap

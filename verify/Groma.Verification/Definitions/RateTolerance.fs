@@ -7,8 +7,9 @@ open System
 /// The inputs that a right solver may have otherwise: the densities, the two speeds, dt and dx.
 let uncertainInputs: int = StencilInput.Dx + 1
 
-/// A tie that all inputs could tip together must be tipped by one of them alone, so each moves as far as all do together.
-let private reach = float uncertainInputs
+/// Each input is moved by this many times its error. Then one input alone crosses any tie that all of them could cross
+/// together.
+let private perturbationFactor = float uncertainInputs
 
 /// For ties that need two inputs to tip: all up, up and down in turn, and in pairs.
 let private jointSigns: (int -> float) list =
@@ -30,7 +31,7 @@ let at (rate: Rate) (errors: float[]) (stencil: Stencil) : Spread =
     let moved (direction: int -> float) =
         let towards (sign: float) =
             for k in 0 .. uncertainInputs - 1 do
-                stencil.Inputs.[k] <- given.[k] + sign * direction k * reach * errors.[k]
+                stencil.Inputs.[k] <- given.[k] + sign * direction k * perturbationFactor * errors.[k]
 
             let value = rate.At stencil
             if Double.IsNaN value then own else value

@@ -92,6 +92,7 @@ module internal Answer =
     /// Shapes cannot show that axes are swapped, but the first frame can. Small differences and NaN are the judge's.
     let private checkFirstFrame (path: string) (question: Question) (frames: int) (field: Hdf5Field.Field) given other =
         let n, first = question.N, field.Read 0
+        // Half the stored digits: 1.5e-8 of the size for float64. A mix-up of axes or species is far larger.
         let tolerance = sqrt field.Epsilon * (Floats.maxAbs given + question.L)
         let isLike (expected: float[]) (values: float[]) = Floats.distance values expected <= tolerance
 

@@ -23,6 +23,9 @@ let private trialFor (question: Question) =
         Minus = zeros
         Forcing = Some(Forcing(source, source)) }
 
+/// A field has not moved if it stays below this share of L. The trial should move it by 0.01, and round-off by 1e-16.
+let private unmovedShare = 1e-12
+
 /// Only a field that has not moved is a fault here. How well it moved is for the checks and the studies to say.
 let private faultOf (l: float) (reply: Reply) =
     match reply with
@@ -32,7 +35,7 @@ let private faultOf (l: float) (reply: Reply) =
 
             match
                 [ "forcing_plus", plus; "forcing_minus", minus ]
-                |> List.filter (fun (_, rho) -> Floats.maxAbs rho <= 1e-12 * l)
+                |> List.filter (fun (_, rho) -> Floats.maxAbs rho <= unmovedShare * l)
             with
             | [] -> None
             | unmoved ->

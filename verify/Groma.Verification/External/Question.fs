@@ -96,8 +96,10 @@ module internal Question =
         file.["rho_minus"] <- field question.Minus
 
         let deferred =
-            [ for forcing in Option.toList question.Forcing do
-                  for ending, times in [ "", question.Times; "_mid", middles question.Times ] ->
+            match question.Forcing with
+            | None -> []
+            | Some forcing ->
+                [ for ending, times in [ "", question.Times; "_mid", middles question.Times ] ->
                       times,
                       [ for name, source in
                             [ $"forcing_plus{ending}", forcing.Plus; $"forcing_minus{ending}", forcing.Minus ] do

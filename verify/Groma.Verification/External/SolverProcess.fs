@@ -92,7 +92,7 @@ type internal SolverProcess(command: SolverCommand, files: string list, pairsFil
         info.RedirectStandardError <- true
         info.Environment.[marker] <- "1"
         info.Environment.[SolverCommand.pairsVariable] <- pairsFile
-        // Python would take its last words with it when it is killed.
+        // Otherwise Python's buffered output is lost when it is killed.
         info.Environment.["PYTHONUNBUFFERED"] <- "1"
 
         lock running (fun () ->

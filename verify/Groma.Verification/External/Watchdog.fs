@@ -28,7 +28,7 @@ module internal Watchdog =
     let private interval = TimeSpan.FromMilliseconds 50.0
 
     /// The solver is at the first problem that has no OUT, or still writing the one before.
-    let private patienceFor (questions: Question[]) (sizes: int64 option[]) =
+    let private timeoutFor (questions: Question[]) (sizes: int64 option[]) =
         let next = defaultArg (Array.tryFindIndex Option.isNone sizes) sizes.Length
         questions.[max 0 (next - 1) .. min next (sizes.Length - 1)] |> Seq.map defaultTimeout |> Seq.max
 
@@ -42,7 +42,7 @@ module internal Watchdog =
         (solver: SolverProcess)
         (folder: CallFolder)
         (questions: Question[])
-        (patience: float option)
+        (timeout: float option)
         (isAbandoned: unit -> bool)
         (token: CancellationToken)
         (progress: float -> unit)
@@ -62,7 +62,7 @@ module internal Watchdog =
             if sizes <> largest then progress (share questions sizes)
 
             largest <- sizes
-            let limit = defaultArg patience (patienceFor questions sizes)
+            let limit = defaultArg timeout (timeoutFor questions sizes)
 
             let overflowing =
                 Seq.zip questions sizes

@@ -32,8 +32,8 @@ module internal Input =
         with :? BadFileException as error ->
             refuse error.Message
 
-    /// The known word that a typing slip could have turned into this one. Most short words are one letter from another,
-    /// so those must start alike.
+    /// The known word of which this one may be a misspelling. Most short words are one letter from some other, so a
+    /// short word must also start with the same letter.
     let nearest (known: string list) (word: string) : string option =
         let typed = word.ToLowerInvariant()
         let distance (candidate: string) = Fastenshtein.Levenshtein.Distance(candidate.ToLowerInvariant(), typed)
@@ -54,7 +54,10 @@ module internal Input =
         |> List.tryHead
 
     /// A sentence to append, which offers a word if there is one.
-    let offer (word: string option) : string = word |> Option.fold (fun _ word -> $" Did you mean '{word}'?") ""
+    let offer (word: string option) : string =
+        match word with
+        | Some meant -> $" Did you mean '{meant}'?"
+        | None -> ""
 
     let suggestion (known: string list) (word: string) : string = offer (nearest known word)
 

@@ -15,7 +15,8 @@ type internal Precision =
     }
 
 module internal Precision =
-    /// The harness's own demand on the fixed point, relative to L. It is never read from the solver.
+    /// The harness's own demand on the fixed point, relative to L. It is never read from the solver. It is a choice: at
+    /// 4,500 ε it is well above the round-off in the stress, which is 96 ε (‖ρ‖∞ + L) at N = 256.
     let fixedPoint = 1e-12
 
     let standard (l: float) : Precision =
@@ -38,11 +39,17 @@ module internal Precision =
     let stressRoundOff (precision: Precision) (n: int) (size: float) : float =
         (32.0 + 8.0 * System.Math.Log2(float n)) * precision.FieldEpsilon * size * precision.KernelGain
 
+    /// The gap in v at which the judge's own fixed points stop, for fields of size ‖ρ‖∞ and a symbol with this max |s|.
+    /// It is half of what a solver is allowed: of the demand, or of the 32 ε above, which is 128 ε max |s|.
+    let stoppingGap (l: float) (peak: float) (size: float) : float =
+        max (fixedPoint * l / 2.0) (64.0 * peak * Floats.epsilon * size)
+
     /// An update rounds about 16 times, each time by ε/2 of at most twice the size of ρ.
     let updateRoundOff (precision: Precision) (size: float) (courant: float) : float =
         16.0 * precision.FieldEpsilon * size * max 1.0 courant
 
-    /// What solving (1 − ε dt Δ) ρ = ρ* adds to that: by two transforms, or by elimination, which loses the condition number.
+    /// What solving (1 − ε dt Δ) ρ = ρ* adds to that. Two transforms lose 8 log₂N roundings, as in the stress.
+    /// Elimination loses the condition number, which is at most 1 + 8 ε dt N².
     let viscousRoundOff (precision: Precision) (n: int) (size: float) (viscosityTimesDt: float) : float =
         if viscosityTimesDt = 0.0 then
             0.0

@@ -4,9 +4,9 @@ open System
 open Groma.Solver
 open Groma.Verification.Simd
 
-/// Bluestein's way to a DFT of any length n: between two chirps e^(−iπk²/n), it is a convolution of a length that suits.
+/// Bluestein's DFT of any length n: a convolution between two chirps e^(−iπk²/n), padded to a length that Stockham takes.
 [<Sealed>]
-type private Chirped(n: int) =
+type private Bluestein(n: int) =
     let length = Seq.initInfinite ((+) (2 * n - 1)) |> Seq.find Stockham.Suits
     let fft, entries = Stockham length, AlignedBuffer(roundUp (2 * width ()) n * 2 * width ())
 
@@ -42,31 +42,31 @@ type private Chirped(n: int) =
         optimiseAtOnce ()
 
         if isWide () then
-            Chirped.TimesOn<Wide, _>(factors, source, swapsIn, target, swapsOut)
+            Bluestein.TimesOn<Wide, _>(factors, source, swapsIn, target, swapsOut)
         else
-            Chirped.TimesOn<Portable, _>(factors, source, swapsIn, target, swapsOut)
+            Bluestein.TimesOn<Portable, _>(factors, source, swapsIn, target, swapsOut)
 
     member _.Entries: Span<float> = entries.Values
 
     member _.Transform() : unit =
-        Chirped.Times(chirp, entries.Values, 0, fft.Entries, 0)
+        Bluestein.Times(chirp, entries.Values, 0, fft.Entries, 0)
         fft.Entries.Slice(2 * width () * n).Clear()
         fft.Transform()
-        Chirped.Times(filter, fft.Entries, 0, fft.Entries, width ())
+        Bluestein.Times(filter, fft.Entries, 0, fft.Entries, width ())
         fft.Transform()
-        Chirped.Times(chirp, fft.Entries, width (), entries.Values, 0)
+        Bluestein.Times(chirp, fft.Entries, width (), entries.Values, 0)
 
-/// What Stockham does, at any length. One with a prime factor above 5 costs about five times as much.
+/// The DFT at any length, with Stockham's layout. A length with a prime factor above 5 costs about five times as much.
 [<Sealed>]
 type internal Dft(n: int) =
-    let way = if Stockham.Suits n then Choice1Of2(Stockham n) else Choice2Of2(Chirped n)
+    let algorithm = if Stockham.Suits n then Choice1Of2(Stockham n) else Choice2Of2(Bluestein n)
 
     member _.Entries: Span<float> =
-        match way with
+        match algorithm with
         | Choice1Of2 direct -> direct.Entries
-        | Choice2Of2 chirped -> chirped.Entries
+        | Choice2Of2 bluestein -> bluestein.Entries
 
     member _.Transform() : unit =
-        match way with
+        match algorithm with
         | Choice1Of2 direct -> direct.Transform()
-        | Choice2Of2 chirped -> chirped.Transform()
+        | Choice2Of2 bluestein -> bluestein.Transform()

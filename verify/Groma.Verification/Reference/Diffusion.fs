@@ -12,13 +12,13 @@ type internal Diffusion(viscosity: float, n: int, team: WorkerTeam) =
     /// The symbol of −Δ along one axis.
     let squares = Array.init (n / 2 + 1) (fun mode -> pown (2.0 * float n * Double.SinPi(float mode / float n)) 2)
 
-    let mutable tuned = 0.0
+    let mutable symbolDt = 0.0
 
     /// Replaces ρ* by ρ. That is an average, with positive weights.
     member _.Solve(dt: float, field: float[]) : unit =
-        if dt <> tuned then
-            convolution.Retune(fun m1 m2 -> 1.0 / (1.0 + viscosity * dt * (squares.[m1] + squares.[m2])))
-            tuned <- dt
+        if dt <> symbolDt then
+            convolution.SetSymbol(fun m1 m2 -> 1.0 / (1.0 + viscosity * dt * (squares.[m1] + squares.[m2])))
+            symbolDt <- dt
 
         (convolution :> IConvolution).Apply(field, zeros, field)
 

@@ -95,6 +95,7 @@ type internal ExtraStressField(formula: ExtraStressFormula, viscosity: float, n:
                     - tau
 
                 rise <- Double.MaxNative(rise, response)
+                // A fall within 64 roundings of τ is noise: for |τ| = 1, that hides a ν above −1.4e-8.
                 fall <- Double.MinNative(fall, response + 64.0 * Floats.epsilon * abs tau)
 
         let mutable size = 0.0
@@ -111,7 +112,8 @@ type internal ExtraStressField(formula: ExtraStressFormula, viscosity: float, n:
             { Size = if Double.IsFinite sum then size else nan
               Jump = jump
               Diffusivity = rise / nudge
-              // A difference quotient is off by about the nudge, relative to ν.
+              // A difference quotient is off by about the nudge, relative to ν. With 16 times that, ν = −ε passes, and
+              // ν = −1.0001 ε does not.
               Deficit = Double.MinNumber(0.0, fall / nudge + viscosity * (1.0 + 16.0 * nudge))
               DiffusionSpeed = 2.0 * float n * Double.MaxNumber(0.0, rise / nudge - viscosity)
               ImaginarySpeed = 0.0 }
@@ -143,9 +145,12 @@ type internal ExtraStressField(formula: ExtraStressFormula, viscosity: float, n:
              - tau)
             / nudge
 
+        // As in sampleRow, a response within 64 roundings of τ is noise.
         let a, b, noise = response nudge 0.0, response 0.0 nudge, 64.0 * Floats.epsilon * abs tau / nudge
-        let room = pown (2.0 * (stress + tau) + a + b) 2 - 4.0 * a * b * (1.0 - 100.0 * nudge)
-        if room < 0.0 && min (abs a) (abs b) > noise then sqrt -room / 2.0 else 0.0
+        // A and B are off by about the nudge, so 4AB is cut by 100 nudges, or 0.01%. A double root then counts as real,
+        // and so does an imaginary part below 1% of √(AB).
+        let discriminant = pown (2.0 * (stress + tau) + a + b) 2 - 4.0 * a * b * (1.0 - 100.0 * nudge)
+        if discriminant < 0.0 && min (abs a) (abs b) > noise then sqrt -discriminant / 2.0 else 0.0
 
     member _.Formula: ExtraStressFormula = formula
 
@@ -171,8 +176,8 @@ type internal ExtraStressField(formula: ExtraStressFormula, viscosity: float, n:
         else
             effect
 
-    /// How far a right solver's τ can be from ours at each node, if its t and its ρ are off by so much. Each input moves alone,
-    /// but as far as all do together, so that it tips any tie which they could.
+    /// How far a right solver's τ can be from ours at each node, given the errors of its t and its ρ. Each of the seven
+    /// inputs is moved alone by seven times its error, so that it crosses any branch point that all could cross together.
     member _.Uncertainty(t: float, timeError: float, plus: float[], minus: float[], fieldError: float) : float[] =
         let ofDensity = 2.0 * fieldError * float n
         let ofSlope = 2.0 * ofDensity * float n

@@ -179,7 +179,7 @@ type internal FastConvolution(band: Band, symbol: int -> int -> float, isEvenInE
             Strips.synthesise<Portable, _> (band, fft, 2 * width () * strip) (real, imaginary) stress
 
     /// Takes another symbol.
-    member _.Retune(other: int -> int -> float) : unit = fill factors (fun m1 m2 -> other m1 m2 / scale) |> ignore
+    member _.SetSymbol(other: int -> int -> float) : unit = fill factors (fun m1 m2 -> other m1 m2 / scale) |> ignore
 
     interface IConvolution with
         member _.Apply(plus, minus, stress) =

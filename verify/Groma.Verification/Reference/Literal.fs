@@ -83,6 +83,13 @@ let private extraStress (problem: Problem) (n: int) (t: float) (dPlus: float[], 
         let x1, x2 = float i / float n, float j / float n
         problem.Terms.ExtraStressAt(t, x1, x2, mean dPlus, mean dMinus, slope dPlus, slope dMinus, problem.L))
 
+/// Where the gap stops falling, it is accepted up to this many times the estimate of round-off. With max |s| = 1/4 that
+/// is 32 ε of the fields' size, the floor that Precision.stressRoundOff allows any solver.
+let private stalledRoundings = 32.0
+
+/// Enough to gain 16 digits at 0.8% an iteration.
+let private mostIterations = 5000
+
 /// One step of the paper's scheme, iterated until round-off stops the progress. If it does not converge, the result is NaN.
 let step (problem: Problem) (before: Frame) (time: float) : Frame =
     let n, l, dt = before.N, problem.L, time - before.Time
@@ -116,9 +123,9 @@ let step (problem: Problem) (before: Frame) (time: float) : Frame =
         let gap = Floats.distance image v
         let roundOff = 4.0 * peak * Floats.epsilon * (Floats.maxAbs plus + Floats.maxAbs minus + l)
 
-        if gap <= roundOff || (gap >= lastGap && gap <= 32.0 * roundOff) then
+        if gap <= roundOff || (gap >= lastGap && gap <= stalledRoundings * roundOff) then
             Frame(before.Step + 1, time, a, n, plus, minus)
-        elif count = 5000 then
+        elif count = mostIterations then
             Frame(before.Step + 1, time, a, n, Array.create (n * n) nan, Array.create (n * n) nan)
         else
             iterate (count + 1) gap (Array.map2 (fun old next -> old + damping * (next - old)) v image)

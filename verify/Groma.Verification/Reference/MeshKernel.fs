@@ -42,7 +42,7 @@ type MeshKernel internal (regularisation: Regularisation, terms: ModelTerms, n: 
 
              { Least = least; Peak = peak; OnAxes = acrossRows, alongRows; Skew = skew })
 
-    /// A formula in sines and angles leaves this much where it should vanish.
+    /// A formula in sines and angles leaves a few roundings where it should vanish: sin π is 1.2e-16.
     let isRoundOff (value: float) = value <= 4.0 * Floats.epsilon * survey.Value.Peak
 
     let isEvenInEach () = not hasOwnKernel || isRoundOff survey.Value.Skew
@@ -91,7 +91,8 @@ type MeshKernel internal (regularisation: Regularisation, terms: ModelTerms, n: 
     /// max |s|, or the 1/4 of the paper's bounds if that is larger.
     member _.Peak: float = survey.Value.Peak
 
-    /// A symbol from a transform of the sampled kernel is off by this much.
+    /// How far a symbol can be off if it comes from a transform of the sampled kernel. An FFT's error grows like log₂N.
+    /// The 64 is a margin: at N = 256 this is 3e-14, far below the 1/4 that s reaches.
     member internal this.RoundOff: float = 64.0 * this.Peak * Floats.epsilon * (1.0 + System.Math.Log2(float n))
 
     /// Whether s < 0 somewhere, which leaves the hypotheses.

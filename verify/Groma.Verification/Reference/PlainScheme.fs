@@ -22,6 +22,9 @@ type internal StepExtremes =
 /// The paper's scheme in the judge's own numerics, node by node, and fast enough to follow a whole run.
 [<Sealed>]
 type internal PlainScheme(kernel: MeshKernel, l: float, team: WorkerTeam) =
+    /// Enough to gain 12 digits at 0.6% an iteration, which the damping gives up to dt max d max s = 170.
+    static let mostIterations = 5000
+
     let n, operator = kernel.N, kernel.Operator team
     let field () = Array.zeroCreate<float>(n * n)
     let mutable plus, minus, nextPlus, nextMinus = field (), field (), field (), field ()
@@ -70,8 +73,7 @@ type internal PlainScheme(kernel: MeshKernel, l: float, team: WorkerTeam) =
         let density = float n * max (steepest plus (l / float n)) (steepest minus (l / float n))
         // The iteration's spectrum lies in [−2 dt max d max s, 0], so this damping converges for any dt.
         let damping = 1.0 / (1.0 + dt * density * kernel.Peak)
-        let roundOff = 64.0 * kernel.Peak * Floats.epsilon * max (largest plus) (largest minus)
-        let enough = max (Precision.fixedPoint * l / 2.0) roundOff
+        let enough = Precision.stoppingGap l kernel.Peak (max (largest plus) (largest minus))
 
         let moveGuess (from: float[]) (towards: float[]) (share: float) =
             for node in 0 .. guess.Length - 1 do
@@ -84,7 +86,7 @@ type internal PlainScheme(kernel: MeshKernel, l: float, team: WorkerTeam) =
 
             match distance image guess with
             | gap when gap <= enough -> true
-            | gap when iteration = 5000 || not (Double.IsFinite gap) -> false
+            | gap when iteration = mostIterations || not (Double.IsFinite gap) -> false
             | _ ->
                 moveGuess guess image damping
                 solve (iteration + 1)

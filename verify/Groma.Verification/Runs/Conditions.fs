@@ -20,6 +20,7 @@ let private allowance (inequality: Inequality) (rows: Rows) (tolerance: RowRead 
         let lesser = Double.MinNumber(moved (tolerance read index), moved -(tolerance read index))
         if Double.IsFinite lesser then lesser else 0.0
 
+    // The first term is for the rounding of the two sides themselves, at a few operations each.
     4.0 * Floats.epsilon * (abs (inequality.Value rows) + abs (inequality.Bound rows))
     + List.sumBy effect inequality.Reads
 

@@ -73,12 +73,16 @@ type internal Driver
     let seconds () = earlierSeconds + clock.Elapsed.TotalSeconds
 
     let definition () =
-        String.concat
-            "\n"
-            (Option.toList (SchemeFile.textOf source.Scheme) @ ModelTerms.lines source.Brief.Kernel.Terms)
+        let model = ModelTerms.lines source.Brief.Kernel.Terms
+
+        match SchemeFile.textOf source.Scheme with
+        | Some scheme -> String.concat "\n" (scheme :: model)
+        | None -> String.concat "\n" model
 
     let save () =
-        for path, state in Option.toList checkpoint do
+        match checkpoint with
+        | None -> ()
+        | Some(path, state) ->
             let started = clock.Elapsed.TotalSeconds
 
             Storage.writeRecord path (fun writer ->
@@ -138,7 +142,7 @@ type internal Driver
         for recorder in recorders do
             recorder.Record before frame isLast
 
-    let attend () =
+    let saveAndReport () =
         let now = clock.Elapsed.TotalSeconds
         let isDue = context.Cancellation.IsCancellationRequested || now >= nextCheckpoint
 
@@ -165,7 +169,7 @@ type internal Driver
               && not (source.IsFinished() || context.IsEnough())
               && timeline.Stop.IsNotYet
               && judge |> Option.forall _.Totals.IsFinite do
-            attend ()
+            saveAndReport ()
             let before = source.Current()
             let report = source.Advance()
 

@@ -18,10 +18,12 @@ type internal Judgement =
 module internal Judgement =
     let private breaches (checks: Judged.Check list) : Breach list =
         [ for check in checks do
-              for step in Option.toList check.FirstViolation -> { Check = check.Id; Step = step } ]
+              match check.FirstViolation with
+              | Some step -> { Check = check.Id; Step = step }
+              | None -> () ]
         |> List.sortBy _.Step
 
-    /// One value that is not finite fails every check that meets it, which is no further news.
+    /// A value that is not finite fails every check on that step, so only `finite` is listed for it.
     let private failures (checks: Judged.Check list) =
         let all = breaches checks
         let overflow = all |> List.tryFind (fun breach -> breach.Check = CheckNames.finite) |> Option.map _.Step
@@ -31,7 +33,7 @@ module internal Judgement =
         let limit, others = judge.Terms.Limit, failed |> List.filter (_.Id >> CheckResults.isHypothesis >> not)
         let kernel = judge.Brief.Kernel
         let isOfPaper = limit = Catalogue.courantLimit && kernel.IsOfPaper
-        let flaw = judge.Totals.ExtraThen.Flaw step
+        let flaw = judge.Totals.ExtraOnLeaving.Flaw step
 
         [ if flaw.IsSome then
               flaw.Value
@@ -66,7 +68,10 @@ module internal Judgement =
             let first = accusing |> List.sortBy _.FirstViolation |> List.tryPick _.FirstBroken
 
             Diagnosis.CheckFailed,
-            Remark.OwnCheckFailed(failures accusing) :: List.map Remark.Broke (Option.toList first)
+            [ Remark.OwnCheckFailed(failures accusing)
+              match first with
+              | Some clause -> Remark.Broke clause
+              | None -> () ]
         | Some step when not failed.IsEmpty || ending.Unsolved.IsSome ->
             Diagnosis.LeftHypotheses, leftHypotheses judge step failed
         | _ when ending.Unsolved.IsSome || not judge.Totals.IsFinite -> Diagnosis.Unsolved, []
@@ -90,16 +95,23 @@ module internal Judgement =
         | [] -> []
         | broken -> [ Remark.UnpromisedBroke broken ]
 
+    /// A folded kernel gets a note only if its last weight is near 1, as the sharp cut-off's is. Fejér's is 1/M.
+    let private nearlyFullWeight = 0.9
+
     let private ofWeights (brief: Brief) (judge: Judge option) =
         let regularisation = brief.Kernel.Regularisation
         let isAsked (origin: Prepared) = (Prepared.quadratureOf Regularisation.fejer origin.Case).IsSome
 
-        [ for terms in Option.toList judge |> List.map _.Terms do
+        [ match judge with
+          | Some judge ->
+              let restated, ruledOut = judge.Terms.Restated, List.ofSeq judge.Terms.RuledOut.Keys
+
               if not brief.Kernel.Terms.IsPlain then
-                  Remark.OtherModel(ModelTerms.names brief.Kernel.Terms, terms.Restated, List.ofSeq terms.RuledOut.Keys)
+                  Remark.OtherModel(ModelTerms.names brief.Kernel.Terms, restated, ruledOut)
               elif not brief.Kernel.IsFejer then
-                  Remark.Regularised(regularisation.Name, terms.Restated, List.ofSeq terms.RuledOut.Keys)
-          if 2 * brief.M > brief.N + 2 && abs brief.Kernel.Weights.[brief.M - 1] > 0.9 then
+                  Remark.Regularised(regularisation.Name, restated, ruledOut)
+          | None -> ()
+          if 2 * brief.M > brief.N + 2 && abs brief.Kernel.Weights.[brief.M - 1] > nearlyFullWeight then
               Remark.KernelFolds
           if not regularisation.SmoothsData && Option.exists isAsked brief.Origin then
               Remark.DataSampled regularisation.Name ]
@@ -156,14 +168,11 @@ module internal Judgement =
         let lastWords = if outcome.IsCompleted then cause else cause @ source.LastWords()
 
         let checks =
-            judge
-            |> Option.map (fun judge ->
-                CheckResults.ofJudge
-                    stepsBefore
-                    (not outcome.IsCompleted)
-                    (judge.Doubt |> Option.orElse (source.Doubt judge.Effects))
-                    judge)
-            |> Option.defaultValue []
+            match judge with
+            | Some judge ->
+                let doubt = judge.Doubt |> Option.orElse (source.Doubt judge.Effects)
+                CheckResults.ofJudge stepsBefore (not outcome.IsCompleted) doubt judge
+            | None -> []
 
         let diagnosis, findings =
             match judge with

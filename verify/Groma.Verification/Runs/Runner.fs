@@ -128,7 +128,7 @@ module internal Runner =
         finally
             Directory.Delete(folder, true)
 
-    /// A newcomer's scheme may simply be another.
+    /// A command that fails the residual may be a right solver of another scheme, so the summary says so.
     let private offerOther (scheme: Scheme) (judgement: Judgement) =
         let isMissed (check: Judged.Check) = check.Id = Catalogue.residual.Id && check.Verdict = Verdict.Fail
 

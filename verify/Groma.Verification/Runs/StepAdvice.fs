@@ -24,6 +24,14 @@ let private trial (context: Context) (method: StepMethod, limit: CourantLimit) (
 
     largest
 
+/// A trial may cost this many node-steps, or this many times the run itself. 2e9 is 30,000 steps at N = 256.
+let private trialNodeSteps, trialRuns = 2e9, 4.0
+
+/// C is about inversely proportional to the number of steps. The first trial takes 5% more than that suggests, and
+/// later ones 10%, so that few are needed. A C that has blown up says little, so it counts as 4 times the limit at
+/// most.
+let private firstMargin, laterMargin, largestExcess = 1.05, 1.1, 4.0
+
 /// A number of steps that keeps C within the limit, with its C if it was cheap enough to try.
 let private sufficientSteps
     (context: Context)
@@ -32,7 +40,7 @@ let private sufficientSteps
     (given: int)
     =
     let case = prepared.Case
-    let affordable = max 2e9 (4.0 * float given * float case.N * float case.N)
+    let affordable = max trialNodeSteps (trialRuns * float given * float case.N * float case.N)
 
     let rec search (steps: float) =
         if steps * float case.N * float case.N > affordable || steps > float Limits.steps then
@@ -40,9 +48,10 @@ let private sufficientSteps
         else
             match trial context (method, limit) prepared (int steps) with
             | courant when courant <= limit.Bound -> Remark.StepsSuffice(int steps, courant)
-            | courant -> search (ceil (steps * 1.1 * min (courant / limit.Largest) 4.0))
+            | courant -> search (ceil (steps * laterMargin * min (courant / limit.Largest) largestExcess))
 
-    search (ceil (1.05 * max (float given) (case.End * float case.N * prepared.Clock.Largest / limit.Largest)))
+    let forAppliedStress = case.End * float case.N * prepared.Clock.Largest / limit.Largest
+    search (ceil (firstMargin * max (float given) forAppliedStress))
 
 let remarks
     (context: Context)

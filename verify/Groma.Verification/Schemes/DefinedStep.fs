@@ -5,14 +5,18 @@ open System
 open Groma.Solver
 open Groma.Verification.StepAllowance
 
-/// A rate may magnify a plain update's round-off by this much, and its step still counts as certified.
+/// A rate may magnify a plain update's round-off by this much, and its step still counts as certified. It is a choice:
+/// a tolerance of 1e-13 becomes 1e-11, which admits some cancellation and still sees an error of 1e-10.
 let private largestMagnification = 100.0
+
+/// The error in θ that a wide tolerance must still show. It is a choice: 0.5 must be told from 0.49.
+let private thetaError = 0.01
 
 /// The other ways to step in time that a wide tolerance must be able to tell from the definition's, by name.
 let private rivalsOf (rule: TimeRule) =
     match rule with
     | TimeRule.Theta theta ->
-        [ "a θ that is off by 0.01", TimeRule.Theta(if theta < 0.5 then theta + 0.01 else theta - 0.01) ]
+        [ "a θ that is off by 0.01", TimeRule.Theta(if theta < 0.5 then theta + thetaError else theta - thetaError) ]
     | TimeRule.Staged stages ->
         [ if stages.Shares.Length > 1 then "a single Euler step", TimeRule.Theta 0.0
           for other in Stages.named do
@@ -61,7 +65,7 @@ type private Residual(definition: Definition, rivalRules: (string * TimeRule) li
         euler.Take(drive, euler.Sources(previous.Time, frame.Time, theta), [| previous.Plus; previous.Minus |], target)
         drive
 
-    /// Writes the rate's step under a rule, and shows the function each stage. Returns where the rate was not finite.
+    /// Writes the rate's step under a rule, and calls watch on each stage. Returns where the rate was not finite.
     let take
         (rule: TimeRule, target: float[][])
         (previous: Frame)
@@ -104,16 +108,13 @@ type private Residual(definition: Definition, rivalRules: (string * TimeRule) li
         let taken = ResizeArray<TakenStage>()
 
         let keep (from: float[][]) (drive: Drive) (share: float, fraction: float) =
-            let drift = (2.0 + sqrt (float frame.Step)) * precision.TimeEpsilon * abs frame.Time
+            let drift, time =
+                Clock.timeError precision.TimeEpsilon frame, Double.Lerp(previous.Time, frame.Time, fraction)
 
             let appliedError =
                 match brief.Clock with
                 | Some clock when 0.0 < fraction && fraction < 1.0 ->
-                    Clock.stressTolerance
-                        precision.TimeEpsilon
-                        clock
-                        (Double.Lerp(previous.Time, frame.Time, fraction))
-                        drift
+                    Clock.stressTolerance precision.TimeEpsilon clock time drift
                 | _ -> 4.0 * precision.TimeEpsilon * max (abs previous.AppliedStress) (abs frame.AppliedStress)
 
             taken.Add
@@ -121,7 +122,7 @@ type private Residual(definition: Definition, rivalRules: (string * TimeRule) li
                   Drive = { drive with Stress = Array.copy drive.Stress }
                   Share = share
                   StressError = now.Tolerances.Stress + appliedError
-                  Time = Double.Lerp(previous.Time, frame.Time, fraction)
+                  Time = time
                   TimeError = drift }
 
         take (definition.Time, expected) previous frame stress keep |> ignore
@@ -165,7 +166,7 @@ type private Residual(definition: Definition, rivalRules: (string * TimeRule) li
             undecided
                 $"Step {step} misses the definition by {Text.digits 2 unexplained}. Its rate can magnify round-off that far, so that could be a mistake, or not. {remedy}"
 
-    /// None if this step rules it out. A solver's own error can use up one tolerance, so that takes two.
+    /// None if this step rules the rival out. That takes a gap of two tolerances, since a solver may be off by one.
     let tryRival
         (previous: Frame)
         (frame: Frame)
@@ -223,7 +224,7 @@ type private Residual(definition: Definition, rivalRules: (string * TimeRule) li
                 "At this tolerance, only consecutive frames can show that it steps in time as defined. Store every step."
         | None, None -> None
 
-/// The bounds review all of a step but its defect.
+/// Adds the residual's defect to a review that has everything else.
 let private withResidual (bounds: IEquation) (residual: Residual) : IEquation =
     { new IEquation with
         member _.Alongside(_, _) = None

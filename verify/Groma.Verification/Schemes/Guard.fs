@@ -3,8 +3,8 @@ namespace Groma.Verification
 open System
 open Groma.Solver
 
-/// The two sides of the entropy inequality that belong to one state.
-type internal Ledger = { Entropy: float; Dissipation: float }
+/// The entropy S and the dissipation D of one state.
+type internal EntropyState = { Entropy: float; Dissipation: float }
 
 /// What the entropy guard should make of a step, and how far round-off can move that.
 type internal Chord =
@@ -24,8 +24,8 @@ type internal Guard(brief: Brief, stages: PlainStages, team: WorkerTeam) =
     let measurer = lazy (Measurer(n, brief.L, team))
     let stress = lazy (Array.zeroCreate<float>(n * n))
 
-    let ledgerOf (plus: float[]) (minus: float[]) (v: float[]) =
-        Guard.LedgerOf(measurer.Value.Measure(Frame(0, 0.0, 0.0, n, plus, minus), v, []))
+    let stateOf (plus: float[]) (minus: float[]) (v: float[]) =
+        Guard.StateOf(measurer.Value.Measure(Frame(0, 0.0, 0.0, n, plus, minus), v, []))
 
     /// Where the chord from G(ρ°) to G(ρ*) meets zero; 1 if it stays below.
     let root (ofFallback: float) (ofStages: float) =
@@ -33,31 +33,31 @@ type internal Guard(brief: Brief, stages: PlainStages, team: WorkerTeam) =
         elif ofFallback >= 0.0 then 0.0
         else ofFallback / (ofFallback - ofStages)
 
-    static member LedgerOf(measures: Measures) : Ledger =
+    static member StateOf(measures: Measures) : EntropyState =
         { Entropy = IntegralChecks.entropyG measures; Dissipation = measures.Stress.Dissipation }
 
     /// ρ°, after a call of Chord.
     member _.Fallback(species: Species) : float[] = fallback.Value.Of species
 
-    /// The ledger of ρ*.
-    member _.OfStages() : Ledger =
+    /// The entropy and the dissipation of ρ*.
+    member _.OfStages() : EntropyState =
         let plus, minus = stages.Of Species.Plus, stages.Of Species.Minus
         stages.Convolve(plus, minus, stress.Value)
-        ledgerOf plus minus stress.Value
+        stateOf plus minus stress.Value
 
     /// Takes the paper's step from a frame; none if that cannot be solved. G is known to within the tolerance.
     member _.Chord
-        (before: Frame, earlier: Ledger, staged: Ledger, dt: float, a: float, tolerance: float)
+        (before: Frame, earlier: EntropyState, staged: EntropyState, dt: float, a: float, tolerance: float)
         : Chord option =
         fallback.Value.Start before
 
         fallback.Value.Step(a, dt)
         |> Option.map (fun step ->
             let paper =
-                ledgerOf (fallback.Value.Of Species.Plus) (fallback.Value.Of Species.Minus) fallback.Value.Stress
+                stateOf (fallback.Value.Of Species.Plus) (fallback.Value.Of Species.Minus) fallback.Value.Stress
 
             let rootWith (isLater: bool) (error: float) =
-                let excess (state: Ledger) =
+                let excess (state: EntropyState) =
                     state.Entropy + dt * (if isLater then state else earlier).Dissipation - earlier.Entropy + error
 
                 root (excess paper) (excess staged)
@@ -79,7 +79,7 @@ type internal Guard(brief: Brief, stages: PlainStages, team: WorkerTeam) =
         Array.map2 (fun paper staged -> paper + share * (staged - paper)) (this.Fallback species) (stages.Of species)
 
     /// The largest nodal distance between ρ° and ρ*.
-    member this.Reach: float =
+    member this.Separation: float =
         Floats.largest
             [ for species in [ Species.Plus; Species.Minus ] ->
                   Floats.distance (this.Fallback species) (stages.Of species) ]

@@ -28,7 +28,9 @@ let terms (scheme: Scheme) (kernel: MeshKernel) (checks: Check list) : Terms =
     let byId (find: string -> string option) =
         Map
             [ for id in ours do
-                  for text in Option.toList (find id) -> id, text ]
+                  match find id with
+                  | Some text -> id, text
+                  | None -> () ]
 
     let ruledOut = byId (ModelNeeds.obstacle kernel)
     let forms = byId (ModelNeeds.otherForm kernel) |> Map.filter (fun id _ -> not (ruledOut.ContainsKey id))
@@ -39,7 +41,7 @@ let terms (scheme: Scheme) (kernel: MeshKernel) (checks: Check list) : Terms =
         | Some form -> { check with Statement = $"{check.Statement} {form}" }, standing
         | None -> check, (if ruledOut.ContainsKey check.Id && standing.IsPromised then Standing.OfPaper else standing)
 
-    // The hypothesis on the weights goes with the one on the steps, and with whatever it has ruled out.
+    // The hypothesis on the weights is checked whenever C is, and whenever a negative symbol has ruled a check out.
     let hasHypothesis =
         not kernel.IsFejer
         && (List.contains Catalogue.courant.Id ours || kernel.IsNegative && not ruledOut.IsEmpty)
@@ -63,7 +65,10 @@ let terms (scheme: Scheme) (kernel: MeshKernel) (checks: Check list) : Terms =
         | None, Some definition when scheme.HasResidual && List.contains Catalogue.residual.Id ours ->
             DefinedStep.equation definition
         | None, _ -> UnknownStep.equation
-      Occasional = defaultArg (scheme.Known |> Option.map _.Occasional) Map.empty
+      Occasional =
+        match scheme.Known with
+        | Some known -> known.Occasional
+        | None -> Map.empty
       IsProven = scheme.IsKnown }
 
 /// None if the scheme's step is not known.

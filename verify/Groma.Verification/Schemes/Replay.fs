@@ -4,7 +4,7 @@ open System
 open Groma.Solver
 
 /// One step of a replay.
-type internal Stride =
+type internal ReplayedStep =
     {
         Extremes: StepExtremes
         /// What the scheme adds to the tolerance of a plain update, and the most that it amplifies an earlier error by.
@@ -18,7 +18,7 @@ type internal Stride =
 type internal IMarcher =
     abstract Start: frame: Frame -> unit
     /// The step of a given length to a time, under a(t); none if it cannot be solved.
-    abstract Step: time: float * dt: float * applied: (float -> float) -> Stride option
+    abstract Step: time: float * dt: float * applied: (float -> float) -> ReplayedStep option
     abstract Of: species: Species -> float[]
     /// What the scheme has to say of the steps since the start.
     abstract Remarks: Remark list
@@ -50,26 +50,37 @@ type internal Gaps =
 /// Crosses skipped steps by taking them, in equal lengths. A mismatch counts only when nothing else can explain it.
 [<Sealed>]
 type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
+    /// A known wrong solver that fits the frames is blamed only if the scheme misses them by this many tolerances. It
+    /// is a choice: a miss of 2 could be amplified round-off, with the wrong solver nearer by chance.
+    static let clearMiss = 10.0
+
     let n, precision, areStepsEqual = brief.N, brief.Precision, gaps.AreStepsEqual
     let mutable doubt: string option = None
     let mutable effects = Sensitivity.nothing
     let mutable replayed = 0
     let remarks = ResizeArray<Remark>()
 
-    let afterStep (drift: Drift) (time: float) (dt: float) (a: float) (appliedError: float) (stride: Stride) =
-        let step = stride.Extremes
+    let afterStep
+        (drift: Drift)
+        (time: float)
+        (dt: float)
+        (a: float)
+        (appliedError: float)
+        (replayedStep: ReplayedStep)
+        =
+        let step = replayedStep.Extremes
         let size, courant = step.Magnitude + brief.L, dt * float n * step.Outflow
         let stressRoundOff = Precision.stressRoundOff precision n size
 
         let node =
             Precision.updateRoundOff precision size courant
-            + stride.Slack
+            + replayedStep.Slack
             + step.Density
               * (dt * (precision.FixedPoint + stressRoundOff + appliedError)
                  + Precision.travelRoundOff precision time dt step.Speed a)
 
         { Summed = drift.Summed + 2.0 * node
-          Amplified = (stride.Gain * drift.Amplified + 2.0 * node) * stride.Feedback
+          Amplified = (replayedStep.Gain * drift.Amplified + 2.0 * node) * replayedStep.Feedback
           Courant = max drift.Courant courant
           Effects =
             { Tolerance = drift.Summed + 2.0 * node
@@ -104,7 +115,9 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
             let a = applied time
             // A solver that adds up its steps takes a at a slightly different time.
             let timeError = float (1 + min taken (steps - taken)) * precision.TimeEpsilon * abs time
-            let appliedError = 16.0 * precision.TimeEpsilon * scale + abs (a - earlier) / dt * timeError
+
+            let appliedError =
+                Clock.appliedRoundings * precision.TimeEpsilon * scale + abs (a - earlier) / dt * timeError
 
             match scheme.Value.Step(time, dt, applied) with
             | Some step -> drift <- afterStep drift time dt a appliedError step
@@ -127,10 +140,12 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
     let underJumps (applied: float -> float) (before: Frame) (after: Frame) =
         let halves = 2 * (after.Step - before.Step)
         let rounding = float (4 + after.Step) * precision.TimeEpsilon * abs after.Time
-        let reach = min rounding ((after.Time - before.Time) / float halves / 64.0)
+        // A jump counts as on a step within the drift of t, but never beyond 1/64 of a half step. Jumps looks 16 times
+        // as far, and must stay clear of the next time.
+        let radius = min rounding ((after.Time - before.Time) / float halves / 64.0)
         let times = [ for k in 0..halves -> Double.Lerp(before.Time, after.Time, float k / float halves) ]
 
-        Jumps.readings applied reach times
+        Jumps.readings applied radius times
         |> Option.map (Seq.map (fun reading -> follow reading before after) >> Seq.tryFind (agrees after))
 
     let undecided (courant: float) (reason: string) =
@@ -159,7 +174,7 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
                 $"{missed}, with a(t) taken as linear. Give a(t) with --stress FORMULA or --case CASE.toml."
         elif areStepsEqual && not (distance <= drift.Amplified) && Double.IsFinite drift.Amplified then
             decided drift.Amplified
-        elif distance > 10.0 * drift.Summed && doubt.IsNone && gaps.IsKnownFault drift.Summed before after then
+        elif distance > clearMiss * drift.Summed && doubt.IsNone && gaps.IsKnownFault drift.Summed before after then
             decided drift.Summed
         elif areStepsEqual then
             undecided

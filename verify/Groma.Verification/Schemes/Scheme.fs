@@ -82,10 +82,16 @@ type Scheme =
     member this.Method: StepMethod option = this.Known |> Option.map _.Method
 
     /// If Groma knows its step: small problems between which every part of that matters. Any solver can take them.
-    member this.Probes: Case list = this.Known |> Option.fold (fun _ known -> known.Probes) []
+    member this.Probes: Case list =
+        match this.Known with
+        | Some known -> known.Probes
+        | None -> []
 
     /// The Stiffness that Groma's own solver gets through.
-    member this.OwnStiffness: float = this.Known |> Option.fold (fun _ known -> known.OwnStiffness) this.Stiffness
+    member this.OwnStiffness: float =
+        match this.Known with
+        | Some known -> known.OwnStiffness
+        | None -> this.Stiffness
 
     /// If Groma knows its step: the last frame of so many equal steps, by the sums as printed, with no guard.
     /// It costs N⁴ a step.
@@ -143,4 +149,5 @@ module internal SchemeParts =
           KernelChecks.kernelBound
           KernelChecks.kernelGradient ]
 
+    /// Where a face's density is at most twice its cell's, a stage keeps d ≥ 0 for C ≤ 1/2; see docs/third-order.md.
     let half: CourantLimit = { Largest = 0.5; IsStrict = false }

@@ -12,10 +12,8 @@ let private keys = [ "name"; "rate"; "theta"; "stages"; "order"; "courant"; "pro
 
 let private section = "values"
 
-/// Each value is a row of numbers on every thread.
+/// Each named value costs a row of numbers on every thread.
 let private mostValues = 100
-
-let private isSame (a: string) (b: string) = a.Trim().Equals(b.Trim(), StringComparison.OrdinalIgnoreCase)
 
 /// The entries by their keys in lower case, and the named values in their order.
 let private sorted (source: string) (entries: Entry list) =
@@ -24,13 +22,13 @@ let private sorted (source: string) (entries: Entry list) =
 
     let values, own =
         entries
-        |> List.filter (fun entry -> not (entry.Value = Section && isSame entry.Key section))
+        |> List.filter (fun entry -> not (entry.Value = Section && sameWord entry.Key section))
         |> List.partition isValue
 
     let nameOf (entry: Entry) = entry.Key.Substring(section.Length + 1)
 
     match own |> List.tryFind (fun entry -> entry.Value = Section) with
-    | Some entry when List.exists (isSame entry.Key) [ "model"; "initial"; "mesh"; "time" ] ->
+    | Some entry when List.exists (sameWord entry.Key) [ "model"; "initial"; "mesh"; "time" ] ->
         refuse entry "this is a case file. A scheme file has a rate; `groma init --scheme` writes one."
     | Some entry ->
         refuse
@@ -39,7 +37,7 @@ let private sorted (source: string) (entries: Entry list) =
     | None -> ()
 
     for entry in own do
-        if not (List.exists (isSame entry.Key) keys) then
+        if not (List.exists (sameWord entry.Key) keys) then
             refuse
                 entry
                 $"unknown key {Text.excerpt entry.Key}.{Input.suggestion keys entry.Key} Known: {Text.list keys}; names of your own go under [{section}]."
@@ -47,7 +45,7 @@ let private sorted (source: string) (entries: Entry list) =
     for entry in values do
         let name = nameOf entry
 
-        if List.exists (isSame name) keys then
+        if List.exists (sameWord name) keys then
             refuse
                 entry
                 $"{name} stands under [{section}], where it would be a name of your own. Move it above that line."
@@ -56,7 +54,7 @@ let private sorted (source: string) (entries: Entry list) =
                 entry
                 $"{Text.excerpt name} is no name: it must start with a letter, and hold only letters, digits and _."
         elif
-            List.exists (isSame name) ("pi" :: "e" :: StencilInput.names)
+            List.exists (sameWord name) ("pi" :: "e" :: StencilInput.names)
             || Formula.isFunction (name.ToLowerInvariant())
         then
             refuse entry $"the name {name} is taken in formulas, where letter case does not count. Choose another."
@@ -76,7 +74,7 @@ let private stagesOf (key: string) (value: Value) =
     let names = Stages.named |> List.map _.Title
 
     match value with
-    | Words word when List.exists (isSame word) names -> Stages.named |> List.find (_.Title >> isSame word)
+    | Words word when List.exists (sameWord word) names -> Stages.named |> List.find (_.Title >> sameWord word)
     | _ ->
         Input.refuseKey
             key

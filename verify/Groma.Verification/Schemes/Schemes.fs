@@ -43,6 +43,7 @@ let other: Scheme =
     { Title = "other"
       Rate = None
       Limit = half
+      // An explicit stress relaxes at a rate of up to max(d)/2, so up to here it does not overshoot.
       StiffnessLimit = 1.0
       Promised = []
       Waived =

@@ -17,9 +17,9 @@ let private stagesTolerance (brief: Brief) (size: float) (before: Frame, after: 
     let halfwayError =
         match brief.Clock with
         | Some clock ->
-            let drift = (2.0 + sqrt (float after.Step)) * precision.TimeEpsilon * abs after.Time
+            let drift = Clock.timeError precision.TimeEpsilon after
             Clock.stressTolerance precision.TimeEpsilon clock (before.Time + dt / 2.0) drift
-        | None -> 16.0 * precision.TimeEpsilon * applied
+        | None -> Clock.appliedRoundings * precision.TimeEpsilon * applied
 
     let stage =
         Precision.updateRoundOff precision size (2.0 * dt * float brief.N * found.Outflow)
@@ -28,11 +28,14 @@ let private stagesTolerance (brief: Brief) (size: float) (before: Frame, after: 
              + Precision.travelRoundOff precision after.Time dt found.Speed applied)
 
     let gain = stageGain brief dt found
+    // The 1/6 is the product of the later stages' shares, 1/4 and 2/3.
     stage * (1.0 + gain * (1.0 + gain) / 6.0)
 
 /// The paper's step needs C ≤ 1 where the stages need 1/2.
 let private outflow (found: StageExtremes) (chord: Chord option) =
-    chord |> Option.fold (fun staged chord -> max staged (chord.Fallback.Outflow / 2.0)) found.Outflow
+    match chord with
+    | Some guarded -> max found.Outflow (guarded.Fallback.Outflow / 2.0)
+    | None -> found.Outflow
 
 let equation (brief: Brief) (team: WorkerTeam) : IEquation =
     let n = brief.N
@@ -52,13 +55,13 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
         let dt = frame.Time - previous.Time
         let ofEntropy = 2.0 * Tolerances.ofEntropyStep earlier.Tolerances now.Tolerances dt
 
-        guard.Chord(previous, Guard.LedgerOf earlier.Measures, guard.OfStages(), dt, frame.AppliedStress, ofEntropy)
+        guard.Chord(previous, Guard.StateOf earlier.Measures, guard.OfStages(), dt, frame.AppliedStress, ofEntropy)
         |> Option.bind (fun chord ->
             let share, atNode = guard.ShareOf frame, ofStages + 2.0 * now.Tolerances.Node
             // θ is read at one node, whose error thus reaches all others.
             let defect, isBlend = against frame (fun species -> guard.Blend(share, species)) (2.0 * atNode)
-            let unread = min 1.0 (atNode / guard.Reach)
-            let claims = GuardCheck.claims share (chord.Least - unread) (chord.Most + unread)
+            let shareError = min 1.0 (atNode / guard.Separation)
+            let claims = GuardCheck.claims share (chord.Least - shareError) (chord.Most + shareError)
             if isBlend then Some(defect, claims, chord) else None)
 
     let review (previous: Frame, earlier: Reading) (frame: Frame) (now: Reading) =
@@ -73,7 +76,7 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
         let courant (chord: Chord option) =
             { now.Measures.Stress.Outflow with Value = dt * float n * outflow found chord }
 
-        let plain = { Defect = Some defect; Courant = courant None; OwnClaims = []; Swing = None }
+        let plain = { Defect = Some defect; Courant = courant None; OwnClaims = []; AppliedVariation = None }
 
         match
             if isStages || not isFinite || brief.Forcing.IsSome then
@@ -82,7 +85,10 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
                 asBlend (previous, earlier) frame now tolerance
         with
         | Some(defect, claims, chord) ->
-            { Defect = Some defect; Courant = courant (Some chord); OwnClaims = claims; Swing = None }
+            { Defect = Some defect
+              Courant = courant (Some chord)
+              OwnClaims = claims
+              AppliedVariation = None }
         | None when isFinite && not isStages && brief.Clock.IsNone ->
             doubt.Value <-
                 Some
@@ -120,13 +126,12 @@ type private Marcher(brief: Brief, team: WorkerTeam) =
         let dt, a = time - before.Time, applied time
         let found = stages.Step(before, stress, time, a, applied (before.Time + dt / 2.0))
 
-        let reach (fields: Species -> float[]) =
+        let frameFrom (fields: Species -> float[]) =
             observe (Frame(before.Step + 1, time, a, n, fields Species.Plus, fields Species.Minus))
 
-        let _, _, ofStages as staged = reach (stages.Of >> Array.copy)
+        let _, _, ofStages as staged = frameFrom (stages.Of >> Array.copy)
 
-        let start, finish, tolerances =
-            Guard.LedgerOf earlier, Guard.LedgerOf ofStages, Tolerances.initial brief earlier
+        let start, finish, tolerances = Guard.StateOf earlier, Guard.StateOf ofStages, Tolerances.initial brief earlier
 
         let ofEntropy = Tolerances.ofEntropyStep tolerances tolerances dt
         let excess = finish.Entropy + dt * min start.Dissipation finish.Dissipation - start.Entropy
@@ -135,11 +140,17 @@ type private Marcher(brief: Brief, team: WorkerTeam) =
         let share = chord |> Option.filter (fun _ -> excess > 0.0) |> Option.map _.Share
 
         let after, newStress, measures as reached =
-            share |> Option.fold (fun _ share -> reach (fun species -> guard.Blend(share, species))) staged
+            match share with
+            | Some theta -> frameFrom (fun species -> guard.Blend(theta, species))
+            | None -> staged
 
         let size, gain = Tolerances.magnitude measures, stageGain brief dt found
         // Within round-off of the threshold, a right solver may or may not have acted.
-        let unsure (chord: Chord) = ((if excess <= ofEntropy then 1.0 else chord.Most) - chord.Least) * guard.Reach
+        let ofGuard =
+            match chord with
+            | Some blend -> ((if excess <= ofEntropy then 1.0 else blend.Most) - blend.Least) * guard.Separation
+            | None -> 0.0
+
         present <- Some reached
         taken <- taken + 1
         if excess > ofEntropy then guarded <- guarded + 1
@@ -149,12 +160,10 @@ type private Marcher(brief: Brief, team: WorkerTeam) =
                 { Magnitude = size
                   Density = found.Carried
                   Speed = found.Speed
-                  Outflow = outflow found (share |> Option.bind (fun _ -> chord))
+                  Outflow = outflow found (if share.IsSome then chord else None)
                   Stress = Floats.maxAbs newStress
                   StressChange = Floats.distance newStress stress }
-              Slack =
-                stagesTolerance brief (size + brief.L) (before, after) found
-                + (chord |> Option.fold (fun _ -> unsure) 0.0)
+              Slack = stagesTolerance brief (size + brief.L) (before, after) found + ofGuard
               Gain = (1.0 + gain * (3.0 + gain * gain) / 2.0) / 3.0
               // Nothing bounds how θ answers an error in ρ.
               Feedback = if excess > ofEntropy then infinity else 1.0 }

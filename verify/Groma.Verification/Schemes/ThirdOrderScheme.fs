@@ -69,8 +69,8 @@ let scheme: Scheme =
           PointwiseChecks.oscillationSharp
           PointwiseChecks.velocityBound
           PointwiseChecks.velocitySharp
-          IntegralChecks.entropyPaying IntegralChecks.lesser
-          IntegralChecks.entropyStepPaying IntegralChecks.lesser ]
+          IntegralChecks.entropyWith IntegralChecks.lesser
+          IntegralChecks.entropyStepWith IntegralChecks.lesser ]
       Waived =
         [ PointwiseChecks.supBound.Id, notMonotone
           IntegralChecks.energy.Id, "Its stress is explicit, so a step can gain energy."

@@ -3,22 +3,25 @@ module internal Groma.Verification.UnknownStep
 
 open Groma.Solver
 
+/// a(t) is sampled so many times in a step. That finds the peak of a sine with one period a step to 2%.
+let private samples = 16
+
 /// An unknown step may take a(t) from either end. Its C comes from the stress that it started with, since a step
 /// that blows up would otherwise excuse itself.
 let equation (brief: Brief) (team: WorkerTeam) : IEquation =
     let lastChange = ref 0.0
 
     // Without a(t), an extreme between two frames is taken to be no further off than a moved in the step before.
-    let swing (previous: Frame) (frame: Frame) =
+    let appliedVariation (previous: Frame) (frame: Frame) =
         let change, earlier = abs (frame.AppliedStress - previous.AppliedStress), lastChange.Value
         lastChange.Value <- change
 
         match brief.Clock with
         | Some clock ->
             Floats.largest
-                [ for k in 0..15 ->
+                [ for k in 0 .. samples - 1 ->
                       abs (
-                          clock.Applied(System.Double.Lerp(previous.Time, frame.Time, float k / 16.0))
+                          clock.Applied(System.Double.Lerp(previous.Time, frame.Time, float k / float samples))
                           - frame.AppliedStress
                       ) ]
         | None -> change + earlier
@@ -46,6 +49,6 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
                     { now.Measures.Stress.Outflow with
                         Value = (frame.Time - previous.Time) * float brief.N * outflow }
                   OwnClaims = []
-                  Swing = Some(swing previous frame) })
+                  AppliedVariation = Some(appliedVariation previous frame) })
 
         member _.Doubt = None }

@@ -82,7 +82,7 @@ let private review (defect: ((Species -> Located) * float) option) (previous: Fr
     { Defect = defect
       Courant = { outflow with Value = (frame.Time - previous.Time) * float frame.N * outflow.Value }
       OwnClaims = []
-      Swing = None }
+      AppliedVariation = None }
 
 /// Its Courant number alone. Under viscosity or an extra stress, the defect is found from the scheme's definition.
 let withoutDefect: IEquation =
@@ -139,7 +139,7 @@ let marcher (brief: Brief) (team: WorkerTeam) : IMarcher =
     let scheme = PlainScheme(brief.Kernel, brief.L, team)
 
     /// An error of E in ρ moves v by 2‖σ‖₁E, and through it ρ by dt·max d times that. Transport alone adds nothing.
-    let stride (dt: float) (step: StepExtremes) =
+    let replayedStep (dt: float) (step: StepExtremes) =
         let feedback = 2.0 * brief.Kernel.Norm * dt * step.Density
 
         { Extremes = step
@@ -149,6 +149,6 @@ let marcher (brief: Brief) (team: WorkerTeam) : IMarcher =
 
     { new IMarcher with
         member _.Start frame = scheme.Start frame
-        member _.Step(time, dt, applied) = scheme.Step(applied time, dt) |> Option.map (stride dt)
+        member _.Step(time, dt, applied) = scheme.Step(applied time, dt) |> Option.map (replayedStep dt)
         member _.Of species = scheme.Of species
         member _.Remarks = [] }

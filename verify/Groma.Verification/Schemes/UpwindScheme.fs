@@ -43,7 +43,8 @@ let scheme: Scheme =
     { Title = "imex-upwind"
       Rate = Some 1.0
       Limit = Catalogue.courantLimit
-      // Another solver need not get through steps so stiff that the plain iteration diverges.
+      // Another solver need not get through steps so stiff that the plain iteration diverges, as it can from 1 on. At
+      // 0.3 it gains 12 digits in 23 iterations.
       StiffnessLimit = 0.3
       Promised = Catalogue.all
       Waived = []

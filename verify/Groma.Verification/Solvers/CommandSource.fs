@@ -5,12 +5,18 @@ open System
 open System.Threading
 open Groma.Solver
 
-/// A command is told its steps in advance, and so is the plain stepper. These keep C at or below 0.9 of the limit, and 1/2, while |v| ≤ 2L max s.
+/// Steps that are chosen in advance rest on an estimate of the speed. So they aim at this share of the scheme's Courant
+/// limit, and at no more than this C: under the paper's limit of 1, the speed may be twice the estimate.
+let private shareOfLimit, largestAim = 0.9, 0.5
+
+/// A command is told its steps in advance, and so is the plain stepper. These keep C at or below that aim while
+/// |v| ≤ 2L max s.
 let withEqualSteps (solver: Solver) (case: Case) : Case =
     if case.Steps = Steps.Auto then
         let outline, scheme = solver.Outline case, solver.Scheme
         let speed = outline.LargestStress + 4.0 * outline.Kernel.Peak * case.L + TermSpeeds.extraSpeed outline
-        let count = ceil (case.End * float case.N * max speed (1.0 / case.End) / min 0.5 (0.9 * scheme.CourantLimit))
+        let aim = min largestAim (shareOfLimit * scheme.CourantLimit)
+        let count = ceil (case.End * float case.N * max speed (1.0 / case.End) / aim)
         { case with Steps = Steps.Count(int (min count (float Int32.MaxValue))) }
     else
         case

@@ -36,7 +36,7 @@ type internal FrameSource =
         /// Writes the stress that the solver holds for the current frame.
         ReportStress: (float[] -> unit) option
         /// For a source that runs ahead: the stress as the judge's witness has it, or another one on the source's thread.
-        Witnessed: (StressWitness -> StressRoom -> Witnessed) option
+        Witnessed: (StressWitness -> StressBuffers -> Witnessed) option
         State: SavedState option
         /// Why its frames show too little of the scheme, given what their consecutive steps did.
         Doubt: Effects -> string option
@@ -117,7 +117,11 @@ module internal FrameSource =
     let crossing (replay: Replay option) (source: FrameSource) : FrameSource =
         { source with
             Brief = { source.Brief with Cross = Some(Promises.cross replay) }
-            SchemeNotes = fun () -> List.collect (fun (one: Replay) -> one.Remarks) (Option.toList replay)
+            SchemeNotes =
+                fun () ->
+                    match replay with
+                    | Some replay -> replay.Remarks
+                    | None -> []
             Doubt =
                 fun effects ->
                     match replay with

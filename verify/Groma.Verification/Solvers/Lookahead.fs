@@ -6,7 +6,7 @@ open Groma.Solver
 
 /// All that a source had to say after one step.
 [<Struct; NoEquality; NoComparison>]
-type private Made =
+type private BufferedStep =
     {
         Frame: Frame
         /// None if the slot holds the solver's own stress, which the judge has yet to look at.
@@ -21,14 +21,14 @@ type private Made =
 /// While that thread is well ahead it also recomputes the stress, which evens out the work.
 /// The judge, and every check and probe, stay on the caller's thread.
 [<Sealed>]
-type private Ring(source: FrameSource) =
+type private RingBuffer(source: FrameSource) =
     // Two hold the frames that are being judged, and the rest even out the pace.
     let size = 6
     let n = source.Brief.N
     let fields () = Array.init size (fun _ -> Array.zeroCreate<float>(n * n))
-    let plus, minus, stress, made = fields (), fields (), fields (), Array.zeroCreate<Made> size
-    // The witness works in a room of its own, since writing piecemeal to memory that the other core has read is slow.
-    let witness, room = StressWitness(source.Brief.Kernel, WorkerTeam.Solo), StressRoom n
+    let plus, minus, stress, made = fields (), fields (), fields (), Array.zeroCreate<BufferedStep> size
+    // The witness has buffers of its own, since writing piecemeal to memory that the other core has read is slow.
+    let witness, buffers = StressWitness(source.Brief.Kernel, WorkerTeam.Solo), StressBuffers n
     let asked, ready = SharedCount(), SharedCount()
     let mutable ordered, taken, shown = 0, 0, 0
     let mutable isSettling, isClosed = false, false
@@ -38,7 +38,7 @@ type private Ring(source: FrameSource) =
 
         let witnessed =
             if hasTime && witness.Recomputes(frame, isLast) then
-                Some(witness.Obtain(frame, source.ReportStress, isLast, room).MovedTo stress.[slot])
+                Some(witness.Obtain(frame, source.ReportStress, isLast, buffers).MovedTo stress.[slot])
             else
                 source.ReportStress.Value stress.[slot]
                 None
@@ -79,15 +79,15 @@ type private Ring(source: FrameSource) =
 
     do copy 0 false Unchecked.defaultof<StepReport>
 
-    member _.Current: Made = made.[shown]
+    member _.Current: BufferedStep = made.[shown]
 
-    member _.Witness(own: StressWitness, ownRoom: StressRoom) : Witnessed =
+    member _.Witness(own: StressWitness, ownBuffers: StressBuffers) : Witnessed =
         let current, claimed = made.[shown], stress.[shown]
 
         match current.Stress with
         | Some witnessed -> witnessed
         | None when own.Recomputes(current.Frame, current.IsFinished) ->
-            own.Recompute(current.Frame, Some claimed, ownRoom)
+            own.Recompute(current.Frame, Some claimed, ownBuffers)
         | None -> { Values = claimed; Evidence = None }
 
     member _.Advance() : StepReport =
@@ -131,7 +131,7 @@ module internal Lookahead =
     /// The same frames, bit for bit, of a source on one thread.
     /// Its ReportStress holds only before the first step; Witnessed takes its place.
     let over (source: FrameSource) : FrameSource =
-        let ring = Ring source
+        let ring = RingBuffer source
 
         let restoring (state: SavedState) (values: float[]) (isSameWidth: bool) =
             let isExact = state.Restore values isSameWidth
@@ -142,7 +142,7 @@ module internal Lookahead =
             Current = fun () -> ring.Current.Frame
             IsFinished = fun () -> ring.Current.IsFinished
             Advance = ring.Advance
-            Witnessed = Some(fun witness room -> ring.Witness(witness, room))
+            Witnessed = Some(fun witness buffers -> ring.Witness(witness, buffers))
             SchemeNotes = fun () -> ring.Current.SchemeNotes
             State =
                 source.State

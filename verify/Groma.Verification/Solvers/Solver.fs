@@ -96,8 +96,9 @@ type Solver =
                 [ yield! "--solver" :: command.Text :: ofScheme
                   if scheme.HasResidual && this.Tolerance <> Precision.fixedPoint then
                       yield! [ "--tolerance"; Text.exact this.Tolerance ]
-                  for seconds in Option.toList command.Timeout do
-                      yield! [ "--timeout"; Text.exact seconds ] ]
+                  match command.Timeout with
+                  | Some seconds -> yield! [ "--timeout"; Text.exact seconds ]
+                  | None -> () ]
 
     /// With no residual, nothing would notice a tolerance wide enough to excuse anything; so then none can be declared.
     member internal this.Precision(l: float) : Precision =
@@ -193,8 +194,7 @@ module Solver =
         match solver.Engine with
         | Engine.Command(command, answered) ->
             { solver with
-                Engine =
-                    Engine.Command({ command with Timeout = Some(Input.positive "The timeout" seconds) }, answered) }
+                Engine = Engine.Command({ command with Timeout = Some(Input.positive "The timeout" seconds) }, answered) }
         | _ -> Input.refuse $"Only a command takes a timeout, not {Text.excerpt solver.Name}."
 
     /// Another solver gets its number of steps in lengths that grow from half the mean to one and a half times it.

@@ -137,6 +137,7 @@ module internal EarlierRun =
             Steps =
                 match case.Steps with
                 | Steps.Count steps when steps > 0 ->
+                    // The last factor keeps a count that is whole but for round-off from being rounded up.
                     Steps.Count(int (ceil (float steps * (1.0 - start / case.End) * (1.0 - 1e-12))))
                 | rule -> rule
             Output =

@@ -170,7 +170,10 @@ module internal Trajectory =
           Terms = terms
           Unread = unread
           InitialStrain =
-            lazy (Hdf5.attribute path file TrajectoryWriter.InitialStrain |> Option.fold (fun _ -> fst) 0.0)
+            lazy
+                (match Hdf5.attribute path file TrajectoryWriter.InitialStrain with
+                 | Some(strain, _) -> strain
+                 | None -> 0.0)
           FieldEpsilon = max plus.Epsilon minus.Epsilon
           TimeEpsilon =
             List.max [ lEpsilon; viscosityEpsilon; Hdf5Numbers.epsilonOf t.Type; Hdf5Numbers.epsilonOf a.Type ]

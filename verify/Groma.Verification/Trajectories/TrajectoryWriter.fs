@@ -83,14 +83,18 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
         [ "M", case.M
           "L", case.L
           TrajectoryWriter.Regularisation, kernel.Regularisation.Name
-          for terms in Option.toList (ModelTerms.facts kernel.Terms) do
-              for text in Option.toList terms.Kernel do
-                  TrajectoryWriter.Kernel, text
+          match ModelTerms.facts kernel.Terms with
+          | Some terms ->
+              match terms.Kernel with
+              | Some text -> TrajectoryWriter.Kernel, text
+              | None -> ()
 
-              for text in Option.toList terms.ExtraStress do
-                  TrajectoryWriter.ExtraStress, text
+              match terms.ExtraStress with
+              | Some text -> TrajectoryWriter.ExtraStress, text
+              | None -> ()
 
-              TrajectoryWriter.Viscosity, terms.Viscosity ]
+              TrajectoryWriter.Viscosity, terms.Viscosity
+          | None -> () ]
 
     /// Refuses a case that would store too much, before anything is allocated.
     static member CheckSize(outline: Outline) : unit =
@@ -148,11 +152,13 @@ type internal TrajectoryWriter(prepared: Prepared, scheme: Scheme, spoolPath: st
         let attributes: (string * obj) list =
             [ yield! TrajectoryWriter.Describing(case, prepared.Kernel)
               TrajectoryWriter.Scheme, scheme.Name
-              for earlier in Option.toList from do
-                  TrajectoryWriter.InitialStrain, earlier.Strain
+              match from with
+              | Some earlier -> TrajectoryWriter.InitialStrain, earlier.Strain
+              | None -> ()
               if prepared.Resolved.Steps.IsNone then TrajectoryWriter.UnequalSteps, 1
-              for text in Option.toList (SchemeFile.textOf scheme) do
-                  TrajectoryWriter.Definition, text
+              match SchemeFile.textOf scheme with
+              | Some text -> TrajectoryWriter.Definition, text
+              | None -> ()
               if scheme.Name = Recovered.flaggedScheme then Recovered.schemeFlag, 1 ]
 
         TrajectoryFile.write
