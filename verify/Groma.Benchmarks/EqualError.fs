@@ -77,7 +77,9 @@ let run () : bool =
                         | Some one -> $"%.1f{one.Seconds} s, N = {one.Mesh}"
                         | None -> $"not run; N ≈ {Text.digits 2 predicted}" ]
 
-              yield! Option.toList (fst (List.last reached)) |> List.map _.Seconds ]
+              match fst (List.last reached) with
+              | Some one -> one.Seconds
+              | None -> () ]
         |> List.fold min infinity
 
     Directory.Delete(folder, true)

@@ -17,8 +17,6 @@ let expect: Option<string> =
 let atLeast: Option<string> =
     Options.text "--at-least" "P|COLUMN=P,..." "The least order that they must show; any higher one will do."
 
-let private defaultWindow = 0.1
-
 /// A bare order, or a name and its order. The order follows the last = of its item, so a name may hold others.
 let private item =
     Regex(
@@ -57,7 +55,7 @@ let read (parsed: ParseResult) : Expectation * TableDemands.ColumnDemand list =
     let demands =
         [ for option in [ expect; atLeast ] do
               match Options.value parsed option with
-              | Some given -> yield! demandsIn option (defaultArg window defaultWindow) given
+              | Some given -> yield! demandsIn option (defaultArg window SweepCommand.defaultWindow) given
               | None -> () ]
 
     if window.IsSome && demands.IsEmpty then

@@ -69,8 +69,9 @@ let accuracy: Command * string =
               // Naming the default scheme keeps it from being chosen freely.
               if choice.Scheme = Scheme.imexUpwind.Name && (Options.value parsed SolverChoice.scheme).IsSome then
                   yield! [ SolverChoice.scheme.Name; choice.Scheme ]
-              for error in Option.toList goal do
-                  yield! [ target.Name; Text.exact error ] ]
+              match goal with
+              | Some error -> yield! [ target.Name; Text.exact error ]
+              | None -> () ]
 
         CaseChoice.withPlainCase "accuracy" parsed (fun experiment ->
             let case, terms, file = experiment.Case, experiment.Terms, CaseChoice.words experiment.Source
@@ -109,8 +110,9 @@ let truth: Command * string =
 
         let flags =
             [ yield! SolverChoice.words choice
-              for error in Option.toList goal do
-                  yield! [ target.Name; Text.exact error ] ]
+              match goal with
+              | Some error -> yield! [ target.Name; Text.exact error ]
+              | None -> () ]
 
         CaseChoice.withPlainCase "truth" parsed (fun experiment ->
             let solver = SolverChoice.toSolver (SolverChoice.solving experiment.Terms choice)

@@ -43,8 +43,9 @@ let private ofSuite
         create title words ("verify" :: suiteName scale :: string (defaultArg seed Suites.quickSeed) :: names) studies
 
     let choices =
-        [ for given in Option.toList seed do
-              yield! [ "--seed"; string given ]
+        [ match seed with
+          | Some given -> yield! [ "--seed"; string given ]
+          | None -> ()
           for text in texts do
               yield! [ "--only"; text ] ]
 

@@ -43,13 +43,15 @@ let accept: Command * string =
         | results when not (Verdict.isTrouble results.Verdict) && results.Complete ->
             SuiteRuns.refusePartAsBaseline results
 
-            for replaced in Option.toList (BaselineFolder.accept target why wantsCompact stored) do
+            match BaselineFolder.accept target why wantsCompact stored with
+            | Some replaced ->
                 let digest = Digest.create replaced stored
                 List.iter say (ChangeText.lines false digest)
                 say $"Against the baseline before: {Digest.conclusion digest}."
 
                 if wantsCompact.IsNone && not replaced.IsCompact then
                     say "It keeps the full format. With --format compact it is short enough to review."
+            | None -> ()
 
             Option.iter say (Baseline.ofUnchecked source results)
             say $"Accepted {source} as {Path.Combine(target, ResultsFile.name)}."

@@ -35,8 +35,9 @@ let private refuseSameFolder (options: SessionOptions) (folder: string) =
     let full (path: string) =
         let info = IO.DirectoryInfo(IO.Path.TrimEndingDirectorySeparator(IO.Path.GetFullPath path))
 
-        (if info.Exists then Option.ofObj (info.ResolveLinkTarget true) else None)
-        |> Option.fold (fun _ target -> target.FullName) info.FullName
+        match (if info.Exists then Option.ofObj (info.ResolveLinkTarget true) else None) with
+        | Some target -> target.FullName
+        | None -> info.FullName
 
     if options.Out |> Option.exists (fun out -> full out = full folder) then
         Input.refuse $"{folder}: --out would replace the run that --from goes on from. Choose another folder."
@@ -69,8 +70,9 @@ let run: Command * string =
         let earlier = Option.map (EarlierRun.read isChecked) folder
 
         let choice =
-            SolverChoice.read parsed
-            |> Option.foldBack (fun (one: EarlierRun) -> inheriting parsed one.Run) earlier
+            match earlier with
+            | Some one -> inheriting parsed one.Run (SolverChoice.read parsed)
+            | None -> SolverChoice.read parsed
 
         let named = SolverChoice.toSolver choice
         let chosen = if isChecked then Some(Scheme.demanding demanded named.Scheme) else None
@@ -78,8 +80,9 @@ let run: Command * string =
         let flags =
             [ if not isChecked then yield! [ checks.Name; "none" ]
               if not demanded.IsEmpty then yield! [ demand.Name; String.Join(',', demanded) ]
-              for one in Option.toList folder do
-                  yield! [ from.Name; one ]
+              match folder with
+              | Some one -> yield! [ from.Name; one ]
+              | None -> ()
               yield! SolverChoice.words choice ]
 
         CaseChoice.withExperiment parsed (fun experiment ->
@@ -94,13 +97,15 @@ let run: Command * string =
             if not (isChecked || experiment.Checks.IsEmpty) then
                 Exit.note "With --checks none, the conditions under [checks] are not judged either."
 
-            for one in Option.toList earlier do
+            match earlier with
+            | Some one ->
                 if one.Run.Solver <> solver.Name || one.Run.Case.M <> case.M then
                     Exit.note
                         $"The run in {one.Folder} was of {one.Run.Solver} with M = {one.Run.Case.M}; this one is of {solver.Name} with M = {case.M}."
 
                 if chosen.IsSome && Double.IsNaN one.Dissipated then
                     Exit.note $"The run in {one.Folder} has no record of Σ dt D since t = 0, so dissipated is NaN."
+            | None -> ()
 
             runPlan
                 options
@@ -168,8 +173,9 @@ let audit: Command * string =
               for flag in [ swap; ramp ] do
                   if Options.isSet parsed flag then flag.Name
               for option in [ stress; case; checks ] do
-                  for value in Option.toList (Options.value parsed option) do
-                      yield! [ option.Name; value ]
+                  match Options.value parsed option with
+                  | Some value -> yield! [ option.Name; value ]
+                  | None -> ()
               yield! SolverChoice.words choice ]
 
         let runWith (settings: string list) (full: AuditRequest) =

@@ -159,8 +159,9 @@ module internal SolverChoice =
           tolerance, number choice.Tolerance
           timeout, number choice.Timeout ]
         |> List.collect (fun (option, value) ->
-            [ for given in Option.toList value do
-                  yield! [ option.Name; given ] ])
+            match value with
+            | Some given -> [ option.Name; given ]
+            | None -> [])
 
     /// For a command that solves no shifted problem, where that promise would pass untested.
     let withoutShift (choice: SolverChoice) : SolverChoice =
@@ -171,7 +172,9 @@ module internal SolverChoice =
         choice
 
     let private given (change: 'Value -> 'T -> 'T) (value: 'Value option) (subject: 'T) =
-        Option.foldBack change value subject
+        match value with
+        | Some chosen -> change chosen subject
+        | None -> subject
 
     let toScheme (choice: SolverChoice) : Scheme =
         let named =

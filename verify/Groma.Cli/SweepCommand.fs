@@ -15,12 +15,15 @@ let atLeast = Options.text "--at-least" "P" "The least order that they must show
 
 let within = Options.text "--within" "W" "How far from P the order may be. The default is 0.1."
 
+/// The default of --within. It is a convention: 1.9 passes for order 2, and orders that differ by 1/4 are still told apart.
+let defaultWindow: float = 0.1
+
 let expected (parsed: ParseResult) : Expectation option =
     match Options.value parsed expect, Options.positive parsed within with
     | Some _, _ when (Options.value parsed atLeast).IsSome -> Input.refuse "Give either --expect or --at-least."
     | None, slack when (Options.value parsed atLeast).IsSome ->
         Options.positive parsed atLeast
-        |> Option.map (fun order -> Expectation.atLeastWithin order (defaultArg slack 0.1))
+        |> Option.map (fun order -> Expectation.atLeastWithin order (defaultArg slack defaultWindow))
     | None, Some _ -> Input.refuse "--within needs --expect or --at-least."
     | Some word, window when word.Equals("exact", StringComparison.OrdinalIgnoreCase) ->
         if window.IsSome then
@@ -29,7 +32,7 @@ let expected (parsed: ParseResult) : Expectation option =
             Some Expectation.exact
     | _, window ->
         Options.number parsed expect "a positive number, or exact" (fun order -> order > 0.0)
-        |> Option.map (fun order -> Expectation.Order(order, defaultArg window 0.1))
+        |> Option.map (fun order -> Expectation.Order(order, defaultArg window defaultWindow))
 
 let private levelsOf (option: Option<string>) (given: string) =
     [ for word in given.Split(',', StringSplitOptions.TrimEntries) ->

@@ -8,12 +8,11 @@ let private standingIn (path: string) =
     let file = Path.Combine(path, ResultsFile.name)
     let standing = if File.Exists file then Some(ResultsFile.load file) else None
 
-    for old in Option.toList standing do
-        if old.Accepted.IsNone then
-            Input.refuse
-                $"{file}: these are a run's results, not a baseline, and will not be replaced. Choose another folder with --out."
-
-    standing
+    match standing with
+    | Some old when old.Accepted.IsNone ->
+        Input.refuse
+            $"{file}: these are a run's results, not a baseline, and will not be replaced. Choose another folder with --out."
+    | _ -> standing
 
 /// Returns the baseline that was replaced. Unless told otherwise, its format is kept: programs may be reading it.
 let accept

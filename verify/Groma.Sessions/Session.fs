@@ -58,9 +58,10 @@ let private sourced (script: ScriptRecipe option) (plan: Plan) (results: Judged.
     let source (kind: SourceKind) (name: string) (hash: string) : SourceHash = { Kind = kind; Name = name; Hash = hash }
 
     let sources =
-        [ for recipe in Option.toList script do
-              if recipe.TextHash <> "" then
-                  source SourceKind.Script (string (Path.GetFileName recipe.Path)) recipe.TextHash
+        [ match script with
+          | Some recipe when recipe.TextHash <> "" ->
+              source SourceKind.Script (string (Path.GetFileName recipe.Path)) recipe.TextHash
+          | _ -> ()
           for solver in Plan.solvers plan do
               if solver.IsCommand then
                   source SourceKind.Solver solver.Name (Text.sha256 (defaultArg solver.Identity "")) ]
@@ -77,7 +78,9 @@ let private publish
     =
     let outputs =
         [ for index, result in Map.toList finished do
-              for output in Option.toList (Result.toOption result) -> index, output ]
+              match result with
+              | Ok output -> index, output
+              | Error _ -> () ]
 
     let written =
         [ for name, text in renderer.Files stored @ texts do
@@ -221,7 +224,11 @@ let private execute
         show renderer path results
         exitCode options results
     with :? OperationCanceledException ->
-        let part = [ for shard in Option.toList options.Shard -> $"--shard={shard.Index}/{shard.Count}" ]
+        let part =
+            match options.Shard with
+            | Some shard -> [ $"--shard={shard.Index}/{shard.Count}" ]
+            | None -> []
+
         let resume = Text.commandLine ([ "--out"; path; "--resume" ] @ part)
         Exit.note $"Stopped. To continue: {plan.Command} {resume}"
         Exit.interrupted

@@ -26,7 +26,8 @@ let private ifPossible (action: unit -> unit) =
 
 /// Uses the list of that name, and renews it when the process ends.
 let start (name: string) : unit =
-    for cache in Option.toList (folder ()) do
+    match folder () with
+    | Some cache ->
         ifPossible (fun () ->
             // The runtime reads and writes its file in place, so each process gives it one of its own.
             let shared, own = Path.Combine(cache, name), Path.Combine(cache, Path.GetRandomFileName())
@@ -41,3 +42,4 @@ let start (name: string) : unit =
             AppDomain.CurrentDomain.ProcessExit.Add(fun _ ->
                 ProfileOptimization.StartProfile null
                 ifPossible (fun () -> if File.Exists own then File.Move(own, shared, true))))
+    | None -> ()

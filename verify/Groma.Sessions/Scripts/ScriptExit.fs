@@ -27,9 +27,11 @@ let private returned = ConcurrentQueue<int>()
 
 let private correct () =
     if Environment.ExitCode = Exit.passed && (returned.IsEmpty || Seq.max returned <> Exit.passed) then
-        for code, cause in Option.toList (correction Bytecode.isScript (ScriptCode.topLevel ()) (List.ofSeq returned)) do
+        match correction Bytecode.isScript (ScriptCode.topLevel ()) (List.ofSeq returned) with
+        | Some(code, cause) ->
             Exit.note $"groma: {cause}"
             Environment.ExitCode <- code
+        | None -> ()
 
 let private watching = lazy (AppDomain.CurrentDomain.ProcessExit.Add(fun _ -> correct ()))
 

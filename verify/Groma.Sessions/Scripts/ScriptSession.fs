@@ -106,7 +106,11 @@ let execute
     (studies: Study list)
     : int =
     let file = if File.Exists request.Script then Some(FileInfo request.Script) else None
-    let folders = "." :: [ for found in Option.toList file -> string found.DirectoryName ]
+
+    let folders =
+        match file with
+        | Some found -> [ "."; string found.DirectoryName ]
+        | None -> [ "." ]
 
     let recipe: ScriptRecipe =
         {| Title = request.Title

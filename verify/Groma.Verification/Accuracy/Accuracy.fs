@@ -4,7 +4,9 @@ namespace Groma.Verification
 [<Sealed>]
 type ErrorParts internal (split: ErrorSplit option) =
     let bar (pick: ErrorSplit -> ErrorPart option) =
-        split |> Option.bind pick |> Option.fold (fun _ part -> part.Bar) nan
+        match Option.bind pick split with
+        | Some part -> part.Bar
+        | None -> nan
 
     /// What shorter steps on the same mesh would remove.
     member _.Step: float = bar _.Step

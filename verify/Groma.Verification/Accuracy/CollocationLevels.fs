@@ -23,19 +23,20 @@ type internal CollocationLevels(outline: Outline, times: float[], stepsOfRun: fl
 
         { Points = points; Steps = int (min 1e9 (ceil steps)) }
 
-    let rungs =
+    let solutions =
         [| for grid in List.map resolution [ 21; 31; 45; 63; 91; 127; 181; 255 ] ->
                let operator () = Spectral.stressOf grid.Points outline
                grid, lazy (Spectral.solve (operator ()) grid times outline) |]
 
-    let multiplications (rung: int) = 8.0 * pown (float (fst rungs.[rung]).Points) 3 * float (fst rungs.[rung]).Steps
+    let multiplications (level: int) =
+        8.0 * pown (float (fst solutions.[level]).Points) 3 * float (fst solutions.[level]).Steps
 
-    let sampled (n: int) (rung: int) (time: int) =
-        let state = (TrueStates.ofFrames outline [| (snd rungs.[rung]).Value.[time] |]).[0]
+    let sampled (n: int) (level: int) (time: int) =
+        let state = (TrueStates.ofFrames outline [| (snd solutions.[level]).Value.[time] |]).[0]
         Array.concat [ for species in both -> state.Of(species, n) ]
 
-    let strain (rung: int) (time: int) =
-        let frames = (snd rungs.[rung]).Value
+    let strain (level: int) (time: int) =
+        let frames = (snd solutions.[level]).Value
 
         State.MeanDifference(frames.[0].Plus, frames.[0].Minus)
         - State.MeanDifference(frames.[time].Plus, frames.[time].Minus)
@@ -43,13 +44,13 @@ type internal CollocationLevels(outline: Outline, times: float[], stepsOfRun: fl
     let missedLoad = Unresolved.ofLoad outline
     let missedExtra = Unresolved.ofExtraStress outline
 
-    /// What lies between the points of every rung would go unseen, but for a look at the data themselves.
-    let at (n: int) (start: float[]) (missedData: int -> float) (rung: int) (time: int) : ByMeasure<WithErrorBar> =
-        let grid = fst rungs.[rung]
-        let levels = [ for one in rung - 2 .. rung -> ByMeasure.ofValues (sampled n one time) (strain one time) ]
+    /// The bar also holds the short waves of the data and the loads, which every level may miss alike.
+    let at (n: int) (start: float[]) (missedData: int -> float) (level: int) (time: int) : ByMeasure<WithErrorBar> =
+        let grid = fst solutions.[level]
+        let levels = [ for one in level - 2 .. level -> ByMeasure.ofValues (sampled n one time) (strain one time) ]
         let roundOff = 8.0 * sqrt (float grid.Steps) * Floats.epsilon * (Floats.maxAbs levels.[2].InSup + case.L)
         let floor = roundOff + missedLoad (2 * grid.Steps) + missedExtra grid.Points
-        let ofData = max (missedData grid.Points) (Floats.distance (sampled n rung 0) start)
+        let ofData = max (missedData grid.Points) (Floats.distance (sampled n level 0) start)
 
         ByMeasure.init (fun measure ->
             let change (k: int) = ByMeasure.distance measure (levels.[k].Of measure) (levels.[k + 1].Of measure)
@@ -59,9 +60,9 @@ type internal CollocationLevels(outline: Outline, times: float[], stepsOfRun: fl
                 Richardson.errorAtUnknownOrder ratio (change 0) (change 1)
                 + (if measure = ErrorMeasure.Strain then floor else floor + ofData) })
 
-    /// The solution on a mesh, from the first rung that is good enough for the function, or else the last that can be
-    /// afforded; none if not even three can. The function says how many multiplications another rung is worth.
-    member _.On(n: int, worth: TrueEstimate -> float) : TrueEstimate option =
+    /// The solution on a mesh, from the first level that is good enough, or else the last that can be
+    /// afforded; none if not even three can. `budget` says how many multiplications the next level may take.
+    member _.On(n: int, budget: TrueEstimate -> float) : TrueEstimate option =
         let quadrature = Prepared.quadratureOf regularisation case
 
         let start =
@@ -75,26 +76,26 @@ type internal CollocationLevels(outline: Outline, times: float[], stepsOfRun: fl
 
         let missedData = if quadrature.IsSome then (fun _ -> 0.0) else Unresolved.ofData case n
 
-        let rec climb (rung: int) =
-            let points = (fst rungs.[rung]).Points
+        let rec refine (level: int) =
+            let points = (fst solutions.[level]).Points
 
             let found =
                 { Method = $"collocation on {points} points a side"
                   Side = points
-                  At = at n start missedData rung
-                  AtEnd = at n start missedData rung (times.Length - 1) }
+                  At = at n start missedData level
+                  AtEnd = at n start missedData level (times.Length - 1) }
 
-            let next = rung + 1
+            let next = level + 1
 
-            // No rung helps if even the last would miss most of what this one does.
-            let isHopeless = missedExtra (fst (Array.last rungs)).Points > found.AtEnd.InSup.Bar / 2.0
+            // No level helps if even the last would miss most of what this one does.
+            let isHopeless = missedExtra (fst (Array.last solutions)).Points > found.AtEnd.InSup.Bar / 2.0
 
-            if next < rungs.Length && not isHopeless && multiplications next <= worth found then
-                climb next
+            if next < solutions.Length && not isHopeless && multiplications next <= budget found then
+                refine next
             else
                 found
 
-        if multiplications 2 <= 30.0 * CollocationLevels.CostLimit then Some(climb 2) else None
+        if multiplications 2 <= 30.0 * CollocationLevels.CostLimit then Some(refine 2) else None
 
-    /// The most that one rung may cost: a few seconds.
+    /// The most that one level may cost: a few seconds.
     static member CostLimit: float = 5e10

@@ -30,10 +30,13 @@ type internal ErrorBudget =
     }
 
 module internal ErrorBudget =
-    /// Whether a measurement places the error within a factor of three, or at round-off.
+    /// Whether a measurement places the error within a factor of three, or at round-off. 1 ± 0.5 runs from 0.5 to 1.5.
     let isTelling (roundOff: float) (measured: float, unsure: float) : bool = unsure <= max (measured / 2.0) roundOff
 
-    /// A reference is refined until it hardly counts; at greater cost while it tells nothing.
+    /// A reference is good enough once the error is this many times its bar. It is a choice: the figure is then at most 4% too high.
+    let private referenceMargin = 50.0
+
+    /// How much to spend on a finer reference: nothing if this one is good enough, and most while it cannot tell the error.
     let private effortFor
         (measure: ErrorMeasure)
         (roundOff: float)
@@ -41,7 +44,7 @@ module internal ErrorBudget =
         (reference: TrueEstimate)
         =
         let gap (one: ErrorMeasure) = ByMeasure.gap one run reference.AtEnd
-        let isNegligible (measured: float, unsure: float) = unsure <= max (measured / 50.0) roundOff
+        let isNegligible (measured: float, unsure: float) = unsure <= max (measured / referenceMargin) roundOff
 
         if isNegligible (gap measure) && isNegligible (gap ErrorMeasure.Strain) then Effort.Enough
         elif isTelling roundOff (gap measure) then Effort.Slight
@@ -103,26 +106,29 @@ module internal ErrorBudget =
             |> Option.map (snd >> gap own)
             |> Option.filter (fun part -> isTelling roundOff (part.Measured, part.Unsure))
 
-        let told (part: ErrorPart) =
-            isTelling
-                roundOff
-                (total |> Option.fold (fun size whole -> max size whole.Measured) part.Measured, part.Unsure)
+        let isKnown (part: ErrorPart) =
+            match total with
+            | Some whole -> isTelling roundOff (max part.Measured whole.Measured, part.Unsure)
+            | None -> isTelling roundOff (part.Measured, part.Unsure)
 
         { Total = total
-          Step = Some(gap own steady) |> Option.filter told
-          Mesh = references |> Option.map (fst >> gap steady) |> Option.filter told
+          Step = Some(gap own steady) |> Option.filter isKnown
+          Mesh = references |> Option.map (fst >> gap steady) |> Option.filter isKnown
           Regularisation =
             if isUnregularised then
                 Some { Measured = 0.0; Unsure = 0.0 }
             else
-                references |> Option.map (fun (regularised, real) -> gap regularised real) |> Option.filter told }
+                references |> Option.map (fun (regularised, real) -> gap regularised real) |> Option.filter isKnown }
 
     /// The steps of a reference are short enough for this share of L, unless a target asks for less.
     let private usualAim = 1e-7
 
+    /// The reference's error should be this many times below a target, so that it takes only 5% of it.
+    let targetMargin: float = 20.0
+
     /// The real model's solution of a case.
     let realModel (threads: int) (target: float option) (outline: Outline) : TrueReference option =
-        let aim = min (usualAim * outline.Case.L) (defaultArg target infinity / 20.0)
+        let aim = min (usualAim * outline.Case.L) (defaultArg target infinity / targetMargin)
         TrueReference.Of(Outline.under Regularisation.none outline, aim, threads)
 
     /// Runs the case, and again in other steps; none if a run does not pass.
@@ -155,7 +161,11 @@ module internal ErrorBudget =
                 { limit with Bar = limit.Bar + missed }
 
             let isUnregularised = solver.Regularisation = Regularisation.none
-            let judged = real |> Option.fold (fun _ reference -> reference.Measure) ErrorMeasure.Largest
+
+            let judged =
+                match real with
+                | Some reference -> reference.Measure
+                | None -> ErrorMeasure.Largest
 
             let on (reference: TrueReference) =
                 reference.On(case.N, effortFor judged roundOff own) |> Option.map _.AtEnd

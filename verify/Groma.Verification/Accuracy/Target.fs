@@ -49,7 +49,13 @@ module internal Target =
         solver.Scheme.Expense.Time * float attempt.Steps * n * n * n / float attempt.N
 
     /// Tries each candidate on coarse meshes, and refines the one that promises to be soonest until a run confirms it.
-    let find (job: JobContext) (real: TrueReference) (candidates: Solver list) (case: Case) (target: float) : TargetOutcome =
+    let find
+        (job: JobContext)
+        (real: TrueReference)
+        (candidates: Solver list)
+        (case: Case)
+        (target: float)
+        : TargetOutcome =
         let measured = ResizeArray<Attempt>()
 
         let best () =
@@ -63,7 +69,7 @@ module internal Target =
 
             let effort (reference: TrueEstimate) =
                 let gap, unsure = ByMeasure.gap real.Measure last reference.AtEnd
-                if unsure <= max gap target / 20.0 then Effort.Enough else Effort.Full
+                if unsure <= max gap target / ErrorBudget.targetMargin then Effort.Enough else Effort.Full
 
             match (if run.Verdict.IsPass then real.On(n, effort) else None) with
             | None -> None
@@ -82,7 +88,7 @@ module internal Target =
 
         let isEnough (one: Attempt) = one.Error.Bar <= target
 
-        /// A prediction from far away is approached in stages, so that the last is made from near.
+        /// N at most triples from one attempt to the next, so that the last prediction is made from a nearby mesh.
         let rec refine (fine: Attempt, coarse: Attempt) =
             let solver = candidates.[fine.Candidate]
             let wanted = predicted target solver fine coarse
@@ -91,7 +97,7 @@ module internal Target =
             match meshes |> List.tryFind (fun n -> n > fine.N && float n >= next) with
             | _ when isEnough coarse -> TargetOutcome.Confirmed coarse
             | _ when isEnough fine -> TargetOutcome.Confirmed fine
-            // Coarse meshes may not show the order yet, so they are left before a target is given up.
+            // Coarse meshes may not show the order yet, so a cheap next mesh is tried even if the target seems too far.
             | Some n when cost solver fine wanted <= affordable || cost solver fine (float n) <= affordable / 100.0 ->
                 match attempt fine.Candidate n with
                 | Some finer -> refine (finer, fine)
@@ -99,10 +105,9 @@ module internal Target =
             | _ -> TargetOutcome.TooFar(defaultArg (best ()) fine, fine.Candidate, wanted)
 
         [ for candidate in 0 .. candidates.Length - 1 do
-              yield!
-                  Option.toList (
-                      Option.map2 (fun fine coarse -> fine, coarse) (attempt candidate 24) (attempt candidate 12)
-                  ) ]
+              match attempt candidate 24, attempt candidate 12 with
+              | Some fine, Some coarse -> fine, coarse
+              | _ -> () ]
         |> List.sortBy (fun (fine, coarse) ->
             let solver = candidates.[fine.Candidate]
             cost solver fine (max 12.0 (predicted target solver fine coarse)))

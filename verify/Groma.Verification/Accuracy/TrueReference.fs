@@ -21,6 +21,7 @@ type internal TrueReference(outline: Outline, times: float[], aim: float, thread
     /// In bytes, for the states of one level.
     let mostMemory = 1e9
 
+    /// The share of the limit on its cost that the next level may take. That has up to 1.5 times the side, and 16 bytes a point.
     let share (effort: TrueEstimate -> Effort) (found: TrueEstimate) =
         match effort found with
         | _ when 16.0 * float times.Length * pown (1.5 * float found.Side) 2 > mostMemory -> 0.0
@@ -28,7 +29,7 @@ type internal TrueReference(outline: Outline, times: float[], aim: float, thread
         | Effort.Slight -> 0.03
         | Effort.Full -> 1.0
 
-    let ofCarried (n: int) (found: CarriedSolution) : TrueEstimate =
+    let ofCharacteristics (n: int) (found: CharacteristicSolution) : TrueEstimate =
         let at (index: int) =
             let moved, error = found.Level.Motions.[index], found.ErrorAt index n
 
@@ -45,12 +46,12 @@ type internal TrueReference(outline: Outline, times: float[], aim: float, thread
           At = at
           AtEnd = at (times.Length - 1) }
 
-    let carried (n: int) (effort: TrueEstimate -> Effort) =
+    let alongCharacteristics (n: int) (effort: TrueEstimate -> Effort) =
         let kept = System.Collections.Generic.Dictionary<int, TrueEstimate>()
 
-        let estimateOf (found: CarriedSolution) =
+        let estimateOf (found: CharacteristicSolution) =
             if not (kept.ContainsKey found.Level.Modes) then
-                kept.[found.Level.Modes] <- ofCarried n found
+                kept.[found.Level.Modes] <- ofCharacteristics n found
 
             kept.[found.Level.Modes]
 
@@ -74,7 +75,7 @@ type internal TrueReference(outline: Outline, times: float[], aim: float, thread
         if (Characteristics.Obstacle outline).IsSome then
             collocated ()
         else
-            match carried n effort with
+            match alongCharacteristics n effort with
             | Some found when effort found <> Effort.Full -> Some found
             // Smooth data that are stretched for a long time can be easier at fixed points.
             | first when Collocation.suits outline ->

@@ -93,17 +93,25 @@ let private answerOf (case: Case) (found: TrueEstimate, measure: ErrorMeasure) =
 let json (target: float option) (answer: Answer option) : string =
     let number (pick: Answer -> float) = box (defaultArg (Option.map pick answer) nan)
 
-    let ofTarget (goal: float) =
-        let isReached = answer |> Option.exists (fun one -> one.IsTold && one.Errors.Of one.Measure <= goal)
-        box (dict [ "error", box goal; "confirmed", box isReached ])
+    let method: objnull =
+        match answer with
+        | Some one -> box one.Method
+        | None -> null
+
+    let ofTarget: objnull =
+        match target with
+        | Some goal ->
+            let isReached = answer |> Option.exists (fun one -> one.IsTold && one.Errors.Of one.Measure <= goal)
+            box (dict [ "error", box goal; "confirmed", box isReached ])
+        | None -> null
 
     dict
         [ "error", number _.Errors.InSup
           "errorL1", number _.Errors.InL1
           "strain", number _.Strain
           "strainError", number _.Errors.OfStrain
-          "method", answer |> Option.fold (fun _ one -> box one.Method) null
-          "target", target |> Option.fold (fun _ goal -> ofTarget goal) null ]
+          "method", method
+          "target", ofTarget ]
     |> Json.writeIndented
 
 /// A premise that fails, and so makes the study inconclusive.
@@ -163,7 +171,9 @@ let private ofAnswer (outline: Outline) (target: float option) (answer: Answer) 
               Evidence.saying
                   $"At the end, ρ is within {Text.digits 3 error} of the true solution of {system}, {where}."
 
-              yield! Option.toList target |> List.map reached
+              match target with
+              | Some goal -> reached goal
+              | None -> ()
           else
               untold $"The error cannot be told: {answer.Method} did not settle."
           reported "error" "The error of ρ at a node is at most" answer.Errors.InSup
@@ -186,8 +196,10 @@ let create (solver: Solver) (target: float option) (case: Case) : Study =
     let run (context: Context) =
         let found = solve context.Threads target outline
 
-        for estimate, _ in Option.toList found do
+        match found with
+        | Some(estimate, _) ->
             Storage.writeAtomically $"{context.Scratch.Value}.{Study.trajectoryName}" (write outline estimate)
+        | None -> ()
 
         { JobOutput.Empty with
             Values = [ Codec.encode (Option.map (answerOf outline.Case) found) ]

@@ -85,14 +85,12 @@ let run (context: Context) (request: AuditRequest) : Judged.Run =
     let first, last = trajectory.Times.[0], Array.last trajectory.Times
 
     let explain (judgement: Judgement) =
-        let summary, hints =
-            explained
-                context
-                request
-                file
-                source.Brief
-                (replay |> Option.fold (fun _ replay -> replay.Steps) 0)
-                judgement
+        let replayed =
+            match replay with
+            | Some replay -> replay.Steps
+            | None -> 0
+
+        let summary, hints = explained context request file source.Brief replayed judgement
 
         { judgement with
             Summary =

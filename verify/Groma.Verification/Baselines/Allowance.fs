@@ -3,6 +3,7 @@ module internal Groma.Verification.Allowance
 
 open System
 
+/// Either run may be off by its uncertainty.
 let ofSolution (run: Judged.Run) : float = 2.0 * run.Uncertainty
 
 /// A margin may hold a difference quotient, and scales with the size of its terms.
@@ -45,9 +46,17 @@ let ofStudyOrder (study: Judged.Study) : float =
     |> List.tryPick (fun table -> List.tryHead table.Columns |> Option.map (ofOrder table))
     |> Option.defaultValue 0.0
 
+/// The share of its value by which a finding may move. It is a choice, which leaves room for a quotient of differences:
+/// round-off of 1e-13 in a difference of 1e-6 moves that by 1e-7 of itself.
+let private findingShare = 1e-6
 
-/// A finding records no round-off of its own. It gets that of its study's solutions, and a share of its value for what
-/// a quotient of differences makes of that. A tiny one may be all round-off, and is held to its order of magnitude.
+/// A finding below this size may be all round-off. It may then move by nine times itself, and so grow tenfold.
+let private tinyFinding, tinyShare = 1e-9, 9.0
+
+/// The least that a finding may move, as in a study with no runs.
+let private leastRoundOff = 1e-12
+
+/// A finding records no round-off of its own. It gets that of its study's solutions, plus a share of its value.
 let ofFinding (ownRuns: Judged.Run list) (finding: Judged.Finding) : float =
     let nodal =
         [ for run in ownRuns do
@@ -59,5 +68,5 @@ let ofFinding (ownRuns: Judged.Run list) (finding: Judged.Finding) : float =
     match finding.Facts.Kind with
     | FindingKind.Timing
     | FindingKind.PresumedTiming -> infinity
-    | FindingKind.Result when size < 1e-9 -> 1e-6 * size
-    | _ -> List.fold max 1e-12 nodal + size * (if size < 1e-9 then 9.0 else 1e-6)
+    | FindingKind.Result when size < tinyFinding -> findingShare * size
+    | _ -> List.fold max leastRoundOff nodal + size * (if size < tinyFinding then tinyShare else findingShare)

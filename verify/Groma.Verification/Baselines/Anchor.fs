@@ -13,7 +13,7 @@ let private shortened (allowance: float) =
     else
         allowance
 
-/// An allowance that has since been tightened is not kept.
+/// An old allowance is not kept if the new one is under half of it. Smaller changes would only clutter the diff.
 let private isAsTight (old: float) (next: float) = old <= 2.0 * next
 
 let private onPartners (anchor: 'T -> 'T -> 'T) (pairs: ('T * 'T option) list) =

@@ -36,10 +36,10 @@ let private inputs (run: Judged.Run) =
       "initial.plus", case.Plus
       "initial.minus", case.Minus
       "initial.smoothing", case.Smoothing
-      "initial.quadrature", case.Quadrature |> Option.fold (fun _ q -> string q) "none"
+      "initial.quadrature", defaultArg (Option.map string case.Quadrature) "none"
       "mesh.N", string case.N
       "time.end", Text.exact case.End
-      "time.steps", case.Steps |> Option.fold (fun _ steps -> string steps) "auto"
+      "time.steps", defaultArg (Option.map string case.Steps) "auto"
       "the forcing", (if case.Forced then "present" else "none")
       "name", case.Name
       "the solver", run.Solver ]
@@ -47,7 +47,8 @@ let private inputs (run: Judged.Run) =
 /// The key, the run, and the two values of each input that differs.
 let private changedInputs (before: Judged.Results) (after: Judged.Results) =
     [ for old, partner in Changes.pairs Changes.runKey before.Runs (snd (Changes.aligned before after)).Runs do
-          for next in Option.toList partner do
+          match partner with
+          | Some next ->
               for key, was, is in ChangedInputs.ofStated old next do
                   key, old, $"{was} → {is}"
 
@@ -58,7 +59,8 @@ let private changedInputs (before: Judged.Results) (after: Judged.Results) =
                   key, old, $"{was} → {is}"
 
               for key, was, is in ChangedInputs.ofDefinition old next do
-                  $"the scheme's {key}", old, $"{was} → {is}" ]
+                  $"the scheme's {key}", old, $"{was} → {is}"
+          | None -> () ]
 
 let private describe (runCount: int) (key: string, found: (string * Judged.Run * string) list) =
     let values = found |> List.map (fun (_, _, values) -> values) |> List.distinct

@@ -65,7 +65,9 @@ let private row (change: Change) : Row =
     // The heading names the owner already.
     let local =
         [ for place in change.Path do
-              for name in Option.toList place.Local -> { place with Name = name } ]
+              match place.Local with
+              | Some name -> { place with Name = name }
+              | None -> () ]
 
     let path = if local.IsEmpty && change.Aspect.IsGone then change.Path else local
 
@@ -123,7 +125,10 @@ let create (before: Judged.Results) (after: Judged.Results) : Digest =
     // Among studies with changes that are no drifts, the one with the largest drift leads.
     let groupRank (_, ranked: Change list) =
         let tier, _, _ = rank ranked.Head
-        tier, ranked |> List.tryPick _.Drift |> Option.fold (fun _ (_, drift) -> -drift.Excess) 0.0
+
+        match ranked |> List.tryPick _.Drift with
+        | Some(_, drift) -> tier, -drift.Excess
+        | None -> tier, 0.0
 
     let groups = owned |> List.sortBy rank |> List.groupBy _.Owner |> List.sortBy groupRank
     let moved = Changes.unjudged before after
@@ -139,7 +144,9 @@ let create (before: Judged.Results) (after: Judged.Results) : Digest =
                 Rows = List.map row ranked } ]
       Unjudged =
         [ for side, results in [ "the old results", before; "the new results", after ] do
-              yield! Option.toList (Baseline.ofUnchecked side results)
+              match Baseline.ofUnchecked side results with
+              | Some sentence -> sentence
+              | None -> ()
           for study, finding, value in moved do
               let values, _ = amount { Shift.Before = finding.Value; After = value; Allowed = infinity }
               let why = if finding.Facts.Kind.IsPlain then "it may be all round-off" else "it is named like a timing"

@@ -4,12 +4,13 @@ module internal Groma.Verification.Slowdown
 
 open System
 
-/// From this factor on, a run is flagged.
+/// From this factor on, a run is flagged. It is a choice between false alarms on a shared machine and missing a small slowdown.
 let threshold = 1.5
 
 /// So many earlier timings are looked at.
-let private memory = 7
+let private mostTimings = 7
 
+/// In less time than this, compiling and other noise weigh too much.
 let private shortestSeconds = 0.5
 
 /// Other work beside the shared runs changes how many threads each of them gets.
@@ -79,7 +80,7 @@ let private between (old: Judged.Results) (next: Judged.Results) =
 
 /// The median against the last comparable ones of earlier results, which are given latest first.
 let timing (earlier: Judged.Results list) (stored: Judged.Results) : Timing option =
-    match earlier |> Seq.choose (fun old -> between old stored) |> Seq.truncate memory |> List.ofSeq with
+    match earlier |> Seq.choose (fun old -> between old stored) |> Seq.truncate mostTimings |> List.ofSeq with
     | [] -> None
     | timings -> Some (List.sortBy _.Factor timings).[(timings.Length - 1) / 2]
 

@@ -60,6 +60,9 @@ let private ratios (solver: Solver) (meshes: int list) (case: Case) =
           let bar = Quantity.value "" (List.item k) values |> Quantity.uncertainty
           defaultArg bar 0.0 / abs (values.Finest.[k] - quantity truth) ]
 
+/// Wide bars hold trivially. With the paper's scheme these meshes often get the factor of safety 3, and the median is 3.5.
+let private widestMedian = 4.0
+
 let study (solver: Solver) (seed: uint64) (count: int) : Study =
     let random = Random(int (seed % uint64 Int32.MaxValue))
 
@@ -71,9 +74,9 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
         let share = float (all |> List.filter (fun ratio -> ratio >= 1.0)).Length / float all.Length
 
         Evidence.all
-            [ Evidence.atLeast "The share of the error bars that hold the limit" share 0.99
+            [ Evidence.atLeast "The share of the error bars that hold the limit" share StudyTolerance.leastCoverage
               |> Evidence.withId "coverage"
-              Evidence.atMost "The median of a bar over the true error" all.[all.Length / 2] 4.0
+              Evidence.atMost "The median of a bar over the true error" all.[all.Length / 2] widestMedian
               |> Evidence.withId "median-bar"
               Evidence.observed "The least of a bar over the true error" all.Head |> Evidence.withId "least-bar" ])
     |> Study.define "Error bars on generated problems"

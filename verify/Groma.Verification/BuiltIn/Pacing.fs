@@ -13,6 +13,9 @@ let private withoutEmptyCells (case: Case) =
 
     { case with Plus = softened case.Plus; Minus = softened case.Minus }
 
+/// The share of the Courant limit that Groma's own solver may reach. The rest is left for a solver whose stress differs a little.
+let private courantShare = 0.95
+
 /// The case in as many steps, over a time so short that they are within the scheme's limits under the solver's weights and model.
 let forSolver (solver: Solver) (given: Case) : Case =
     let case = if solver.Terms.ReadsDensities then withoutEmptyCells given else given
@@ -34,7 +37,7 @@ let forSolver (solver: Solver) (given: Case) : Case =
             )
 
         solution.IsComplete
-        && Floats.largest (solution.Steps |> Seq.map _.Courant) <= 0.95 * solver.Scheme.CourantLimit
+        && Floats.largest (solution.Steps |> Seq.map _.Courant) <= courantShare * solver.Scheme.CourantLimit
 
     if solver.Regularisation = Regularisation.fejer && solver.Terms.IsPlain then
         case

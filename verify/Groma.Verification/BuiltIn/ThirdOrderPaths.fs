@@ -14,7 +14,7 @@ let private guarding (case: Case) =
         Steps = Steps.Count 6 }
 
 let private guardActs (run: RunResult) =
-    let guarded = run.GuardedSteps |> Option.fold (fun _ -> float) nan
+    let guarded = ThirdOrderRates.guardedSteps run
 
     Evidence.atLeast $"{run.Name}: steps in which the guard acted" guarded 1.0
     |> Evidence.withId $"guarded-steps/{Text.slug run.Name}"

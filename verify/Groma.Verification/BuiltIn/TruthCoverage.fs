@@ -54,6 +54,10 @@ let private ratios (case: Case, regularisation: Regularisation) =
     [ for bar, norm in [ inSup, Norm.max; inL1, Norm.l1 ] do
           if not (Double.IsPositiveInfinity bar) then bar / Norm.max (List.map norm gaps) ]
 
+/// A problem has a bar at the nodes and one in L¹. Walls with no regularisation, an eighth of the problems, can lack the first.
+/// This leaves room for those, and fails if many more bars are infinite.
+let private leastBarsPerProblem = 1.5
+
 let study (seed: uint64) (count: int) : Study =
     let random = Random(int (seed % uint64 Int32.MaxValue))
 
@@ -65,8 +69,9 @@ let study (seed: uint64) (count: int) : Study =
         let share = float (all |> List.filter (fun ratio -> ratio >= 1.0)).Length / float all.Length
 
         Evidence.all
-            [ Evidence.atLeast "The share of the bars that hold" share 0.99 |> Evidence.withId "coverage"
-              Evidence.atLeast "The bars that could be told" (float all.Length) (1.5 * float count)
+            [ Evidence.atLeast "The share of the bars that hold" share StudyTolerance.leastCoverage
+              |> Evidence.withId "coverage"
+              Evidence.atLeast "The bars that could be told" (float all.Length) (leastBarsPerProblem * float count)
               |> Evidence.withId "told"
               Evidence.observed "The median of a bar over the distance" all.[all.Length / 2]
               |> Evidence.withId "median-bar"

@@ -6,7 +6,7 @@ open System
 /// Levels that pass once the finest are left out: the floor that does so, and their estimate.
 type Plateau = { Floor: float; Above: Estimate }
 
-/// Two orders this close have settled.
+/// Two orders this close, such as 1.46 and 1.52, count as one that a remedy can name. It is the default window of an order.
 let private steady = 0.1
 
 let private settledOrder (estimate: Estimate) =
@@ -50,11 +50,15 @@ let private trend (estimate: Estimate) =
     | orders when orders.Length > 1 && Array.forall Double.IsFinite orders -> Some(Shown.Trend(List.ofArray orders))
     | _ -> None
 
+/// Digits hide something only if they round by this many times the floor. It is a choice that keeps numbers printed in full from
+/// counting as rounded: with a floor of 6e-14, a printed 0.0000 hides up to 5e-5, but 0.000000000000000 hides nothing.
+let private coarseRounding = 4.0
+
 /// Whether the finest size is 0 only as far as it is printed.
 let isLostInDigits (sequence: Sequence) : bool =
     sequence.Sizes.Length > 0
     && abs (Array.last sequence.Sizes) <= sequence.Floor
-    && Array.last sequence.SizeRounding > 4.0 * sequence.Floor
+    && Array.last sequence.SizeRounding > coarseRounding * sequence.Floor
 
 /// The function says whether a sequence passes a demand.
 let find
@@ -93,7 +97,7 @@ let find
         | None, Some Doubt.LevelsOff -> showing (trend estimate) NextStep.FindUnrefinedError
         | None, Some _ -> showing (trend estimate) refine
         | None, None when verdict.IsFail -> ofFailure ()
-        // It is undecided since it reaches the floor: with an order before that, too suddenly.
+        // What remains is undecided because it reaches the floor. If it showed an order first, it got there too suddenly.
         | None, None when estimate.Behaviour.IsMonotone || Array.last sequence.Sizes = 0.0 ->
             Remedy.Of NextStep.CheckZeros
         | None, None -> Remedy.Of NextStep.StayAboveRoundOff

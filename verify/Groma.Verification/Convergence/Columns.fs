@@ -3,13 +3,17 @@ module internal Groma.Verification.Columns
 
 open System
 
+/// A size may lie at the floor if the order before it predicts at most this many times the floor. It is a choice: 16 leaves room
+/// for an order that rises by 4 as h halves, while 4e-6, 1e-6, 0 is taken for a level that was never measured.
+let private suddenDrop = 16.0
+
 /// Whether the first size at the floor lies far below where the order before it leads. The arrays end together.
 let private dropsToFloor (sequence: Sequence) (leftOut: int) (order: float) =
     let h, sizes = sequence.H, sequence.Sizes
     let last, level = sizes.Length - 1 - leftOut, h.Length - 1 - leftOut
 
     leftOut > 0
-    && not (abs sizes.[last] * (h.[level + 1] / h.[level]) ** order <= 16.0 * sequence.Floor)
+    && not (abs sizes.[last] * (h.[level + 1] / h.[level]) ** order <= suddenDrop * sequence.Floor)
 
 /// Whether the sizes fall to round-off at an order that a lower bound accepts. Zeros were never measured.
 let private reachesFloor (demand: Demand) (sequence: Sequence) (leftOut: int) =
@@ -69,12 +73,12 @@ let private atRoundOff (demand: Demand) (sequence: Sequence) (leftOut: int) =
 
 let private judge (demand: Demand) (sequence: Sequence) (estimate: Estimate) =
     let behaviour, sizes = Json.word estimate.Behaviour, sequence.Sizes
-    let noting (verdict: Verdict, reason: string) = verdict, $"""{reason} {defaultArg estimate.Note ""}""", None
+    let withNote (verdict: Verdict, reason: string) = verdict, $"""{reason} {defaultArg estimate.Note ""}""", None
 
     match estimate.Behaviour, demand with
-    | _ when estimate.TooFewLevels -> noting (Verdict.Inconclusive, "")
-    | Behaviour.Invalid, _ -> noting (Verdict.Fail, "")
-    | _, Demand.Observed -> noting (Verdict.NotApplicable, $"Observed only: {behaviour}.")
+    | _ when estimate.TooFewLevels -> withNote (Verdict.Inconclusive, "")
+    | Behaviour.Invalid, _ -> withNote (Verdict.Fail, "")
+    | _, Demand.Observed -> withNote (Verdict.NotApplicable, $"Observed only: {behaviour}.")
     | _, Demand.Exact when estimate.LeftOut = sizes.Length && ColumnRemedy.isLostInDigits sequence ->
         let hidden = Text.digits 2 (Array.max sequence.SizeRounding)
         Verdict.Pass, $"Exact as far as it is printed: its digits could hide {hidden}.", None
@@ -82,7 +86,7 @@ let private judge (demand: Demand) (sequence: Sequence) (estimate: Estimate) =
         let holds = estimate.LeftOut = sizes.Length
         let relation = if holds then "Exact: nothing is" else $"Not exact: {Text.digits 2 (Floats.maxAbs sizes)} is"
         Verdict.ofBool holds, $"{relation} above the round-off floor ({Text.digits 2 sequence.Floor}).", None
-    | Behaviour.Exact, _ -> noting (atRoundOff demand sequence estimate.LeftOut)
+    | Behaviour.Exact, _ -> withNote (atRoundOff demand sequence estimate.LeftOut)
     | _ ->
         let order = estimate.Order |> Option.filter (fun _ -> estimate.Behaviour.IsMonotone)
         let finest = sequence.H.Length - 1 - estimate.LeftOut
@@ -95,13 +99,13 @@ let private judge (demand: Demand) (sequence: Sequence) (estimate: Estimate) =
 
         match order, doubt with
         | Some p, _ when not mayDrop && dropsToFloor sequence estimate.LeftOut p ->
-            noting (
+            withNote (
                 Verdict.Inconclusive,
                 $"After the order {Text.order p} it drops to round-off at once, as if the finest levels had not been measured."
             )
         | _, Some why -> Verdict.Inconclusive, doubted demand estimate why, doubt
-        | Some p, None -> noting (decided demand p)
-        | None, None -> noting (Verdict.Fail, $"The finest levels are {behaviour}.")
+        | Some p, None -> withNote (decided demand p)
+        | None, None -> withNote (Verdict.Fail, $"The finest levels are {behaviour}.")
 
 let private passes (demand: Demand) (sequence: Sequence) =
     let verdict, _, _ = judge demand sequence (sequence.Estimate())
@@ -128,9 +132,13 @@ let private errorBar (known: float option) (sequence: Sequence) (estimate: Estim
     let warning =
         match isAsymptotic, observed with
         | Some false, _ ->
-            let ofOrder = known |> Option.fold (fun _ order -> $" of order {Text.exact order}") ""
+            let ofOrder =
+                match known with
+                | Some order -> $" of order {Text.exact order}"
+                | None -> ""
+
             $"""The levels are not in the asymptotic range{ofOrder}{if estimate.Gci.IsSome then ", so the GCI may be too small" else ""}."""
-        | None, Some p when p > 2.1 ->
+        | None, Some p when p > ErrorBar.highestTrustedOrder ->
             let ratio = h.[h.Length - 2] / Array.last h
             let wider = Text.digits 2 (Richardson.remainder ratio 2.0 1.0 / Richardson.remainder ratio p 1.0)
             $"Three levels cannot show that they are in the asymptotic range: at order 2 the GCI would be {wider} times as wide."
@@ -174,7 +182,7 @@ let create (name: string) (expectation: Expectation) (sequence: Sequence) : Judg
             else
                 None } }
 
-/// A plateau up to this share of the solution may be round-off: a table does not say that it is of double precision.
+/// A plateau up to this share of the solution, about 2e-6, may be round-off, since a table may come from single precision.
 let private largestRoundOff = 16.0 * Floats.singleEpsilon
 
 /// Where the floor is only a default: a column that fails only through a plateau of tiny sizes may be at round-off there.

@@ -51,6 +51,12 @@ let powerFits (h: float[]) (values: float[]) : Fit list =
           let narrowed (best: float) (reach: float) = List.minBy deviation [ best; best - reach; best + reach ]
           fit (List.fold narrowed rough [ for k in 1..30 -> 0.0999 * 0.5 ** float k ]) ]
 
+/// Eça and Hoekstra keep a fitted order between these two, of which the higher is that of the usual schemes.
+let private lowestFittedOrder, highestFittedOrder = 0.5, 2.0
+
+/// From this order on they take the wide factor of safety.
+let highestTrustedOrder: float = 2.1
+
 /// Eça and Hoekstra's least squares (J. Comput. Phys. 262, 2014), for four levels or more.
 let ofLeastSquares (sizes: float[]) (numbers: float[]) : float =
     let h, values =
@@ -60,7 +66,7 @@ let ofLeastSquares (sizes: float[]) (numbers: float[]) : float =
     let free = powerFits h values
 
     let order, fit =
-        match free |> List.filter (fun fit -> 0.5 <= fit.Order && fit.Order <= 2.0) with
+        match free |> List.filter (fun fit -> lowestFittedOrder <= fit.Order && fit.Order <= highestFittedOrder) with
         | [] ->
             let positive = free |> List.filter (fun fit -> fit.Order > 0.0)
             let order = (best (if positive.IsEmpty then free else positive)).Order
@@ -68,7 +74,7 @@ let ofLeastSquares (sizes: float[]) (numbers: float[]) : float =
             order,
             best
                 [ for weights in weightings h do
-                      for powers in [ [ 1.0 ]; [ 2.0 ] ] @ (if order > 2.0 then [] else [ [ 1.0; 2.0 ] ]) ->
+                      for powers in [ [ 1.0 ]; [ 2.0 ] ] @ (if order > highestFittedOrder then [] else [ [ 1.0; 2.0 ] ]) ->
                           fitPowers h values weights (1 + powers.Length) powers ]
         | usual -> (best usual).Order, best usual
 
@@ -76,6 +82,7 @@ let ofLeastSquares (sizes: float[]) (numbers: float[]) : float =
     let error, rest = abs (fit.AtFinest - fit.Limit), fit.Deviation + abs fit.AtFinest
 
     if fit.Deviation < spread then
-        (if 0.5 <= order && order < 2.1 then Richardson.safety else Richardson.wideSafety) * error + rest
+        let isTrusted = lowestFittedOrder <= order && order < highestTrustedOrder
+        (if isTrusted then Richardson.safety else Richardson.wideSafety) * error + rest
     else
         Richardson.wideSafety * fit.Deviation / spread * (error + rest)

@@ -49,6 +49,10 @@ let private fit (h: float[]) (errors: float[]) =
     else
         finite (StudentT.InvCDF(0.0, 1.0, freedom, 0.975) * sqrt (scatter / freedom / spread))
 
+/// A logarithmic drift has order zero, and round-off must not make that positive. So differences that shrink by less than this
+/// share, beyond what order zero gives, have order zero.
+let private zeroOrderTolerance = 1e-9
+
 /// The p, of either sign, for which φ = φ₀ + C hᵖ makes the coarser difference so many times the finer.
 /// For p > 0 this is the equation of Celik et al. (2008); their absolute value would hide divergence.
 let internal orderOfDifferences (coarse: float) (middle: float) (fine: float) (ratio: float) : float =
@@ -60,8 +64,7 @@ let internal orderOfDifferences (coarse: float) (middle: float) (fine: float) (r
 
     if not (ratio > 0.0 && Double.IsFinite ratio) then
         nan
-    elif abs (mismatch 0.0) < 1e-9 then
-        // A logarithmic drift has order zero, and round-off must not make that positive.
+    elif abs (mismatch 0.0) < zeroOrderTolerance then
         0.0
     else
         let reach = 1.0 + (abs (log ratio) + abs (log (a / b)) + 2.0) / min a b
@@ -163,5 +166,8 @@ let ofValues (floor: float) (levels: (float * float) list) : Estimate =
         match apparent h values estimate with
         | Some found ->
             { estimate with
-                Note = Some(String.concat " " (Option.toList estimate.Note @ [ Apparent.sentence found ])) }
+                Note =
+                    match estimate.Note with
+                    | Some note -> Some $"{note} {Apparent.sentence found}"
+                    | None -> Some(Apparent.sentence found) }
         | None -> estimate

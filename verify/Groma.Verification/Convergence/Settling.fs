@@ -2,7 +2,8 @@
 /// of the numbers, must bear it out.
 module internal Groma.Verification.Settling
 
-/// Below this order, convergence cannot be told from errors that level off.
+/// Below this order, convergence cannot be told from errors that level off: at 0.2, halving h removes only 13% of an error.
+/// It is a choice. A higher one would reject the order 1/4 that a wall has in L².
 let slowest = 0.2
 
 /// The orders that a demand accepts.
@@ -32,18 +33,30 @@ let private allowed (sequence: Sequence) (coarse: int) (fine: int) =
     let order (sign: float) = orderOf sequence coarse fine (moved coarse sign / moved fine -sign)
     order -1.0, order 1.0
 
+/// Orders that agree this closely come from exact numbers: rounded ones do not follow a power law to nine digits.
+let private exactOrderSpread = 1e-9
+
+/// A size that equals its rounding could be zero. This factor keeps round-off from deciding that comparison.
+let private roundingMargin = 1.001
+
 /// Why the digits leave open whether the finest order is accepted, if they do.
 let ofDigits (demand: Demand) (sequence: Sequence) (estimate: Estimate) : Doubt option =
     let last, orders = sequence.Sizes.Length - 1 - estimate.LeftOut, estimate.Orders
-    // Its worst case needs every digit to be rounded the worst way, so rounding may reach a window further.
-    let room = demand.Named |> Option.fold (fun _ (_, room) -> room) 0.0
-    let isWithin (least: float, most: float) = fst (band demand) - room <= least && most <= snd (band demand) + room
-    let isSignOpen (k: int) = abs sequence.Sizes.[k] <= 1.001 * sequence.SizeRounding.[k]
 
-    // Rounded numbers do not follow a power law to nine digits.
+    // The extreme orders need every number to be rounded the worst way, so they get a window twice as wide.
+    // Against 2 ± 0.1, an order of 2.0 passes if its digits allow 1.85 to 2.15, but not if they allow 1.75.
+    let room =
+        match demand.Named with
+        | Some(_, window) -> window
+        | None -> 0.0
+
+    let isWithin (least: float, most: float) = fst (band demand) - room <= least && most <= snd (band demand) + room
+    let isSignOpen (k: int) = abs sequence.Sizes.[k] <= roundingMargin * sequence.SizeRounding.[k]
+
     let isExact =
         Array.forall ((=) 0.0) sequence.Rounding
-        || orders.Length > 1 && orders |> Array.forall (fun order -> abs (order - orders.[0]) <= 1e-9)
+        || orders.Length > 1
+           && orders |> Array.forall (fun order -> abs (order - orders.[0]) <= exactOrderSpread)
 
     if isExact || last < 1 then
         None
@@ -66,7 +79,8 @@ let ofDigits (demand: Demand) (sequence: Sequence) (estimate: Estimate) : Doubt 
 /// Whether an order lies below those that a demand accepts, or is none at all.
 let fallsShort (demand: Demand) (order: float) : bool = not (order >= fst (band demand))
 
-/// A floor is a worst case, and in single precision a high one. Sizes below it that fall twice running are no round-off.
+/// Whether the first three sizes fall steadily, but more slowly than demanded. They are then no round-off even if they lie
+/// below the floor, which is a worst case, and a high one in single precision.
 let fallsTooSlowly (demand: Demand) (sequence: Sequence) : bool =
     let sizes = Array.map abs sequence.Sizes
 
@@ -99,6 +113,15 @@ let private scatters (demand: Demand) (orders: float[]) =
     && Array.exists (fun move -> -move >= miss) moves
     && overlaps demand (Array.min recent) (Array.max recent)
 
+/// With no order demanded, falling orders must stay above the slowest until a mesh this many times as fine. It is a choice:
+/// looking further doubts more sequences that do converge. With meshes that halve, 0.60 and 0.45 lead to 0.15, and are doubted.
+let private stallRefinement = 4.0
+
+/// The largest move between the last two orders that counts as near their limit: a quarter of the order, or the window's width.
+/// Against 2 ± 0.1, the orders 1.75 and 1.95 have settled, but 0.5 and 2.04 have not. It is a choice between wrong and
+/// inconclusive verdicts, whose shares docs/orders.md gives.
+let private largestSettledMove (order: float) (room: float) = max (order / 4.0) (2.0 * room)
+
 /// Why the finest of some orders does not decide, given the last refinement ratio. An order that is NaN is a change of sign.
 let ofOrders (demand: Demand) (ratio: float) (orders: float[]) : Doubt option =
     let finest = Array.last orders
@@ -107,25 +130,27 @@ let ofOrders (demand: Demand) (ratio: float) (orders: float[]) : Doubt option =
     | None, _ when finest < slowest -> Some Doubt.LevelsOff
     | _, None -> None
     | None, Some earlier when not (earlier >= slowest) -> Some Doubt.Unsettled
-    // Falling on at this rate, it would stall on a mesh four times as fine.
     | None, Some earlier ->
-        if finest + (finest - earlier) * log 4.0 / log ratio < slowest then Some Doubt.LevelsOff else None
+        if finest + (finest - earlier) * log stallRefinement / log ratio < slowest then
+            Some Doubt.LevelsOff
+        else
+            None
     | Some(order, room), Some earlier ->
-        // Near their limit, orders approach it like h or h², which gives the rest of their way from the last move.
+        // Orders approach their limit like h or h², so Richardson's extrapolation applies to them too.
         let move = finest - earlier
-        let ahead (power: float) = finest + Richardson.remainder ratio power move
+        let extrapolated (power: float) = finest + Richardson.remainder ratio power move
 
         let isSettled =
-            if abs move <= max (order / 4.0) (2.0 * room) then
-                accepts demand earlier || accepts demand (ahead 2.0)
+            if abs move <= largestSettledMove order room then
+                accepts demand earlier || accepts demand (extrapolated 2.0)
             else
-                accepts demand earlier && accepts demand (ahead 1.0)
+                accepts demand earlier && accepts demand (extrapolated 1.0)
 
         if accepts demand finest then
             (if isSettled then None else Some Doubt.Unsettled)
         elif scatters demand orders then
             Some Doubt.Scattered
-        elif overlaps demand finest (ahead 1.0) || headsForWindow demand ratio orders then
+        elif overlaps demand finest (extrapolated 1.0) || headsForWindow demand ratio orders then
             Some Doubt.Approaching
         else
             None

@@ -4,7 +4,8 @@ module internal Groma.Verification.TableJoins
 open System
 open Groma.Formats.TableColumns
 
-/// Orders that differ by less may be those of one series.
+/// Orders that differ by less may be those of one series. It is a choice: half the distance between the usual orders, which
+/// are multiples of 1/2. So 1.8 and 2.0 may be one series, but 1.5 and 2.0 are two.
 let orderSpread: float = 0.25
 
 let private contradicts (part: Judged.Column) (whole: Judged.Column) =

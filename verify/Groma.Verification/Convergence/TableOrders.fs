@@ -121,7 +121,7 @@ let private ofGroup
             sequence
 
     let taken, columns = List.unzip (List.map estimate judged)
-    let name = resolution.Column |> Option.fold (fun _ column -> column.Name) "refinement"
+    let name = resolution.Column |> Option.map _.Name |> Option.defaultValue "refinement"
 
     let table: Judged.Table =
         { Title = String.Join(": ", title :: [ for label, cell in group.Key -> $"{label} = {cell}" ])

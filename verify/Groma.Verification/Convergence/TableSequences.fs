@@ -12,12 +12,22 @@ type Series =
       AreErrors: bool
       Floor: float option }
 
+/// The default round-off of values, as a share of the finest, and of errors: 1.4e-14 and 5.7e-14. A table does not say how many
+/// operations made it, so these are choices. Lower ones take noise for an order, and higher ones drop good levels.
+let private valueRoundOff, errorRoundOff = 64.0 * Floats.epsilon, 256.0 * Floats.epsilon
+
+/// Errors that are all below this, 3.5e-18, are too small to be the round-off of a quantity of size 1.
+let private smallUnits = Floats.epsilon / 64.0
+
+/// Round-off does not fall at a steady order: here, two orders within this share of each other, such as 2.0 and 1.9.
+let private steadyShare = 0.1
+
 /// A table does not say how large its solution is, so errors are taken as those of a quantity of size 1.
 /// Errors that fall at a steady rate, or are all far below any round-off of 1, are in small units instead.
 let private floorOfErrors (h: float[]) (errors: float[]) =
     match Array.rev (Estimator.ofErrors 0.0 (List.ofSeq (Seq.zip h errors))).Orders |> Array.truncate 2 with
-    | [| finest; before |] when abs (finest - before) < 0.1 * before -> 0.0
-    | _ -> if Floats.maxAbs errors < Floats.epsilon / 64.0 then 0.0 else 256.0 * Floats.epsilon
+    | [| finest; before |] when abs (finest - before) < steadyShare * before -> 0.0
+    | _ -> if Floats.maxAbs errors < smallUnits then 0.0 else errorRoundOff
 
 /// What the column is taken as, and its sequence. The advice is for a cell that holds no number.
 let ofColumn (series: Series) (advice: unit -> TableAdvice.Advice list) (column: TextColumn) : string * Sequence =
@@ -57,7 +67,7 @@ let ofColumn (series: Series) (advice: unit -> TableAdvice.Advice list) (column:
     let size = if measure.IsValues || limit.IsSome then abs (Array.last given) else nan
 
     let floor =
-        if Double.IsFinite size then 64.0 * Floats.epsilon * size
+        if Double.IsFinite size then valueRoundOff * size
         elif measure.IsValues then 0.0
         else floorOfErrors h.[missing..] numbers
 

@@ -18,8 +18,8 @@ let private claimOf (column: Judged.Column) =
     | Some { Shown = Some(Shown.OrderDownTo _ as shown); Next = NextStep.DeclareRoundOff } -> Some(column.Name, shown)
     | _ -> None
 
-/// Adds to each remedy the flag under which its column passes, if no other column is the worse for it. One command for all
-/// columns is preferred. The function makes the trial, or none if there is no such flag.
+/// Adds to each remedy a flag under which its column passes, and so does every column that passed before. One command for all
+/// columns is preferred. `attempt` judges the tables again with some claims; it gives none if no flag makes them.
 let add (attempt: (string * Shown) list -> Trial option) (tables: Judged.Table list) : Judged.Table list =
     let byPlace (all: Judged.Table list) =
         [ for k, table in List.indexed all do

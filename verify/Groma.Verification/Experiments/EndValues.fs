@@ -77,7 +77,7 @@ module internal EndValues =
             |> Quantity.observed
             |> Quantity.column
 
-        // The two finest levels can agree by chance, so the change before theirs counts too, less what the order takes off it.
+        // The two finest levels can agree by chance. So the bar is at least what the change before theirs predicts at the scheme's order.
         let ofEarlierChange =
             match List.rev levels.Points, levels.Order with
             | (fine, _) :: (middle, later) :: (coarse, earlier) :: _, KnownOrder.OfScheme order ->
@@ -99,8 +99,8 @@ module internal EndValues =
               for a, b in Array.pairwise run.Series.Rows do
                   abs (b.[index] - a.[index]) / (b.[t] - a.[t]) ]
 
-    /// The steps can miss a jump of the load by the same on every level, which no difference of theirs shows. It is as if the load
-    /// had acted for a little more or less time, which is returned. The strain moves twice as far as ρ drifts.
+    /// Every level can make the same error at a jump of the load, so their differences do not show it. This gives that error as a
+    /// shift in time: the error of the strain, which is twice the drift of ρ, over the strain's fastest rate.
     let private lagOfLoad (outline: Outline) (run: GridRun) =
         let missed = Unresolved.ofLoad outline
         let steps = int (float run.Run.Steps * outline.Case.End / run.Run.Time)

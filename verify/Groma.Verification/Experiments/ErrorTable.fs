@@ -4,7 +4,7 @@ module internal Groma.Verification.ErrorTable
 /// The share of the finest error that a reference's own may be. An error that is 1% off moves an order by 0.014.
 let private referenceShare = 0.01
 
-/// One norm is judged, as among differences: L¹ where the maximum norm need not converge at the scheme's order, and else that.
+/// One norm is judged: the maximum norm, or L¹ for rough problems, where the maximum need not converge at the scheme's order.
 let evidence (title: string) (isRough: bool) (expectation: Expectation) (levels: Levels<Errors>) : Evidence =
     let finest = levels.Finest
 

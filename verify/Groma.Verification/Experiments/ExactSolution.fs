@@ -16,6 +16,10 @@ let private timesOf (case: Case) (count: int) = [ for k in 0..count -> case.End 
 /// Points of the unit square that lie on no mesh.
 let private points = [ for k in 1..8 -> float k * sqrt 2.0 % 1.0, float k * sqrt 3.0 % 1.0 ]
 
+/// Adding 1 to x rounds it by about ε, which a wave p turns into 2πpε of its size: 2e-13 for the highest that can be derived.
+/// This share leaves room above that.
+let private periodTolerance = 1e-11
+
 let private requirePeriodic (key: string) (case: Case) (f: Solution) (t: float) =
     let size = Floats.maxAbs (Floats.onMesh 8 (f t)) + Floats.largest [ for x1, x2 in points -> abs (f t x1 x2) ]
     Validation.require key (Double.IsFinite size) $"it is not finite at t = {Text.number t}."
@@ -25,7 +29,7 @@ let private requirePeriodic (key: string) (case: Case) (f: Solution) (t: float) 
 
         Validation.require
             key
-            (gap <= 1e-11 * (size + case.L))
+            (gap <= periodTolerance * (size + case.L))
             $"it is not periodic: at t = {Text.number t}, adding 1 to {name} changes it by {Text.digits 3 gap}. Write it in sin(2*pi*{name}) and cos(2*pi*{name}).{advice}"
 
 /// Negative means over cells prove a negative density. The mesh has eight cells or more for each wave of the solution.

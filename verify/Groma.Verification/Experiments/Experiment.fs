@@ -123,7 +123,11 @@ module Experiment =
                 $"{command} takes no exact solution. `groma run` gives the error against it, and `groma sweep` the order."
 
     let private refuseUnseen (isChecked: bool) (isContinued: bool) (read: ReadCase) =
-        let ofUntil = [ for until in Option.toList read.Until -> CaseKeys.untilKey, until ]
+        let ofUntil =
+            match read.Until with
+            | Some until -> [ CaseKeys.untilKey, until ]
+            | None -> []
+
         let ofChecks = [ for id, condition in read.Checks -> CaseKeys.checkPrefix + id, condition ]
 
         for key, condition in ofUntil @ (if isChecked then ofChecks else []) do

@@ -2,7 +2,6 @@ namespace Groma.Verification
 
 open System.IO
 
-
 /// What a finished shard hands to the merge.
 [<NoEquality; NoComparison>]
 type internal ShardRecord =
@@ -70,9 +69,11 @@ module internal Shards =
         let firstFolder, first = records.Head
 
         for folder, record in records do
-            for what in Option.toList (Plan.difference first.Identity record.Identity) do
+            match Plan.difference first.Identity record.Identity with
+            | Some what ->
                 Input.refuse
                     $"{folder}: the shards do not match: this one is of {what}, or another seed, than {firstFolder}."
+            | None -> ()
 
             if record.Shard.Count <> first.Shard.Count then
                 Input.refuse

@@ -1,7 +1,6 @@
 /// Each statement of the paper, with the checks and studies that test it.
 module internal Groma.Verification.Traceability
 
-
 let private functionalAnalysis =
     Some "A quoted result on function spaces; a mesh has finitely many values, so no run could contradict it."
 
@@ -41,7 +40,6 @@ let statements: (Citation * string list * string * string option) list =
       "The reconstruction is Lipschitz at fixed M",
       Some "Its constant is not stated; the steps of its proof are checked." ]
 
-
 /// A run speaks for a statement only if its frames are the scheme's, and against it only within its hypotheses. One that
 /// gave no step has not tried it.
 let private evidenceOf (run: Judged.Run) (check: Judged.Check) =
@@ -77,8 +75,9 @@ let ofResults (concluded: Conclusion.Concluded list) : Trace list =
                         if List.contains check.Id checks && check.Facts.Standing.IsOfPaper then
                             evidenceOf run check
                 for { Study = study; OwnRuns = own; Result = result } in ofPaper do
-                    if List.contains statement study.Cites then
-                        yield! Option.toList result |> List.map (evidenceOfStudy study own) ]
+                    match result with
+                    | Some found when List.contains statement study.Cites -> evidenceOfStudy study own found
+                    | _ -> () ]
 
           { Statement = statement.Name
             Subject = subject

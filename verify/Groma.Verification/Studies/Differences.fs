@@ -12,22 +12,26 @@ let largestStep (field: State -> Species -> float[]) (state: State) : float =
               for di, dj in [ 1, 0; 0, 1 ] ->
                   Floats.distance values (Floats.onNodes n (fun i j -> values.[(j + dj) % n * n + (i + di) % n])) ]
 
-/// Whether such steps, each with its N, stay as the mesh is refined. Those of smooth data fall like 1/N, and at a jump not at
-/// all; the line is drawn at the power 1/4.
+/// Such steps fall at order 1 for smooth data, 1/2 at a square root, and 0 at a jump. This lies halfway between the last two.
+let private jumpOrder = 0.25
+
+/// Whether such steps, each with its N, stay as the mesh is refined.
 let areJumps (steps: (int * float) list) : bool =
     match List.rev steps with
-    | (fineN, fine) :: (coarseN, coarse) :: _ -> coarse / fine < (float fineN / float coarseN) ** 0.25
+    | (fineN, fine) :: (coarseN, coarse) :: _ -> coarse / fine < (float fineN / float coarseN) ** jumpOrder
     | _ -> false
 
 let private hasJumps (starts: Levels<State>) =
     areJumps [ for state in starts.Items -> state.N, largestStep (fun one species -> one.Of species) state ]
 
-/// That of the densities at t = 0, with its N. It also stays where ρ itself jumps.
+/// Uniform densities differ by round-off, which grows with N and would look like a jump. Steps below this share of L count as none.
+let private densityRoundOff = 1e-9
+
+/// The largest step of the densities at t = 0, with its N. It also stays where ρ itself jumps.
 let densityStep: Probe<int * float> =
     Probe.atTimes [ 0.0 ] (fun state ->
         let step = largestStep (fun one species -> one.Density species) state
-        // Uniform densities differ by round-off, which grows with N.
-        state.N, (if step <= 1e-9 * state.L then 0.0 else step))
+        state.N, (if step <= densityRoundOff * state.L then 0.0 else step))
     |> Probe.map List.head
 
 /// The judged norms of the differences of both species, and the observed ones.
@@ -43,6 +47,10 @@ let private norms (parameters: Parameter list) (hasJumps: bool) =
     | false, true -> [ l2Plus; l2Minus ], [ maximum ]
     | true, refinesM when refinesM || hasJumps -> [ l1 ], [ l2Plus; maximum ]
     | _ -> [ maximum ], [ l1; l2Plus ]
+
+/// The share of a difference that interpolation between meshes should stay below, and the share above which nothing is shown.
+/// With meshes that halve, 1% moves an order by 0.014, and 5% by 0.07, which is most of the usual window of 0.1.
+let private interpolationAim, interpolationLimit = 0.01, 0.05
 
 /// From the first and the last state of each level.
 let evidence (parameters: Parameter list) (expectation: Expectation) (measured: Levels<State list>) : Evidence =
@@ -70,7 +78,10 @@ let evidence (parameters: Parameter list) (expectation: Expectation) (measured: 
                           let error = norm (Mesh.subtract plus plus2, Mesh.subtract minus minus2)
                           if not (error <= states.RoundOff) then error / norm (plus, minus) ]
 
-    let points = [ 6; 12 ] |> List.tryFind (fun points -> interpolated points <= 0.01) |> Option.defaultValue 24
+    let points =
+        [ 6; 12 ]
+        |> List.tryFind (fun points -> interpolated points <= interpolationAim)
+        |> Option.defaultValue 24
 
     let quantity (name: string, norm: float[] * float[] -> float) =
         states |> Quantity.difference name (fun coarse fine -> norm (differences points coarse fine))
@@ -82,7 +93,7 @@ let evidence (parameters: Parameter list) (expectation: Expectation) (measured: 
             Evidence.atMost
                 "The share of a difference that may be our interpolation between the meshes"
                 (interpolated points)
-                0.05
+                interpolationLimit
             |> Evidence.withId "interpolation"
             |> Evidence.otherwise
                 "The meshes are too coarse to be compared by interpolation."
@@ -100,6 +111,12 @@ let evidence (parameters: Parameter list) (expectation: Expectation) (measured: 
 let private kernelError (terms: ModelTerms) (states: State list) =
     let exact = MeshKernel(Regularisation.none, terms, states.Head.N, 1).Operator WorkerTeam.Solo
     Floats.largest [ for state in states -> Floats.distance state.Stress (exact.Of(state.Plus, state.Minus)) ]
+
+/// Weights that tend to 1 are within this of it at x = 2⁻³⁰: even 1 − √x, squared, is within 6.2e-5.
+let private weightTolerance = 1e-4
+
+/// The kernel's error must fall to this share on the last level. It is a choice: as M doubles, it asks for order 0.15.
+let private slowestFall = 0.9
 
 /// Solutions can settle as M grows without tending to the model.
 let overOrders (solver: Solver) (measured: Levels<State list>) (found: Evidence) : Evidence =
@@ -122,9 +139,9 @@ let overOrders (solver: Solver) (measured: Levels<State list>) (found: Evidence)
               found
           if
               regularisation.IsFormula
-              && not (abs (pown (Taper.weight regularisation (1 <<< 30) 1) 2 - 1.0) <= 1e-4)
+              && not (abs (pown (Taper.weight regularisation (1 <<< 30) 1) 2 - 1.0) <= weightTolerance)
           then
               missesModel "the weights do not tend to 1 at x = 0"
-          elif errors.Length > 1 && not (errors.[0] <= max measured.RoundOff (0.9 * errors.[1])) then
+          elif errors.Length > 1 && not (errors.[0] <= max measured.RoundOff (slowestFall * errors.[1])) then
               missesModel
                   $"the stress stays {Text.digits 2 errors.[0]} from the model's: the kernel folds, or ends below modes of the data" ]

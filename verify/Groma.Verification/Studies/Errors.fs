@@ -95,7 +95,7 @@ module internal ErrorNorms =
         lazy solved.Value.States, lazy solved.Value.OwnError.Value
 
     /// Adds what is known of the truth itself, given its first state and the run's.
-    let vouched (ownError: OwnError option) (start: TrueState) (first: State) (errors: Errors) : Errors =
+    let withReferenceError (ownError: OwnError option) (start: TrueState) (first: State) (errors: Errors) : Errors =
         let gaps = [ for species in both -> Floats.distance (first.Of species) (start.Of(species, first.N)) ]
 
         { errors with

@@ -60,7 +60,9 @@ let private probeOf (given: Truth) (side: int) (posed: Outline) =
     let jumps =
         lazy
             (if truth.Solved.IsCharacteristics then
-                 Load.Of posed |> Option.fold (fun _ load -> load.Jumps) nan
+                 match Load.Of posed with
+                 | Some load -> load.Jumps
+                 | None -> nan
              else
                  0.0)
 
@@ -138,14 +140,18 @@ let private modes (fields: float[]) =
     |> Array.collect (FourierSeries.transform n n >> Array.concat >> Array.tail)
     |> Array.map (fun mode -> mode.Magnitude / float n)
 
-/// The size of the true modes that diffusion has taken: a quarter or more is lost, and the rest is next to nothing or
-/// still grows with the mesh. Results that lack a mode on every mesh agree with each other, but have not converged.
-let private wipedOut (coarser: Level) (finest: Level) =
+/// A mode is lost to diffusion if the finest mesh has under 75% of it, and that is under 5% or still grew by 15% on the last mesh.
+/// These are choices between accusing a diffusive solver and excusing a wrong one: 30% and then 50% is lost, but 50% twice is wrong.
+let private dampedShare, vanishedShare, leastRecovery = 0.75, 0.05, 1.15
+
+/// The size of the true modes that are lost. Results that lack a mode on every mesh agree with each other, but have not converged.
+let private lostModes (coarser: Level) (finest: Level) =
     let own (level: Level) = modes (Array.map2 (+) level.Truth level.Shared)
 
     (modes finest.Truth, own coarser, own finest)
     |||> Array.map3 (fun wanted before found ->
-        if found < 0.75 * wanted && (found < 0.05 * wanted || found > 1.15 * before) then wanted else 0.0)
+        let isDiffused = found < vanishedShare * wanted || found > leastRecovery * before
+        if found < dampedShare * wanted && isDiffused then wanted else 0.0)
     |> Norm.l2
 
 [<NoComparison>]
@@ -157,7 +163,7 @@ type Extrapolation =
         Miss: float
         /// Twice what the finest level changed that limit by, with the truth's own error, the noise and round-off.
         Unsure: float
-        /// Whether the levels draw together and have not lost what they miss by, so that they have a limit to speak of.
+        /// Whether the levels draw together, and lost modes do not explain their error. Only then is a miss a failure.
         HasLimit: bool
         OwnError: float
         Scales: Scales
@@ -166,6 +172,16 @@ type Extrapolation =
 /// Successive limits that converge at order p still have 1/(2ᵖ − 1) of their last move to go, if the meshes halve. Twice that
 /// move covers orders down to 0.6.
 let private limitSafety = 2.0
+
+/// An effect shows only if it is this many times the uncertainty. It is a choice: a solver with half of the effect then misses by
+/// twice what is allowed, and a larger factor would leave more right solvers undecided on coarse meshes.
+let signalToNoise: float = 4.0
+
+/// An effect below a millionth of the solution's shape is taken as none, so that no verdict says that it is hidden.
+let negligibleEffect (shape: float) : float = shape / 1e6
+
+/// Levels whose last move is below this share of their error have stopped moving, even if round-off keeps the moves from falling.
+let private stagnantShare = 1e-4
 
 let extrapolate (levels: Levels<Level>) : Extrapolation =
     let errors, ownError = levels.Items |> List.map _.Shared, levels.Finest.Errors.ReferenceL1
@@ -179,14 +195,14 @@ let extrapolate (levels: Levels<Level>) : Extrapolation =
       Miss = Norm.l1 later
       Unsure = limitSafety * (gap earlier later + ownError + noise + levels.RoundOff)
       HasLimit =
-        (moves.[2] < moves.[1] && moves.[1] < moves.[0] || moves.[2] <= 1e-4 * Norm.l1 later)
-        && wipedOut levels.Items.[2] levels.Finest < Norm.l2 later / 4.0
+        (moves.[2] < moves.[1] && moves.[1] < moves.[0] || moves.[2] <= stagnantShare * Norm.l1 later)
+        && lostModes levels.Items.[2] levels.Finest < Norm.l2 later / signalToNoise
       OwnError = ownError
       Scales = levels.Finest.Scales }
 
 /// For a limit that misses the truth: the other regularisations whose spectral solution of the case it is.
 let otherWeights (solver: Solver) (case: Case) (found: Extrapolation) : string list =
-    [ if found.Miss > found.Unsure && found.Unsure <= found.Scales.OfStress / 4.0 then
+    [ if found.Miss > found.Unsure && found.Unsure <= found.Scales.OfStress / signalToNoise then
           let side = Mesh.size found.Fields.[.. found.Fields.Length / 2 - 1]
 
           for other in List.except [ solver.Regularisation ] Regularisation.all do
@@ -200,7 +216,8 @@ let otherWeights (solver: Solver) (case: Case) (found: Extrapolation) : string l
 /// For a limit that misses the truth: the term without which it would not.
 let ignoredTerm (found: Extrapolation) : string option =
     found.Scales.Without
-    |> List.tryFind (fun (_, without) -> found.Unsure <= found.Miss / 4.0 && gap found.Fields without <= found.Unsure)
+    |> List.tryFind (fun (_, without) ->
+        found.Unsure <= found.Miss / signalToNoise && gap found.Fields without <= found.Unsure)
     |> Option.map fst
 
 /// For a limit that meets the truth: the terms that do too little for that to show them, and what each does.
@@ -208,7 +225,7 @@ let hiddenTerms (found: Extrapolation) : (string * float) list =
     [ for term, without in found.Scales.Without do
           let effect = gap found.Truth without
 
-          if found.Miss <= found.Unsure && not (found.Unsure <= effect / 4.0) then
+          if found.Miss <= found.Unsure && not (found.Unsure <= effect / signalToNoise) then
               term, effect ]
 
 /// The claim on the limit. It holds only if its allowance is below a quarter of a size, which the words name.
@@ -235,7 +252,7 @@ let claim (problem: string) (size: float, ofWhat: string) (matches: string list)
             remedy
 
     let premise (id: string) (name: string) (share: float) =
-        Evidence.atMost name share 0.25
+        Evidence.atMost name share (1.0 / signalToNoise)
         |> Evidence.withId id
         |> Evidence.otherwise
             $"On {problem} its results are too far from settling to show whether they tend to the true solution."

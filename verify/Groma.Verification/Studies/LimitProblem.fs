@@ -3,16 +3,24 @@ module internal Groma.Verification.LimitProblem
 
 open Groma.Solver
 
+/// The last of a solver's unequal steps is three times the first, and so 1.5 times their mean.
+let private longestUnequalStep = 1.5
+
+/// Room for the internal stress to grow beyond that of the initial data. It is a choice: more costs steps.
+let private stressGrowth = 1.5
+
 /// The case on some meshes, with at least its own share of steps, and enough for the scheme on the coarsest. What an extra stress
 /// diffuses limits them most on the finest.
 let onMeshes (solver: Solver) (meshes: int list) (case: Case) =
     let coarsest = { case with N = meshes.Head }
     let peak = (Model.kernelFor solver coarsest.N coarsest.M).Peak
-    let first, longest = State.initialFor solver coarsest, (if solver.HasUnequalSteps then 1.5 else 1.0)
+
+    let first, longest =
+        State.initialFor solver coarsest, (if solver.HasUnequalSteps then longestUnequalStep else 1.0)
 
     let speed =
         Model.largestStress { case with Steps = Steps.Auto }
-        + 1.5 * Norm.max first.Stress
+        + stressGrowth * Norm.max first.Stress
         + Model.extraSpeed solver { case with N = List.last meshes }
 
     let densest = Norm.max (Array.append (first.Density Species.Plus) (first.Density Species.Minus))
@@ -45,13 +53,17 @@ let unlessIllPosed (solver: Solver) (case: Case) (work: unit -> Work<Evidence>) 
 
         Work([], fun _ -> Evidence.provided premise Evidence.empty)
 
+/// The share of the solution's shape that a reference's own error may be. It is a choice, well below the quarter to which a limit
+/// is held: the error counts twice in the allowance, and so takes 2% of those 25%.
+let private referenceShare = 0.01
+
 /// Whether the reference is good enough to speak of a limit.
 let isResolved (levels: Levels<Limit.Level>) (found: Limit.Extrapolation) =
-    found.OwnError <= 0.01 * max found.Scales.Shape levels.RoundOff + levels.RoundOff
+    found.OwnError <= referenceShare * max found.Scales.Shape levels.RoundOff + levels.RoundOff
 
 let ofChange (found: Limit.Extrapolation) = max found.Scales.Change found.Scales.Shape, "the solution's change or shape"
 
 let hidesStress (levels: Levels<Limit.Level>) (found: Limit.Extrapolation) =
     found.Miss <= found.Unsure
-    && found.Scales.OfStress > max found.Scales.Shape levels.RoundOff / 1e6
-    && not (found.Unsure <= found.Scales.OfStress / 4.0)
+    && found.Scales.OfStress > Limit.negligibleEffect (max found.Scales.Shape levels.RoundOff)
+    && not (found.Unsure <= found.Scales.OfStress / Limit.signalToNoise)

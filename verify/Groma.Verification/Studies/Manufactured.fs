@@ -14,7 +14,7 @@ type private Parts<'T> = { Rates: 'T[]; Slopes: 'T[]; Curvatures: 'T[]; Laplacia
 let private meshes = [ 8; 16; 32; 64; 128; 256 ]
 
 /// Points that lie on no mesh, some of them outside the unit square.
-let private trials = [ for k in 1..8 -> float k * sqrt 2.0 % 2.0 - 0.5, float k * sqrt 3.0 % 2.0 - 0.5 ]
+let private testPoints = [ for k in 1..8 -> float k * sqrt 2.0 % 2.0 - 0.5, float k * sqrt 3.0 % 2.0 - 0.5 ]
 
 /// The highest mode of a solution that can be derived.
 let internal highestMode: int = List.last meshes / 2 - 1
@@ -23,7 +23,7 @@ let private trySeries (tolerance: float -> float) (f: float -> float -> float) =
     let resolving (points: int) =
         let samples = Floats.onMesh points f
         let series = FourierSeries.ofSamples points samples
-        let miss = Floats.largest [ for x1, x2 in trials -> abs (FourierSeries.at x1 x2 series - f x1 x2) ]
+        let miss = Floats.largest [ for x1, x2 in testPoints -> abs (FourierSeries.at x1 x2 series - f x1 x2) ]
         if miss <= tolerance (Floats.maxAbs samples) then Some series else None
 
     List.tryPick resolving meshes
@@ -36,11 +36,18 @@ let private sizeOf (case: Case) (f: float -> float -> float) = Floats.maxAbs (Fl
 let private rateOf (step: float) (f: float -> float -> float -> float) (t: float) (x1: float) (x2: float) =
     Floats.derivative step (fun s -> f s x1 x2) t
 
+/// How far two estimates of a rate may differ, as a share of the solution's size over T. Round-off alone gives about 2048ε, or
+/// 5e-13, and a kink a sizeable share of the rate. The value between them is a choice.
+let private rateTolerance = 1e-8
+
+/// A series resolves a function if it meets it to this share of its size, which leaves room for the round-off of its sum.
+let private seriesTolerance = 1e-12
+
 /// Whether differences with two steps agree on a function's rate at a time.
 let internal isSmoothInTime (case: Case) (f: float -> float -> float -> float) (t: float) : bool =
     let h = timeStep case
-    let doubt = Floats.largest [ for x1, x2 in trials -> abs (rateOf h f t x1 x2 - rateOf (2.0 * h) f t x1 x2) ]
-    doubt <= 1e-8 * sizeOf case (f t) / case.End
+    let doubt = Floats.largest [ for x1, x2 in testPoints -> abs (rateOf h f t x1 x2 - rateOf (2.0 * h) f t x1 x2) ]
+    doubt <= rateTolerance * sizeOf case (f t) / case.End
 
 /// The Fourier series of a function at a time and of its rate, if they can be resolved.
 let internal tryResolve
@@ -51,9 +58,9 @@ let internal tryResolve
     let h = timeStep case
     let ofDifferences = 256.0 * Floats.epsilon * sizeOf case (f t) / h
 
-    trySeries (fun largest -> 1e-12 * (largest + case.L)) (f t)
+    trySeries (fun largest -> seriesTolerance * (largest + case.L)) (f t)
     |> Option.bind (fun values ->
-        trySeries (fun largest -> 1e-12 * largest + ofDifferences) (rateOf h f t)
+        trySeries (fun largest -> seriesTolerance * largest + ofDifferences) (rateOf h f t)
         |> Option.map (fun rates -> values, rates))
 
 let private partsAt

@@ -195,14 +195,14 @@ module Probe =
                 let states, ownError = ErrorNorms.prepare (times posed.Case) truth posed
 
                 lazy (Array.map measuring states.Value),
-                fun first -> ErrorNorms.vouched ownError.Value states.Value.[0] first)
+                fun first -> ErrorNorms.withReferenceError ownError.Value states.Value.[0] first)
 
         Probe(fun outline ->
-            let measures, vouch = prepared outline
+            let measures, withReference = prepared outline
 
             sampling (times outline.Case) (fun index state ->
                 let found = measures.Value.[index]state
-                if index = 0 then vouch state found else found))
+                if index = 0 then withReference state found else found))
         |> withTruth
 
     /// The errors of the Q1 reconstruction against a trusted solution, at the worst of 24 times, on one lattice of

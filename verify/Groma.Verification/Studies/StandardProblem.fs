@@ -4,17 +4,27 @@ module internal Groma.Verification.StandardProblem
 open Groma.Solver
 open Groma.Verification.LimitProblem
 
+/// How far a known scheme's order may be from its own, in all five norms; and how far another's may fall short in L¹. They are
+/// choices, wider than the usual 0.1 since the meshes end at N = 128. A second-order scheme passes with 1.8, but not with 1.7.
+let private knownWindow, claimedSlack = 0.15, 0.25
+
+/// Errors below this many times the reference's own are left out, since a tenth of them or more may be the reference's.
+let private referenceMargin = 10.0
+
 /// The table of errors. A limiter or a model's terms may cost order in all norms but L¹, and a claimed order is a lower bound.
 let private errorTable (solver: Solver) (errors: Levels<Errors>) =
     let title, scheme = "Errors against the spectral solution", solver.Scheme
 
     match scheme.Order with
     | Some order when scheme.IsKnown && solver.Terms.IsPlain ->
-        Evidence.errors title (Expectation.Order(order, 0.15)) errors
+        Evidence.errors title (Expectation.Order(order, knownWindow)) errors
     | order ->
-        let demand = order |> Option.fold (fun _ order -> Expectation.atLeastWithin order 0.25) Expectation.Converges
-        // Below the reference's own error, nothing more can be seen.
-        let floor = max errors.RoundOff (10.0 * errors.Finest.ReferenceL1)
+        let demand =
+            match order with
+            | Some claimed -> Expectation.atLeastWithin claimed claimedSlack
+            | None -> Expectation.Converges
+
+        let floor = max errors.RoundOff (referenceMargin * errors.Finest.ReferenceL1)
 
         Evidence.table
             title

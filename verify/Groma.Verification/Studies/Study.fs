@@ -87,8 +87,8 @@ module Study =
     /// Refuses bad input to a study, as Groma does: one line, and exit code 2.
     let refuse (cause: string) : 'T = Input.refuse cause
 
-    /// A job of a study whose data are its own. Refusing those is a crash, and no bad input.
-    let private blameless (job: Job) =
+    /// A job whose data come from its study, and not from the user. If they are refused, the job crashes.
+    let private withOwnData (job: Job) =
         { job with
             Cases =
                 fun () ->
@@ -113,7 +113,7 @@ module Study =
             with Input.Refused cause ->
                 [ define name (Work.compute name (fun () -> Input.refuse cause)) ]
 
-        [ for study in studies -> { study with Jobs = List.map blameless study.Jobs } ]
+        [ for study in studies -> { study with Jobs = List.map withOwnData study.Jobs } ]
 
     let private ofConvergence (solver: Solver) (more: string) (work: Work<Evidence>) =
         define "Convergence to the true solution" work
@@ -182,8 +182,11 @@ module Study =
             let result = { found with Summary = Words.ofRemarks summary; Facts.Summary = summary }
             Storage.writeAtomically $"{scratch}.{name}" (fun file -> writer.Finish(last, file))
 
-            { JobOutput.Empty with
-                Runs = [ Option.foldBack Continuation.apply given.From result ]
-                Attached = [ name; seriesName ] })
+            let run =
+                match given.From with
+                | Some earlier -> Continuation.apply earlier result
+                | None -> result
+
+            { JobOutput.Empty with Runs = [ run ]; Attached = [ name; seriesName ] })
         |> ofJob
         |> if given.Checks.IsSome then vouchedFor solver (Some case) else id

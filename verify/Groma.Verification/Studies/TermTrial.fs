@@ -61,4 +61,5 @@ let evidence (solver: Solver) (found: (string * Response) list) (limit: Limit.Ex
 let caveats (solver: Solver) (size: float) (found: Limit.Extrapolation) : Evidence =
     Evidence.all
         [ for term, effect in (if solver.Scheme.HasResidual then [] else Limit.hiddenTerms found) do
-              if effect > size / 1e6 then hidden solver "this case" found term effect ]
+              if effect > Limit.negligibleEffect size then
+                  hidden solver "this case" found term effect ]

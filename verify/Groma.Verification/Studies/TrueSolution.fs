@@ -13,13 +13,9 @@ let private checksFor (solver: Solver) =
 let private limitClaim (problem: string) (levels: Levels<Limit.Level>) (found: Limit.Extrapolation) =
     Limit.claim (if levels.Finest.IsFiltered then $"the long waves of {problem}" else problem) (ofChange found) [] found
 
-let private solutionOf (truth: Truth) (solver: Solver) (case: Case) =
-    let outline = Truth.posed truth (solver.Outline case)
-
-    if (Truth.chosen truth outline).Solved.IsCharacteristics then
-        "true solution"
-    else
-        "spectral solution"
+/// What a title calls a truth whose method has been chosen.
+let private solutionOf (chosen: Truth) =
+    if chosen.Solved.IsCharacteristics then "true solution" else "spectral solution"
 
 let private unresolved (found: Limit.Extrapolation) =
     let premise =
@@ -48,12 +44,13 @@ let onProblem (truth: Truth) (meshes: int list) (case: Case) : (Solver -> Work<E
             |> Work.each (Work.runChecked (checksFor solver) solver probe)
             |> Work.map (fun levels ->
                 let found = Limit.extrapolate levels
+                let chosen = Truth.chosen truth (Truth.posed truth (solver.Outline case))
 
                 Evidence.all
                     [ (if isResolved levels found then limitClaim "this problem" levels found else unresolved found)
-                      observedErrors $"Errors against the {solutionOf truth solver case}" levels ]))
+                      observedErrors $"Errors against the {solutionOf chosen}" levels ]))
 
-/// Four meshes of the case's parity, among them its own, which lies as late as the others' size allows.
+/// Four meshes of the case's parity, among them its own. As many as possible are coarser, down to N = 16 or M.
 let private around (case: Case) (ratio: float) =
     let mesh (power: int) = case.N + 2 * int (ceil (float case.N * (ratio ** float power - 1.0) / 2.0))
     let below = [ 1..3 ] |> List.filter (fun power -> mesh -power >= max 16 case.M) |> List.length
@@ -65,20 +62,21 @@ let private affordable, affordableReference = 4e7, 3e10
 /// A share of L that is far below what four such meshes can show.
 let private referenceAim = 1e-5
 
-/// The case's meshes and its probe, or why it cannot be judged.
+/// The case's meshes, its probe and the method of its truth; or why it cannot be judged.
 let private planned (solver: Solver) (given: Case) =
     let outline = Run.outline solver given
     let case = outline.Case
     let cost (one: Case) = (solver.Outline one).ExpectedSteps * float one.N * float one.N
     let budget = max affordable (8.0 * cost case)
     let truth = { Truth.automatic with Aim = Some(referenceAim * case.L) }
+    let chosen = lazy (Truth.chosen truth outline)
 
     try
         if case.Plus.IsNodes || case.Minus.IsNodes then
             Error "its data are nodal values, which cannot be refined"
         elif (TermSpeeds.illPosed outline).IsSome then
             Error "it is ill-posed"
-        elif Truth.cost truth outline > max affordableReference (100.0 * budget) then
+        elif Truth.cost chosen.Value outline > max affordableReference (100.0 * budget) then
             Error "its spectral reference would take too long"
         else
             [ 2.0; 1.5 ]
@@ -87,7 +85,7 @@ let private planned (solver: Solver) (given: Case) =
             |> function
                 | Some levels ->
                     List.iter (solver.Outline >> Prepared.ofOutline >> ignore) levels.Items
-                    Ok(levels, Limit.probe truth levels.Items.Head.N)
+                    Ok(levels, Limit.probe truth levels.Items.Head.N, chosen.Value)
                 | None -> Error "it would take too long to refine it"
     with Input.Refused _ ->
         Error "its data are not admissible on other meshes"
@@ -99,7 +97,7 @@ let onCase (solver: Solver) (case: Case) : Work<Evidence> =
 
     match planned solver case with
     | Error why -> Work([], fun _ -> notShown why)
-    | Ok(cases, probe) ->
+    | Ok(cases, probe, chosen) ->
         cases
         |> Levels.map (fun one -> { one with Name = $"The given case, {one.Name}" })
         |> Work.each (Work.runChecked (checksFor solver) solver probe)
@@ -115,7 +113,7 @@ let onCase (solver: Solver) (case: Case) : Work<Evidence> =
             else
                 Evidence.all
                     [ claim |> Evidence.about "The given case" |> Evidence.withId "given-case"
-                      observedErrors $"The given case against its {solutionOf Truth.automatic solver case}" levels
+                      observedErrors $"The given case against its {solutionOf chosen}" levels
                       if levels.Finest.IsFiltered then
                           Evidence.notShown
                               $"that {solver.Name} has the short waves of this case right, since its data are rough"
@@ -134,7 +132,9 @@ let internal inPlaceOfResidual (solver: Solver) (case: Case option) : Work<Evide
             Evidence.notShown $"that {solver.Name} has the right weights on all modes, which groma conform tests"
 
     [ StandardProblem.work solver
-      yield! Option.toList (Option.map (onCase solver) case)
+      match case with
+      | Some given -> onCase solver given
+      | None -> ()
       ShiftTrial.work solver ]
     |> Work.all
     |> Work.map (fun pieces -> Evidence.all (caveat :: pieces))

@@ -89,9 +89,14 @@ module Truth =
 
     /// The problem that a truth solves beside a run.
     let internal posed (truth: Truth) (outline: Outline) : Outline =
-        outline
-        |> Option.foldBack Outline.under truth.Fixed
-        |> Option.foldBack Outline.solving truth.FixedTerms
+        let regularised =
+            match truth.Fixed with
+            | Some regularisation -> Outline.under regularisation outline
+            | None -> outline
+
+        match truth.FixedTerms with
+        | Some terms -> Outline.solving terms regularised
+        | None -> regularised
 
     /// The same with no run, where the case's steps play no part.
     let private alone (truth: Truth) (case: Case) =
@@ -172,14 +177,17 @@ module Truth =
         | TruthSource.Automatic ->
             match Characteristics.Obstacle outline with
             | Some what -> Input.refuse $"The characteristics cannot follow {what}. Use Truth.spectral."
-            | None -> admitted (Solved.carried truth.Aim outline)
+            | None -> admitted (Solved.alongCharacteristics truth.Aim outline)
 
     /// The solution of the same data with no internal stress. The kernel of order 1 is zero.
     let internal withoutStress (given: Truth) (outline: Outline) (times: float[]) : TrueState[] =
         let truth = chosen given outline
 
         if truth.Solved.IsCharacteristics then
-            (Solved.carried truth.Aim (Outline.solving (ModelTerms.withKernel "0" outline.Kernel.Terms) outline) times)
+            (Solved.alongCharacteristics
+                truth.Aim
+                (Outline.solving (ModelTerms.withKernel "0" outline.Kernel.Terms) outline)
+                times)
                 .States
         else
             let resolution = resolutionOf truth outline

@@ -96,12 +96,15 @@ module Work =
                 levels.Holding(work.Read outputs, Floats.largest (levels.RoundOff :: ofRuns), order)
         )
 
+    /// An internal stress below this share of the data is taken for round-off, as with data that do not depend on x2.
+    let private idleStress = 1e-9
+
     let private activeTerms (solver: Solver) (outline: Outline) =
         let first = State.initialFor solver outline.Case
         let size = Floats.maxAbs (Array.append (first.Of Species.Plus) (first.Of Species.Minus))
 
         [ if outline.LargestStress > 0.0 then Term.Load
-          if Floats.maxAbs first.Stress > 1e-9 * size then Term.InternalStress ]
+          if Floats.maxAbs first.Stress > idleStress * size then Term.InternalStress ]
 
     let internal requested (request: RunRequest) (probe: Probe<'T>) (case: Case) : Work<'T> =
         let outline = Run.outline request.Solver case
@@ -152,7 +155,6 @@ module Work =
     /// A long computation, with about what it costs in node-steps: 1e8 take a second.
     let computeLong (name: string) (cost: float) (compute: JobContext -> 'T) : Work<'T> =
         Codec.require<'T>(Text.excerpt name)
-
 
         let job =
             Job.computing name (Input.positive $"The cost of {Text.excerpt name}" cost) (fun context ->

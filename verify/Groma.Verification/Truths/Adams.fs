@@ -31,7 +31,8 @@ type Solution =
         LargestGap: float
     }
 
-let private mostPast = 8
+/// The most past rates that a step uses. With the new one, the corrector then has order 9.
+let private historyLength = 8
 
 /// Exact for the polynomials through those rates and a new one.
 let gauss = MathNet.Numerics.Integration.GaussLegendreRule(0.0, 1.0, 5)
@@ -54,13 +55,13 @@ let private weights (times: float[]) (from: float) (until: float) =
         * Array.fold2 (fun sum place weight -> sum + weight * lagrange place) 0.0 places gauss.Weights)
 
 /// Short enough to stay in the first cache while every rate is added to it.
-let private stretch = 512
+let private chunk = 512
 
 [<Sealed>]
 type private Stepper(problem: Problem, team: WorkerTeam) =
     let field () = Array.zeroCreate<float> problem.Length
-    let stretches = (problem.Length + stretch - 1) / stretch
-    let predicted, gaps = field (), Array.zeroCreate<float> stretches
+    let chunks = (problem.Length + chunk - 1) / chunk
+    let predicted, gaps = field (), Array.zeroCreate<float> chunks
     let mutable state, corrected, spare = field (), field (), field ()
     let mutable time, rates = 0.0, 0
 
@@ -71,13 +72,13 @@ type private Stepper(problem: Problem, team: WorkerTeam) =
         rates <- rates + 1
         problem.Rate t y spare
 
-    /// The state at a later time, by the polynomial through some rates. It then shows the function each stretch.
+    /// The state at a later time, by the polynomial through some rates. `after` is called on each chunk once that is done.
     let integrate (known: (float * float[]) list) (until: float) (target: float[]) (after: int -> int -> int -> unit) =
         let times, slopes = Array.unzip (Array.ofList known)
         let factors, start = weights times time until, state
 
-        Team.forEach team stretches (fun _ k ->
-            let first, length = k * stretch, min stretch (problem.Length - k * stretch)
+        Team.forEach team chunks (fun _ k ->
+            let first, length = k * chunk, min chunk (problem.Length - k * chunk)
 
             for m in 0 .. slopes.Length - 1 do
                 let sofar = ReadOnlySpan((if m = 0 then start else target), first, length)
@@ -102,7 +103,7 @@ type private Stepper(problem: Problem, team: WorkerTeam) =
     member _.State: float[] = state
 
     /// Keeps only the present rate.
-    member _.Forget() : unit =
+    member _.Restart() : unit =
         rate time state
         past <- [ time, Array.copy spare ]
 
@@ -126,8 +127,19 @@ type private Stepper(problem: Problem, team: WorkerTeam) =
         time <- until
         rate time state
         let newest = spare
-        spare <- if past.Length = mostPast then snd (List.last past) else field ()
-        past <- (time, newest) :: List.truncate (mostPast - 1) past
+        spare <- if past.Length = historyLength then snd (List.last past) else field ()
+        past <- (time, newest) :: List.truncate (historyLength - 1) past
+
+/// The next step is this share of the one that would just meet the tolerance, so that few are rejected. These factors trade
+/// rejected steps against short ones; the tolerance is met whatever they are.
+let private stepSafety = 0.85
+
+/// The most that a step may grow, while the order still rises and after. Steps of very different lengths would make the
+/// polynomial through the rates swing.
+let private startingGrowth, largestGrowth = 2.0, 1.25
+
+/// A rejected step is tried again at between these shares of its length.
+let private shortestRetry, longestRetry = 0.2, 0.9
 
 /// At ascending times; none if that would take too many rates.
 let solve (team: WorkerTeam) (problem: Problem) (times: float[]) : Solution option =
@@ -138,7 +150,7 @@ let solve (team: WorkerTeam) (problem: Problem) (times: float[]) : Solution opti
     for stop in problem.Stops do
         // It starts at order 2, in a step too short to pass over a period of f.
         let mutable step, failures = 1e-4 * ending, 0
-        if isAffordable () then stepper.Forget()
+        if isAffordable () then stepper.Restart()
 
         while stepper.Time < stop && isAffordable () do
             Cancellation.current().ThrowIfCancellationRequested()
@@ -152,22 +164,23 @@ let solve (team: WorkerTeam) (problem: Problem) (times: float[]) : Solution opti
 
             let error = stepper.Try until
             let isSeen = problem.Sees stepper.Time until
-            let ideal = 0.85 * (problem.Tolerance / error) ** (1.0 / float stepper.Order)
+            let ideal = stepSafety * (problem.Tolerance / error) ** (1.0 / float stepper.Order)
 
             if error <= problem.Tolerance && isSeen then
                 while found.Count < times.Length && times.[found.Count] <= until do
                     found.Add(stepper.Within(until, times.[found.Count]))
 
-                // Steps of very different lengths would make the polynomial through the rates swing.
-                step <- (until - stepper.Time) * min ideal (if stepper.Order > mostPast then 1.25 else 2.0)
+                let growth = if stepper.Order > historyLength then largestGrowth else startingGrowth
+                step <- (until - stepper.Time) * min ideal growth
                 failures <- 0
                 largestGap <- max largestGap error
                 stepper.Accept until
             else
-                step <- (until - stepper.Time) * (if isSeen && ideal > 0.2 then min ideal 0.9 else 0.2)
+                let share = if isSeen && ideal > shortestRetry then min ideal longestRetry else shortestRetry
+                step <- (until - stepper.Time) * share
                 failures <- failures + 1
-                // The past is no guide across a jump.
-                if failures = 3 then stepper.Forget()
+                // Repeated failures suggest a jump, across which the past rates are of no use.
+                if failures = 3 then stepper.Restart()
 
     if stepper.Time = ending then
         Some { States = found.ToArray(); Rates = stepper.Rates; LargestGap = largestGap }

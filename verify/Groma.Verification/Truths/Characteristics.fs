@@ -24,7 +24,7 @@ type internal MotionLevel =
 
 /// A level, with the error of each of its times at the nodes of a mesh.
 [<NoEquality; NoComparison>]
-type internal CarriedSolution = { Level: MotionLevel; ErrorAt: int -> int -> MotionError }
+type internal CharacteristicSolution = { Level: MotionLevel; ErrorAt: int -> int -> MotionError }
 
 /// The true solution of rough data, on ever more modes. It shares no numerics with the schemes. Each level also has more labels,
 /// shorter steps and a finer quadrature, and its error comes from the levels with a half and a quarter of its modes. docs/truth.md
@@ -32,14 +32,22 @@ type internal CarriedSolution = { Level: MotionLevel; ErrorAt: int -> int -> Mot
 [<Sealed>]
 type internal Characteristics(outline: Outline, times: float[], aim: float, threads: int) =
     static let both = [ Species.Plus; Species.Minus ]
-    static let ladder = [ 16; 32; 48; 64; 96; 128; 192; 256 ]
+    static let modeCounts = [ 16; 32; 48; 64; 96; 128; 192; 256 ]
 
     /// A stress below this share of L leaves a wall sharp, and what it could do counts in the error.
     static let idleStress = 1e-9
 
-    /// Levels can agree by chance on the error of the steps at a jump. Those are of low order, so that their gaps are their errors;
-    /// all others' are far above them. This many of the largest gap are therefore added.
+    /// At a jump of the load, the levels can make the same error in time, which their differences then miss. Steps there have a low
+    /// order, so their error is about the gap between predictor and corrector; elsewhere it is far smaller. So the bar also holds
+    /// this many times the largest gap.
     static let stepSafety = 10.0
+
+    /// The stress beyond a level's modes counts as missed once it is this many times that in the level's last octave. It is a choice:
+    /// a spectrum that decays has less beyond, and the differences of the levels already show that.
+    static let tailRatio = 2.0
+
+    /// The round-off of ρ as a share of its size, 2.3e-13. It is a generous choice, not a derived bound.
+    static let relativeRoundOff = 1024.0 * Floats.epsilon
 
     let case, kernel = outline.Case, outline.Kernel
     let isRegularised = kernel.Regularisation <> Regularisation.None
@@ -120,14 +128,17 @@ type internal Characteristics(outline: Outline, times: float[], aim: float, thre
              && wallHeight.Value > 0.0
              && level false 1e10 8 |> Option.forall (fun first -> not (first.Stress <= idleStress * case.L)))
 
-    /// Levels agree on what all of them leave out. That shows if the data make more stress beyond a level's modes than in their
-    /// last octave; and at a wall, until the kernel has all its modes.
+    /// The error that all levels share, which their differences cannot show: from short waves of the data, from modes of the kernel
+    /// that a wall would feel, and from short waves of the extra stress.
     let leftOut (modes: int) (t: float) =
         let size (from: int) (until: int) = sqrt (Array.sum rings.Value.[from + 1 .. until])
         let beyond = size modes rings.Value.Length
 
         let ofShortWaves =
-            if beyond > 2.0 * size (modes / 2) modes then Richardson.wideSafety * case.L * beyond * t else 0.0
+            if beyond > tailRatio * size (modes / 2) modes then
+                Richardson.wideSafety * case.L * beyond * t
+            else
+                0.0
 
         let ofWalls = if isRegularised && modes < case.M - 1 then wallHeight.Value * kernel.Peak * case.L * t else 0.0
         ofShortWaves + ofWalls + missedExtra.Value(labelsOf modes)
@@ -139,21 +150,26 @@ type internal Characteristics(outline: Outline, times: float[], aim: float, thre
     /// The nodes may be few, so each norm is also taken on scattered points.
     let ofSpecies (three: Displacement list) (ofSteps: float) (n: int) (species: Species) =
         let lattices = [ Lattice.Nodes n; Lattice.Scattered 53 ]
-        let ways = [ for lattice in lattices -> [ for motion in three -> motion.Ways(species, lattice) ] ]
+        let offsets = [ for lattice in lattices -> [ for motion in three -> motion.FootOffsets(species, lattice) ] ]
 
         if wallHeight.Value > 0.0 && not spreadsWalls.Value then
             // A point near a wall is wholly right or wrong. But ρ + L·x1 is monotone, so the error in its foot bounds it.
-            let unsure = Floats.largest (List.map (estimate Floats.maxAbs) ways) + ofSteps + 16.0 * Floats.epsilon
-            let moved (by: float) = three.[2].ValuesAfter(species, lattices.Head, ways.Head.[2] |> Array.map ((+) by))
+            let unsure = Floats.largest (List.map (estimate Floats.maxAbs) offsets) + ofSteps + 16.0 * Floats.epsilon
+
+            let moved (by: float) =
+                three.[2].ValuesAfter(species, lattices.Head, offsets.Head.[2] |> Array.map ((+) by))
+
             let range = Floats.subtract (moved -unsure) (moved unsure)
             { Largest = Floats.maxAbs range; Mean = max (Floats.meanAbs range) (case.L * unsure) }
         else
             let values =
                 List.map2
                     (fun lattice ->
-                        List.map2 (fun (motion: Displacement) way -> motion.ValuesAfter(species, lattice, way)) three)
+                        List.map2
+                            (fun (motion: Displacement) offset -> motion.ValuesAfter(species, lattice, offset))
+                            three)
                     lattices
-                    ways
+                    offsets
 
             { Largest =
                 if spreadsWalls.Value then infinity else Floats.largest (List.map (estimate Floats.maxAbs) values)
@@ -161,7 +177,7 @@ type internal Characteristics(outline: Outline, times: float[], aim: float, thre
 
     let errorAt (three: MotionLevel list) (index: int) (n: int) =
         let motions, t, finest = [ for one in three -> one.Motions.[index] ], times.[index], three.[2]
-        let roundOff = 1024.0 * Floats.epsilon * (case.L * (1.0 + abs (load.Value.Value.Travel t)))
+        let roundOff = relativeRoundOff * (case.L * (1.0 + abs (load.Value.Value.Travel t)))
 
         if t = 0.0 then
             { OfFields = { Largest = roundOff; Mean = roundOff }; OfStrain = 0.0 }
@@ -201,9 +217,9 @@ type internal Characteristics(outline: Outline, times: float[], aim: float, thre
     /// Whether the data have walls, at which nothing converges in the maximum norm.
     member _.HasWalls: bool = wallHeight.Value > 0.0
 
-    /// The first level that is good enough, or else the last that can be afforded; none if not even the first can. The function says
-    /// how many operations another level is worth.
-    member _.Refine(worth: CarriedSolution -> float) : CarriedSolution option =
+    /// The first level that is good enough, or else the last that can be afforded; none if not even the first can. Given a level,
+    /// `budget` says how many operations the next may take.
+    member _.Refine(budget: CharacteristicSolution -> float) : CharacteristicSolution option =
         let solved (most: float) (modes: int) =
             match List.choose (level spreadsWalls.Value most) [ modes / 4; modes / 2 ] with
             | [ coarsest; coarser ] ->
@@ -211,16 +227,17 @@ type internal Characteristics(outline: Outline, times: float[], aim: float, thre
                 |> Option.map (fun finest -> { Level = finest; ErrorAt = errorAt [ coarsest; coarser; finest ] })
             | _ -> None
 
-        let rec climb (best: CarriedSolution) (higher: int list) =
+        let rec refine (best: CharacteristicSolution) (higher: int list) =
             match higher with
             | [] -> best
             | modes :: rest ->
                 // More modes take somewhat more steps too.
                 let expected = 1.25 * best.Level.Operations * operationsOf modes / operationsOf best.Level.Modes
-                let most = worth best
+                let most = budget best
 
                 match (if expected <= most then solved (2.0 * most) modes else None) with
-                | Some next -> climb next rest
+                | Some next -> refine next rest
                 | None -> best
 
-        solved Characteristics.CostLimit ladder.Head |> Option.map (fun first -> climb first ladder.Tail)
+        solved Characteristics.CostLimit modeCounts.Head
+        |> Option.map (fun first -> refine first modeCounts.Tail)

@@ -11,7 +11,14 @@ let leastPoints (outline: Outline) : int = max 3 (2 * orderOf outline - 1)
 
 let private grids = [ 63; 95; 127; 191 ]
 
-/// With no M to go by: the first grid of which half holds the data, to leave room for the modes that they make.
+/// What a grid may miss of the data or the loads, as a share of their size. It is a choice: a lower one sends more smooth problems
+/// to finer grids or to the characteristics, and a higher one gives a poorer reference.
+let private negligibleShare = 1e-6
+
+/// In multiplications: a few seconds.
+let private affordable = 3e10
+
+/// With no M to go by: the first grid that resolves the data with half its points, which leaves room for the modes that arise later.
 let private pointsForData (case: Case) =
     let holds (points: int) (f: Func<float, float, float>) =
         let samples = Floats.onMesh points (fun x1 x2 -> f.Invoke(x1, x2))
@@ -19,7 +26,7 @@ let private pointsForData (case: Case) =
         let miss (x1: float, x2: float) = abs (FourierSeries.at x1 x2 series - f.Invoke(x1, x2))
 
         Floats.largest [ for k in 1..8 -> miss (float k * sqrt 2.0 % 1.0, float k * sqrt 3.0 % 1.0) ]
-        <= 1e-6 * size
+        <= negligibleShare * size
 
     let data = List.choose (InitialData.functionOf case) [ Species.Plus; Species.Minus ]
 
@@ -27,7 +34,8 @@ let private pointsForData (case: Case) =
     |> List.tryFind (fun points -> List.forall (holds (points / 2 + 1)) data)
     |> Option.defaultValue grids.Head
 
-/// The steps are well inside the method's stability limit while |v| ≤ L, and a multiple of the 23 of the error norms.
+/// The steps are well inside the method's stability limit while |v| ≤ L. Their number is a multiple of 23, so that they end on the
+/// times at which errors are measured; see Truth.sampledTimes.
 let onPoints (outline: Outline) (points: int) : Spectral.Resolution =
     let needed =
         4.0 * float points * outline.Case.End * Spectral.speedBound outline
@@ -54,16 +62,16 @@ let control (least: int) (own: Spectral.Resolution) : Spectral.Resolution =
 /// Whether half of so many points hold the data, as the outline takes them, to a millionth.
 let holdsData (outline: Outline) (points: int) : bool =
     (Prepared.quadratureOf outline.Kernel.Regularisation outline.Case).IsSome
-    || Unresolved.ofDataEitherWay outline.Case (points / 2 + 1) <= 1e-6 * outline.Case.L
+    || Unresolved.ofDataEitherWay outline.Case (points / 2 + 1) <= negligibleShare * outline.Case.L
 
 /// Whether its finest grid could hold them.
 let isSmooth (outline: Outline) : bool = holdsData outline (List.last grids)
 
 /// Whether the default resolution holds the data and the loads, within a few seconds.
 let suits (outline: Outline) : bool =
-    let own, negligible = defaultResolution outline, 1e-6 * outline.Case.L
+    let own, negligible = defaultResolution outline, negligibleShare * outline.Case.L
 
-    cost own <= 3e10
+    cost own <= affordable
     && holdsData outline own.Points
     && Unresolved.ofLoad outline (2 * own.Steps) + Unresolved.ofExtraStress outline own.Points
        <= negligible

@@ -32,8 +32,8 @@ type internal Displacement
     member _.Time: float = time
     member _.Strain: float = strain
 
-    /// How far each point of a lattice has come, beyond ±∫a: the η at its foot.
-    member _.Ways(species: Species, lattice: Lattice) : float[] =
+    /// For each point of a lattice, η at the foot of its characteristic: how far it has moved beyond ±∫a.
+    member _.FootOffsets(species: Species, lattice: Lattice) : float[] =
         let n, rows = lattice.Side, Waves.rows lattice.Side offsets.Value.[int species]
         let shift, last = -(GromaBalogh.speed species (travel - round travel)), ref 0.0
 
@@ -52,18 +52,18 @@ type internal Displacement
             if time > 0.0 then last.Value <- x - foot rows j reaches.[j] x (x - last.Value)
             last.Value)
 
-    /// ρ at the points of a lattice, if they have come so far.
-    member _.ValuesAfter(species: Species, lattice: Lattice, ways: float[]) : float[] =
+    /// ρ at the points of a lattice, given those offsets.
+    member _.ValuesAfter(species: Species, lattice: Lattice, footOffsets: float[]) : float[] =
         let n, start, direction = lattice.Side, data.[int species].Rows lattice.Side, -(GromaBalogh.speed species 1.0)
 
         Floats.onNodes n (fun i j ->
-            let way = ways.[j * n + i]
+            let offset = footOffsets.[j * n + i]
 
-            start j (lattice.X1(i, j) - direction * (travel - round travel) - way)
-            - l * (direction * travel + way))
+            start j (lattice.X1(i, j) - direction * (travel - round travel) - offset)
+            - l * (direction * travel + offset))
 
     member this.Values(species: Species, lattice: Lattice) : float[] =
-        this.ValuesAfter(species, lattice, this.Ways(species, lattice))
+        this.ValuesAfter(species, lattice, this.FootOffsets(species, lattice))
 
     /// A density is a difference quotient over 1e-5, since the data need have no derivative.
     member this.State: TrueState =

@@ -72,7 +72,7 @@ type internal Flow(outline: Outline, load: Load, highest: int, series: Matrix[],
         TensorPrimitives.Add(Span.op_Implicit found, ReadOnlySpan(state, b * block, block), found)
 
     /// Σ ±mass·η on a row: what η has taken from its mean of δ.
-    let carried (state: float[]) (j: int) =
+    let weightedOffsets (state: float[]) (j: int) =
         let weights = masses.Values
         let mutable sum = 0.0
 
@@ -97,7 +97,7 @@ type internal Flow(outline: Outline, load: Load, highest: int, series: Matrix[],
 
         if feelsMeans then
             for j in b * w .. b * w + w - 1 do
-                ofDelta.[0, j] <- rowMeans.[j] - carried state j
+                ofDelta.[0, j] <- rowMeans.[j] - weightedOffsets state j
 
     let feelsMeans = Seq.exists (fun q -> even.[0, q] <> 0.0) (seq { 0 .. waves - 1 })
 
@@ -175,6 +175,6 @@ type internal Flow(outline: Outline, load: Load, highest: int, series: Matrix[],
     member _.Offsets(species: Species, state: float[]) : Matrix =
         Waves.ofSamples (n / 2) (Matrix.init n n (fun j i -> state.[place (int species) i j]))
 
-    /// The plastic strain: the mean way that the masses have come.
+    /// The plastic strain: the mean distance that the masses have moved.
     member _.Strain(t: float, state: float[]) : float =
-        2.0 * l * load.Travel t + List.average [ for j in 0 .. n - 1 -> carried state j ]
+        2.0 * l * load.Travel t + List.average [ for j in 0 .. n - 1 -> weightedOffsets state j ]

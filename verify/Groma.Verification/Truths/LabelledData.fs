@@ -121,8 +121,14 @@ module internal LabelledData =
             let size = case.L + Floats.maxAbs (Floats.onNodes 16 (fun i j -> rows 16 j (float i / 16.0)))
             { Rows = rows; Series = integrated size f }
 
-    /// About the height of its walls: what rises along x1 as far within 1/256 as within 1/64. It is 0 if there are none. Third
-    /// differences fall by 4 between the two widths at a kink, by 2 at a square root, and not at all at a jump.
+    /// From a width of 1/64 to one of 1/256, third differences fall to 1/4 at a kink, to 1/2 at a square root, and not at all at a
+    /// jump. A wall keeps more than this share, which lies between the last two.
+    let private wallShare = 0.6
+
+    /// Differences below this share of L may be round-off, which does not fall with the width either.
+    let private lowestWall = 1e-9
+
+    /// About the height of the data's highest wall, or 0 if they have none.
     let wallHeight (l: float) (data: LabelledData) : float =
         let rows, points, at = 128, 1024, data.Rows 128
         let lines = Array.init rows (fun j -> Array.init points (fun i -> at j ((float i + 0.37) / float points)))
@@ -135,7 +141,7 @@ module internal LabelledData =
 
         // A wave can vanish from the differences of one width, but not of all three.
         let narrow, wide = third (points / 256), Floats.largest (List.map third [ 9; 11; points / 64 ])
-        if narrow > 0.6 * wide && narrow > 1e-9 * l then narrow / 2.0 else 0.0
+        if narrow > wallShare * wide && narrow > lowestWall * l then narrow / 2.0 else 0.0
 
     /// For each r, the sum of squares of its stress over the modes with max(|p1|, |p2|) = r, as 256 points a side show them.
     let stressByRing (outline: Outline) (data: LabelledData) : float[] =

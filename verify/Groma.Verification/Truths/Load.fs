@@ -5,6 +5,9 @@ open Groma.Solver
 /// What a case's loads do in time: the integral of a(t) to round-off, and the times at which a(t) is not smooth.
 [<Sealed>]
 type internal Load private (outline: Outline, applied: Primitive, probe: (float -> float) option) =
+    /// Breaks that are closer than this share of the run, to each other or to its ends, are not told apart.
+    static let breakResolution = 1e-9
+
     /// With nine points each, these show a pulse as short as a millionth of the run.
     static let firstPanels = 16_384
 
@@ -36,11 +39,12 @@ type internal Load private (outline: Outline, applied: Primitive, probe: (float 
     /// The jumps and kinks of a(t) within the run. Those that round-off cannot tell apart count once.
     member _.Breaks: float list =
         [ for before, share in List.pairwise (0.0 :: applied.Breaks) do
-              if share - before > 1e-9 && share < 1.0 - 1e-9 then share * ending ]
+              if share - before > breakResolution && share < 1.0 - breakResolution then
+                  share * ending ]
 
     /// The sum of the sizes of its jumps.
     member this.Jumps: float =
-        let a, reach = outline.Applied, 1e-9 * ending
+        let a, reach = outline.Applied, breakResolution * ending
         this.Breaks |> List.sumBy (fun t -> abs (a.Invoke(t + reach) - a.Invoke(t - reach)))
 
     /// Whether a few points between two times give the integral of the extra stress, so that no pulse of it lies unseen there.

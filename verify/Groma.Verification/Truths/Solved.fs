@@ -18,8 +18,12 @@ module internal Solved =
     let requireSolvable (outline: Outline) : unit =
         List.iter (refuseNodes outline.Case) [ Species.Plus; Species.Minus ]
 
-        TermSpeeds.illPosed outline
-        |> Option.iter (fun remark -> Input.refuseKey ModelTerms.extraStressKey (Words.ofRemark remark))
+        match TermSpeeds.illPosed outline with
+        | Some remark -> Input.refuseKey ModelTerms.extraStressKey (Words.ofRemark remark)
+        | None -> ()
+
+    /// Data that depend on x1 + x2 alone differ along a diagonal only by round-off, which stays below this share of L.
+    let private diagonalTolerance = 1e-12
 
     /// The data as a function of x1 + x2.
     let diagonalData (case: Case) (species: Species) : float -> float =
@@ -32,7 +36,7 @@ module internal Solved =
 
         Validation.require
             key
-            (Floats.maxAbs gaps <= 1e-12 * case.L)
+            (Floats.maxAbs gaps <= diagonalTolerance * case.L)
             "a diagonal reference needs data that depend on x1 + x2 alone."
 
         along
@@ -43,7 +47,7 @@ module internal Solved =
                   for part in [ Part.Value Species.Plus; Part.Value Species.Minus ] ->
                       Floats.distance (x.On(lattice, part)) (y.On(lattice, part)) ]
 
-    /// Its own error is the gap to another resolution, and what the points of both pass over of the extra stress.
+    /// Its own error is the gap to another resolution, plus the short waves of the extra stress, which both miss.
     let collocated
         (own: Spectral.Resolution)
         (outline: Outline)
@@ -66,11 +70,11 @@ module internal Solved =
               OwnError = lazy (let size = error () in Some { Largest = size; Mean = size }) }
 
     /// Along the characteristics, which aim at 1e-8·L unless they are told otherwise.
-    let carried (given: float option) (outline: Outline) (times: float[]) : Solved =
+    let alongCharacteristics (given: float option) (outline: Outline) (times: float[]) : Solved =
         let aim = defaultArg given (1e-8 * outline.Case.L)
         let reference, last = Characteristics(outline, times, aim, 1), times.Length - 1
 
-        let worth (found: CarriedSolution) =
+        let budget (found: CharacteristicSolution) =
             let error = (found.ErrorAt last 61).OfFields
 
             if (if reference.HasWalls then error.Mean else error.Largest) <= aim then
@@ -78,7 +82,7 @@ module internal Solved =
             else
                 Characteristics.CostLimit / 2.0
 
-        match reference.Refine worth with
+        match reference.Refine budget with
         | Some found ->
             let errors = lazy [ for index in 0..last -> (found.ErrorAt index 61).OfFields ]
             let worst (pick: OwnError -> float) = Floats.largest (List.map pick errors.Value)

@@ -1,4 +1,4 @@
-/// What the points and steps of a solution pass over. Refining does not show it, as long as every level misses it alike.
+/// What falls between the points and the steps of a solution. Refining does not show it while every level misses it alike.
 module internal Groma.Verification.Unresolved
 
 open System.Numerics
@@ -15,7 +15,7 @@ let probes: (float * float) list = [ for k in 1..4 -> float k * sqrt 2.0 % 1.0, 
 
 /// In each quarter of the run, the t, x1 and x2 at which the extra stress bends most, of 50,000 scattered ones. A pulse that is
 /// both short and narrow lies there, and on none of the lines that are looked at otherwise.
-let private sharpestSpots (outline: Outline) : (float * float * float) list =
+let private findSharpestSpots (outline: Outline) : (float * float * float) list =
     let ending, width, at = outline.Case.End, 1.0 / 512.0, extraAtRest outline
 
     let spot (quarter: int) (k: int) =
@@ -34,11 +34,24 @@ let private sharpestSpots (outline: Outline) : (float * float * float) list =
         [ for quarter in 0..3 -> Seq.init 50_000 (spot quarter) |> Seq.maxBy bend ]
     | _ -> []
 
+let private knownSpots =
+    System.Runtime.CompilerServices.ConditionalWeakTable<Outline, (float * float * float) list>()
+
+/// The search evaluates the extra stress 1.4 million times, so it is made once for each outline.
+let private sharpestSpots (outline: Outline) : (float * float * float) list =
+    knownSpots.GetValue(outline, fun _ -> findSharpestSpots outline)
+
 /// The points at which the extra stress is followed in time.
 let pointsInTime (outline: Outline) : (float * float) list =
     probes @ [ for _, x1, x2 in sharpestSpots outline -> x1, x2 ]
 
-/// For so many equal steps, ten times the drift of ρ from the part of ∫a that their ends miss; and of ∫τ, at a few points.
+/// Simpson's rule on this many steps stands for the exact integral of a load.
+let private finestSteps = 1_000_006
+
+/// Simpson's rule only stands in for a method's own rule in time, so its error counts tenfold. The factor is a choice.
+let private loadSafety = 10.0
+
+/// For so many equal steps, how far ρ may drift because they integrate a(t) inexactly, or τ at one of a few points.
 let ofLoad (outline: Outline) : int -> float =
     let case = outline.Case
 
@@ -46,8 +59,8 @@ let ofLoad (outline: Outline) : int -> float =
         let simpson (steps: int) =
             MathNet.Numerics.Integration.SimpsonRule.IntegrateComposite(load, 0.0, case.End, 2 * max 1 (steps / 2))
 
-        let fine, noise = lazy (simpson 1_000_006), 1e-12 * case.End * size
-        fun steps -> 10.0 * case.L * max 0.0 (abs (simpson (min steps 1_000_006) - fine.Value) - noise)
+        let fine, noise = lazy (simpson finestSteps), 1e-12 * case.End * size
+        fun steps -> loadSafety * case.L * max 0.0 (abs (simpson (min steps finestSteps) - fine.Value) - noise)
 
     let loads =
         [ missed outline.LargestStress outline.Applied
@@ -78,8 +91,8 @@ let private shortWaves (lines: float[] list) : int -> float =
                   Fourier.Inverse(short, FourierOptions.Matlab)
                   Floats.maxAbs (Array.map (fun (c: Complex) -> c.Real) short) ]
 
-/// Those of the initial data on the rows of a mesh. The flow runs along those rows, and can carry to a node what lies between
-/// them all.
+/// The short waves of the initial data on the rows of a mesh. The flow runs along those rows, so it can carry to a node what
+/// lies between the points of every grid.
 let ofData (case: Case) (n: int) : int -> float =
     shortWaves
         [ for species in [ Species.Plus; Species.Minus ] do
@@ -88,7 +101,7 @@ let ofData (case: Case) (n: int) : int -> float =
               for j in 0 .. 1 + (n - 1) / 128 .. n - 1 do
                   sampled (fun x1 -> f.Invoke(x1, float j / float n)) ]
 
-/// Those on a few rows and columns, which show whether the data are smooth.
+/// Their short waves on a few rows and columns, which show whether the data are smooth.
 let ofDataEitherWay (case: Case) : int -> float =
     shortWaves
         [ for species in [ Species.Plus; Species.Minus ] do
@@ -100,7 +113,7 @@ let ofDataEitherWay (case: Case) : int -> float =
               // Row by row, as densities want it.
               yield! Array.transpose [ for j in 0..2047 -> [| for x1, _ in probes -> f.Invoke(x1, float j / 2048.0) |] ] ]
 
-/// Those of the extra stress on some rows and columns, as far as they could move ρ over the whole run.
+/// The short waves of the extra stress on some rows and columns, as far as they could move ρ over the whole run.
 let ofExtraStress (outline: Outline) : int -> float =
     let case = outline.Case
 

@@ -48,7 +48,9 @@ let suite (seed: uint64) (solver: Solver) : Study list =
         |> Levels.refine Parameter.N transportLevels
         |> Work.sweep solver (Probe.nodalErrors transport.Truth)
         |> Work.map (
-            Evidence.errors "Errors against the exact solution" (Expectation.Order(solver.Scheme.Order.Value, 0.15))
+            Evidence.errors
+                "Errors against the exact solution"
+                (Expectation.Order(solver.Scheme.Order.Value, StudyTolerance.wideWindow))
         )
         |> Study.define transport.Case.Name
         |> Study.within solver.Name

@@ -32,6 +32,10 @@ let private uniform (n: int) (l: float) (first: float, last: float) (steps: int)
             Norm.max (Array.append (Array.map ((+) exact) state.Plus) (Array.map ((+) -exact) state.Minus))
             / (2.0 * l * longest * abs (last - first) + 1e-4 * abs exact + 2.0 * roundOff) }
 
+/// The share of the answer to one short step that is left to terms of higher order in dt and the amplitude. It is a choice, which
+/// the right schemes of StandIns.fs meet.
+let private higherOrderShare = 0.01
+
 /// In one short step, a small wave decays by dt·L·s. What the scheme does with the wave in both species, and so with
 /// no stress, is taken off. An M at which the weights leave less than a quarter of the largest s is left out.
 /// A first-order scheme may take the stress from two cells away, which is 4πp/N of a wave p. But it does so at every M,
@@ -66,7 +70,7 @@ let private wave (solver: Solver) (n: int, p1: int, p2: int) : Trial =
         Norm.max
             [ for error in errors do
                   error / (4.0 * Math.PI * float p / float n + noise)
-                  (error - errors.Head) / (0.01 + 2.0 * noise) ]
+                  (error - errors.Head) / (higherOrderShare + 2.0 * noise) ]
 
     { Cases =
         if largest > 0.0 then
@@ -110,7 +114,7 @@ let private band (a: float) : Trial =
         let moved = Mesh.subtract ((fst ends.[0]).Of species) ((fst ends.[1]).Of species)
 
         Norm.max (Array.append [| Array.average moved - sign * a * dt |] moved.[.. n / 4])
-        / (0.01 * abs a * dt + 4.0 * snd ends.[0])
+        / (higherOrderShare * abs a * dt + 4.0 * snd ends.[0])
 
     { Cases = [ case a; case 0.0 ]
       Share = fun ends -> Norm.max (List.map (share ends) [ Species.Plus, -1.0; Species.Minus, 1.0 ]) }

@@ -133,10 +133,13 @@ module internal Counterexamples =
         let sentence, withFile = filed needs solver $"{owner}seed {seed}" seed failure
 
         let broken =
-            [ for run in Option.toList failure.Run do
-                  yield! run.Checks |> List.filter _.Verdict.IsFail ]
-            |> List.sortBy _.FirstViolation
-            |> List.tryPick _.FirstBroken
+            match failure.Run with
+            | Some run ->
+                run.Checks
+                |> List.filter _.Verdict.IsFail
+                |> List.sortBy _.FirstViolation
+                |> List.tryPick _.FirstBroken
+            | None -> None
 
         let wording, value =
             match broken with
@@ -162,6 +165,8 @@ module internal Counterexamples =
                   Evidence.finding { claim with Detail = $"{failure.Complaint} {sentence}" }
                   |> Evidence.otherwise $"Seed {seed} finds a counterexample. {failure.Complaint}" sentence
 
-                  yield! Option.toList failure.Run |> List.map Evidence.run ]
+                  match failure.Run with
+                  | Some run -> Evidence.run run
+                  | None -> () ]
         |> Evidence.withId $"counterexample/seed-{seed}"
         |> withFile

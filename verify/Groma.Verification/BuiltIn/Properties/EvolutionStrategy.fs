@@ -70,7 +70,7 @@ let private decides (check: Check) (run: RunResult) : bool =
 
 /// Of equal shares the newer stays, so that the search can drift along a plateau. Meshes of each size keep their own best, since a
 /// pattern that suits one is a dead end on another.
-let private noting (leaders: Leader list) (draw: Draw, used: Usage) =
+let private updateLeaders (leaders: Leader list) (draw: Draw, used: Usage) =
     let others, own = leaders |> List.partition (fun leader -> leader.Clause <> used.Clause)
 
     let best =
@@ -92,7 +92,7 @@ let private advance (job: JobContext) (solver: Solver) (check: Check) (sofar: Pr
 
     let leaders =
         List.fold
-            noting
+            updateLeaders
             sofar.Leaders
             [ for draw, shares in decided do
                   for used in shares -> draw, used ]
@@ -123,11 +123,11 @@ let run (job: JobContext) (solver: Solver) (check: Check) (seed: uint64) (count:
             let best = chosen.[random.Next chosen.Length].Best
             Mutations.apply random (snd best.[min (random.Next best.Length) (random.Next best.Length)])
 
-    let rec climb (sofar: Progress) =
+    let rec evolve (sofar: Progress) =
         job.Progress(float sofar.Tried / float count)
 
         match min (count - sofar.Tried) (if sofar.Tried = 0 then max size (count / 10) else size) with
         | next when next = 0 || sofar.Failure.IsSome -> sofar
-        | next -> climb (advance job solver check sofar (List.init next (offspring sofar.Leaders)))
+        | next -> evolve (advance job solver check sofar (List.init next (offspring sofar.Leaders)))
 
-    climb start
+    evolve start

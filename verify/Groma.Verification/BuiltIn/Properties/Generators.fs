@@ -106,12 +106,15 @@ module internal Generators =
                for i, sofar in List.indexed (List.take n (List.scan (+) 0 shares)) do
                    l * (float offset / 4.0 + float sofar / float (List.sum shares) - float i / float n) |]
 
-    /// An unknown scheme may take a(t) and v from any time in a step, and its v will differ a little from ours.
+    /// An unknown scheme's v will differ a little from ours. The 2% are a choice: more would keep problems further from its limit.
+    let private courantMargin = 1.02
+
+    /// A bound on the Courant number of an unknown scheme, which may take a(t) and v from any time in a step.
     let private anyCourant (solver: Solver) (case: Case) (solved: float) =
         let v, n = (State.initialFor solver case).Stress, case.N
         let speed = max (Model.largestStress case + Floats.maxAbs v) (Floats.maxAbs (Floats.density n 0.0 v) / float n)
 
-        1.02
+        courantMargin
         * max solved (case.End / float (Model.stepCount case).Value * float n * (speed + Model.extraSpeed solver case))
 
     /// Groma's own solver gets through stiffer steps than its scheme asks of others.

@@ -107,8 +107,9 @@ let study (solver: Solver) (seed: uint64) (count: int) : Study =
         Work.computeLong $"seed {seed}" (1.2e6 * float count * (if solver.IsCommand then 10.0 else 1.0)) (fun job ->
             let found = search job solver seed count
 
-            found.Failure
-            |> Option.iter (fun failure -> job.Fail $"Seed {seed} finds a counterexample. {failure.Complaint}")
+            match found.Failure with
+            | Some failure -> job.Fail $"Seed {seed} finds a counterexample. {failure.Complaint}"
+            | None -> ()
 
             {| Passed = found.Passed
                Undecided = found.Undecided

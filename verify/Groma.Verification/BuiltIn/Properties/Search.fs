@@ -35,7 +35,8 @@ module Search =
         Model.requireSolvable solver
 
         Generators.sample seed count
-        |> List.mapi (fun k draw -> { EvolutionStrategy.caseOf solver draw with Name = $"Problem {k + 1} of seed {seed}" })
+        |> List.mapi (fun k draw ->
+            { EvolutionStrategy.caseOf solver draw with Name = $"Problem {k + 1} of seed {seed}" })
 
     let private picture (solver: Solver) (title: string) (case: Case) =
         let first = State.initialFor solver case
@@ -96,7 +97,7 @@ module Search =
         |> Evidence.all
         |> Evidence.provided enough
 
-    let private climbing (check: Check, replay: ReplayChecks) (solver: Solver) (seed: uint64) (count: int) =
+    let private searching (check: Check, replay: ReplayChecks) (solver: Solver) (seed: uint64) (count: int) =
         requireSome count
         Model.requireSolvable solver
 
@@ -129,11 +130,17 @@ module Search =
                 Closest(nan, Some (CaseFile.loadText text).Case, isBroken, shares, refuting)
             | None, [] -> Closest(nan, None, false, [], evidence ())
             | None, best :: _ ->
-                Closest(snd shares.Head, Some(EvolutionStrategy.caseOf solver (snd best.Best.Head)), false, shares, evidence ()))
+                Closest(
+                    snd shares.Head,
+                    Some(EvolutionStrategy.caseOf solver (snd best.Best.Head)),
+                    false,
+                    shares,
+                    evidence ()
+                ))
 
     /// Tries so many problems, at first random and then ever closer to breaking the check: one of the catalogue, or your own.
     let closest (check: Check) (solver: Solver) (seed: uint64) (count: int) : Work<Closest> =
-        climbing (check, replayChecks solver check) solver seed count
+        searching (check, replayChecks solver check) solver seed count
 
     let private studyOf
         (check: Check, replay: ReplayChecks)
@@ -142,7 +149,7 @@ module Search =
         (seed: uint64)
         (count: int)
         =
-        climbing (check, replay) solver seed count
+        searching (check, replay) solver seed count
         |> Work.map (_.Evidence >> Counterexamples.withinHypotheses solver)
         |> Study.define $"The closest problem to {name}"
         |> Study.withSeeds [ seed ]

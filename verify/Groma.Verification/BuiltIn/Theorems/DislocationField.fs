@@ -74,7 +74,7 @@ let study () : Study =
                 Evidence.atMost
                     "That error is below 1% of the smallest in the table"
                     ownError
-                    (miss jackson.Finest / 100.0)
+                    (StudyTolerance.ofReference (miss jackson.Finest))
                 |> Evidence.withId "reference-error"
             )
     }

@@ -44,15 +44,20 @@ let study (scheme: Scheme, figures: Figures) : Study =
                 [ Evidence.table
                       "Errors against the spectral solution"
                       [ Quantity.error "L¹ of both species" id errors |> Quantity.expecting scheme.Order.Value 0.1 ]
-                  Evidence.near "ρ⁺ at the node (3, 5)" last.Plus.[5 * 12 + 3] figures.Value (5e-13 + run.Uncertainty)
+                  Evidence.near
+                      "ρ⁺ at the node (3, 5)"
+                      last.Plus.[5 * 12 + 3]
+                      figures.Value
+                      (StudyTolerance.twelveDecimals + run.Uncertainty)
                   |> Evidence.withId "plus-at-node"
                   Evidence.near
                       "The error at N = 128"
                       errors.Finest
                       figures.Error
-                      (5e-4 * 10.0 ** floor (log10 figures.Error))
+                      (StudyTolerance.fourDigits figures.Error)
                   |> Evidence.withId "finest-error"
-                  Evidence.near "Its order" order figures.Order 5e-4 |> Evidence.withId "order" ]
+                  Evidence.near "Its order" order figures.Order StudyTolerance.threeDecimals
+                  |> Evidence.withId "order" ]
     }
     |> Study.define scheme.Name
     |> Study.within "Defined schemes"

@@ -52,6 +52,10 @@ let theoremSteps (scale: Scale) : Study =
         "the theorem's own step sizes"
         $"The same with M = {m}, and the fewest steps that meet the conditions of Theorem 1. Order 1 is expected."
 
+/// Doubling dt changes an error of order 1 in time by about its own size. That may be this share of the finest error.
+/// It is a choice: a lower one needs more steps, and a higher one lets the time error mask the order in dx.
+let private largestTimeShare = 0.05
+
 let spaceAlone (scale: Scale) : Study =
     let steps, probe = scale.Pick(4096, 16384), Probe.errors Truth.spectral
 
@@ -77,7 +81,7 @@ let spaceAlone (scale: Scale) : Study =
                   Evidence.atMost
                       "The largest relative change in any of the finest errors when dt is doubled"
                       change
-                      0.05
+                      largestTimeShare
                   |> Evidence.withId "time-error" ]
     }
     |> ofTheorem

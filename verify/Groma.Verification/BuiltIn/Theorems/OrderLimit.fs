@@ -65,7 +65,7 @@ let againstRealModel () : Study =
             Evidence.atMost
                 "The reference's own error is below 1% of the finest error"
                 errors.Finest.ReferenceSup
-                (errors.Finest.Sup / 100.0)
+                (StudyTolerance.ofReference errors.Finest.Sup)
             |> Evidence.withId "reference-error"
         ))
     |> Study.define "the paper's data against the real model"
@@ -182,7 +182,7 @@ let diagonal (scale: Scale) : Study =
                   Evidence.atMost
                       "The limit's own error, estimated by a coarser solve, is below 1% of the smallest error"
                       ownError
-                      (smallest value / 100.0)
+                      (StudyTolerance.ofReference (smallest value))
                   |> Evidence.withId "reference-error"
                   UniformBounds.evidence false case (Levels.map (List.map _.Norms) errors) ]
     }

@@ -72,11 +72,19 @@ let figures (name: string, terms: ModelTerms, expected: Figures) : Study =
                       "Errors against the spectral solution"
                       [ errors |> Quantity.error "sup over the nodes" _.Sup |> Quantity.expecting 1.0 0.1
                         errors |> Quantity.error "L¹" _.L1 |> Quantity.expecting 1.0 0.1 ]
-                  Evidence.near "ρ⁺ at the node (3, 5)" last.Plus.[5 * 12 + 3] expected.Value (5e-13 + run.Uncertainty)
+                  Evidence.near
+                      "ρ⁺ at the node (3, 5)"
+                      last.Plus.[5 * 12 + 3]
+                      expected.Value
+                      (StudyTolerance.twelveDecimals + run.Uncertainty)
                   |> Evidence.withId "plus-at-node"
                   Evidence.near "The error at N = 128" finest expected.Error (halfUnit 4 expected.Error)
                   |> Evidence.withId "finest-error"
-                  Evidence.near "Its order" (Math.Log2(errors.Items.[2].Sup / finest)) expected.Order 5e-4
+                  Evidence.near
+                      "Its order"
+                      (Math.Log2(errors.Items.[2].Sup / finest))
+                      expected.Order
+                      StudyTolerance.threeDecimals
                   |> Evidence.withId "order"
                   if not terms.IsPlain then
                       Evidence.near

@@ -28,7 +28,7 @@ let meshOrders (scale: Scale) : Study =
         |> Work.map (fun errors ->
             Quantity.error label (fun (one: Errors) -> one.Sup) errors |> Quantity.expecting order 0.1,
             [ for (n, found), figure in Seq.zip errors.Points given ->
-                  Evidence.near $"{label}: the error at N = {n}" found.Sup figure (5e-4 * 10.0 ** floor (log10 figure))
+                  Evidence.near $"{label}: the error at N = {n}" found.Sup figure (StudyTolerance.fourDigits figure)
                   |> Evidence.withId $"{Text.slug label}/error-{n}" ],
             errors.Finest.Sup)
 
@@ -60,7 +60,7 @@ let meshOrders (scale: Scale) : Study =
                 Evidence.atMost
                     "The truth's own error is below 1% of the smallest error"
                     ownError
-                    (List.min finest / 100.0)
+                    (StudyTolerance.ofReference (List.min finest))
                 |> Evidence.withId "reference-error"
             )
     }
@@ -120,13 +120,17 @@ let smallCase () : Study =
               List.zip [ Solver.regularisedBy regularisation Solver.builtIn; under regularisation ] values ->
               Work.run solver (Probe.zip (Probe.atEnd _.Plus.[5 * 12 + 3]) Probe.result) (namedBy solver "" case)
               |> Work.map (fun (found, run) ->
-                  Evidence.near $"{solver.Name}: ρ⁺ at the node (3, 5)" found value (5e-13 + 2.0 * run.Uncertainty)
+                  Evidence.near
+                      $"{solver.Name}: ρ⁺ at the node (3, 5)"
+                      found
+                      value
+                      (StudyTolerance.twelveDecimals + 2.0 * run.Uncertainty)
                   |> Evidence.withId $"{Text.slug solver.Name}/plus-at-node") ]
         |> Work.all
         |> Work.map (fun found ->
-            [ Evidence.near $"{name}: s[1, 2]" symbol.[2 * 12 + 1] symbols.[0] 5e-13
+            [ Evidence.near $"{name}: s[1, 2]" symbol.[2 * 12 + 1] symbols.[0] StudyTolerance.twelveDecimals
               |> Evidence.withId $"{name}/symbol-1-2"
-              Evidence.near $"{name}: s[4, 3]" symbol.[3 * 12 + 4] symbols.[1] 5e-13
+              Evidence.near $"{name}: s[4, 3]" symbol.[3 * 12 + 4] symbols.[1] StudyTolerance.twelveDecimals
               |> Evidence.withId $"{name}/symbol-4-3"
               yield! found ])
 

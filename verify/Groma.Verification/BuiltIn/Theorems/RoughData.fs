@@ -40,7 +40,7 @@ let private trueErrors (solver: Solver) (case: Case) =
             Evidence.atMost
                 "The reference's own error in L¹ is below 1% of the finest error"
                 errors.Finest.ReferenceL1
-                (errors.Finest.L1 / 100.0)
+                (StudyTolerance.ofReference errors.Finest.L1)
             |> Evidence.withId "reference-error"
         ))
     |> Study.define $"true errors of {solver.Scheme.Name}"

@@ -13,14 +13,18 @@ let private asGiven (differences: float list, orders: float list) (states: Level
     let measured = [ for coarse, fine in List.pairwise states.Items -> fine.N, difference coarse fine ]
 
     [ for (n, found), given in Seq.zip measured differences do
-          Evidence.near $"The difference between N = {n / 2} and {n}" found given (5e-4 * 10.0 ** floor (log10 given))
+          Evidence.near $"The difference between N = {n / 2} and {n}" found given (StudyTolerance.fourDigits given)
           |> Evidence.withId $"difference-{n}"
       for ((_, coarse), (n, fine)), given in Seq.zip (List.pairwise measured) orders do
-          Evidence.near $"The order of the differences up to N = {n}" (System.Math.Log2(coarse / fine)) given 5e-4
+          Evidence.near
+              $"The order of the differences up to N = {n}"
+              (System.Math.Log2(coarse / fine))
+              given
+              StudyTolerance.threeDecimals
           |> Evidence.withId $"order-{n}" ]
 
 let private unguarded (runs: RunResult list) =
-    let guarded = runs |> List.sumBy (_.GuardedSteps >> Option.fold (fun _ -> float) nan)
+    let guarded = runs |> List.sumBy ThirdOrderRates.guardedSteps
 
     Evidence.atMost "Steps in which the entropy guard acted" guarded 0.0
     |> Evidence.withId "guarded-steps"
@@ -86,14 +90,12 @@ let smallCases (solver: Solver) : Study =
         return
             Evidence.all
                 [ yield! ofDigits
-                  Evidence.near
-                      "Steps in which the judge saw the guard act"
-                      (run.GuardedSteps |> Option.fold (fun _ -> float) nan)
-                      10.0
-                      0.0
+                  Evidence.near "Steps in which the judge saw the guard act" (ThirdOrderRates.guardedSteps run) 10.0 0.0
                   |> Evidence.withId "guarded-steps"
-                  Evidence.near "θ in the first step" thetas.Head 0.930 5e-4 |> Evidence.withId "first-theta"
-                  Evidence.near "θ in the last step" (List.last thetas) 0.645 5e-4 |> Evidence.withId "last-theta" ]
+                  Evidence.near "θ in the first step" thetas.Head 0.930 StudyTolerance.threeDecimals
+                  |> Evidence.withId "first-theta"
+                  Evidence.near "θ in the last step" (List.last thetas) 0.645 StudyTolerance.threeDecimals
+                  |> Evidence.withId "last-theta" ]
     }
     |> ThirdOrderRates.define
         "two small cases"

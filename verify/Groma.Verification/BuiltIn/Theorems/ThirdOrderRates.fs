@@ -4,10 +4,16 @@ module internal Groma.Verification.ThirdOrderRates
 open System
 open Groma.Solver
 
-let thirdOrder = Expectation.Order(3.0, 0.15)
+let thirdOrder = Expectation.Order(3.0, StudyTolerance.wideWindow)
 
 let define (name: string) (description: string) (work: Work<Evidence>) : Study =
     Study.define name work |> Study.within "Third order" |> Study.describe description
+
+/// The steps of a run in which the guard acted. It is NaN if they were not counted, so that a claim on them fails.
+let guardedSteps (run: RunResult) : float =
+    match run.GuardedSteps with
+    | Some steps -> float steps
+    | None -> nan
 
 /// Smooth data whose densities stay far from zero, in 2N steps.
 let waves: Case =

@@ -63,6 +63,9 @@ let private onWalls (m: int) =
        Fejer = strain fejer
        Viscous = strain diffused |}
 
+/// The share of a distance that may be collocation's error. As M doubles, 10% moves an order by 0.14; only a fall is demanded.
+let private largestOwnError = 0.1
+
 /// No solution of the real model is known here, so the two are held against each other.
 let walls (orders: int list) : Study =
     Levels.ofList "M" [ for m in orders -> float m, m ]
@@ -72,7 +75,7 @@ let walls (orders: int list) : Study =
             Evidence.atMost
                 "The largest share of a distance that a coarser collocation changes"
                 (Norm.max [ for one in gaps.Items -> one.OwnError / one.Between ])
-                0.1
+                largestOwnError
             |> Evidence.withId "resolved"
 
         Evidence.all
