@@ -2,6 +2,8 @@
 # Runs and counts the steps of .ci/run, alone or two at a time. Source it.
 passed=0
 failed=0
+# A run in which no test passed has failed.
+least_passes=1
 task_files=$(mktemp -d)
 task_ids=()
 task_names=()
@@ -71,7 +73,7 @@ finish() {
   done
   rm -rf "$task_files"
   echo "$passed passed, $failed failed"
-  ((passed > 0 && failed == 0))
+  ((passed >= least_passes && failed == 0))
   exit
 }
 

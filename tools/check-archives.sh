@@ -1,13 +1,14 @@
 #!/usr/bin/env bash
 # Runs the archives of tools/build-archives.sh where there is no .NET: Linux's as it is, Windows' under Wine and Arm's
-# under QEMU. Their numbers must be those of Linux. Give it the absolute path of their folder.
+# under QEMU. Their numbers must be those of Linux. Give it the absolute path of their folder, and then "linux" to try only that one.
 # shellcheck source=tools/expect.sh
 source "$(dirname "$0")/expect.sh"
 
-for platform in linux-x64 linux-arm64; do
-  mkdir "$platform" && tar -xzf "$1"/groma-*-"$platform".tar.gz -C "$platform" --strip-components 1
-done
-unzip -q "$1"/groma-*-win-x64.zip && mv groma-*-win-x64 win-x64
+archives=$1
+unpack() { mkdir "$1" && tar -xzf "$archives"/groma-*-"$1".tar.gz -C "$1" --strip-components 1; }
+unpack linux-x64
+cmp "$repository/THIRD-PARTY-NOTICES.txt" linux-x64/THIRD-PARTY-NOTICES.txt
+test -f linux-x64/docs/pictures/run.png
 
 # against_baseline RUNNER STUDY
 against_baseline() {
@@ -40,6 +41,10 @@ printfn "%s %s" ((1.5).ToString(System.Globalization.CultureInfo "de-DE")) ((1.5
 exit 3
 SCRIPT
 expect 3 '^1,5 1\.5' env -i HOME="$work" LANG=de_DE.UTF-8 ./groma script culture.fsx
+
+[[ ${2:-} != linux ]] || exit 0
+unpack linux-arm64
+unzip -q "$archives"/groma-*-win-x64.zip && mv groma-*-win-x64 win-x64
 
 # Neither emulator can map code twice, once to write and once to run.
 export DOTNET_EnableWriteXorExecute=0

@@ -14,7 +14,8 @@ echo "-- the workflow's download"
 sed -n '/run: |/,/GITHUB_ENV/s/^          //p' "my solver/.github/workflows/groma.yml" >download.sh
 mkdir groma-1.0-linux-x64 && cp mocks/groma groma-1.0-linux-x64 && tar -czf groma.tar.gz groma-1.0-linux-x64
 export RUNNER_TEMP=$work/runner GITHUB_ENV=$work/variables
-GROMA_ARCHIVE='' expect 1 'Set the repository variable GROMA_ARCHIVE' bash -e download.sh
+GROMA_ARCHIVE='' expect 1 'Set GROMA_ARCHIVE' bash -e download.sh
+GROMA_ARCHIVE=groma.tar.gz bash -e download.sh && test -x runner/groma/groma && rm -r runner/* variables
 GROMA_ARCHIVE=file://$work/groma.tar.gz bash -e download.sh
 
 echo "-- nothing shown"

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Proves, outside the checkout, that the tool and the libraries work once installed. Run it after `dotnet build`.
 # Given the absolute path of a folder of packages, it tries those, and writes nothing in the checkout.
+# With old-sdk after that, it also tries the oldest SDK, and an upgrade that is built with it.
 set -euo pipefail
 repository=$(cd "$(dirname "$0")/.." && pwd)
 work=$(mktemp -d)
@@ -22,25 +23,14 @@ if (($# > 0)); then
 else
   dotnet pack "$repository" --no-build --configuration Debug -v quiet --output packaged/feed
 fi
-try_tool packaged verify
+try_tool packaged run "$repository/cases/short.toml"
+find packaged/tool -name THIRD-PARTY-NOTICES.txt | grep -q .
 dotnet fsi "packaged/my study/study.fsx" --out packaged/fsi | grep '^PASS'
 # Here the libraries that groma.fsx names do not exist, so only the tool's can serve.
 cp -r "$repository/scripts" "$repository/cases" packaged
 for script in theorem-2 theorem-3 own-solution own-quantity; do
   packaged/tool/groma script "packaged/scripts/$script.fsx" --out "packaged/$script" | grep '^PASS'
 done
-
-echo "-- on the SDK that Linux distributions ship"
-micromamba create -y -q -p "$work/sdk" -c conda-forge dotnet-sdk=10.0.100 >sdk.log 2>&1 || { cat sdk.log && exit 1; }
-use_old_sdk() { export DOTNET_ROOT=$work/sdk/lib/dotnet PATH=$work/sdk/lib/dotnet:$PATH; }
-(
-  use_old_sdk
-  [[ $(dotnet --version) == 10.0.100 ]]
-  mkdir old && cp -r packaged/feed old
-  try_tool old run packaged/cases/short.toml
-  printf '#r "nuget: Humanizer.Core, 2.14.1"\nprintfn "%%s" (Humanizer.InflectorExtensions.Pluralize "index")\n' >package.fsx
-  old/tool/groma script package.fsx | grep '^indices'
-)
 
 echo "-- from a bare script"
 cat >bare.fsx <<SCRIPT
@@ -58,6 +48,20 @@ bare
 for library in Solver Formats Verification Sessions Reports; do
   grep -q '<summary>' "$work/cache/groma.${library,,}"/*/lib/*/"Groma.$library.xml"
 done
+
+[[ ${2:-} == old-sdk ]] || exit 0
+
+echo "-- on the SDK that Linux distributions ship"
+micromamba create -y -q -p "$work/sdk" -c conda-forge dotnet-sdk=10.0.100 >sdk.log 2>&1 || { cat sdk.log && exit 1; }
+use_old_sdk() { export DOTNET_ROOT=$work/sdk/lib/dotnet PATH=$work/sdk/lib/dotnet:$PATH; }
+(
+  use_old_sdk
+  [[ $(dotnet --version) == 10.0.100 ]]
+  mkdir old && cp -r packaged/feed old
+  try_tool old run packaged/cases/short.toml
+  printf '#r "nuget: Humanizer.Core, 2.14.1"\nprintfn "%%s" (Humanizer.InflectorExtensions.Pluralize "index")\n' >package.fsx
+  old/tool/groma script package.fsx | grep '^indices'
+)
 
 echo "-- an upgrade, from a shallow clone with one more commit, built by that SDK"
 git clone --quiet --depth 1 "file://$repository" source

@@ -121,8 +121,24 @@ expect unloaded 1 'without its extra stress' run "$root/cases/varying-load.toml"
 expect sharp 1 'pass --regularisation sharp' run short.toml --solver "$changed sharp"
 
 echo "-- forcing"
-# The manual's script, once for all solvers. The explicit one ignores the forcing, and has no residual to give it away.
-awk '/^```/ { inside = /^```fsharp/; next } inside' "$root/docs/own-solver.md" | sed '$d' >forced.fsx
+# One script for all solvers. The explicit one ignores the forcing, and has no residual to give it away.
+cat >forced.fsx <<'FSHARP'
+open System
+open Groma.Verification
+open Groma.Reports
+
+let plus t x1 x2 = 0.05 * exp (Double.SinPi(2.0 * (x1 + x2) - t))
+let minus t x1 x2 = 0.1 * cos t * Double.CosPi(2.0 * (x1 - 2.0 * x2))
+
+let study (solver: Solver) =
+    { Cases.blank with Stress = Stress.Formula "0.1*sin(5*t)"; End = 0.5; Steps = Steps.Count 8 }
+    |> Levels.refine Parameter.N [ 32; 64; 128 ]
+    |> Levels.map (Manufactured.force plus minus)
+    |> Work.sweep solver (Probe.errors (Truth.exact plus minus))
+    |> Work.map (Evidence.errors "Errors against the solution" (Expectation.Order(1.0, 0.1)))
+    |> Study.define $"{solver.Name}: A manufactured solution"
+
+FSHARP
 cat >>forced.fsx <<FSHARP
 [ for command in [ "$python solver.py"; "octave-cli solver.m"; "./solver" ] do
       study (Solver.command command)

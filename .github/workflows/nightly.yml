@@ -27,3 +27,14 @@ jobs:
         with:
           name: nightly-reports
           path: artifacts/history
+
+  platforms:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v7
+      - uses: actions/setup-dotnet@v6
+        with:
+          global-json-file: global.json
+      - uses: mamba-org/setup-micromamba@v3
+      - run: .ci/run platforms

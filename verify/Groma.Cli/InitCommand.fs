@@ -88,7 +88,7 @@ let private writeGuards (folder: string) =
     Console.Out.WriteLine "Each fails until you accept a baseline, and says how."
 
     Console.Out.WriteLine
-        "On GitHub, set the repository variable GROMA_ARCHIVE to the URL of groma-VERSION-linux-x64.tar.gz."
+        "For GitHub, set GROMA_ARCHIVE at the top of the workflow to the URL or path of groma-VERSION-linux-x64.tar.gz."
 
 let command: Command * string =
     let folder = Argument<string>("DIR", Description = "Where to write them.", DefaultValueFactory = fun _ -> ".")

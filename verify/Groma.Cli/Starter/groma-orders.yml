@@ -1,4 +1,4 @@
-# Runs guard_orders.py, every night too. Set the repository variable GROMA_ARCHIVE to the URL of groma-VERSION-linux-x64.tar.gz.
+# Runs guard_orders.py, every night too.
 name: Groma orders
 
 on:
@@ -6,6 +6,11 @@ on:
   pull_request:
   schedule:
     - cron: "17 3 * * *"
+
+# Set this to groma-VERSION-linux-x64.tar.gz: a URL that needs no login, or a path in this repository.
+# It stands here since pull requests from forks get no variables.
+env:
+  GROMA_ARCHIVE: ""
 
 permissions:
   contents: read
@@ -17,15 +22,17 @@ jobs:
     steps:
       - uses: actions/checkout@v7
       - name: Download Groma
-        env:
-          GROMA_ARCHIVE: ${{ vars.GROMA_ARCHIVE }}
         run: |
           if [ -z "$GROMA_ARCHIVE" ]; then
-            echo "::error::Set the repository variable GROMA_ARCHIVE to the URL of groma-VERSION-linux-x64.tar.gz, under Settings > Secrets and variables > Actions > Variables."
+            echo "::error::Set GROMA_ARCHIVE at the top of this workflow. In a clone of Groma, tools/build-archives.sh builds the archive."
             exit 1
           fi
           mkdir "$RUNNER_TEMP/groma"
-          curl --fail --silent --show-error --location --retry 3 --output "$RUNNER_TEMP/groma.tar.gz" "$GROMA_ARCHIVE"
+          if [ -f "$GROMA_ARCHIVE" ]; then
+            cp "$GROMA_ARCHIVE" "$RUNNER_TEMP/groma.tar.gz"
+          else
+            curl --fail --silent --show-error --location --retry 3 --output "$RUNNER_TEMP/groma.tar.gz" "$GROMA_ARCHIVE"
+          fi
           tar -xzf "$RUNNER_TEMP/groma.tar.gz" -C "$RUNNER_TEMP/groma" --strip-components=1
           echo "GROMA=$RUNNER_TEMP/groma/groma" >> "$GITHUB_ENV"
       - uses: actions/setup-python@v6

@@ -67,7 +67,9 @@ let tests =
               let random = System.Random 1
 
               for draw in Generators.sample 2UL 100 do
-                  let run = Run.check Catalogue.all (EvolutionStrategy.caseOf Solver.builtIn (Mutations.apply random draw))
+                  let run =
+                      Run.check Catalogue.all (EvolutionStrategy.caseOf Solver.builtIn (Mutations.apply random draw))
+
                   equal (Verdict.Pass, None) (run.Verdict, run.LeftHypothesesAt)
           }
           test "the study of sharpness fails unless the search attains oscillation-sharp" {

@@ -40,6 +40,9 @@ let readHeader (reader: BinaryReader) : Header =
           Notes = []
           Regularisation = Regularisation.fejer.Name
           Definition = "" }
+    | negated when -negated > version ->
+        Input.refuse
+            $"The checkpoint is of format {-negated}, from a later release. Leave out --resume to start afresh."
     | negated ->
         let isSameWidth = reader.ReadString() = vectors ()
 
