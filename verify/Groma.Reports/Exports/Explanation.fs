@@ -48,7 +48,10 @@ let placeOf (clause: ClauseResult) : string =
 let ofRun (run: Judged.Run) : Explanation =
     // Older results have no remedy of their own. What broke is told as the evidence.
     let remarks = (RunRemedy.complete run).Facts.Summary @ run.Facts.Notes
-    let stated = ofRemarks (List.filter (fun (remark: Remark) -> not remark.IsBroke) remarks)
+
+    let stated =
+        { ofRemarks (List.filter (fun (remark: Remark) -> not remark.IsBroke) remarks) with
+            Remedies = (ofRemarks remarks).Remedies }
 
     match RunRemedy.failedChecks run with
     | [] when gaveNothing run ->

@@ -42,6 +42,15 @@ let tests =
                   equal (firstViolation, Verdict.ofBool firstViolation.IsNone) (check.FirstViolation, check.Verdict)
               }
 
+          test "a page gives the remedy for a broken condition" {
+              let remediesFor condition =
+                  (Groma.Reports.Explanation.ofRun (ran ($"checks.mine = '{condition}'" :: steady))).Remedies
+                  |> String.concat " "
+
+              mentions "Weaken it" (remediesFor "strain <= 1")
+              mentions "Look for 0/0" (remediesFor "strain/t <= 2")
+          }
+
           test "round-off alone breaks no true claim, and a pole within it excuses nothing" {
               // With M = 1 there is no internal stress, and the empty cells of the wall are round-off.
               let wall =
@@ -160,7 +169,8 @@ let tests =
 
               let results, files = Plan.conclude "" plan finished (begun plan)
               let finding, text = results.Studies.Head.Findings.Head, (Map files).["counterexamples/claim-seed-1.toml"]
-              mentions "“max_stress <= L/50” has the bound 0.02" finding.Claim
+              mentions "“max_stress <= L/50” breaks at step" finding.Claim
+              mentions "against a bound of 0.02" finding.Claim
               holds "The value is above the bound" (finding.Value > 0.02)
               mentions "stress = \"0\"" text
 

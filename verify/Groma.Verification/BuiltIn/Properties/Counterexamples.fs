@@ -152,7 +152,7 @@ module internal Counterexamples =
                     else
                         Text.digits 6 clause.Bound
 
-                $"Seed {seed} finds a counterexample: at step {clause.Step}, “{clause.Name}” has the bound {bound} but the value",
+                $"Seed {seed} finds a counterexample: “{clause.Name}” breaks at step {clause.Step}. The value there, against a bound of {bound}",
                 clause.Value
             | None -> $"Seed {seed} finds a counterexample. The problems that passed before it", float passed
 
