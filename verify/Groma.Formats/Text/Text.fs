@@ -18,6 +18,15 @@ let digits (count: int) (value: float) : string =
     else
         tidy ((value + 0.0).ToString($"G{count}", CultureInfo.InvariantCulture))
 
+/// An upper bound, rounded up so that it still holds as printed.
+let bound (count: int) (value: float) : string =
+    let nearest = digits count value
+
+    match Double.TryParse(nearest, NumberStyles.Float, CultureInfo.InvariantCulture) with
+    | true, shown when value > 0.0 && shown < value ->
+        digits count (shown + 10.0 ** (floor (log10 value) - float (count - 1)))
+    | _ -> nearest
+
 /// With an exponent and a fixed number of digits, so that a column lines up.
 let scientific (count: int) (value: float) : string =
     if Double.IsFinite value then

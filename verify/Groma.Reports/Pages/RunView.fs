@@ -52,6 +52,18 @@ let private facts (run: Judged.Run) =
     |> Html.facts
 
 /// The picture first. The page gives the verdict and the cause before this.
+/// "18 checks passed; 1 failed; 4 not judged". A bare "18 of 23" would read as five failures.
+let private tally (checks: Judged.Check list) =
+    let having (verdict: Verdict) = checks |> List.filter (fun check -> check.Verdict = verdict) |> List.length
+
+    [ $"""{Text.count (having Verdict.Pass) "check"} passed"""
+      for verdict, words in
+          [ Verdict.Fail, "failed"
+            Verdict.Inconclusive, "inconclusive"
+            Verdict.NotApplicable, "not judged" ] do
+          if having verdict > 0 then $"{having verdict} {words}" ]
+    |> String.concat "; "
+
 let render
     (results: Judged.Results)
     (problem: Explanation.Problem option)
@@ -59,7 +71,6 @@ let render
     (run: Judged.Run)
     : XmlNode list =
     let charts = RunCharts.create results index run
-    let passed = run.Checks |> List.filter (fun check -> check.Verdict = Verdict.Pass) |> List.length
 
     [ if run.Verdict = Verdict.Pass then
           Html.remark
@@ -69,7 +80,7 @@ let render
       | Some problem -> yield! FailureView.details problem @ ChecksView.failures run
       | None -> yield! [ for note in run.Notes -> p [ _class "note" ] [ str note ] ]
       if run.Checks |> List.exists (fun check -> check.Frames > 0) && not (Explanation.gaveNothing run) then
-          Html.heading $"""{passed} of {Text.count run.Checks.Length "check"} passed"""
+          Html.heading (tally run.Checks)
           yield! ChecksView.overview [ for check in run.Checks -> check, "" ]
           Html.folded false "Every inequality at its worst" [ ChecksView.clauseTable run ]
           yield! ChartView.grid "pairs" charts.Usage

@@ -69,6 +69,10 @@ let tests =
               mentions $"in step {first.Step}" (Explanation.ofRun run).Remedies.Head
           }
 
+          test "a run's heading counts the checks that failed apart from those that decide nothing" {
+              Expect.isMatch (textOf tooFast.Value) @"\d+ checks passed; \d+ failed; \d+ inconclusive" "The heading"
+          }
+
           test "a NaN is one failure, not one for each check" {
               let run = (resultsOf [ Study.ofRun (spoiling nan) Catalogue.all small ]).Runs.Head
               Expect.isMatch (Explanation.ofRun run).Cause @"held: finite \(step \d+\)\.$" "The cause"

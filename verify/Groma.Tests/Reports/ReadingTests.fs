@@ -104,6 +104,30 @@ let tests =
               | _ -> failtest "Fields were expected."
           }
 
+          test "accuracy gives a number of steps, and no advice that parts which cancel would make harmful" {
+              let reasonFor changes =
+                  let solver = Solver.regularisedBy Regularisation.none Solver.builtIn
+                  let case = (ExperimentSupport.experiment ("initial.minus = '0'" :: changes)).Case
+                  (studyOf (Accuracy.study solver case)).Reason
+
+              // At a Courant number near 1, upwinding's diffusion and the step's antidiffusion cancel.
+              mentions
+                  "The parts cancel"
+                  (reasonFor
+                      [ "model.stress = '1'"; "time.end = 0.56"; "time.steps = 9"; "initial.plus = '0.1*sin(2*pi*x1)'" ])
+
+              Expect.isMatch
+                  (reasonFor [ "model.stress = 't'"; "time.steps = 'auto'"; "initial.plus = '1e-4*sin(2*pi*x1)'" ])
+                  @"twice as many, with --set steps=\d+\."
+                  "The advice can be typed"
+          }
+
+          test "a bound is rounded up" {
+              equal
+                  [ "0.0275"; "0.0274"; "1"; "1.01e-5"; "0"; "not finite" ]
+                  (List.map (Groma.Formats.Text.bound 3) [ 0.0274395; 0.0274; 0.9991; 1.0001e-5; 0.0; nan ])
+          }
+
           test "a page with charts holds the licence of plotly.js" {
               mentions "Permission is hereby granted" (ReportPage.render passing.Value)
           } ]

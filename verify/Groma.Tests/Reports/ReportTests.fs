@@ -92,6 +92,7 @@ let tests =
 
               let lost (results: Judged.Results) = { results with Studies = [] }
               List.iter2 night [ 1; 2; 3; 4 ] [ id; id; lost; lost ]
+              box.Write("night 3/index.html", "") |> ignore
               box.Write("broken/results.json", "{") |> ignore
               groma box 0 [ "report"; "." ] |> ignore
               mentions "something changed is <a href=\"night%203/index.html\"" (box.Read "index.html")

@@ -33,7 +33,8 @@ let private bars (id: string) (subject: string) (split: ErrorSplit) =
               |> Evidence.withId $"{id}/{name}"
               |> Evidence.asResults
           if not untold.IsEmpty then
-              Evidence.notShown $"the error of {subject} from: {Text.list untold}" ]
+              Evidence.notShown
+                  $"the error of {subject} ({Text.list untold}), which could not be measured closely enough" ]
 
 /// For the species with the larger error: each part as a field, and the row on which the run is furthest off.
 let private pictures (stages: float[] list) =
@@ -72,10 +73,12 @@ let private untold (case: Case) =
     |> Evidence.otherwise cause remedy
 
 /// The largest part of the error, and the setting that lowers it. A given number of steps must grow with N to stay stable.
-let private advice (solver: Solver) (case: Case) (split: ErrorSplit) =
+let private advice (solver: Solver) (case: Case) (budget: ErrorBudget) (total: ErrorPart) =
+    let split, twiceTheSteps = budget.Split.Of budget.Measure, $"--set steps={2L * int64 budget.Steps}"
+
     let moreSteps =
         match case.Steps with
-        | Steps.Count steps when steps > 0 -> $"--set steps={2L * int64 steps}"
+        | Steps.Count steps when steps > 0 -> twiceTheSteps
         | _ -> ""
 
     let finer = $"--set N={2 * case.N} {moreSteps}".TrimEnd()
@@ -88,9 +91,7 @@ let private advice (solver: Solver) (case: Case) (split: ErrorSplit) =
 
     let told =
         [ split.Mesh, "the mesh's", $"refine it with {finer}{otherScheme}"
-          split.Step,
-          "the steps'",
-          (if moreSteps = "" then "give more steps, with --set steps" else $"halve them with {moreSteps}")
+          split.Step, "the steps'", $"take twice as many, with {twiceTheSteps}"
           split.Regularisation,
           "the regularisation's",
           (if 2 * case.M <= case.N then
@@ -99,11 +100,16 @@ let private advice (solver: Solver) (case: Case) (split: ErrorSplit) =
                "use --regularisation none") ]
         |> List.choose (fun (part, whose, change) -> part |> Option.map (fun one -> one.Measured, whose, change))
 
+    let seek = "To find settings that reach an error E, add --target E."
+
     match List.sortDescending told with
+    // Without a part of more than twice the total, what is left is larger than the total was.
+    | (size, _, _) :: _ when size > 2.0 * total.Bar ->
+        $"The parts cancel, so lowering one of them can raise the total. {seek}"
     // A part that is not told may be the largest, unless one that is makes up most of the total.
-    | (size, whose, change) :: _ when size > 0.0 && (told.Length = 3 || 2.0 * size > split.Total.Value.Measured) ->
+    | (size, whose, change) :: _ when size > 0.0 && (told.Length = 3 || 2.0 * size > total.Measured) ->
         $"The largest part is {whose}. To lower it, {change}."
-    | _ -> "To find settings that reach an error E, add --target E."
+    | _ -> seek
 
 let create (solver: Solver) (case: Case) (budget: ErrorBudget) : Evidence =
     let ofNodes = bars "fields" "ρ" budget.Split.InSup
@@ -127,8 +133,8 @@ let create (solver: Solver) (case: Case) (budget: ErrorBudget) : Evidence =
                       ""
 
               Evidence.saying
-                  $"At the end, ρ is within {Text.digits 3 total.Bar} of the real model {ByMeasure.where budget.Measure}.{why}"
+                  $"At the end, ρ is within {Text.bound 3 total.Bar} of the real model {ByMeasure.where budget.Measure}.{why}"
 
-              Evidence.saying (advice solver case (budget.Split.Of budget.Measure))
+              Evidence.saying (advice solver case budget total)
               if not budget.Stages.IsEmpty then yield! pictures budget.Stages
           | None -> Evidence.provided (untold case) Evidence.empty ]

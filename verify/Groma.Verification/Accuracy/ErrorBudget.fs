@@ -27,6 +27,8 @@ type internal ErrorBudget =
         Measure: ErrorMeasure
         /// ρ at the end after each of these, from the run's own on; empty unless all are known.
         Stages: float[] list
+        /// How many steps the run took.
+        Steps: int
     }
 
 module internal ErrorBudget =
@@ -195,6 +197,7 @@ module internal ErrorBudget =
                     match telling with
                     | Some(regularised, model) ->
                         [ own.InSup; (steady judged).Values; regularised.InSup.Values; model.InSup.Values ]
-                    | None -> [] }
+                    | None -> []
+                  Steps = run.Steps }
         else
             None

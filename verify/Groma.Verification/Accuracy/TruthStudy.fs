@@ -168,8 +168,7 @@ let private ofAnswer (outline: Outline) (target: float option) (answer: Answer) 
 
     Evidence.all
         [ if answer.IsTold then
-              Evidence.saying
-                  $"At the end, ρ is within {Text.digits 3 error} of the true solution of {system}, {where}."
+              Evidence.saying $"At the end, ρ is within {Text.bound 3 error} of the true solution of {system}, {where}."
 
               match target with
               | Some goal -> reached goal
