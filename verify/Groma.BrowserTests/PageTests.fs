@@ -192,10 +192,28 @@ let tests =
                       finish (page.SetViewportSizeAsync(width, 800))
                       ask page noBrokenNumber)
 
-          onPage "a browser that darkens pages leaves this one light" (report everyKind) (fun page ->
-              let light = wait (page.ScreenshotAsync())
-              send page "Emulation.setAutoDarkModeOverride" [ "enabled", true ]
-              Expect.isTrue (wait (page.ScreenshotAsync()) = light) "The same pixels")
+          onPage
+              "a browser that darkens pages leaves this one light, or at least its charts"
+              (report everyKind)
+              (fun page ->
+                  let whole () = wait (page.ScreenshotAsync())
+                  let plot = page.Locator(".lines .plot").First
+                  finish (plot.ScrollIntoViewIfNeededAsync())
+                  let box = nonNull (wait (plot.BoundingBoxAsync()))
+
+                  let inside =
+                      Clip(X = box.X + 2.0f, Y = box.Y + 2.0f, Width = box.Width - 4.0f, Height = box.Height - 4.0f)
+
+                  let chart () = wait (page.ScreenshotAsync(PageScreenshotOptions(Clip = inside)))
+                  let lightPage, lightChart = whole (), chart ()
+
+                  // Under a light system theme, Chromium ignores the page's wish.
+                  send page "Emulation.setAutoDarkModeOverride" [ "enabled", true ]
+                  Expect.isFalse (whole () = lightPage) "The page is darkened"
+                  Expect.isTrue (chart () = lightChart) "The chart has the same pixels"
+
+                  finish (page.EmulateMediaAsync(PageEmulateMediaOptions(ColorScheme = ColorScheme.Dark)))
+                  Expect.isTrue (whole () = lightPage) "Under a dark theme, the page has the same pixels")
 
           test "a swipe over a chart scrolls the page" {
               let swipe (page: IPage) =

@@ -5,6 +5,13 @@ const gestures = matchMedia("(any-pointer: coarse)").matches ? { dragmode: false
 const makeScalable = plot => plot.querySelectorAll(".main-svg").forEach(svg =>
   svg.setAttribute("viewBox", `0 0 ${svg.getAttribute("width")} ${svg.getAttribute("height")}`));
 
+// Some browsers darken the page all the same, but never a drawing. So each chart brings its own white ground.
+const addGround = plot => {
+  const svg = plot.querySelector(".main-svg");
+  if (!svg.querySelector(":scope > .ground"))
+    svg.insertAdjacentHTML("afterbegin", '<rect class="ground" width="100%" height="100%" fill="white"/>');
+};
+
 for (const figure of document.querySelectorAll("figure.chart")) {
   const plots = [...figure.querySelectorAll(".plot")];
   const { frames } = JSON.parse(figure.querySelector("script").textContent);
@@ -41,8 +48,9 @@ for (const figure of document.querySelectorAll("figure.chart")) {
   // One task a chart, so that the verdict shows before the last chart is drawn.
   setTimeout(() => draw().then(() => {
     for (const plot of plots) {
-      makeScalable(plot);
-      plot.on("plotly_afterplot", () => makeScalable(plot));
+      const finish = () => { makeScalable(plot); addGround(plot); };
+      finish();
+      plot.on("plotly_afterplot", finish);
     }
     figure.classList.add("drawn");
   }));

@@ -11,7 +11,8 @@ type internal CollocationLevels(outline: Outline, times: float[], stepsOfRun: fl
     let both, ratio = [ Species.Plus; Species.Minus ], sqrt 2.0
     let stepsForTerms = Spectral.stepsForTerms outline
 
-    /// The steps are stable, outpace the points, and resolve whatever of a(t) the run's did.
+    /// The steps are stable, outpace the points, and resolve whatever of a(t) the run's did. The factors only set the
+    /// cost: steps that are too long show in the levels' differences, and so in the bar.
     let resolution (points: int) : Spectral.Resolution =
         let p, speed = float points, Spectral.speedBound outline
 
@@ -23,6 +24,7 @@ type internal CollocationLevels(outline: Outline, times: float[], stepsOfRun: fl
 
         { Points = points; Steps = int (min 1e9 (ceil steps)) }
 
+    /// Odd numbers of points that grow by about `ratio`.
     let solutions =
         [| for grid in List.map resolution [ 21; 31; 45; 63; 91; 127; 181; 255 ] ->
                let operator () = Spectral.stressOf grid.Points outline
@@ -48,6 +50,7 @@ type internal CollocationLevels(outline: Outline, times: float[], stepsOfRun: fl
     let at (n: int) (start: float[]) (missedData: int -> float) (level: int) (time: int) : ByMeasure<WithErrorBar> =
         let grid = fst solutions.[level]
         let levels = [ for one in level - 2 .. level -> ByMeasure.ofValues (sampled n one time) (strain one time) ]
+        // The steps' roundings add up like a random walk; eight to a step is a generous count.
         let roundOff = 8.0 * sqrt (float grid.Steps) * Floats.epsilon * (Floats.maxAbs levels.[2].InSup + case.L)
         let floor = roundOff + missedLoad (2 * grid.Steps) + missedExtra grid.Points
         let ofData = max (missedData grid.Points) (Floats.distance (sampled n level 0) start)

@@ -55,6 +55,7 @@ module internal FieldDistance =
         let shortest (file: Trajectory) =
             file.Times |> Array.pairwise |> Array.fold (fun least (a, b) -> min least (b - a)) infinity
 
+        // Two times are one if the clocks' round-off explains their gap, but never as much as 1% of a gap between frames.
         let allowed = min (drift old + drift next) (min (shortest old) (shortest next) / 100.0)
 
         [ for k, time in Array.indexed old.Times do

@@ -129,7 +129,8 @@ let private asLibrary () =
           (judged.FixedPointTolerance * float n)
       |> Evidence.withId "certified-courant" ]
 
-/// The paper's Gaussian is a product, so a very fine rule in one dimension gives its Fejér mean.
+/// The paper's Gaussian is a product, so a very fine rule in one dimension gives its Fejér mean. The limit is the
+/// figure that docs/model.md promises.
 let private defaultSmoothing () =
     let n, fine, bell = 50, 100_000, fun (x: float) -> exp (-10.0 * (x - 0.5) * (x - 0.5))
 

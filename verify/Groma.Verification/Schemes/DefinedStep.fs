@@ -115,6 +115,7 @@ type private Residual(definition: Definition, rivalRules: (string * TimeRule) li
                 match brief.Clock with
                 | Some clock when 0.0 < fraction && fraction < 1.0 ->
                     Clock.stressTolerance precision.TimeEpsilon clock time drift
+                // At either end of the step a(t) is a frame's own, so only its storing and a blend of the two round it.
                 | _ -> 4.0 * precision.TimeEpsilon * max (abs previous.AppliedStress) (abs frame.AppliedStress)
 
             taken.Add
