@@ -70,7 +70,8 @@ def with_firefox(page: Path, work: Path):
 def check(pdf: Path) -> None:
     text = subprocess.run(["pdftotext", "-bbox", "-l", "1", pdf, "-"], check=True, capture_output=True, encoding="utf-8").stdout
     words = [(word, float(left), float(right)) for left, right, word in re.findall(r'xMin="([\d.]+)".*?xMax="([\d.]+)".*?>(.*?)<', text)]
-    places = [sorted((left, right) for word, left, right in words if word == level) for level in LEVELS]
+    # The coarsest level has no difference to draw.
+    places = [sorted((left, right) for word, left, right in words if word == level) for level in LEVELS[1:]]
     assert all(len(found) == 2 for found in places), f"{pdf.name}: each level must be on the axis and in the table: {places}"
     # The table aligns its levels on the right, so their places there end together.
     table = min((found for found in places[0]), key=lambda one: min(abs(one[1] - other[1]) for other in places[-1]))
