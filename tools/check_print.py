@@ -76,14 +76,28 @@ def check(pdf: Path) -> None:
     # The table aligns its levels on the right, so their places there end together.
     table = min((found for found in places[0]), key=lambda one: min(abs(one[1] - other[1]) for other in places[-1]))
     ticks = [max(found, key=lambda one: abs(one[1] - table[1])) for found in places]
-    assert max(right for _, right in ticks) < table[0], f"{pdf.name}: the chart reaches into the table: {places}"
+    # The axis goes on beyond its last level, by about a seventh of the way between two.
+    before, last = ((left + right) / 2 for left, right in ticks[-2:])
+    assert last + (last - before) / 7 < table[0], f"{pdf.name}: the chart reaches into the table: {places}"
     print(f"PASS: {pdf.name}")
 
 
 with tempfile.TemporaryDirectory() as scratch:
     folder = Path(scratch)
+    # M and the steps widen the table, so that the chart has less room on paper than in a narrow window.
     subprocess.run(["dotnet", ROOT / "verify/Groma.Cli/bin/Groma.Cli.dll", "sweep", ROOT / "cases/short.toml", "--N", ",".join(LEVELS),
-                    "--out", folder / "sweep"], check=True, stdout=subprocess.DEVNULL)
+                    "--M", "2,4,8,16", "--steps", "30,60,120,240", "--out", folder / "sweep"], check=True, stdout=subprocess.DEVNULL)
+    page = folder / "sweep/index.html"
     for printed in (with_chromium, with_firefox):
-        for one in printed(folder / "sweep/index.html", folder):
+        for one in printed(page, folder):
             check(one)
+
+    unscaled = folder / "unscaled.html"
+    unscaled.write_text(re.sub(r"\.plot \.plot-container[^}]*}", "", page.read_text("utf-8")), "utf-8")
+    try:
+        check(next(with_chromium(unscaled, folder)))
+    except AssertionError as error:
+        assert "reaches into the table" in str(error), error
+        print("PASS: a chart that is not scaled is caught")
+    else:
+        raise SystemExit("The check passes a chart that is not scaled.")
