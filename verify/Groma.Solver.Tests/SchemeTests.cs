@@ -163,6 +163,8 @@ public class SchemeTests
     [InlineData(96, 96, 2)]
     public void AStepAllocatesNothing(int n, int m, int threads)
     {
+        // The count is exact only with no background collections, which the project file turns off.
+        Assert.Equal(System.Runtime.GCLatencyMode.Batch, System.Runtime.GCSettings.LatencyMode);
         using var simulation = new Simulation(Smooth(m), n, TimeStepping.Auto(1), new() { Threads = threads });
         simulation.Advance();
         long before = GC.GetAllocatedBytesForCurrentThread();
