@@ -72,17 +72,19 @@ let endValues (isDrawn: bool) (points: GridPoint list) : Displays.Listing =
         [ for name in shown points do
               let index = Quantities.indexOf name
 
-              { Heading = name
-                Numbers = each (fun point -> point.Finest.Last.[index])
-                PlusMinus = if isBarred then Some(each (fun point -> point.Bars.Value.[index])) else None }
+              ({ Heading = name
+                 Numbers = each (fun point -> point.Finest.Last.[index])
+                 PlusMinus = if isBarred then Some(each (fun point -> point.Bars.Value.[index])) else None }
+              : Displays.ListedColumn)
           for name, error, ownError in measuredErrors points do
-              { Heading = name
-                Numbers = each (fun point -> error point.Finest.Errors.Value)
-                PlusMinus =
-                  if points.Head.Finest.Errors.Value.OfReference.IsSome then
-                      Some(each (fun point -> ownError point.Finest.Errors.Value))
-                  else
-                      None } ]
+              ({ Heading = name
+                 Numbers = each (fun point -> error point.Finest.Errors.Value)
+                 PlusMinus =
+                   if points.Head.Finest.Errors.Value.OfReference.IsSome then
+                       Some(each (fun point -> ownError point.Finest.Errors.Value))
+                   else
+                       None }
+              : Displays.ListedColumn) ]
       Spread = "error bar"
       Outcomes = points |> List.map _.Verdict
       IsDrawn = isDrawn }
@@ -113,7 +115,7 @@ let means (all: Ensemble list) : Displays.Listing =
       Measured =
         [ for name in shown (all |> List.collect _.Members) do
               let means, deviations = Array.unzip [| for one in all -> one.Statistics name |]
-              { Heading = name; Numbers = means; PlusMinus = Some deviations } ]
+              ({ Heading = name; Numbers = means; PlusMinus = Some deviations }: Displays.ListedColumn) ]
       Spread = "standard deviation"
       Outcomes = [ for one in all -> Verdict.combine (one.Members |> List.map _.Verdict) ]
       IsDrawn = not all.Head.Shared.IsEmpty }
