@@ -1,18 +1,24 @@
 #!/usr/bin/env bash
 # Measures which lines of the F# the tests reach, in the processes that they start too, into artifacts/coverage.xml (Cobertura).
-# Run it after `dotnet build`. It takes over an hour on 2 cores; words after it, such as --filter conditions, go to Expecto.
-# A function that the compiler has inlined counts as unreached.
+# It works on a clone of the last commit, since it rewrites the assemblies. A word after it runs only the tests that have it in their names.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-[[ -x artifacts/coverage-tool/dotnet-coverage ]] || dotnet tool install dotnet-coverage --tool-path artifacts/coverage-tool
+root=$PWD clone=$(mktemp -d)
+trap 'rm -rf "$clone"' EXIT
 
-cat >artifacts/coverage.config <<'SETTINGS'
-<Configuration><CodeCoverage>
-  <ModulePaths><Include><ModulePath>.*Groma\.(Formats|Verification|Sessions|Reports|Cli)\.dll$</ModulePath></Include></ModulePaths>
-  <EnableStaticManagedInstrumentation>False</EnableStaticManagedInstrumentation>
-  <EnableDynamicManagedInstrumentation>True</EnableDynamicManagedInstrumentation>
-</CodeCoverage></Configuration>
-SETTINGS
+git clone -q . "$clone"
+cd "$clone"
+dotnet tool install coverlet.console --tool-path coverlet
+# A function that is inlined would count as unreached.
+dotnet build -v quiet -p:OtherFlags='--inlinethreshold:0 --nowarn:75'
 
-artifacts/coverage-tool/dotnet-coverage collect --settings artifacts/coverage.config --output-format cobertura --output artifacts/coverage.xml \
-  -- dotnet verify/Groma.Tests/bin/Groma.Tests.dll --no-spinner "$@"
+# Coverlet rewrites only the tests' copies, so the command that they start gets those too.
+cat >run-tests.sh <<'RUN'
+cp verify/Groma.Tests/bin/Groma.{Formats,Verification,Sessions,Reports,Cli}.dll verify/Groma.Cli/bin
+dotnet test --no-build verify/Groma.Tests --filter "$FILTER"
+RUN
+
+mkdir -p "$root/artifacts"
+export FILTER="FullyQualifiedName~${1:-.}"
+DOTNET_ROLL_FORWARD=Major coverlet/coverlet verify/Groma.Tests/bin/Groma.Tests.dll --target bash --targetargs run-tests.sh --single-hit \
+  --include '[Groma.*]*' --exclude '[Groma.Solver]*' --format cobertura --output "$root/artifacts/coverage.xml"

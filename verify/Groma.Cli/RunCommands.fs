@@ -86,7 +86,7 @@ let run: Command * string =
               yield! SolverChoice.words choice ]
 
         CaseChoice.withExperiment parsed (fun experiment ->
-            let case, solver = experiment.Case, Solver.solving experiment.Terms named
+            let case, solver = experiment.Case, experiment.SolvedBy named
             let study, from = Experiment.withTrajectory named chosen earlier experiment
 
             let starts =

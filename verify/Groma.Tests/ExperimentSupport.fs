@@ -52,11 +52,7 @@ let swept (request: SweepRequest) changes =
 
     let plan = Groma.Cli.Recipes.create "" [] [] [ study ]
     Plan.validate plan.Studies |> ignore
-
-    let finished =
-        Scheduler.run 1 (fun _ -> Context.Plain) Threading.CancellationToken.None (Scheduler.slots plan.Studies)
-
-    let results, files = Plan.conclude "" plan finished (begun plan)
+    let results, files = concluded plan
     results, Map files
 
 /// The cells of a CSV file, by column.

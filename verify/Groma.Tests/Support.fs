@@ -133,6 +133,11 @@ let faultsNamed (run: Judged.Run) =
 
 let begun (plan: Plan) = Plan.unfinished 1 (Plan.identity plan) plan
 
+/// The results of a plan, and its files.
+let concluded (plan: Plan) =
+    let finished = Scheduler.run 1 (fun _ -> Context.Plain) (Cancellation.current ()) (Scheduler.slots plan.Studies)
+    Plan.conclude "" plan finished (begun plan)
+
 /// The results as if they had been asked for in another way.
 let invoked (change: Invocation -> Invocation) (results: Judged.Results) =
     { results with Facts = { results.Facts with Invocation = change results.Invocation } }

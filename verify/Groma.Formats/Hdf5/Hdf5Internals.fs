@@ -69,8 +69,10 @@ type Filter = { Id: int; Name: string; Parameters: uint32[] }
 
 /// In the order in which the writer applied them.
 let filters (dataset: NativeDataset) : Filter list =
-    [ for pipeline in Option.toList (optional "InternalFilterPipeline" dataset) do
-          for filter in items (property "FilterDescriptions" pipeline) do
+    match optional "InternalFilterPipeline" dataset with
+    | None -> []
+    | Some pipeline ->
+        [ for filter in items (property "FilterDescriptions" pipeline) do
               { Id = number "Identifier" filter
                 Name = property "Name" filter :?> string
                 Parameters = property "ClientData" filter :?> uint32[] } ]
@@ -93,11 +95,14 @@ let rootLinks (file: NativeFile) : Link list =
     [ for message in file |> property "Header" |> property "HeaderMessages" |> items do
           let data = property "Data" message
 
-          for link in Option.toList (tryProperty "LinkInfo" data) do
+          match tryProperty "LinkInfo" data with
+          | None -> ()
+          | Some link ->
               let text (name: string) = tryProperty name link |> Option.map unbox<string>
 
-              for target in Option.toList (text "Value" |> Option.orElse (text "FullObjectPath")) do
-                  { Source = unbox (property "LinkName" data); File = text "FilePath"; Target = target } ]
+              match text "Value" |> Option.orElse (text "FullObjectPath") with
+              | None -> ()
+              | Some target -> { Source = unbox (property "LinkName" data); File = text "FilePath"; Target = target } ]
 
 /// Layouts before version 3 hold their properties themselves.
 let private storageOf (dataset: NativeDataset) =
@@ -189,7 +194,9 @@ let chunkFinder (dataset: NativeDataset) : uint64 -> StoredChunk option =
     call "Initialize" [||] index |> ignore
 
     // The library infers the width from the size of a whole chunk, which is wrong for HDF5 2. So it is told a size that fits.
-    for width in Option.toList (sizeWidth dataset) do
+    match sizeWidth dataset with
+    | None -> ()
+    | Some width ->
         let set (name: string) (value: obj) = (nonNull ((hidden "H5D_Chunk").GetProperty name)).SetValue(index, value)
         set "ChunkSizeLength" (uint32 width)
         set "ChunkByteSize" (1UL <<< 8 * width - 12)

@@ -11,10 +11,19 @@ let isGeometric (slack: float) (values: float[]) : bool =
     let all = ratios values
     all |> Array.forall (fun r -> abs (r / all.[0] - 1.0) <= slack)
 
-/// Whether a size looks chosen by a person: it has two digits, or is one over a whole number to 0.1%, as 0.3333 is.
+/// The numbers of cells that people reach by doubling, such as 512, 768 and 1600.
+let private usualSides =
+    [ for first in [ 1.0; 3.0; 5.0; 25.0 ] do
+          for doublings in 0..12 -> first * pown 2.0 doublings ]
+
+/// Whether a size looks chosen by a person. It has two digits; or it is one over a usual side to three digits, as 0.00195 is; or
+/// one over any whole number, to 0.1% and to a twentieth of a cell.
 let isRound (value: float) : bool =
+    let cells = 1.0 / value
+
     float (Text.digits 2 value) = value
-    || abs (round (1.0 / value) * value - 1.0) < 1e-3 && value > 1e-4
+    || usualSides |> List.exists (fun side -> float (Text.digits 3 (1.0 / side)) = value)
+    || abs (cells - round cells) < min (1e-3 * cells) 0.05 && value > 1e-4
 
 /// The sides of meshes written as 16x16. Those of 17x17, 33x33, 65x65 count nodes, one more than the cells.
 let labelledSides (column: TextColumn) : float[] option =
@@ -61,7 +70,7 @@ let areTotals (dimension: int) (counts: float[]) : bool =
     growByAbout (2.0 ** d) counts
     || counts |> Array.forall (fun count -> round (count ** (1.0 / d)) ** d = count)
     || Array.min counts > largestCoarseSide
-    || Array.max counts >= largestUnevenSide && not (isGeometric 0.01 counts)
+    || Array.max counts >= largestUnevenSide && not (isGeometric printedError counts)
 
 /// Whether a column refines with the sizes, as its name proposes. Counts may be of nodes, and meshes unstructured.
 let refinesWith (dimension: int option) (sizes: float[]) (column: TextColumn) : bool =

@@ -50,6 +50,7 @@ let otherResolutions (sheet: Sheet) (ruledOut: TextColumn list) : Advice list =
         && Array.distinct column.Cells = column.Cells
         && column.Cells |> Array.forall (fun cell -> not (TableCell.isValue cell || couldLabelMesh cell))
 
+    // Errors often fall by a steady ratio to within 1%, but seldom to within 0.1%, as sizes with four digits do.
     let couldRefine (column: TextColumn) =
         let values = loosely column
 

@@ -46,7 +46,6 @@ let private scaleIn (sheet: Sheet) (dimension: int option) (column: TextColumn) 
         && isProposed other
         && refinesWith dimension (Array.map ((/) 1.0) values) other
 
-
     match scaleOf column.Heading with
     | _ when (labelledSides column).IsSome -> Scale.Side
     // Given a dimension, N may count all cells, unless another column does.

@@ -26,6 +26,10 @@ let private rateSlack = 0.03
 /// levels counts only if it changes by about 10%, or if a column that is named as rates prints an order below 0.2.
 let private leastLogRatio, nearZeroRate = 0.1, 0.2
 
+/// Rates may be printed after all the errors, but a search of every pair of 1,000 columns would take minutes. So their source
+/// is sought among this many columns to either side.
+let private mostColumnsAway = 12
+
 /// Whether most of some rates are the orders or ratios of a source or of its differences, to the digits of both.
 let private areRatesOf (resolution: Resolution) (rates: TextColumn) (source: TextColumn) =
     let inOrder = inOrder resolution
@@ -40,7 +44,7 @@ let private areRatesOf (resolution: Resolution) (rates: TextColumn) (source: Tex
     let h, digits = inOrder resolution.Sizes, Array.max (TableCell.rounding rates.Cells)
     let isSurelyProposed = TableNames.couldNameRate rates.Heading && hasGap rates
 
-    // The p at which C·hᵖ has this ratio of differences, by bisection.
+    // The p at which C·hᵖ has this ratio of differences, by bisection up to 16. It starts off 0, where the ratio is 0/0.
     let ofDifferences (k: int) (ratio: float) =
         let isAbove (p: float) =
             k + 2 < h.Length && (h.[k] ** p - h.[k + 1] ** p) / (h.[k + 1] ** p - h.[k + 2] ** p) > ratio
@@ -60,11 +64,13 @@ let private areRatesOf (resolution: Resolution) (rates: TextColumn) (source: Tex
                   then
                       let expected = abs (rate k ratio)
 
+                      // A source with very few digits would fit any rate, so its rounding counts for a quarter at most.
                       abs (given - expected)
                       <= rateSlack * expected
                          + digits
                          + min (expected / 4.0) (abs (rate k (ratio * (1.0 + noise)) - rate k ratio)) ]
 
+        // Two in three will do, since a program may print another number where it has no rate.
         not hits.IsEmpty && 3 * (List.filter id hits).Length >= 2 * hits.Length
 
     [ ofDifferences
@@ -91,7 +97,7 @@ let private isRate (sheet: Sheet) (resolution: Resolution) (areErrors: bool) (co
                    && TableCell.isGap other.Cells.[0]
                    && not (TableCell.isGap column.Cells.[0])
             )
-            && abs (other.Number - column.Number) <= 12)
+            && abs (other.Number - column.Number) <= mostColumnsAway)
 
     let isExported = sources |> List.exists (fun other -> name = $"{other.Heading} order")
 
@@ -135,7 +141,7 @@ let isText (column: TextColumn) : bool =
 
     Array.exists isLabel column.Cells && not (Array.exists couldBeData column.Cells)
 
-/// Neither falling nor broken, as the timings of small runs are.
+/// Neither falling nor broken, as the timings of small runs are. An error of order 1 would halve at each level.
 let private isFlat (values: float[]) = Array.last values >= Array.max values / 2.0
 
 /// A cost grows by this much at the last refinement, where a value that tends to a limit grows ever less. It is a
@@ -148,6 +154,7 @@ let private whyLeftOut (sheet: Sheet) (resolution: Resolution) (areErrors: bool)
     let isDegree = TableNames.couldBeDegree name && Seq.forall Char.IsAsciiDigit column.Cells.[0]
     let isFixed = values.[0] > 0.0 && not (varies column)
 
+    // A value may still be growing towards its limit, so among values a cost must have doubled in all.
     let grows =
         values.Length > 1
         && Array.last values >= leastCostGrowth * values.[values.Length - 2]

@@ -27,6 +27,10 @@ let bound (count: int) (value: float) : string =
         digits count (shown + 10.0 ** (floor (log10 value) - float (count - 1)))
     | _ -> nearest
 
+/// How many digits, of four or more, tell two numbers apart.
+let digitsApart (a: float) (b: float) : int =
+    [ 4..17 ] |> List.tryFind (fun count -> digits count a <> digits count b) |> Option.defaultValue 4
+
 /// With an exponent and a fixed number of digits, so that a column lines up.
 let scientific (count: int) (value: float) : string =
     if Double.IsFinite value then
@@ -103,7 +107,6 @@ let numbered (split: string -> string * string) (names: string list) : string li
           else
               Seq.initInfinite (fun k -> $"{stem} [{k + 2}]{ending}")
               |> Seq.find (fun other -> not (given.Contains other) && taken.Add other) ]
-
 
 let sha256 (text: string) : string =
     Convert.ToHexStringLower(Security.Cryptography.SHA256.HashData(Text.Encoding.UTF8.GetBytes text))

@@ -13,13 +13,15 @@ type Explanation =
         Details: string list
     }
 
+/// What broke is told as the evidence, and so is no cause or detail.
 let private ofRemarks (remarks: Remark list) =
-    let said (words: Remark -> string) = remarks |> List.map words |> List.filter ((<>) "")
+    let said (words: Remark -> string) = List.map words >> List.filter ((<>) "")
+    let statements = remarks |> List.filter (fun remark -> not remark.IsBroke) |> said Words.statement
 
-    { Cause = defaultArg (List.tryHead (said Words.statement)) ""
+    { Cause = defaultArg (List.tryHead statements) ""
       Evidence = None
-      Remedies = said Words.remedy
-      Details = (said Words.statement).[1..] }
+      Remedies = said Words.remedy remarks
+      Details = statements.[1..] }
 
 /// Whether the solver broke before its first step, so that there is nothing of its own to show.
 let gaveNothing (run: Judged.Run) : bool = run.Steps = 0 && not run.IsComplete && (RunRemedy.failedChecks run).IsEmpty
@@ -38,20 +40,15 @@ let numbers (clause: ClauseResult) : string =
     elif clause.Bound = 0.0 && clause.Tolerance >= 0.0 then
         $"it is off by {Text.digits 3 (abs clause.Value)}, where {Text.digits 2 clause.Tolerance} is allowed"
     else
-        let apart (count: int) = Text.digits count clause.Value <> Text.digits count clause.Bound
-        let count = defaultArg (List.tryFind apart [ 4..16 ]) 17
-        $"it is {Text.digits count clause.Value} against a bound of {Text.digits count clause.Bound}"
+        let shown = Text.digits (Text.digitsApart clause.Value clause.Bound)
+        $"it is {shown clause.Value} against a bound of {shown clause.Bound}"
 
 let placeOf (clause: ClauseResult) : string =
     Problems.place (Some clause.Step) (Some clause.Time) clause.Species clause.Node
 
 let ofRun (run: Judged.Run) : Explanation =
-    // Older results have no remedy of their own. What broke is told as the evidence.
-    let remarks = (RunRemedy.complete run).Facts.Summary @ run.Facts.Notes
-
-    let stated =
-        { ofRemarks (List.filter (fun (remark: Remark) -> not remark.IsBroke) remarks) with
-            Remedies = (ofRemarks remarks).Remedies }
+    // Older results have no remedy of their own.
+    let stated = ofRemarks ((RunRemedy.complete run).Facts.Summary @ run.Facts.Notes)
 
     match RunRemedy.failedChecks run with
     | [] when gaveNothing run ->

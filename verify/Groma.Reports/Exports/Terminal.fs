@@ -53,30 +53,37 @@ let private listed (listing: Displays.Listing) =
       if rows.Length > mostRows then $"  … and {rows.Length - mostRows} more"
       "" ]
 
+let private barChart (bars: Displays.Bars) =
+    let row (bar: Displays.Bar) =
+        let length (value: float) = int (round (30.0 * bars.Share value))
+        let solid = String('#', length (defaultArg bar.Measured bar.Value))
+        [ ""; bar.Label; Words.ofBar bar; solid.PadRight(length bar.Value, '?') ]
+
+    Text.oneLine $"  {bars.Title}" :: aligned (List.map row bars.Rows)
+
 let private details (study: Judged.Study) =
+    let charts = defaultArg study.Facts.Bars []
+    let estimates = charts |> List.collect _.Rows |> List.filter _.Measured.IsSome
+
+    let isDrawn (finding: Judged.Finding) =
+        finding.Verdict.IsNotApplicable && estimates |> List.exists (fun bar -> bar.Value = finding.Value)
+
     [ for one in study.Tables do
           if study.Tables.Length > 1 then Text.oneLine $"  {one.Title}"
           yield! table one
       yield! List.collect listed (defaultArg study.Facts.Listings [])
-      for bars in defaultArg study.Facts.Bars [] do
-          Text.oneLine $"  {bars.Title}"
-
-          yield!
-              aligned
-                  [ for bar in bars.Rows ->
-                        let length (value: float) = int (round (30.0 * bars.Share value))
-                        let solid = String('#', length (defaultArg bar.Measured bar.Value))
-                        [ ""; bar.Label; Words.ofBar bar; solid.PadRight(length bar.Value, '?') ] ]
+      yield! List.collect barChart charts
+      if not estimates.IsEmpty then
+          "  # is what was measured, and ? how far that may be off."
       if not study.Faults.IsEmpty then
           yield!
               aligned
                   [ for fault in study.Faults ->
                         [ fault.Name; (if fault.CaughtBy.IsEmpty then "SURVIVED" else Text.list fault.CaughtBy) ] ]
-      for finding in study.Findings do
+      for finding in List.filter (isDrawn >> not) study.Findings do
           let verdict = if finding.Verdict = Verdict.NotApplicable then "observed" else Verdict.name finding.Verdict
 
           Text.oneLine $"  [{verdict}] {finding.Claim}: {Words.valueOf finding} ({finding.Detail})" ]
-
 
 let private inFull (run: Judged.Run) =
     (if run.Checks.IsEmpty || Explanation.gaveNothing run then [] else checks run)

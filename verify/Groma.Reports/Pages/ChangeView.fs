@@ -9,7 +9,7 @@ let private longestList = 200
 
 let causes (digest: Digest.Digest) : XmlNode list =
     [ for cause in digest.Causes do
-          if cause.Weight = Causes.Weight.Aside then
+          if cause.Weight.IsAside || cause.Weight.IsHarmless then
               Html.remark (ChangeText.ofCause cause)
           else
               p [] [ strong [] [ str $"{cause.Label}: " ]; str cause.Difference ]

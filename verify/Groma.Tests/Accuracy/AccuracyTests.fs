@@ -188,4 +188,10 @@ let tests =
               let error = fst (trueErrors real (CaseFile.read (box.Path "a/target/case.toml")))
               atMost 1e-4 error
               near error (0.1 * error) (number "total" target)
+
+              Expect.stringEnds
+                  (box.Results "a").Summary
+                  (string (target.GetProperty "command"))
+                  "It ends in the command"
+
               groma box 0 [ "accuracy"; "case.toml"; "--out"; "b" ] |> mentions "NO CLAIM") ]

@@ -56,7 +56,7 @@ let tests =
           test "another build is no change, and is the likely cause only of what nothing else explains" {
               let old, next = at "aaa" accepted.Value, at "bbb" accepted.Value
               equal [] (Baseline.changes old next)
-              equal [ $"Also differs: {rebuilt}" ] (causes old next)
+              equal [ $"Differs, with no effect: {rebuilt}" ] (causes old next)
               equal [ $"Likely cause: {rebuilt}" ] (causes old (drifted next))
               let stressed = onRun (fun run -> { run with Judged.Run.Case.Stress = "t" }) next
               let shown = $"Cause: model.stress: {old.Runs.Head.Case.Stress} → t (in 1 of 9 runs)"

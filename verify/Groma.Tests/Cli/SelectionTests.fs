@@ -93,11 +93,7 @@ let private running =
       test "a part traces a statement only to the checks that ran" {
           let traced (plan: Plan) =
               let plan = { plan with Studies = [ Study.ofCase [ Catalogue.residual ] small ] }
-
-              let outcomes =
-                  Scheduler.run 1 (fun _ -> Context.Plain) (Cancellation.current ()) (Scheduler.slots plan.Studies)
-
-              (fst (Plan.conclude "" plan outcomes (begun plan))).Traceability |> List.collect _.Checks
+              (fst (concluded plan)).Traceability |> List.collect _.Checks
 
           let whole = traced (Recipes.suite Scale.Quick 1UL)
           holds "The whole suite names every check" (whole.Length > 5)

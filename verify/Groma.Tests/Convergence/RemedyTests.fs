@@ -142,7 +142,9 @@ let tests =
                   let passesAs demand changed = equal Verdict.Pass (Columns.create "" demand changed).Verdict
                   equal (Verdict.isTrouble column.Verdict) column.Facts.Remedy.IsSome
 
-                  for remedy in Option.toList column.Facts.Remedy do
+                  match column.Facts.Remedy with
+                  | None -> ()
+                  | Some remedy ->
                       steps.Add(Json.word remedy.Next) |> ignore
                       omits "window" (RemedyWords.ofRemedy remedy)
 

@@ -60,6 +60,12 @@ let tests =
                 second, [ 1.7; 1.92 ], Verdict.Pass, None
                 second, [ 1.5; 1.75 ], Verdict.Inconclusive, Some Doubt.Approaching
                 second, [ 1.0; 1.02 ], Verdict.Fail, None
+                // The other examples of the manual.
+                second, [ 1.97; 2.04 ], Verdict.Pass, None
+                second, [ 1.85; 1.96 ], Verdict.Pass, None
+                second, [ 1.58; 1.78; 1.84 ], Verdict.Inconclusive, Some Doubt.Approaching
+                second, [ 1.95; 2.08; 1.87 ], Verdict.Inconclusive, Some Doubt.Scattered
+                second, [ 1.5; 1.5; 1.5 ], Verdict.Fail, None
                 Expectation.atLeast 4.0, [ 4.6; 4.9 ], Verdict.Pass, None
                 Expectation.atLeast 4.0, [ 3.95; 3.95 ], Verdict.Pass, None
                 Expectation.atLeast 4.0, [ 1.0; 4.9 ], Verdict.Inconclusive, Some Doubt.Unsettled

@@ -159,15 +159,7 @@ let tests =
               let search claim = Search.claim claim Solver.builtIn 1UL 60
               passes (studyOf (search "min_density >= 0 and max_density <= N*L"))
               let plan = Groma.Cli.Recipes.create "" [] [] [ search "max_stress <= L/50" ]
-
-              let finished =
-                  Scheduler.run
-                      1
-                      (fun _ -> Context.Plain)
-                      System.Threading.CancellationToken.None
-                      (Scheduler.slots plan.Studies)
-
-              let results, files = Plan.conclude "" plan finished (begun plan)
+              let results, files = concluded plan
               let finding, text = results.Studies.Head.Findings.Head, (Map files).["counterexamples/claim-seed-1.toml"]
               mentions "“max_stress <= L/50” breaks at step" finding.Claim
               mentions "against a bound of 0.02" finding.Claim

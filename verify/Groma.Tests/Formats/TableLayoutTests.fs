@@ -93,6 +93,8 @@ let private refused =
       id, "16 0.04\n64 0.01\n", "cells=1"
       id, "resolution,e\n100,0.04\n50,0.01\n", "--resolution h=1"
       id, "10 0.1 0.04\n20 0.05 0.01\n", "no header says"
+      // Errors in two norms. Every small number is near one over some whole number, which does not make it a size.
+      id, "1.734e-3 0.04\n4.411e-4 0.01\n", "no header says"
       id, "h,e,work\n0.2,0.04,100\n0.1,0.01,800\n", "--columns"
       id, "dofs,e\n25,0.04\n81,0.01\n", "--dimension 2"
       id, "h,e\n0.2,0.04\n0.1,0.01\n,0.3\n", ":4: in column 'h', the value is missing"

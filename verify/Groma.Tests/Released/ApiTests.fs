@@ -57,8 +57,10 @@ let private promisesOf (kind: TypeDefinition) =
 
       for method in kind.Methods |> Seq.filter _.IsPublic do
           let groups =
-              [ for found in Option.toList (attribute "CompilationArgumentCounts" method) do
-                    for count in unbox<CustomAttributeArgument[]> found.ConstructorArguments.[0].Value -> count.Value ]
+              match attribute "CompilationArgumentCounts" method with
+              | None -> []
+              | Some found ->
+                  [ for count in unbox<CustomAttributeArgument[]> found.ConstructorArguments.[0].Value -> count.Value ]
 
           if method.Parameters.Count > 1 then
               $"""{method} is {if groups.IsEmpty then "not curried" else $"curried as {groups}"}"""

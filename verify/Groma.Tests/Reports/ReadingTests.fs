@@ -81,18 +81,8 @@ let tests =
               equal [ 4.0; 1.5; 1.5 ] (List.filter ((<>) 0.0) times)
           }
 
-          test "accuracy names the setting that lowers its largest part, and its signed errors are white at zero" {
-              let case = { (ExperimentSupport.experiment []).Case with M = 2 }
-              let ofCase solver given = studyOf (Accuracy.study solver given)
-              let coarse = ofCase Solver.builtIn case
-
-              mentions
-                  "The largest part is the mesh's. To lower it, refine it with --set N=32 --set steps=32"
-                  coarse.Reason
-
-              mentions
-                  "the regularisation's. To lower it, use --regularisation none"
-                  (ofCase Solver.thirdOrder case).Reason
+          test "the bars of accuracy have their measured parts, and its signed errors are white at zero" {
+              let coarse = studyOf (Accuracy.study Solver.builtIn { (ExperimentSupport.experiment []).Case with M = 2 })
 
               holds
                   "Each bar has its measured part"
@@ -102,24 +92,6 @@ let tests =
               | Chart.Fields { Panels = first :: _ } ->
                   equal (Chart.Palette.Signed, 0.0) (first.Palette, fst first.Range + snd first.Range)
               | _ -> failtest "Fields were expected."
-          }
-
-          test "accuracy gives a number of steps, and no advice that parts which cancel would make harmful" {
-              let reasonFor changes =
-                  let solver = Solver.regularisedBy Regularisation.none Solver.builtIn
-                  let case = (ExperimentSupport.experiment ("initial.minus = '0'" :: changes)).Case
-                  (studyOf (Accuracy.study solver case)).Reason
-
-              // At a Courant number near 1, upwinding's diffusion and the step's antidiffusion cancel.
-              mentions
-                  "The parts cancel"
-                  (reasonFor
-                      [ "model.stress = '1'"; "time.end = 0.56"; "time.steps = 9"; "initial.plus = '0.1*sin(2*pi*x1)'" ])
-
-              Expect.isMatch
-                  (reasonFor [ "model.stress = 't'"; "time.steps = 'auto'"; "initial.plus = '1e-4*sin(2*pi*x1)'" ])
-                  @"twice as many, with --set steps=\d+\."
-                  "The advice can be typed"
           }
 
           test "a bound is rounded up" {

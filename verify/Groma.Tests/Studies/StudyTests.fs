@@ -112,15 +112,7 @@ let tests =
                       (Work.run Solver.builtIn Probe.result case |> claiming (Evidence.file "data/a.csv" case.Name))
 
               let plan = Groma.Cli.Recipes.create "" [] [] [ study small; study FaultStudy.probes.[1] ]
-
-              let outcomes =
-                  Scheduler.run
-                      1
-                      (fun _ -> Context.Plain)
-                      System.Threading.CancellationToken.None
-                      (Scheduler.slots plan.Studies)
-
-              let results, files = Plan.conclude "" plan outcomes (begun plan)
+              let results, files = concluded plan
               equal [ "Twin"; "Twin [2]" ] (results.Studies |> List.map _.Name)
               equal [ Some "Twin"; Some "Twin [2]" ] (results.Runs |> List.map _.Study)
               equal [ "data/a.csv", small.Name; "data/a [2].csv", FaultStudy.probes.[1].Name ] files

@@ -15,6 +15,7 @@ let private settingsOf (candidates: Solver list) (case: Case) (attempt: Attempt)
 
 /// Where the target is missed, a sentence may say how else to reach it.
 let private ofReach
+    (folder: string)
     (candidates: Solver list)
     (case: Case)
     (instead: string option)
@@ -48,7 +49,12 @@ let private ofReach
     let unconfirmed = $"No reference is good enough to confirm an error of {Text.exact target}."
 
     match reach with
-    | TargetOutcome.Confirmed found -> filed confirmedName "last" (Verdict.ofBool (found.Error.Bar <= target)) found
+    | TargetOutcome.Confirmed found ->
+        let toRun: CaseToRun = { File = confirmedName; Options = candidates.[found.Candidate].Options.Value }
+
+        Evidence.all
+            [ filed confirmedName "last" (Verdict.ofBool (found.Error.Bar <= target)) found
+              Evidence.saying $"To come within {Text.exact target} of the real model, run: {toRun.Command folder}" ]
     | TargetOutcome.TooFar(best, candidate, n) ->
         missed
             best
@@ -189,11 +195,14 @@ let create (solver: Solver) (goal: Goal option) (case: Case) : Study =
             [ // A right limit is a premise of the split, and no claim of its own.
               if isAmiss limit then limit else Evidence.provided { limit with Convergence = [] } Evidence.empty
               match budget with
-              | Some found -> BudgetEvidence.create solver case found
+              | Some found -> BudgetEvidence.create case found
               | None -> ()
+              match budget |> Option.bind (BudgetAdvice.sentence solver case) with
+              | Some advice when goal.IsNone -> Evidence.saying advice
+              | _ -> ()
               match reach with
               | Some((error, found), instead) when budget.IsSome && not (isAmiss limit) ->
-                  ofReach candidates case instead error found
+                  ofReach folder candidates case instead error found
               | _ -> ()
               Evidence.file jsonName (json folder candidates case budget (Option.map fst reach)) ])
     |> Study.define (title case)

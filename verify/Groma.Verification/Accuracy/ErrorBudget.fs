@@ -29,7 +29,12 @@ type internal ErrorBudget =
         Stages: float[] list
         /// How many steps the run took.
         Steps: int
+        /// An error up to this may be all round-off.
+        RoundOff: float
     }
+
+    member this.IsRoundOff(measure: ErrorMeasure) : bool =
+        (this.Split.Of measure).Total |> Option.exists (fun total -> total.Measured <= this.RoundOff)
 
 module internal ErrorBudget =
     /// Whether a measurement places the error within a factor of three, or at round-off. 1 ± 0.5 runs from 0.5 to 1.5.
@@ -198,6 +203,7 @@ module internal ErrorBudget =
                     | Some(regularised, model) ->
                         [ own.InSup; (steady judged).Values; regularised.InSup.Values; model.InSup.Values ]
                     | None -> []
-                  Steps = run.Steps }
+                  Steps = run.Steps
+                  RoundOff = roundOff }
         else
             None

@@ -114,14 +114,9 @@ let json (target: float option) (answer: Answer option) : string =
           "target", ofTarget ]
     |> Json.writeIndented
 
-/// A premise that fails, and so makes the study inconclusive.
 let private untold (cause: string) =
-    let premise =
-        Evidence.atMost "The error can be told: 0 if so, and 1 if not" 1.0 0.0
-        |> Evidence.withId "told"
-        |> Evidence.otherwise cause "Take a shorter time, a bounded load, a smooth extra stress, or smoother data."
-
-    Evidence.provided premise Evidence.empty
+    let remedy = "Take a shorter time, a bounded load, a smooth extra stress, or smoother data."
+    Premise.nothingShown "told" "the error can be told" (cause, remedy)
 
 let private ofAnswer (outline: Outline) (target: float option) (answer: Answer) =
     let error, where = answer.Errors.Of answer.Measure, ByMeasure.where answer.Measure

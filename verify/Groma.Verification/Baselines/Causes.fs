@@ -13,6 +13,8 @@ type Weight =
     | Unknown
     /// It differs, but there is nothing left for it to explain.
     | Aside
+    /// It differs, and the results do not.
+    | Harmless
 
 type Cause =
     { Weight: Weight
@@ -24,6 +26,7 @@ type Cause =
         | Weight.Likely -> "Likely cause"
         | Weight.Unknown -> "Cause unknown"
         | Weight.Aside -> "Also differs"
+        | Weight.Harmless -> "Differs, with no effect"
 
 /// By the keys of a case file, where it has one.
 let private inputs (run: Judged.Run) =
@@ -93,7 +96,6 @@ let private sources (before: Judged.Results) (after: Judged.Results) =
 /// The hashes of the work and of a script's code also move with the build and the options, so they tell only when
 /// those are the same.
 let private hashedInputs (before: Judged.Results) (after: Judged.Results) =
-
     [ if
           before.Facts.Identity <> after.Facts.Identity
           && buildOf before = buildOf after
@@ -148,6 +150,8 @@ let find (before: Judged.Results) (after: Judged.Results) (changes: Change list)
         elif own.IsEmpty then setting
         else own
 
+    let aside = if changes.IsEmpty then Weight.Harmless else Weight.Aside
+
     [ yield! weighted Weight.Shown (described telling)
       if not leftOut.IsEmpty then
           yield!
@@ -161,7 +165,7 @@ let find (before: Judged.Results) (after: Judged.Results) (changes: Change list)
       if likely.IsEmpty && not unseeded.IsEmpty then
           let scope = if explained.IsEmpty && seeded.IsEmpty then "" else $"for {Text.excerpt unseeded.Head}, "
           yield! weighted Weight.Unknown [ $"{scope}the recorded cases, command and build are the same" ]
-      yield! weighted Weight.Aside (described idle @ List.except likely (own @ build before after))
+      yield! weighted aside (described idle @ List.except likely (own @ build before after))
       if not unexplained.IsEmpty then
           yield! weighted Weight.Aside (List.except likely (command before after))
           yield! weighted Weight.Aside (machine before.Provenance after.Provenance) ]

@@ -81,6 +81,7 @@ let private tally (changes: Change list) =
     [ for aspect, own in changes |> List.groupBy _.Aspect |> List.sortBy fst do
           let runs = (own |> List.distinctBy _.Path).Length
           let inRuns = if runs = 1 then "" else $" in {runs} runs"
+          let changed (noun: string) = $"{Text.count own.Length noun} changed"
 
           match aspect with
           | Aspect.Case -> $"the case changed{inRuns}"
@@ -89,11 +90,11 @@ let private tally (changes: Change list) =
           | Aspect.Unfinished
           | Aspect.Levels
           | Aspect.Gone -> $"{own.Length} missing"
-          | Aspect.Verdict -> Text.count own.Length "verdict"
-          | Aspect.Order -> Text.count own.Length "order"
-          | Aspect.Value -> Text.count own.Length "table value"
-          | Aspect.Finding -> Text.count own.Length "finding"
-          | Aspect.Margin -> Text.count own.Length "margin" ]
+          | Aspect.Verdict -> changed "verdict"
+          | Aspect.Order -> changed "order"
+          | Aspect.Value -> changed "table value"
+          | Aspect.Finding -> changed "finding"
+          | Aspect.Margin -> $"""the margin of {Text.count own.Length "check"} changed""" ]
     |> Text.list
 
 /// The largest of each kind in turn, and no quantity twice, so that fifty margins cannot crowd out one order.

@@ -46,6 +46,10 @@ module internal CaseSource =
         { source with
             Settings = List.filter (fst >> (<>) name) source.Settings @ [ name, text.Trim() ] }
 
+    /// With other numbers for several names.
+    let setNumbers (asker: string) (values: (string * float) list) (source: CaseSource) : CaseSource =
+        (source, values) ||> List.fold (fun sofar (name, value) -> set asker (name, Text.exact value) sofar)
+
     /// Runs an action, and adds the file, the line and the settings to any refusal of a key.
     let locating (source: CaseSource) (action: unit -> 'T) : 'T =
         let lines =

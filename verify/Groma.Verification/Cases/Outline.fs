@@ -116,7 +116,7 @@ module internal Outline =
     /// step in 10⁹.
     let private roundingMargin = 1e-9
 
-    /// C ≤ (dt/dx) max(‖a‖∞ + V, 2V), as docs/checks.md proves.
+    /// C ≤ (dt/dx) max(‖a‖∞ + V, 2V), as docs/proofs.md proves.
     let private guaranteedSteps (case: Case) (kernel: MeshKernel) (largest: float) (courant: float) =
         let v = stressBound case kernel
 

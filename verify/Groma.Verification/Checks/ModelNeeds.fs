@@ -1,5 +1,5 @@
 /// What each check of the catalogue needs of the weights and of the model. Those that are not named here need nothing, and none
-/// needs anything of the viscosity: docs/checks.md proves that.
+/// needs anything of the viscosity: docs/proofs.md proves that.
 module internal Groma.Verification.ModelNeeds
 
 [<RequireQualifiedAccess>]

@@ -46,11 +46,10 @@ module internal EndValues =
     /// Enough rows to draw a curve.
     let private keptRows = 129
 
-    let probe: Probe<Errors option -> GridRun> =
+    let probe: Probe<GridRun> =
         Probe.ofTimeline (fun timeline -> { Rows = timeline.Thinned keptRows; Stop = timeline.StopPoint })
         |> Probe.zip Differences.densityStep
-        |> Probe.map (fun (step, (run, series)) errors ->
-            { Run = run; Series = series; DensityStep = step; Errors = errors })
+        |> Probe.map (fun (step, (run, series)) -> { Run = run; Series = series; DensityStep = step; Errors = None })
 
     /// The quantities that have a limit. The others describe the steps.
     let physical: string list = List.except [ "step"; "courant" ] Quantities.all

@@ -5,6 +5,9 @@ open Groma.Solver
 /// All that a case file holds: its case and its model, and any parameters, exact solution and conditions.
 [<Sealed>]
 type Experiment internal (read: ReadCase, case: Case, exact: (ExactSolution.Solution * ExactSolution.Solution) option) =
+    let checks (from: Continuation option) =
+        [ for id, condition in read.Checks -> Conditions.ofCondition from id condition ]
+
     /// The case. With [exact], it has that solution's data and forcing.
     member _.Case: Case = case
     /// Its kernel, viscosity and extra stress, for Solver.solving.
@@ -12,11 +15,16 @@ type Experiment internal (read: ReadCase, case: Case, exact: (ExactSolution.Solu
     /// The values under [parameters].
     member _.Parameters: (string * float) list = read.Parameters
     /// The conditions under [checks].
-    member _.Checks: Check list = [ for id, condition in read.Checks -> Conditions.ofCondition None id condition ]
+    member _.Checks: Check list = checks None
     /// The solution under [exact].
     member _.Exact: Truth option = exact |> Option.map (fun (plus, minus) -> Truth.exact plus minus)
     /// The condition on which a run stops.
     member _.Until: string option = read.Until |> Option.map _.Text
+
+    /// Its checks for a run that may go on from another.
+    member internal _.ChecksFrom(from: Continuation option) : Check list = checks from
+    /// The solver with its model.
+    member internal _.SolvedBy(solver: Solver) : Solver = Solver.solving read.Terms solver
 
     member internal _.Read: ReadCase = read
     member internal _.Source: CaseSource = read.Source
@@ -69,7 +77,7 @@ module Experiment =
 
     /// With another value of a parameter, or of L, M, N, steps, end or viscosity, as --set gives one.
     let set (name: string) (value: float) (experiment: Experiment) : Experiment =
-        ofSource (CaseSource.set "Experiment.set" (name, Text.exact value) experiment.Source)
+        ofSource (CaseSource.setNumbers "Experiment.set" [ name, value ] experiment.Source)
 
     /// What results record of it besides its case and its model; none if that is nothing.
     let internal facts (experiment: Experiment) : Judged.StatedFacts option =
@@ -95,7 +103,7 @@ module Experiment =
 
     let internal request (solver: Solver) (experiment: Experiment) : RunRequest =
         { RunRequest.Standard with
-            Solver = Solver.solving experiment.Terms solver
+            Solver = experiment.SolvedBy solver
             Checks = Some(Catalogue.all @ experiment.Checks)
             Until = experiment.Read.Until
             Stated = facts experiment }
@@ -157,8 +165,6 @@ module Experiment =
                 let rest, from = EarlierRun.rest run experiment.Case
                 rest, Some from, ModelTerms.startingAt run.Last.Time experiment.Terms
 
-        let own = [ for id, condition in experiment.Read.Checks -> Conditions.ofCondition from id condition ]
-
         let errors (last: Frame) =
             match experiment.Solutions with
             | Some exact -> [ ExactSolution.errorsOf exact last ]
@@ -167,7 +173,7 @@ module Experiment =
         Study.withTrajectory
             { request solver experiment with
                 Solver = Solver.solving terms solver
-                Checks = checks |> Option.map (fun given -> given @ own)
+                Checks = checks |> Option.map (fun given -> given @ experiment.ChecksFrom from)
                 From = from }
             errors
             case,

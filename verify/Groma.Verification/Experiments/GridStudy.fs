@@ -22,9 +22,7 @@ let private combinations (varied: (string * float list) list) : (string * float)
     List.foldBack extend varied [ [] ]
 
 /// The file at a point of the grid.
-let at (values: (string * float) list) (source: CaseSource) : CaseSource =
-    (source, values)
-    ||> List.fold (fun sofar (name, value) -> CaseSource.set "--vary" (name, Text.exact value) sofar)
+let private at (values: (string * float) list) (source: CaseSource) = CaseSource.setNumbers "--vary" values source
 
 /// The file at the first point, where it must be valid if it is anywhere.
 let first (varied: (string * float list) list) (source: CaseSource) : CaseSource =
@@ -33,23 +31,7 @@ let first (varied: (string * float list) list) (source: CaseSource) : CaseSource
 let private prefixed (prefix: string) (level: Experiment) =
     Experiment.withCase { level.Case with Name = $"{prefix}, {level.Case.Name}" } level
 
-/// A run's series, and its errors if there is a reference and one end time.
-let private measuring (request: SweepRequest) (experiment: Experiment) =
-    let errorsOf, hasReference =
-        Refinement.errorsAgainst request.Against, (Refinement.referenceName request.Against experiment).IsSome
-
-    if request.Against.IsSome then Experiment.refuseUntil "--against" experiment
-
-    fun (level: Experiment) ->
-        let probe =
-            if hasReference && experiment.Until.IsNone then
-                Probe.zip (errorsOf level |> Probe.map Some) EndValues.probe
-            else
-                EndValues.probe |> Probe.map (fun found -> None, found)
-
-        Experiment.run request.Solver probe level
-
-let private gridRun (errors: Errors option, withErrors: Errors option -> GridRun) = withErrors errors
+let private withErrors (errors: Errors option, run: GridRun) = { run with Errors = errors }
 
 /// The runs of a point, and what they show of an order if that is asked for.
 let private pointOf
@@ -57,27 +39,36 @@ let private pointOf
     (values: (string * float) list)
     (experiment: Experiment)
     : Work<GridPoint * Evidence> =
-    let label, measure = GridTables.label values, measuring request experiment
+    let label = GridTables.label values
+    // Errors need a reference, and one end time.
+    let hasErrors = (Refinement.referenceName request.Against experiment).IsSome && experiment.Until.IsNone
+    if request.Against.IsSome then Experiment.refuseUntil "--against" experiment
 
     if request.Axes.IsEmpty then
-        measure (Experiment.withCase { experiment.Case with Name = label } experiment)
-        |> Work.map (fun found -> { Values = values; Runs = [ gridRun found ]; Bars = None }, Evidence.empty)
+        let probe =
+            if hasErrors then
+                Probe.zip (Refinement.errorsAgainst request.Against experiment |> Probe.map Some) EndValues.probe
+                |> Probe.map withErrors
+            else
+                EndValues.probe
+
+        Experiment.run request.Solver probe (Experiment.withCase { experiment.Case with Name = label } experiment)
+        |> Work.map (fun run -> { Values = values; Runs = [ run ]; Bars = None }, Evidence.empty)
     else
         let axes = Refinement.axesOf request.Axes experiment
         let levels = Refinement.levels request.Solver axes experiment |> Levels.map (prefixed label)
-        let hasErrors = (Refinement.referenceName request.Against experiment).IsSome && experiment.Until.IsNone
-
-        let finest = Run.outline (Solver.solving levels.Finest.Terms request.Solver) levels.Finest.Case
+        let finest = Run.outline (levels.Finest.SolvedBy request.Solver) levels.Finest.Case
 
         let work =
             if request.Expectation.IsSome || hasErrors then
                 Refinement.judge request axes EndValues.probe levels
+                |> Work.map (fun (orders, found) -> orders, Levels.map withErrors found)
             else
-                Work.each measure levels |> Work.map (fun found -> Evidence.empty, found)
+                Work.each (Experiment.run request.Solver EndValues.probe) levels
+                |> Work.map (fun runs -> Evidence.empty, runs)
 
         work
-        |> Work.map (fun (orders, found) ->
-            let runs = Levels.map gridRun found
+        |> Work.map (fun (orders, runs) ->
             let titled = [ for table in orders.Convergence -> { table with Title = $"{label}: {table.Title}" } ]
 
             { Values = values; Runs = runs.Items; Bars = Some(EndValues.bars finest runs) },
@@ -165,4 +156,4 @@ let study (request: SweepRequest) (source: CaseSource) : Study =
           else
               " The values shown are the finest level's. An error bar reaches to the limit of the levels, and is an estimate."
     )
-    |> Study.vouchedFor (Solver.solving sample.Terms request.Solver) None
+    |> Study.vouchedFor (sample.SolvedBy request.Solver) None

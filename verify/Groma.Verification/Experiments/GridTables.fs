@@ -47,11 +47,11 @@ let runs (axes: Parameter list) (points: GridPoint list) : string =
 
     csv (header :: List.collect (fun (point: GridPoint) -> List.mapi (row point) point.Runs) points)
 
-let private varied (names: string list) (rows: (string * float) list list) : Displays.ListedColumn list =
-    [ for name in names ->
-          { Heading = name
-            Numbers = [| for values in rows -> (Map values).[name] |]
-            PlusMinus = None } ]
+let private column (heading: string) (numbers: float[]) (plusMinus: float[] option) : Displays.ListedColumn =
+    { Heading = heading; Numbers = numbers; PlusMinus = plusMinus }
+
+let private varied (names: string list) (rows: (string * float) list list) =
+    [ for name in names -> column name [| for values in rows -> (Map values).[name] |] None ]
 
 /// The quantities that a report shows. The time and the load are left out where all runs end on the same.
 let private shown (points: GridPoint list) =
@@ -64,27 +64,20 @@ let private shown (points: GridPoint list) =
 /// The finest run of each point. One whose numbers are not the scheme's keeps its row, but shows none.
 let endValues (isDrawn: bool) (points: GridPoint list) : Displays.Listing =
     let each (pick: GridPoint -> float) = [| for point in points -> if point.Finest.IsUsable then pick point else nan |]
-    let isBarred = points.Head.Bars.IsSome
+
+    let ofQuantity (name: string) =
+        let index = Quantities.indexOf name
+        let bars = if points.Head.Bars.IsSome then Some(each (fun point -> point.Bars.Value.[index])) else None
+        column name (each (fun point -> point.Finest.Last.[index])) bars
+
+    let ofError (name: string, error: Errors -> float, ownError: Errors -> float) =
+        let ofEach (pick: Errors -> float) = each (fun point -> pick point.Finest.Errors.Value)
+        let isComputed = points.Head.Finest.Errors.Value.OfReference.IsSome
+        column name (ofEach error) (if isComputed then Some(ofEach ownError) else None)
 
     { Caption = "The end values"
       Varied = varied (List.map fst points.Head.Values) (points |> List.map _.Values)
-      Measured =
-        [ for name in shown points do
-              let index = Quantities.indexOf name
-
-              ({ Heading = name
-                 Numbers = each (fun point -> point.Finest.Last.[index])
-                 PlusMinus = if isBarred then Some(each (fun point -> point.Bars.Value.[index])) else None }
-              : Displays.ListedColumn)
-          for name, error, ownError in measuredErrors points do
-              ({ Heading = name
-                 Numbers = each (fun point -> error point.Finest.Errors.Value)
-                 PlusMinus =
-                   if points.Head.Finest.Errors.Value.OfReference.IsSome then
-                       Some(each (fun point -> ownError point.Finest.Errors.Value))
-                   else
-                       None }
-              : Displays.ListedColumn) ]
+      Measured = List.map ofQuantity (shown points) @ List.map ofError (measuredErrors points)
       Spread = "error bar"
       Outcomes = points |> List.map _.Verdict
       IsDrawn = isDrawn }
@@ -115,7 +108,7 @@ let means (all: Ensemble list) : Displays.Listing =
       Measured =
         [ for name in shown (all |> List.collect _.Members) do
               let means, deviations = Array.unzip [| for one in all -> one.Statistics name |]
-              ({ Heading = name; Numbers = means; PlusMinus = Some deviations }: Displays.ListedColumn) ]
+              column name means (Some deviations) ]
       Spread = "standard deviation"
       Outcomes = [ for one in all -> Verdict.combine (one.Members |> List.map _.Verdict) ]
       IsDrawn = not all.Head.Shared.IsEmpty }

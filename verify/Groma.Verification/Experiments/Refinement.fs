@@ -27,9 +27,7 @@ module internal Refinement =
     let private counts = [ Parameter.N, "mesh.N"; Parameter.M, "model.M"; Parameter.Steps, "time.steps" ]
 
     let private setting (choices: (Parameter * int) list) (source: CaseSource) =
-        (source, choices)
-        ||> List.fold (fun sofar (parameter, level) ->
-            CaseSource.set "sweep" (Levels.label parameter, string level) sofar)
+        CaseSource.setNumbers "sweep" [ for parameter, level in choices -> Levels.label parameter, float level ] source
 
     /// With those of N, M and the steps that the file defines by a refined one, as in steps = "N^2".
     let axesOf (given: (Parameter * int list) list) (experiment: Experiment) : (Parameter * int list) list =
@@ -74,7 +72,7 @@ module internal Refinement =
 
     /// The file on each level. The axes are those of axesOf.
     let levels (solver: Solver) (axes: (Parameter * int list) list) (experiment: Experiment) : Levels<Experiment> =
-        let cases = Sweep.refined (Solver.solving experiment.Terms solver) axes experiment.Case
+        let cases = Sweep.refined (experiment.SolvedBy solver) axes experiment.Case
         let conditions = CaseKeys.untilKey :: [ for id, _ in experiment.Read.Checks -> CaseKeys.checkPrefix + id ]
 
         if readsCounts [] experiment.Source then
@@ -172,7 +170,7 @@ module internal Refinement =
                 found |> Levels.map (fun ((_, errors), own) -> Some errors, own))
         | None ->
             let solver, expectation =
-                Solver.solving all.Finest.Terms request.Solver, defaultArg request.Expectation Expectation.Converges
+                all.Finest.SolvedBy request.Solver, defaultArg request.Expectation Expectation.Converges
 
             run (fun _ -> Sweep.ends)
             |> Work.map (fun found ->
@@ -195,6 +193,6 @@ module internal Refinement =
         |> Work.map fst
         |> Sweep.vouched
             ($"{case.Name}: sweep over {over}", description)
-            (Solver.solving all.Finest.Terms request.Solver)
+            (all.Finest.SolvedBy request.Solver)
             all.Finest.Case
         |> Study.exploring

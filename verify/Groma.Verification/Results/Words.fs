@@ -35,8 +35,7 @@ let private illPosed (step: int) (why: string) =
 
 /// "0.61 exceeds 0.5", with the digits that tell the two apart.
 let excess (clause: ClauseResult) : string =
-    let apart (count: int) = Text.digits count clause.Value <> Text.digits count clause.Bound
-    let shown = Text.digits (defaultArg (List.tryFind apart [ 4..17 ]) 4)
+    let shown = Text.digits (Text.digitsApart clause.Value clause.Bound)
 
     if Double.IsNaN clause.Margin then "a value is not finite"
     elif clause.Value = clause.Bound then $"both sides are {shown clause.Value}"
@@ -121,12 +120,12 @@ let statement (remark: Remark) : string =
     | Remark.FramesLeftOut(written, frames, wereReplayed) ->
         let others = if wereReplayed then "the steps between them were replayed" else "nothing is known of the others"
         $"The solver wrote {Text.whole written} of its {Text.whole frames} frames; {others}."
-    | Remark.NotOfScheme scheme -> $"Its steps are not those of {scheme}."
+    | Remark.NotOfScheme scheme -> $"Its steps are not those of the scheme {scheme}."
     | Remark.NotOfDefinition -> "Its steps are not those of the definition."
     | Remark.MayHaveNoFixedPoint ->
         "But a rate that jumps with the speed may have no fixed point at all; theta = 0 and stages need none."
     | Remark.OtherLayout -> "The frames are not the scheme's as they were read, but they are in another layout."
-    | Remark.OtherScheme claimed -> $"The frames are not those of {claimed}, but of another scheme."
+    | Remark.OtherScheme claimed -> $"The frames are not those of the scheme {claimed}, but of another."
     | Remark.NoKnownCause(search, _) ->
         match search with
         | FaultSearch.NoneMatches -> "No other layout passes, and no known fault matches."
@@ -185,9 +184,9 @@ let remedy (remark: Remark) : string =
     | Remark.FilesKept(folder, command) ->
         Text.oneLine $"Run it by hand. Its files are kept in {folder}. To repeat this problem: {command}"
     | Remark.NotOfScheme _ ->
-        "Look for the mistake in the first step that failed; if the solver has other weights, pass --regularisation, and for another scheme --scheme other."
+        "Look for the mistake in the first step that failed; if the solver is meant to have another regularisation, pass --regularisation, and for another scheme --scheme other."
     | Remark.NotOfDefinition ->
-        "Compare the rate, theta or stages, and the times at which a(t) is read, with your code. If that stops its fixed point before 1e-12, say where with --tolerance; if it has other weights, pass --regularisation."
+        "Compare the rate, theta or stages, and the times at which a(t) is read, with your code. If that stops its fixed point before 1e-12, say where with --tolerance; if it has another regularisation, pass --regularisation."
     | Remark.LayoutPasses(swapAxes, removeRamp) -> $"The residual passes {layout swapAxes removeRamp}."
     | Remark.SchemePasses scheme -> $"The residual passes with --scheme {scheme}."
     | Remark.TolerancePasses tolerance ->
@@ -226,12 +225,13 @@ let valueOf (finding: Judged.Finding) : string = Text.digits (defaultArg finding
 
 let ofFinding (finding: Judged.Finding) : string = $"{finding.Claim}: {valueOf finding} ({finding.Detail})."
 
-/// "0.063", or with its two parts "0.063 (0.06 ± 0.003)".
+/// "0.063"; or an upper estimate, rounded up, with its two parts: "0.063 (0.06 ± 0.003)".
 let ofBar (bar: Displays.Bar) : string =
     match bar.Measured with
     | Some measured when measured < bar.Value ->
-        $"{Text.digits 3 bar.Value} ({Text.digits 3 measured} ± {Text.digits 2 (bar.Value - measured)})"
-    | _ -> Text.digits 3 bar.Value
+        $"{Text.bound 3 bar.Value} ({Text.digits 3 measured} ± {Text.digits 2 (bar.Value - measured)})"
+    | Some _ -> Text.bound 3 bar.Value
+    | None -> Text.digits 3 bar.Value
 
 /// The reason of a study with these runs, and its remedy. Where a run decides, its summary has said what to do already.
 let ofStudy (runs: Judged.Run list) (study: Judged.Study) : string =

@@ -212,7 +212,9 @@ module Evidence =
         |> table title
         |> provided (
             all
-                [ for error in Option.toList finest.OfReference |> List.map _.Largest do
+                [ match finest.OfReference with
+                  | None -> ()
+                  | Some { Largest = error } ->
                       atMost
                           "The spectral solution's own error, estimated by a coarser solve, is below 1% of the finest error"
                           error
@@ -221,7 +223,9 @@ module Evidence =
                       |> otherwise
                           $"The reference's own error, {Text.digits 2 error}, is not below 1%% of the finest error, so nothing is shown."
                           "Refine it with Truth.resolved or Truth.within, or leave out the finest level. For rough data take Truth.automatic; at walls, judge L¹ alone."
-                  for gap in Option.toList finest.AtStart do
+                  match finest.AtStart with
+                  | None -> ()
+                  | Some gap ->
                       atMost
                           "The exact solution starts from the run's data, smoothed or not as the case says; their gap is below 1% of the finest error"
                           gap

@@ -251,20 +251,19 @@ let claim (problem: string) (size: float, ofWhat: string) (matches: string list)
             $"On {problem} it converges to something other than the true solution: it misses by {Text.digits 2 found.Miss} in L¹, where {Text.digits 2 found.Unsure} is allowed.{instead}"
             remedy
 
-    let premise (id: string) (name: string) (share: float) =
-        Evidence.atMost name share (1.0 / signalToNoise)
-        |> Evidence.withId id
-        |> Evidence.otherwise
-            $"On {problem} its results are too far from settling to show whether they tend to the true solution."
-            "Look for an instability, for diffusion that flattens the solution on all four meshes, or for weights that leave the lowest modes next to no stress. A case of your own may need a finer mesh or a shorter time."
+    let cause, cure =
+        $"On {problem} its results are too far from settling to show whether they tend to the true solution.",
+        "Look for an instability, for diffusion that flattens the solution on all four meshes, or for weights that leave the lowest modes next to no stress. A case of your own may need a finer mesh or a shorter time."
 
     if found.Miss <= found.Unsure then
-        sameLimit
-        |> Evidence.provided (premise "limit-allowance" $"That allowance, as a share of {ofWhat}" (found.Unsure / size))
+        let narrowEnough =
+            Evidence.atMost $"That allowance, as a share of {ofWhat}" (found.Unsure / size) (1.0 / signalToNoise)
+            |> Evidence.withId "limit-allowance"
+            |> Evidence.otherwise cause cure
+
+        Evidence.provided narrowEnough sameLimit
     elif found.HasLimit || (ignoredTerm found).IsSome || not (System.Double.IsFinite found.Miss) then
         sameLimit
     else
-        sameLimit
-        |> Evidence.provided (
-            premise "limit-exists" "Its levels draw together, and keep the solution's modes: 0 if so, and 1 if not" 1.0
-        )
+        let settled = "its levels draw together, and keep the solution's modes"
+        Evidence.provided (Premise.unmet "limit-exists" settled (cause, cure)) sameLimit

@@ -46,12 +46,8 @@ let unlessIllPosed (solver: Solver) (case: Case) (work: unit -> Work<Evidence>) 
     match TermSpeeds.illPosed (solver.Outline case) with
     | None -> work ()
     | Some remark ->
-        let premise =
-            Evidence.atMost "The problem is well-posed: 0 if so, and 1 if not" 1.0 0.0
-            |> Evidence.withId "well-posed"
-            |> Evidence.otherwise (Words.statement remark) (Words.remedy remark)
-
-        Work([], fun _ -> Evidence.provided premise Evidence.empty)
+        let why = Words.statement remark, Words.remedy remark
+        Work([], fun _ -> Premise.nothingShown "well-posed" "the problem is well-posed" why)
 
 /// The share of the solution's shape that a reference's own error may be. It is a choice, well below the quarter to which a limit
 /// is held: the error counts twice in the allowance, and so takes 2% of those 25%.

@@ -31,14 +31,11 @@ let private hidden (solver: Solver) (problem: string) (found: Limit.Extrapolatio
 
 /// That is no failure, since the solver may have the term built in.
 let private unread (term: string) =
-    Evidence.empty
-    |> Evidence.provided (
-        Evidence.atMost $"Its answer changes with the {term}, or its limit shows that: 0 if so, and 1 if not" 1.0 0.0
-        |> Evidence.withId $"term/{Text.slug term}"
-        |> Evidence.otherwise
-            $"Nothing shows that it has the {term}: its answer is the same with half of it, and its limit cannot tell."
-            $"{Words.remedy (Remark.TermIgnored term)} If the term is built into it, test with a strong and smooth one, or define its scheme in a file."
-    )
+    Premise.nothingShown
+        $"term/{Text.slug term}"
+        $"its answer changes with the {term}, or its limit shows the term"
+        ($"Nothing shows that it has the {term}: its answer is the same with half of it, and its limit cannot tell.",
+         $"{Words.remedy (Remark.TermIgnored term)} If the term is built into it, test with a strong and smooth one, or define its scheme in a file.")
 
 /// A term that the limit hides is not shown. If the solver does not even read it, nothing speaks for it at all. There is no limit
 /// where no reference resolves the model.

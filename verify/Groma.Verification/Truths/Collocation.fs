@@ -19,6 +19,7 @@ let private negligibleShare = 1e-6
 let private affordable = 3e10
 
 /// With no M to go by: the first grid that resolves the data with half its points, which leaves room for the modes that arise later.
+/// If none does, the finest would fail too, at over 25 times the cost. So the coarsest is taken, and its own error shows the miss.
 let private pointsForData (case: Case) =
     let holds (points: int) (f: Func<float, float, float>) =
         let samples = Floats.onMesh points (fun x1 x2 -> f.Invoke(x1, x2))

@@ -150,7 +150,7 @@ module internal Counterexamples =
                     if isOfTolerance then
                         $"0, to within {Text.digits 2 clause.Tolerance}"
                     else
-                        Text.digits 6 clause.Bound
+                        Text.digits (max 6 (Text.digitsApart clause.Value clause.Bound)) clause.Bound
 
                 $"Seed {seed} finds a counterexample: “{clause.Name}” breaks at step {clause.Step}. The value there, against a bound of {bound}",
                 clause.Value
