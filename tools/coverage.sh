@@ -19,6 +19,8 @@ dotnet test --no-build verify/Groma.Tests --filter "$FILTER"
 RUN
 
 mkdir -p "$root/artifacts"
+# The counts are written as the tests' process ends, which by default it gets only a moment for.
+export VSTEST_TESTHOST_SHUTDOWN_TIMEOUT=60000
 export FILTER="FullyQualifiedName~${1:-.}"
 DOTNET_ROLL_FORWARD=Major coverlet/coverlet verify/Groma.Tests/bin/Groma.Tests.dll --target bash --targetargs run-tests.sh --single-hit \
   --include '[Groma.*]*' --exclude '[Groma.Solver]*' --format cobertura --output "$root/artifacts/coverage.xml"

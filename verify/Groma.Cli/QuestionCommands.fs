@@ -83,7 +83,12 @@ let accuracy: Command * string =
                   Folder = folder
                   CaseFile = file }
 
-            let study = AccuracyStudy.create (Solver.solving terms named) (Option.map sought goal) case
+            let study =
+                AccuracyStudy.create
+                    (Solver.solving terms named)
+                    (Option.map sought goal)
+                    (Some experiment.Source)
+                    case
 
             Recipes.create
                 study.Name

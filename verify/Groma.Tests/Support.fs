@@ -157,6 +157,21 @@ let written (box: Sandbox) (solver: Solver) (case: Case) =
     Storage.writeAtomically (box.Path "run.h5") (fun file -> writer.Finish(last, file))
     box.Path "run.h5"
 
+/// Only what a trajectory must hold, as a user would copy it from another, and what the function adds.
+let bareCopy (box: Sandbox) (path: string) (add: PureHDF.H5File -> unit) =
+    use given = Trajectory.read path
+    let file, frames = PureHDF.H5File(), Array.init given.Times.Length (given.Frame Trajectory.plainLayout)
+    let shape = [| uint64 frames.Length; uint64 given.N; uint64 given.N |]
+    file.["rho_plus"] <- PureHDF.H5Dataset(frames |> Array.collect _.Plus, fileDims = shape)
+    file.["rho_minus"] <- PureHDF.H5Dataset(frames |> Array.collect _.Minus, fileDims = shape)
+    file.["t"] <- given.Times
+    file.["a"] <- given.Applied
+    file.Attributes.["M"] <- given.M
+    file.Attributes.["L"] <- given.L
+    add file
+    file.Write(box.Path "copy.h5")
+    box.Path "copy.h5"
+
 let studyOf study = (resultsOf [ study ]).Studies.Head
 
 let passes (study: Judged.Study) = Expect.equal study.Verdict Verdict.Pass study.Reason

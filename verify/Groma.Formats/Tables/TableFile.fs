@@ -7,6 +7,7 @@ open Groma.Formats.TableText
 open Groma.Formats.TableSearch
 
 let private longestLine, mostTables = 20_000, 100
+let private commonFactor = TableCell.pattern @"^\s*1\.0e[-+][0-9]+\s*\*\s*$"
 let private colours = Text.RegularExpressions.Regex @"\x1B\[[0-?]*[ -/]*[@-~]"
 
 /// The text of a file, without a terminal's colours.
@@ -80,6 +81,12 @@ let find (path: string) (isGiven: string -> bool) (hasRatio: bool) (original: st
     for line, content in lines original do
         if content.Length > longestLine && json.IsNone then
             BadFile.refuseAt path line $"the line is longer than the limit of {Text.whole longestLine} characters."
+
+        if commonFactor.IsMatch content then
+            BadFile.refuseAt
+                path
+                line
+                "this is a factor that MATLAB has taken out of the numbers below, which leaves the small ones few digits. Save the table with writematrix, or print it after `format long e`."
 
     let text, known = withoutBoxes original, Collections.Concurrent.ConcurrentDictionary<string, bool>()
 

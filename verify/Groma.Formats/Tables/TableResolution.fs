@@ -118,9 +118,18 @@ let private unnamed (sheet: Sheet) =
         let isRival (other: TextColumn) = isWhole other || isWhole first && isPower 0.0 values -1.0 (loosely other)
 
         // People refine by less than 5 or by 10. The ratios may differ by 0.5%, since the sizes are printed rounded.
+        let steps = ratios values
+        let isAbout (ratio: float) (step: float) = abs (step / ratio - 1.0) <= 0.005
+        let isUsual (step: float) = step < 5.0 || abs (step - 10.0) < 0.01
+
+        // Errors fall by a steady ratio too. So the coarsest size must be round, or else the ratio: 0.354, 0.177, 0.0884 will do.
+        let isChosen () =
+            isRound (Array.max values)
+            || List.exists (fun ratio -> isAbout ratio steps.[0]) [ 1.5; 2.0; 3.0; 10.0 ]
+
         let isSteady =
-            ratios values |> Array.forall (fun r -> r < 5.0 || abs (r - 10.0) < 0.01)
-            && (values.Length > 2 && isGeometric 0.005 values || Array.forall isRound values)
+            Array.forall isUsual steps
+            && (values.Length > 2 && isGeometric 0.005 values && isChosen () || Array.forall isRound values)
 
         if (isWhole first || isSteady) && (others.IsEmpty || not (List.exists isRival rest)) then
             first

@@ -95,7 +95,7 @@ let private single (results: Judged.Results) (part: Part) =
         | None ->
             match results.Studies with
             | [] -> [ Html.paragraph results.Summary ]
-            | study :: _ when study.Verdict.IsNotApplicable ->
+            | study :: _ when study.Verdict.IsNotApplicable || study.Facts.Answer.IsSome ->
                 [ Html.paragraph results.Summary; Html.remark study.Description ]
             | study :: _ -> [ Html.paragraph study.Reason; Html.remark $"{study.Description} {results.Summary}" ]
 

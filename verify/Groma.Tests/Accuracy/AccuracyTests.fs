@@ -22,7 +22,7 @@ let private asked solver candidates target case =
     let goal error : AccuracyStudy.Goal =
         { Error = error; Candidates = candidates; Folder = ""; CaseFile = [ "case.toml" ] }
 
-    let study = AccuracyStudy.create solver (Option.map goal target) case
+    let study = AccuracyStudy.create solver (Option.map goal target) None case
     let results, files = Testing.conclude 1 "A test" [ study ]
     results.Studies.Head, JsonDocument.Parse((Map files).[AccuracyStudy.jsonName]).RootElement
 

@@ -1,11 +1,11 @@
 /// What `groma accuracy` says of its figures.
 module Groma.Tests.AdviceTests
 
+open System.Text.RegularExpressions
 open Expecto
 open Groma.Verification
 
 let private caseWith changes = (ExperimentSupport.experiment changes).Case
-let private unregularised = Solver.regularisedBy Regularisation.none Solver.builtIn
 let private reasonFor solver changes = (studyOf (Accuracy.study solver (caseWith changes))).Reason
 
 let private totalOf solver changes =
@@ -13,70 +13,72 @@ let private totalOf solver changes =
     |> List.find (fun finding -> finding.Facts.Id = Some "fields/total")
     |> _.Value
 
-/// At a Courant number near 1, upwinding's diffusion and the step's antidiffusion cancel.
-let private cancelling =
-    [ "model.stress = '1'"
-      "time.end = 0.56"
-      "initial.plus = '0.1*sin(2*pi*x1)'"
-      "initial.minus = '0'" ]
+/// Does as `groma accuracy` advises on a case. Each change must lower the error, to the figure that it gave.
+let private followed (box: Sandbox) changes =
+    box.Write("case.toml", ExperimentSupport.caseText changes) |> ignore
 
-/// The advice for a run and its stages, which are uniform fields.
-let private adviceOn (run, inShortSteps, regularised, real) =
-    let part (a: float) b = Some { Measured = abs (a - b); Unsure = 0.0 }
+    let measure flags =
+        groma box 0 ([ "accuracy"; "case.toml"; "--out"; "out" ] @ flags) |> ignore
+        let study = (box.Results "out").Studies.Head
+        study.Reason, (study.Findings |> List.find (fun finding -> finding.Facts.Id = Some "fields/total")).Value
 
-    let split =
-        { Step = part run inShortSteps
-          Mesh = part inShortSteps regularised
-          Regularisation = part regularised real
-          Total = part run real }
+    let reason, total = measure []
 
-    BudgetAdvice.sentence
-        Solver.thirdOrder
-        (caseWith [])
-        { Split = ByMeasure.init (fun _ -> split)
-          Measure = ErrorMeasure.Largest
-          Stages = [ for value in [ run; inShortSteps; regularised; real ] -> [| value; value |] ]
-          Steps = 16
-          RoundOff = 1e-12 }
-    |> Option.get
+    for advice in Regex.Matches(reason, @"(?:use|or) (--[^(]*) \(tried: ([^)]*)\)") do
+        let _, lowered = measure (List.ofArray (advice.Groups.[1].Value.Split ' '))
+        atMost (0.9 * total) lowered
+        near lowered (0.05 * lowered) (float advice.Groups.[2].Value)
+
+    reason
 
 [<Tests>]
 let tests =
     testList
         "advice on accuracy"
-        [ test "it names the setting that lowers the largest part" {
-              reasonFor Solver.builtIn [ "model.M = 2" ]
-              |> mentions "The largest part is the mesh's. To lower it, refine the mesh with --set N=32 --set steps=32"
+        [ test "it names the largest part, and the settings that lower it" {
+              let coarse = reasonFor Solver.builtIn [ "model.M = 2" ]
+
+              mentions
+                  "The largest part is the mesh's. To lower the error, use --set N=32 --set steps=32 (tried: "
+                  coarse
+
+              mentions "or --scheme third-order --set steps=32 (tried: " coarse
 
               reasonFor Solver.thirdOrder [ "model.M = 2" ]
-              |> mentions "the regularisation's. To lower it, use --regularisation none"
+              |> mentions "the regularisation's. To lower the error, use --regularisation none (tried: "
 
-              let slight = [ "model.stress = 't'"; "initial.plus = '1e-4*sin(2*pi*x1)'"; "initial.minus = '0'" ]
-
-              Expect.isMatch
-                  (reasonFor unregularised ("time.steps = 'auto'" :: slight))
-                  @"twice as many steps, with --set steps=\d+\."
-                  "The advice can be typed"
+              [ "model.stress = '9*t'"
+                "time.steps = 'auto'"
+                "initial.plus = '1e-4*sin(2*pi*x1)'"
+                "initial.minus = '0'" ]
+              |> reasonFor Solver.builtIn
+              |> mentions "The largest part is the steps'. To lower the error, use --set steps="
           }
 
-          test "where the steps cancel the mesh's error it advises both, which helps, and not more steps, which harm" {
-              let total changes = totalOf unregularised (changes @ cancelling)
-              let reason, given = reasonFor unregularised ("time.steps = 9" :: cancelling), total [ "time.steps = 9" ]
-
-              mentions "--set N=32 --set steps=18" reason
-              omits "twice as many" reason
-              atMost given (total [ "time.steps = 18"; "mesh.N = 32" ])
-              atMost (total [ "time.steps = 18" ]) given
+          test "a change that is refused is not advised" {
+              reasonFor
+                  Solver.builtIn
+                  [ "model.M = 1"; "model.stress = '0'"; "initial.smoothing = 'fejer'"; "time.steps = 'theorem'" ]
+              |> omits "--regularisation none"
           }
 
-          test "a part that cancels another is not to be lowered" {
-              // The parts are 3, −1 and −1.5, and without the largest 2.5 is left of 0.5.
-              mentions "The parts cancel" (adviceOn (0.5, -2.5, -1.5, 0.0))
-              // They are 1.5, 1.5 and −2, of which the last two leave 0.5 of 1.
-              mentions
-                  "it cancels another. To lower the total, take twice as many steps"
-                  (adviceOn (1.0, -0.5, -2.0, 0.0))
-          }
+          inSandbox "slow: where the steps cancel the mesh's error, a higher order is not advised" (fun box ->
+              // At a Courant number near 1, upwinding nearly shifts the data by a cell, which is exact.
+              let reason =
+                  followed box [ "model.stress = '0.999'"; "time.steps = 8"; "initial.plus = '0.1*sin(2*pi*x1)'" ]
+
+              mentions "cancel" reason
+              mentions "--set N=32 --set steps=16 (tried" reason
+              omits "third-order" reason)
+
+          inSandbox "slow: the figure of a change is that of the file, in which M may follow N" (fun box ->
+              followed box [ "model.M = 'N/4'" ] |> mentions "--set N=32 --set steps=32 (tried")
+
+          inSandbox "slow: waves that the smoothing wipes out get no advice that does nothing" (fun box ->
+              [ "mesh.N = 32"; "initial.smoothing = 'fejer'"; "model.stress = '0.5'"; "time.end = 0.3" ]
+              @ [ "initial.plus = '0.012*sin(2*pi*10*x1)'"; "initial.minus = '0'" ]
+              |> followed box
+              |> mentions "No single change was found")
 
           test "an error at round-off gets no advice" {
               let study =
@@ -97,6 +99,27 @@ let tests =
 
               omits "too fine" (reasonFor Solver.builtIn [])
           }
+
+          inSandbox "the true solution's answer stands once, and its baseline sees the fields move" (fun box ->
+              let solve (shift: float) (folder: string) =
+                  box.Write(
+                      "case.toml",
+                      ExperimentSupport.caseText [ $"initial.plus = '0.1*sin(2*pi*(x1 + {shift}))'" ]
+                  )
+                  |> ignore
+
+                  groma box 0 [ "truth"; "case.toml"; "--target"; "1e-3"; "--out"; folder ]
+
+              let said, page = solve 0.0 "old", box.Read "old/index.html"
+
+              for text in [ said; Regex.Match(page, "<header.*</header>", RegexOptions.Singleline).Value ] do
+                  equal 2 (text.Split "ρ is within").Length
+
+              solve 0.5 "new" |> ignore
+
+              Baseline.changes (box.Results "old") (box.Results "new")
+              |> String.concat " "
+              |> mentions "A weighted mean of ρ⁺")
 
           test "the terminal gives each figure once, with the bound of the last line and a legend" {
               let results = resultsOf [ Accuracy.study Solver.builtIn (caseWith []) ]

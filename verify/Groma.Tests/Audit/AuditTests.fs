@@ -11,7 +11,6 @@ let private auditFile path = Audit.run Context.Plain (AuditedFile.request path)
 
 let private audit = sample >> auditFile
 
-
 [<Tests>]
 let tests =
     testList
@@ -48,6 +47,14 @@ let tests =
               mentions "--swap-axes" (groma box 1 [ "audit"; sample "swapped" ])
               mentions "PASS" (groma box 0 [ "audit"; sample "swapped"; "--swap-axes" ])
               mentions "PASS" (groma box 0 [ "audit"; sample "ramp"; "--remove-ramp" ]))
+
+          inSandbox "a file that skips steps without saying so fails, but its solver is not called wrong" (fun box ->
+              let path = written box Solver.builtIn (ExperimentSupport.experiment []).Case
+              let unnumbered = auditFile (bareCopy box path ignore)
+              equal (Verdict.Fail, Remark.MaySkipSteps) (unnumbered.Verdict, unnumbered.Facts.Summary.Head)
+              let numbered (last: int) = auditFile (bareCopy box path (fun file -> file.["step"] <- [| 0; last |]))
+              equal Verdict.Pass (numbered 16).Verdict
+              remarks _.IsSolverWrong (numbered 1))
 
           test "a NaN fails" {
               equal (Verdict.Fail, Some 4) ((audit "nan").Verdict, (checkOf "finite" (audit "nan")).FirstViolation)

@@ -71,6 +71,9 @@ let tests =
                 Expectation.atLeast 4.0, [ 1.0; 4.9 ], Verdict.Inconclusive, Some Doubt.Unsettled
                 Expectation.atLeast 4.0, [ 4.9; 3.0 ], Verdict.Fail, None
                 Expectation.atLeast 2.0, [ 3.79; 2.34 ], Verdict.Inconclusive, Some Doubt.Unsettled
+                Expectation.atLeast 2.0, [ 2.946; 2.803; 2.405 ], Verdict.Inconclusive, Some Doubt.Unsettled
+                Expectation.atLeast 2.0, [ 2.8; 2.65; 2.45 ], Verdict.Pass, None
+                Expectation.atLeast 2.0, [ 2.2; 2.19; 2.12 ], Verdict.Pass, None
                 Expectation.atLeast 4.0, [ 50.0; 0.0 ], Verdict.Pass, None ] do
               test $"the orders {Text.list (List.map Text.exact orders)} under {Demand.Of expectation} give {verdict}" {
                   let column = withOrders expectation orders

@@ -55,5 +55,5 @@ let tests =
               let order code demand =
                   groma box code [ "order"; box.Write("t.csv", norms); "--errors"; "--expect"; demand ]
 
-              mentions "'H1' (not judged" (order 0 "L2=2")
+              mentions "'H1' (its order is not judged" (order 0 "L2=2")
               mentions "not within 0.1 of 2" (order 1 "L2=2,H1=2")) ]

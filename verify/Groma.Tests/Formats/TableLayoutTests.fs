@@ -16,7 +16,8 @@ let private asValues (request: Request) = { request with AreErrors = false }
 
 /// Each has order 2 in just the columns named.
 let private secondOrder =
-    [ "deal.II's log",
+    [ "diameters of triangles, with no header", id, [ "column 2" ], "0.3536 0.1600\n0.1768 0.0400\n0.0884 0.0100\n"
+      "deal.II's log",
       inPlane,
       [ "L2" ],
       "Cycle 1:\n   Number of active cells: 64\n\ncycle cells dofs    L2\n    0    16   25 4.0e-02    -\n    1    64   81 1.0e-02 2.00\nDEAL:CG::Starting value 2.5\n"
@@ -94,6 +95,10 @@ let private refused =
       id, "resolution,e\n100,0.04\n50,0.01\n", "--resolution h=1"
       id, "10 0.1 0.04\n20 0.05 0.01\n", "no header says"
       // Errors in two norms. Every small number is near one over some whole number, which does not make it a size.
+      id, "0.2113 0.0412\n0.1496 0.02065\n0.1058 0.01033\n", "no header says"
+      id, "0.0412 0.1\n0.0103 0.05\n0.002575 0.025\n", "--resolution"
+      id, "err =\n\n   1.0e-03 *\n\n    0.8000\n    0.2000\n", ":3: this is a factor that MATLAB"
+      id, "1.0e+02 *\n\n 0.1600 0.0004\n 0.3200 0.0001\n", ":1: this is a factor that MATLAB"
       id, "1.734e-3 0.04\n4.411e-4 0.01\n", "no header says"
       id, "h,e,work\n0.2,0.04,100\n0.1,0.01,800\n", "--columns"
       id, "dofs,e\n25,0.04\n81,0.01\n", "--dimension 2"

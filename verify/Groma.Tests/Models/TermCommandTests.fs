@@ -127,25 +127,7 @@ let tests =
 
           inSandbox "a trajectory's term that cannot be read is not shown" (fun box ->
               let path = written box Solver.builtIn { small with Output = Output.Every 1 }
-              let file, copy = PureHDF.H5File(), box.Path "copy.h5"
-
-              using (Trajectory.read path) (fun given ->
-                  let frames = Array.init given.Times.Length (given.Frame Trajectory.plainLayout)
-                  let shape = [| uint64 frames.Length; uint64 given.N; uint64 given.N |]
-
-                  file.["rho_plus"] <-
-                      PureHDF.H5Dataset(Array.collect (fun (frame: Frame) -> frame.Plus) frames, fileDims = shape)
-
-                  file.["rho_minus"] <-
-                      PureHDF.H5Dataset(Array.collect (fun (frame: Frame) -> frame.Minus) frames, fileDims = shape)
-
-                  file.["t"] <- given.Times
-                  file.["a"] <- given.Applied
-                  file.Attributes.["M"] <- given.M
-                  file.Attributes.["L"] <- given.L)
-
-              file.Attributes.["extra_stress"] <- "np.sin(x1)"
-              file.Write copy
+              let copy = bareCopy box path (fun file -> file.Attributes.["extra_stress"] <- "np.sin(x1)")
               let run = Audit.run Context.Plain (AuditedFile.request copy)
               equal Verdict.Pass run.Verdict
               mentions "Not shown: that the frames follow the file's extra_stress" run.Summary)

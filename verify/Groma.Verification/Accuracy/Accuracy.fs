@@ -33,7 +33,7 @@ type RunAccuracy internal (budget: ErrorBudget option) =
 [<RequireQualifiedAccess>]
 module Accuracy =
     /// The command's study, with its report. It claims nothing.
-    let study (solver: Solver) (case: Case) : Study = AccuracyStudy.create solver None case
+    let study (solver: Solver) (case: Case) : Study = AccuracyStudy.create solver None None case
 
     /// Its figures, for claims of your own.
     let errors (solver: Solver) (case: Case) : Work<RunAccuracy> =

@@ -54,7 +54,8 @@ let private ofReach
 
         Evidence.all
             [ filed confirmedName "last" (Verdict.ofBool (found.Error.Bar <= target)) found
-              Evidence.saying $"To come within {Text.exact target} of the real model, run: {toRun.Command folder}" ]
+              Evidence.saying
+                  $"The target {Text.exact target} is reached with N = {found.N}, where the error is at most {Text.bound 3 found.Error.Bar}: {toRun.Command folder}" ]
     | TargetOutcome.TooFar(best, candidate, n) ->
         missed
             best
@@ -162,7 +163,8 @@ let private byTruth (threads: int) (outline: Outline) (goal: Goal) =
         Some $"If you only need the solution, `{Text.commandLine words}` writes it to that accuracy."
     | _ -> None
 
-let create (solver: Solver) (goal: Goal option) (case: Case) : Study =
+/// The source is the file of the case, if it has one.
+let create (solver: Solver) (goal: Goal option) (source: CaseSource option) (case: Case) : Study =
     let outline = Run.outline solver case
     let vouching = if solver.Scheme.IsKnown then None else Some(TrueSolution.inPlaceOfResidual solver (Some case))
     let isAmiss (evidence: Evidence) = List.exists Verdict.isTrouble (Evidence.verdicts evidence)
@@ -188,17 +190,24 @@ let create (solver: Solver) (goal: Goal option) (case: Case) : Study =
                 (sought.Error, found), (if found.IsConfirmed then None else byTruth job.Threads outline sought)
             | _ -> (sought.Error, TargetOutcome.NoReference None), None
 
-        limit, (if isAmiss limit then Option.map withoutMesh budget else budget), Option.map reach goal)
+        let advice =
+            match real, budget, goal with
+            | Some reference, Some found, None when not (isAmiss limit) ->
+                Some(BudgetAdvice.find solver source case reference found)
+            | _ -> None
+
+        limit, (if isAmiss limit then Option.map withoutMesh budget else budget), advice, Option.map reach goal)
     |> Work.standingFor (Work.run solver Probe.result case)
-    |> Work.map (fun (limit, budget, reach) ->
+    |> Work.map (fun (limit, budget, advice, reach) ->
         Evidence.all
             [ // A right limit is a premise of the split, and no claim of its own.
               if isAmiss limit then limit else Evidence.provided { limit with Convergence = [] } Evidence.empty
               match budget with
               | Some found -> BudgetEvidence.create case found
               | None -> ()
-              match budget |> Option.bind (BudgetAdvice.sentence solver case) with
-              | Some advice when goal.IsNone -> Evidence.saying advice
+              match budget, advice with
+              | Some found, Some changes ->
+                  yield! List.map Evidence.saying (BudgetAdvice.sentences solver case found changes)
               | _ -> ()
               match reach with
               | Some((error, found), instead) when budget.IsSome && not (isAmiss limit) ->

@@ -1,74 +1,133 @@
-/// What to change to lower a run's error.
+/// What to change to lower a run's error. The parts can cancel, and a mesh can be too coarse to gain from a higher order, so each
+/// change is tried.
 module internal Groma.Verification.BudgetAdvice
 
-/// A part of the error, and the settings that lower it.
-type private Lever =
-    {
-        Whose: string
-        Size: float
-        Change: string
-        /// The error that is left once those settings have been taken to their limit.
-        Left: float
-    }
+open Groma.Solver
 
-/// The largest first. The parts can cancel, so what a change leaves is measured on the fields.
-let private levers (solver: Solver) (case: Case) (budget: ErrorBudget) =
-    let split, twiceTheSteps = budget.Split.Of budget.Measure, $"--set steps={2L * int64 budget.Steps}"
+/// A change of settings, and the error that a run had with it; none if that run would have taken too long.
+type Advice = { Flags: string; Tried: float option }
 
-    // A given number of steps must grow with N to stay stable. So a finer mesh lowers the steps' part too.
+/// Another solver, with the flags that choose it, and other values of N, M and steps.
+[<NoEquality; NoComparison>]
+type private Change = { Solver: Solver; Options: string list; Counts: (string * int) list }
+
+/// The parts that are told, the largest first, each with whose it is and the changes that are meant to lower it.
+let private parts (solver: Solver) (case: Case) (budget: ErrorBudget) =
+    let split, twiceTheSteps = budget.Split.Of budget.Measure, [ "steps", 2 * min budget.Steps (Limits.steps / 2) ]
+    let setting (counts: (string * int) list) = { Solver = solver; Options = []; Counts = counts }
+
+    // A given number of steps must grow with N, and for the third-order scheme, to stay stable.
     let moreSteps =
         match case.Steps with
-        | Steps.Count steps when steps > 0 -> $" {twiceTheSteps}"
-        | _ -> ""
+        | Steps.Count steps when steps > 0 -> twiceTheSteps
+        | _ -> []
 
-    let orThirdOrder =
-        if solver.IsBuiltIn && solver.Scheme.IsOfPaper && (Scheme.thirdOrder.Obstacle solver.Terms).IsNone then
-            $", or use --scheme third-order{moreSteps}"
-        else
-            ""
+    let ofMesh =
+        [ setting (("N", 2 * case.N) :: moreSteps)
+          if solver.IsBuiltIn && solver.Scheme.IsOfPaper && (Scheme.thirdOrder.Obstacle solver.Terms).IsNone then
+              { Solver = Solver.following Scheme.thirdOrder solver
+                Options = [ "--scheme"; Scheme.thirdOrder.Name ]
+                Counts = moreSteps } ]
 
-    let orLargerM = if 2 * case.M <= case.N then $", or --set M={2 * case.M}" else ""
+    let ofRegularisation =
+        [ if solver.Regularisation <> Regularisation.none then
+              { Solver = Solver.regularisedBy Regularisation.none solver
+                Options = [ "--regularisation"; "none" ]
+                Counts = [] }
 
-    let lever (part: ErrorPart option) (whose: string) (change: string) (a: float[], b: float[]) =
-        [ match part with
-          | Some told ->
-              { Whose = whose
-                Size = told.Measured
-                Change = change
-                Left = ByMeasure.distance budget.Measure a b }
-          | None -> () ]
+              if 2 * case.M <= case.N then setting [ "M", 2 * case.M ] ]
 
-    match budget.Stages with
-    | [ run; inShortSteps; regularised; real ] ->
-        lever
-            split.Mesh
-            "the mesh's"
-            $"refine the mesh with --set N={2 * case.N}{moreSteps}{orThirdOrder}"
-            (regularised, real)
-        @ lever split.Step "the steps'" $"take twice as many steps, with {twiceTheSteps}" (inShortSteps, real)
-        @ lever split.Regularisation "the regularisation's" $"use --regularisation none{orLargerM}" (run, regularised)
-        |> List.sortByDescending _.Size
+    [ split.Mesh, "the mesh's", ofMesh
+      split.Step, "the steps'", [ setting twiceTheSteps ]
+      split.Regularisation, "the regularisation's", ofRegularisation ]
+    |> List.choose (fun (part, whose, changes) -> part |> Option.map (fun told -> told.Measured, whose, changes))
+    |> List.sortByDescending (fun (size, _, _) -> size)
+
+/// The case as --set would make it, so that M = "N/4" follows N. None if its data or its model would change too.
+let private changed (source: CaseSource option) (case: Case) (counts: (string * int) list) =
+    match source with
+    | _ when counts.IsEmpty -> Some case
+    | Some file when Refinement.readsCounts [] file -> None
+    | Some file ->
+        let numbers = [ for name, count in counts -> name, float count ]
+        Some (Experiment.ofSource (CaseSource.setNumbers "--set" numbers file)).Case
+    | None ->
+        let given = Map counts
+
+        Some
+            { case with
+                N = defaultArg (given.TryFind "N") case.N
+                M = defaultArg (given.TryFind "M") case.M
+                Steps = defaultArg (given.TryFind "steps" |> Option.map Steps.Count) case.Steps }
+
+/// In node-steps of the paper's scheme: some twenty seconds.
+let private affordable = 2e9
+
+/// A change is advised if it leaves at most this share of the error. Less of a gain is not worth a user's run.
+let private usefulShare = 0.9
+
+/// The changes that help, for the largest part that has any. Their runs are no evidence, and are not kept.
+let find
+    (solver: Solver)
+    (source: CaseSource option)
+    (case: Case)
+    (real: TrueReference)
+    (budget: ErrorBudget)
+    : Advice list =
+    let errorWith (other: Solver) (posed: Case) =
+        let run, last = Run.measure other Catalogue.all (Probe.atEnd ByMeasure.ofState) posed
+        let effort = ErrorBudget.effortFor budget.Measure budget.RoundOff last >> min Effort.Slight
+
+        match (if run.Verdict.IsPass then real.On(posed.N, effort) else None) with
+        | Some reference -> ByMeasure.gap budget.Measure last reference.AtEnd ||> (+)
+        | None -> nan
+
+    let ifItHelps (total: ErrorPart) (change: Change) =
+        let flags =
+            change.Options @ [ for name, count in change.Counts -> $"--set {name}={count}" ]
+            |> String.concat " "
+
+        let cost (posed: Case) =
+            change.Solver.Scheme.Expense.Time
+            * (change.Solver.Outline posed).ExpectedSteps
+            * pown (float posed.N) 2
+
+        try
+            match changed source case change.Counts with
+            | None -> None
+            | Some posed when cost posed > affordable -> Some { Flags = flags; Tried = None }
+            | Some posed ->
+                let error = errorWith change.Solver posed
+                if error <= usefulShare * total.Measured then Some { Flags = flags; Tried = Some error } else None
+        with Input.Refused _ ->
+            // Such as steps = "theorem" under another regularisation.
+            None
+
+    match (budget.Split.Of budget.Measure).Total with
+    | Some total when not (budget.IsRoundOff budget.Measure) ->
+        parts solver case budget
+        |> Seq.map (fun (_, _, changes) -> List.choose (ifItHelps total) changes)
+        |> Seq.tryFind (List.isEmpty >> not)
+        |> Option.defaultValue []
     | _ -> []
 
-let private toSeek = "To find settings that reach an error E, add --target E."
+/// Nothing if the error is not told, or is round-off.
+let sentences (solver: Solver) (case: Case) (budget: ErrorBudget) (found: Advice list) : string list =
+    let worded (advice: Advice) =
+        match advice.Tried with
+        | Some error -> $"{advice.Flags} (tried: {Text.bound 3 error})"
+        | None -> $"{advice.Flags} (not tried)"
 
-/// None if the error is not told, or is round-off.
-let sentence (solver: Solver) (case: Case) (budget: ErrorBudget) : string option =
-    let advised (total: ErrorPart) =
-        let told = levers solver case budget
-
-        // A norm is convex. So if less is left at the limit, every step towards the limit lowers the error too.
-        match told, told |> List.tryFind (fun lever -> lever.Size > budget.RoundOff && lever.Left < total.Measured) with
-        | [], _ -> toSeek
-        // A part that is not told may be the largest, unless one that is makes up most of the total.
-        | largest :: _, _ when told.Length < 3 && 2.0 * largest.Size <= total.Measured -> toSeek
-        | largest :: _, Some lever when lever = largest ->
-            $"The largest part is {lever.Whose}. To lower it, {lever.Change}."
-        | largest :: _, Some lever ->
-            $"The largest part is {largest.Whose}, but it cancels another. To lower the total, {lever.Change}."
-        | _, None -> $"The parts cancel, so lowering one of them can raise the total. {toSeek}"
-
-    if budget.IsRoundOff budget.Measure then
-        None
-    else
-        Option.map advised (budget.Split.Of budget.Measure).Total
+    match (budget.Split.Of budget.Measure).Total with
+    | Some total when not (budget.IsRoundOff budget.Measure) ->
+        [ match parts solver case budget with
+          | (size, _, _) :: _ when size > 2.0 * total.Bar -> "The parts are larger than that, and cancel."
+          // A part that is not told may be the largest, unless one that is makes up most of the total.
+          | (size, whose, _) :: others when others.Length = 2 || 2.0 * size > total.Measured ->
+              $"The largest part is {whose}."
+          | _ -> ()
+          if found.IsEmpty then
+              "No single change was found that lowers the error by a tenth. To find settings that reach an error E, add --target E."
+          else
+              $"""To lower the error, use {String.concat ", or " (List.map worded found)}.""" ]
+    | _ -> []

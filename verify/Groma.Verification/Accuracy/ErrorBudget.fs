@@ -44,12 +44,12 @@ module internal ErrorBudget =
     let private referenceMargin = 50.0
 
     /// How much to spend on a finer reference: nothing if this one is good enough, and most while it cannot tell the error.
-    let private effortFor
+    let effortFor
         (measure: ErrorMeasure)
         (roundOff: float)
         (run: ByMeasure<float[]>)
         (reference: TrueEstimate)
-        =
+        : Effort =
         let gap (one: ErrorMeasure) = ByMeasure.gap one run reference.AtEnd
         let isNegligible (measured: float, unsure: float) = unsure <= max (measured / referenceMargin) roundOff
 

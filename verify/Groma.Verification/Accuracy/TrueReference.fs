@@ -2,7 +2,7 @@ namespace Groma.Verification
 
 open Groma.Solver
 
-/// How much another level of a reference is worth.
+/// How much another level of a reference is worth, from least to most.
 [<RequireQualifiedAccess>]
 type internal Effort =
     | Enough

@@ -15,6 +15,8 @@ type Answer =
         Measure: ErrorMeasure
         Errors: ByMeasure<float>
         Strain: float
+        /// Of each species, a mean against waves that fit no symmetry, so that any change of the fields shows in it.
+        Means: float list
         Pictures: Grid list
         /// Whether the error is below L. A larger one says that the levels did not settle, and is no estimate.
         IsTold: bool
@@ -84,6 +86,8 @@ let private answerOf (case: Case) (found: TrueEstimate, measure: ErrorMeasure) =
       Measure = measure
       Errors = ByMeasure.init (fun one -> (found.AtEnd.Of one).Bar)
       Strain = found.AtEnd.OfStrain.Values.[0]
+      Means =
+        [ for rho in Array.splitInto 2 found.AtEnd.InSup.Values -> Array.sum (RunRecord.fingerprintOf case.N rho).[3..] ]
       IsTold = (found.AtEnd.Of measure).Bar < case.L
       Pictures =
         [ for name, rho in Array.zip [| "d⁺"; "d⁻" |] (Array.splitInto 2 found.AtEnd.InSup.Values) ->
@@ -174,6 +178,10 @@ let private ofAnswer (outline: Outline) (target: float option) (answer: Answer) 
           reported "error-l1" "The error of ρ in L¹ is at most" answer.Errors.InL1
           reported "strain" "The plastic strain" answer.Strain
           reported "strain-error" "The error of the plastic strain is at most" answer.Errors.OfStrain
+          for id, name, mean in List.zip3 [ "mean-plus"; "mean-minus" ] [ "ρ⁺"; "ρ⁻" ] answer.Means do
+              if Double.IsFinite mean then
+                  Evidence.observed $"A weighted mean of {name}, by which a baseline sees it change" mean
+                  |> Evidence.withId id
           Evidence.heatmaps "The densities at the end, as means over the cells" answer.Pictures ]
 
 /// The solver only names the weights and the model.

@@ -68,7 +68,12 @@ let private explained
     match misread, residual with
     | Some explanation, _ -> explanation
     | None, Some check when check.Verdict = Verdict.Fail && Double.IsFinite check.Margin ->
-        judgement.Summary, [ Hints.cause context request file brief check ]
+        let isUnstable = failed |> List.exists (fun one -> one.Id = Catalogue.courant.Id)
+
+        match Hints.cause context request file brief check with
+        | Remark.NoKnownCause _
+        | Remark.NotOfDefinition when isUnstable && not file.Trajectory.HasStepNumbers -> [ Remark.MaySkipSteps ], []
+        | cause -> judgement.Summary, [ cause ]
     | _ when not failed.IsEmpty && List.forall isAboutCase failed ->
         [ Remark.OtherCase(failed |> List.collect _.Clauses |> List.filter (fun clause -> not (clause.Margin >= 0.0))) ],
         []

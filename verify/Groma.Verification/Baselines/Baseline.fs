@@ -34,7 +34,7 @@ let only (text: string) (results: Judged.Results) : Judged.Results =
     let matches = SuiteRuns.chooses text
     let runs = results.Runs |> List.filter (Changes.ownerOf >> matches)
     let studies = results.Studies |> List.filter (fun study -> matches study.Name)
-    let verdict, summary = Conclusion.overall [] runs studies
+    let verdict, summary = Conclusion.overall runs studies
     { results with Runs = runs; Studies = studies; Verdict = verdict; Summary = summary }
 
 /// Everything that changed by more than round-off, one sentence each.

@@ -166,6 +166,8 @@ let find (before: Judged.Results) (after: Judged.Results) (changes: Change list)
           let scope = if explained.IsEmpty && seeded.IsEmpty then "" else $"for {Text.excerpt unseeded.Head}, "
           yield! weighted Weight.Unknown [ $"{scope}the recorded cases, command and build are the same" ]
       yield! weighted aside (described idle @ List.except likely (own @ build before after))
+      // It may demand less, as with a wider window.
+      if changes.IsEmpty then yield! weighted aside (command before after)
       if not unexplained.IsEmpty then
           yield! weighted Weight.Aside (List.except likely (command before after))
           yield! weighted Weight.Aside (machine before.Provenance after.Provenance) ]

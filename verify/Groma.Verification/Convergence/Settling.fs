@@ -122,6 +122,15 @@ let private stallRefinement = 4.0
 /// inconclusive verdicts, whose shares docs/orders.md gives.
 let private largestSettledMove (order: float) (room: float) = max (order / 4.0) (2.0 * room)
 
+/// Whether orders fall ever faster, so that the next would be too low. That is how a term of lower order first shows: h + 5000h³ has
+/// 2.95, 2.80, 2.41, and then 1.77. A fall within the room may be noise, and none is taken to grow faster than 1/h².
+let private fallsThrough (demand: Demand) (room: float) (ratio: float) (orders: float[]) =
+    match orders.[max 0 (orders.Length - 3) ..] with
+    | [| first; earlier; finest |] when earlier - finest > max room (first - earlier) && first >= earlier ->
+        let growth = min ((earlier - finest) / (first - earlier)) (ratio * ratio)
+        fallsShort demand (finest - growth * (earlier - finest))
+    | _ -> false
+
 /// Why the finest of some orders does not decide, given the last refinement ratio. An order that is NaN is a change of sign.
 let ofOrders (demand: Demand) (ratio: float) (orders: float[]) : Doubt option =
     let finest = Array.last orders
@@ -147,7 +156,10 @@ let ofOrders (demand: Demand) (ratio: float) (orders: float[]) : Doubt option =
                 accepts demand earlier && accepts demand (extrapolated 1.0)
 
         if accepts demand finest then
-            (if isSettled then None else Some Doubt.Unsettled)
+            (if isSettled && not (demand.IsAtLeast && fallsThrough demand room ratio orders) then
+                 None
+             else
+                 Some Doubt.Unsettled)
         elif scatters demand orders then
             Some Doubt.Scattered
         elif overlaps demand finest (extrapolated 1.0) || headsForWindow demand ratio orders then

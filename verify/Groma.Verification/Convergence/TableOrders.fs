@@ -152,7 +152,7 @@ let private ofGroup
                   $"the column {Text.excerpt column.Name} ({why})"
           for column in judged do
               if not request.Demands.IsEmpty && expectationOf column = Expectation.Observed then
-                  $"the column {Text.excerpt column.Name} (not judged: no order is demanded of it)"
+                  $"the column {Text.excerpt column.Name} (its order is not judged, since none is demanded)"
           if request.AreErrors then
               yield! [ for line in exact.Lines -> $"line {line} (exact values)" ] ] }
 

@@ -49,7 +49,8 @@ module internal Refinement =
                 if isAligned && follows count then
                     fst count, List.transpose (List.map snd given) |> List.map (valueOf count) ]
 
-    let private readsCounts (apartFrom: string list) (source: CaseSource) =
+    /// Whether a formula reads N, M or steps, apart from their own and those of these keys.
+    let readsCounts (apartFrom: string list) (source: CaseSource) : bool =
         let read = CaseSource.readApartFrom (List.map snd counts @ apartFrom) source
         counts |> List.exists (fun (parameter, _) -> read.Contains(Levels.label parameter))
 

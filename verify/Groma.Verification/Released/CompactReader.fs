@@ -134,6 +134,7 @@ let private study (source: string) (stored: StoredStudy) : Judged.Study =
                   NotShown = []
                   Bars = None
                   Listings = None
+                  Answer = None
                   Remedy = None } }
     | None -> copy
 

@@ -124,6 +124,7 @@ let private study (results: Judged.Results) (stored: Judged.Study) =
           NotShown = []
           Bars = None
           Listings = None
+          Answer = None
           Remedy = None }
 
     { stored with

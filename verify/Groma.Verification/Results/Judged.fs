@@ -208,6 +208,9 @@ type StudyFacts =
         Bars: Displays.Bars list option
         [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
         Listings: Displays.Listing list option
+        /// Its answer in words, if it was asked for more than a verdict.
+        [<JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)>]
+        Answer: string option
         /// If it is a failure or inconclusive.
         Remedy: Remedy option
     }

@@ -74,6 +74,7 @@ type internal Remark =
     | MayHaveNoFixedPoint
     // An audited file.
     | OtherLayout
+    | MaySkipSteps
     | LayoutPasses of swapAxes: bool * removeRamp: bool
     | OtherScheme of claimed: string
     | SchemePasses of scheme: string

@@ -124,6 +124,8 @@ let statement (remark: Remark) : string =
     | Remark.NotOfDefinition -> "Its steps are not those of the definition."
     | Remark.MayHaveNoFixedPoint ->
         "But a rate that jumps with the speed may have no fixed point at all; theta = 0 and stages need none."
+    | Remark.MaySkipSteps ->
+        "The frames are not consecutive steps of the scheme, and lie too far apart to be stable ones. The file does not say which steps they are."
     | Remark.OtherLayout -> "The frames are not the scheme's as they were read, but they are in another layout."
     | Remark.OtherScheme claimed -> $"The frames are not those of the scheme {claimed}, but of another."
     | Remark.NoKnownCause(search, _) ->
@@ -188,6 +190,8 @@ let remedy (remark: Remark) : string =
     | Remark.NotOfDefinition ->
         "Compare the rate, theta or stages, and the times at which a(t) is read, with your code. If that stops its fixed point before 1e-12, say where with --tolerance; if it has another regularisation, pass --regularisation."
     | Remark.LayoutPasses(swapAxes, removeRamp) -> $"The residual passes {layout swapAxes removeRamp}."
+    | Remark.MaySkipSteps ->
+        "If the file skips steps, add a dataset 'step' with the number of each frame, such as [0, 32]. If not, take shorter steps."
     | Remark.SchemePasses scheme -> $"The residual passes with --scheme {scheme}."
     | Remark.TolerancePasses tolerance ->
         $"The residual would pass if the fixed point was stopped at {Text.exact tolerance}. If it was, say so with --tolerance."

@@ -16,8 +16,6 @@ type Concluded =
         JudgesErrors: bool
         /// Only a test of the limit is measured against what each of a model's own terms does.
         TestsLimit: bool
-        /// Its answer to what was asked, in sentences.
-        Leads: string list
         /// Text files for the output folder: name and content.
         Texts: (string * string) list
     }
@@ -47,6 +45,7 @@ let private resultOf
           NotShown = evidence.Caveats
           Bars = Some evidence.BarCharts |> Option.filter (List.isEmpty >> not)
           Listings = Some evidence.Listings |> Option.filter (List.isEmpty >> not)
+          Answer = if evidence.Leads.IsEmpty then None else Some(String.concat " " evidence.Leads)
           Remedy = remedy } }
 
 /// The evidence with its files under their final names, a command for each case that it files, and a remedy for each claim
@@ -204,11 +203,10 @@ let ofStudy (folder: string) (rename: string -> string) (study: Study) (finished
       Foreign = List.collect (fun (output: JobOutput) -> output.Foreign) outputs
       JudgesErrors = judgesErrors evidence
       TestsLimit = evidence.TestsLimit
-      Leads = evidence.Leads
       Texts = evidence.Texts }
 
-/// The verdict on everything, and a sentence on it. If a single study passes, that ends in its leads.
-let overall (leads: string list) (runs: Judged.Run list) (studies: Judged.Study list) : Verdict * string =
+/// The verdict on everything, and a sentence on it.
+let overall (runs: Judged.Run list) (studies: Judged.Study list) : Verdict * string =
     let exploring, claiming = studies |> List.partition _.Verdict.IsNotApplicable
     let verdicts = (runs |> List.map _.Verdict) @ (claiming |> List.map _.Verdict)
 
@@ -252,4 +250,6 @@ let overall (leads: string list) (runs: Judged.Run list) (studies: Judged.Study 
               | [ one ] -> $"The study {Text.excerpt one.Name} claims nothing."
               | _ -> $"{exploring.Length} studies claim nothing."
               yield! List.map Words.statement (List.distinct notShown)
-              if verdict.IsPass && studies.Length = 1 then yield! leads ]
+              match studies with
+              | [ { Facts = { Answer = Some answer } } ] when verdict.IsPass -> answer
+              | _ -> () ]

@@ -146,7 +146,7 @@ module internal Plan =
             |> Vouching.qualify plan.Invocation.Caller
 
         let runs, studies = concluded |> List.collect _.OwnRuns, concluded |> List.choose _.Result
-        let verdict, summary = Conclusion.overall (concluded |> List.collect _.Leads) runs studies
+        let verdict, summary = Conclusion.overall runs studies
         let isPart, traces = plan.Invocation.IsPart, Traceability.ofResults concluded
 
         { withRuns runs begun with

@@ -23,6 +23,8 @@ type internal Trajectory =
         Times: float[]
         Applied: float[]
         Steps: int[]
+        /// Whether the file gives them. If not, its frames are taken to be consecutive.
+        HasStepNumbers: bool
         /// Whether the writer says that its steps differ in length.
         HasUnequalSteps: bool
         /// The scheme that the writer claims.
@@ -163,6 +165,7 @@ module internal Trajectory =
           Times = times
           Applied = applied
           Steps = numbers
+          HasStepNumbers = (Hdf5.dataset path file "step").IsSome
           HasUnequalSteps = isFlagged TrajectoryWriter.UnequalSteps
           Scheme = TrajectorySettings.scheme path file
           IsTrueSolution = isOurs && Hdf5.text file TrajectoryWriter.Scheme = Some TrajectoryWriter.TrueSolution
