@@ -17,6 +17,7 @@ jobs:
       - uses: actions/setup-dotnet@v6
         with:
           global-json-file: global.json
+      - uses: mamba-org/setup-micromamba@v3
       - run: GROMA_CHROMIUM=$(command -v google-chrome) GROMA_FIREFOX=firefox .ci/run
       - if: always() && hashFiles('artifacts/ci/quick/summary.md') != ''
         run: cat artifacts/ci/quick/summary.md >> "$GITHUB_STEP_SUMMARY"

@@ -69,8 +69,6 @@ let badgeOr (unjudged: string) (verdict: Verdict) : XmlNode =
 
 let paragraph (text: string) : XmlNode = p [] [ str text ]
 
-let judged (verdict: Verdict) (text: string) : XmlNode = p [] [ badge verdict; str $" · {text}" ]
-
 let remark (text: string) : XmlNode = p [ _class "quiet" ] [ str text ]
 
 let heading (text: string) : XmlNode = h3 [] [ str text ]

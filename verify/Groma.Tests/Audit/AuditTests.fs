@@ -56,6 +56,16 @@ let tests =
               equal Verdict.Pass (numbered 16).Verdict
               remarks _.IsSolverWrong (numbered 1))
 
+          inSandbox "settings that cannot be right are refused" (fun box ->
+              let path = written box Solver.builtIn small
+
+              for name, value, cause in
+                  [ "L", 0.0 :> obj, "L must be positive"
+                    "regularisation", "1 - y", "Name the weights with --regularisation"
+                    "regularisation", 1.0, "not a text that can be read" ] do
+                  let copy = bareCopy box path (fun file -> file.Attributes.[name] <- value)
+                  mentions cause (refusal (fun () -> auditFile copy)))
+
           test "a NaN fails" {
               equal (Verdict.Fail, Some 4) ((audit "nan").Verdict, (checkOf "finite" (audit "nan")).FirstViolation)
           }

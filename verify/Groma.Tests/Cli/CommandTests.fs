@@ -25,6 +25,61 @@ let private misuses =
       [ "init"; "-x" ], "'-x' is not expected here"
       [ "faults"; "--out"; "--fast" ], "'--fast' is not expected here" ]
 
+/// Options that do not go together.
+let private clashes =
+    let short = caseFile "short"
+
+    [ [ "sweep"; short; "--N"; "16,32,64"; "--within"; "0.1" ], "--within needs --expect or --at-least"
+      [ "sweep"; short; "--N"; "16,32,64"; "--expect"; "exact"; "--within"; "0.1" ], "no use with --expect exact"
+      [ "sweep"; short; "--vary"; "end=a,b" ], "must list numbers"
+      [ "run"; short; "--checks"; "none"; "--demand"; "energy" ], "--demand has no use with --checks none"
+      [ "run"; short; "--timeout"; "5" ], "need --solver COMMAND"
+      [ "run"; short; "--solver"; "true"; "--scheme"; "other"; "--tolerance"; "1e-9" ], "--scheme other does not have"
+      [ "audit"; fixture "trajectories/right.h5"; "--stress"; "t"; "--case"; short ], "either --stress or --case"
+      [ "search"; "--check"; "energy"; "--claim"; "t >= 0" ], "either --check or --claim"
+      [ "verify"; "--list"; "--shard"; "1/2" ], "Leave out --shard"
+      [ "compare"; "a.h5"; "b.h5"; "--all" ], "no use where only fields are compared" ]
+
+[<Tests>]
+let clashTests =
+    inSandbox "slow: options that do not go together exit 2 with the cause" (fun box ->
+        for words, cause in clashes do
+            mentions cause (groma box 2 words))
+
+[<Tests>]
+let terminalTests =
+    inSandbox "slow: on a terminal the jobs get bars, and the verdict follows" (fun box ->
+        let onTerminal = "import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))"
+
+        let words =
+            [ "-c"
+              onTerminal
+              "dotnet"
+              tool
+              "sweep"
+              caseFile "short"
+              "--N"
+              "16,32,64,128"
+              "--out"
+              "out" ]
+
+        let shown = (finish (launch box [ "TERM", "xterm"; "CI", "" ] "python3" words) |> exitsWith 0).Out
+        mentions "All 4 jobs" shown
+        mentions "PASS: 1 of 1 study" shown)
+
+[<Tests>]
+let fieldTests =
+    inSandbox "slow: compare passes and fails two trajectories by their distance" (fun box ->
+        for folder, n in [ "coarse", 16; "fine", 32 ] do
+            groma box 0 [ "run"; caseFile "short"; "--set"; $"N={n}"; "--out"; folder ] |> ignore
+
+        let compare code words = groma box code ("compare" :: words @ [ "--out"; "page" ])
+        mentions "PASS" (compare 0 [ "coarse/trajectory.h5"; "coarse" ])
+        mentions "FAIL" (compare 1 [ "coarse/trajectory.h5"; "fine" ])
+        mentions "0.1 is allowed" (compare 0 [ "coarse"; "fine"; "--within"; "0.1" ])
+        mentions "FAIL" (compare 1 [ "coarse"; "fine"; "--within"; "1e-6" ])
+        mentions "FAIL" (box.Read "page/index.html"))
+
 /// The names that a command needs before its options.
 let private namesFor (command: Command) =
     [ for argument in command.Arguments do

@@ -170,7 +170,13 @@ let internal forced (source: float -> float -> float -> float) (question: Questi
         Forcing = Some(Groma.Solver.Forcing(source, fun t x1 x2 -> -source t x1 x2)) }
 
 let private given =
-    [ inSandbox "IN holds the protocol's datasets, plain and contiguous" (fun box ->
+    [ inSandbox "IN holds the formula of an extra stress" (fun box ->
+          let terms = ModelTerms.withExtraStress "0.2*sin(2*pi*x1)" ModelTerms.plain
+          Question.write CancellationToken.None (box.Path "in.h5") { question with Terms = terms }
+          use file = Hdf5File.openFile (box.Path "in.h5")
+          equal (Some "0.2*sin(2*pi*x1)") (Hdf5.text file "extra_stress"))
+
+      inSandbox "IN holds the protocol's datasets, plain and contiguous" (fun box ->
           let path = box.Path "in.h5"
           Question.write CancellationToken.None path question
           use file = Hdf5File.openFile path

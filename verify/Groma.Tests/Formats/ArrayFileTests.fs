@@ -47,6 +47,14 @@ let private binary =
               mentions "Leave out frame" (refusal (fun () -> read name (Some 0)))
           }
 
+      inSandbox "whole numbers of every width keep their sign" (fun box ->
+          for width in [ 1; 2; 4; 8 ] do
+              let allOnes (kind: string) =
+                  ofBytes box (npy $"<{kind}{width}" false [ 1; 1 ] (Array.create width 255uy)) None
+
+              equal [| [| -1.0 |] |] (allOnes "i")
+              equal [| [| 256.0 ** float width - 1.0 |] |] (allOnes "u"))
+
       for name in [ "frames.npy"; "frames-fortran.npy"; "frames.h5" ] do
           test $"{name} gives the frame that is asked for" {
               for frame in -4 .. 3 do

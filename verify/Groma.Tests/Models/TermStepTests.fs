@@ -239,15 +239,17 @@ let tests =
           }
 
           test "a wide tolerance that could hide a term is inconclusive" {
-              let verdict viscosity =
-                  let solver = stepper Scheme.imexUpwind _.Terms |> Solver.withTolerance 1e-7
+              let solver = stepper Scheme.imexUpwind _.Terms |> Solver.withTolerance 1e-7
 
-                  checkOf
-                      "residual"
-                      (ran (Solver.solving (ModelTerms.withViscosity viscosity ModelTerms.plain) solver) waves)
+              for name, ofSize in
+                  [ "viscosity", ModelTerms.withViscosity
+                    "extra stress", (fun size -> ModelTerms.withExtraStress $"{size}*sin(2*pi*x1)")
+                    "kernel", (fun size -> ModelTerms.withKernel $"(1 + 100*{size})*p1^2*p2^2/(p1^2 + p2^2)^2") ] do
+                  let residual size =
+                      checkOf "residual" (ran (Solver.solving (ofSize size ModelTerms.plain) solver) waves)
 
-              equal Verdict.Pass (verdict 1e-3).Verdict
-              mentions "could hide the viscosity" (verdict 1e-9).Reason.Value
+                  equal Verdict.Pass (residual 1e-3).Verdict
+                  mentions $"could hide the {name}" (residual 1e-10).Reason.Value
           }
 
           test "the symbol check fails on another kernel's" {
