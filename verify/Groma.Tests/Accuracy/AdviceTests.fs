@@ -78,7 +78,17 @@ let tests =
               [ "mesh.N = 32"; "initial.smoothing = 'fejer'"; "model.stress = '0.5'"; "time.end = 0.3" ]
               @ [ "initial.plus = '0.012*sin(2*pi*10*x1)'"; "initial.minus = '0'" ]
               |> followed box
-              |> mentions "No single change was found")
+              |> mentions "None of the changes that were tried")
+
+          inSandbox "slow: parts that a jump of the load leaves untold are tried too" (fun box ->
+              [ "model.stress = '0.4*sign(0.2 - t)'"; "time.steps = 17"; "model.M = 16" ]
+              |> followed box
+              |> mentions "(tried")
+
+          inSandbox "slow: a change that would pose another problem is left out, and no other" (fun box ->
+              let reason = followed box [ "model.stress = '0.5 + 4/N'"; "model.M = 16" ]
+              omits "--set N=" reason
+              mentions "--scheme third-order" reason)
 
           test "an error at round-off gets no advice" {
               let study =
@@ -115,6 +125,9 @@ let tests =
               for text in [ said; Regex.Match(page, "<header.*</header>", RegexOptions.Singleline).Value ] do
                   equal 2 (text.Split "ρ is within").Length
 
+              // A whole period changes the data by round-off alone.
+              solve 1.0 "same" |> ignore
+              equal [] (Baseline.changes (box.Results "old") (box.Results "same"))
               solve 0.5 "new" |> ignore
 
               Baseline.changes (box.Results "old") (box.Results "new")

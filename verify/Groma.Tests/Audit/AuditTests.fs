@@ -66,6 +66,24 @@ let tests =
                   let copy = bareCopy box path (fun file -> file.Attributes.[name] <- value)
                   mentions cause (refusal (fun () -> auditFile copy)))
 
+          inSandbox "a miss just beyond the tolerance names no fault" (fun box ->
+              let path = written box Solver.builtIn { small with Output = Output.Every 1 }
+              use given = Trajectory.read path
+              let frames = Array.init given.Times.Length (given.Frame Trajectory.plainLayout)
+
+              let raisedBy (amount: float) =
+                  let values = frames |> Array.collect _.Plus
+                  values.[values.Length - 1] <- values.[values.Length - 1] + amount
+                  let shape = [| uint64 frames.Length; uint64 given.N; uint64 given.N |]
+
+                  auditFile (
+                      bareCopy box path (fun file -> file.["rho_plus"] <- PureHDF.H5Dataset(values, fileDims = shape))
+                  )
+
+              let tolerance = (checkOf "residual" (raisedBy 1e-6)).Tolerance
+              let barely = raisedBy (1.5 * tolerance)
+              equal (Verdict.Fail, []) (barely.Verdict, faultsNamed barely))
+
           test "a NaN fails" {
               equal (Verdict.Fail, Some 4) ((audit "nan").Verdict, (checkOf "finite" (audit "nan")).FirstViolation)
           }

@@ -80,6 +80,11 @@ let tests =
                   equal (verdict, doubt) (column.Verdict, column.Facts.Doubt)
               }
 
+          test "a column that is not judged says whether it levels off" {
+              mentions "seems to converge" (withOrders Expectation.Observed [ 0.9; 1.0 ]).Reason
+              mentions "seems to level off" (withOrders Expectation.Observed [ 0.15; 0.03 ]).Reason
+          }
+
           test "under a lower bound, zeros and numbers that were at round-off from the start show nothing" {
               for errors in [ [| 0.1; 0.0; 0.0 |]; [| 1e-15; 2e-15 |]; [| 2e-14; 1e-15 |] ] do
                   let column = columnOf Measure.Errors (halving errors.Length) 1e-14 "" (Expectation.atLeast 4.0) errors

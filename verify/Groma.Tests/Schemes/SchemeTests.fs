@@ -47,6 +47,26 @@ let private violated (check: Judged.Check) =
 let private audited scheme background path =
     Audit.run Context.Plain { AuditedFile.request path with Scheme = scheme; Background = background }
 
+/// The residual of a run that is stored in float32, and audited as third-order.
+let private inSinglePrecision (box: Sandbox) solver =
+    let case = { (ExperimentSupport.experiment [ "time.steps = 32" ]).Case with Output = Output.Every 1 }
+    let path = written box solver case
+    use given = Trajectory.read path
+    let frames = Array.init given.Times.Length (given.Frame Trajectory.plainLayout)
+
+    let rounded (file: PureHDF.H5File) =
+        for name, species in [ "rho_plus", Species.Plus; "rho_minus", Species.Minus ] do
+            let values = frames |> Array.collect _.Of(species) |> Array.map float32
+            file.[name] <- PureHDF.H5Dataset(values, fileDims = [| 33UL; 16UL; 16UL |])
+
+    (checkOf "residual" (audited Scheme.thirdOrder (Background.Stress "t") (bareCopy box path rounded))).Verdict
+
+[<Tests>]
+let singlePrecision =
+    inSandbox "in float32, the paper's steps do not pass for guarded third-order ones" (fun box ->
+        equal Verdict.Pass (inSinglePrecision box Solver.thirdOrder)
+        equal Verdict.Inconclusive (inSinglePrecision box Solver.builtIn))
+
 let private itsStress = Background.Stress "0.5*cos(9*t)"
 
 [<Tests>]

@@ -11,7 +11,7 @@ type Advice = { Flags: string; Tried: float option }
 [<NoEquality; NoComparison>]
 type private Change = { Solver: Solver; Options: string list; Counts: (string * int) list }
 
-/// The parts that are told, the largest first, each with whose it is and the changes that are meant to lower it.
+/// Each part with its size, whose it is, and the changes that are meant to lower it. The largest is first, and any that is not told last.
 let private parts (solver: Solver) (case: Case) (budget: ErrorBudget) =
     let split, twiceTheSteps = budget.Split.Of budget.Measure, [ "steps", 2 * min budget.Steps (Limits.steps / 2) ]
     let setting (counts: (string * int) list) = { Solver = solver; Options = []; Counts = counts }
@@ -40,17 +40,20 @@ let private parts (solver: Solver) (case: Case) (budget: ErrorBudget) =
     [ split.Mesh, "the mesh's", ofMesh
       split.Step, "the steps'", [ setting twiceTheSteps ]
       split.Regularisation, "the regularisation's", ofRegularisation ]
-    |> List.choose (fun (part, whose, changes) -> part |> Option.map (fun told -> told.Measured, whose, changes))
+    |> List.map (fun (part, whose, changes) -> part |> Option.map _.Measured, whose, changes)
     |> List.sortByDescending (fun (size, _, _) -> size)
 
 /// The case as --set would make it, so that M = "N/4" follows N. None if its data or its model would change too.
 let private changed (source: CaseSource option) (case: Case) (counts: (string * int) list) =
     match source with
     | _ when counts.IsEmpty -> Some case
-    | Some file when Refinement.readsCounts [] file -> None
     | Some file ->
+        let problem (read: Experiment) =
+            CaseFile.writeWith read.Terms { read.Case with N = case.N; M = case.M; Steps = case.Steps }
+
         let numbers = [ for name, count in counts -> name, float count ]
-        Some (Experiment.ofSource (CaseSource.setNumbers "--set" numbers file)).Case
+        let reread = Experiment.ofSource (CaseSource.setNumbers "--set" numbers file)
+        if problem reread = problem (Experiment.ofSource file) then Some reread.Case else None
     | None ->
         let given = Map counts
 
@@ -121,13 +124,13 @@ let sentences (solver: Solver) (case: Case) (budget: ErrorBudget) (found: Advice
     match (budget.Split.Of budget.Measure).Total with
     | Some total when not (budget.IsRoundOff budget.Measure) ->
         [ match parts solver case budget with
-          | (size, _, _) :: _ when size > 2.0 * total.Bar -> "The parts are larger than that, and cancel."
+          | (Some size, _, _) :: _ when size > 2.0 * total.Bar -> "The parts are larger than that, and cancel."
           // A part that is not told may be the largest, unless one that is makes up most of the total.
-          | (size, whose, _) :: others when others.Length = 2 || 2.0 * size > total.Measured ->
+          | [ Some size, whose, _; _; least, _, _ ] when least.IsSome || 2.0 * size > total.Measured ->
               $"The largest part is {whose}."
           | _ -> ()
           if found.IsEmpty then
-              "No single change was found that lowers the error by a tenth. To find settings that reach an error E, add --target E."
+              "None of the changes that were tried lowers the error by a tenth. To find settings that reach an error E, add --target E."
           else
               $"""To lower the error, use {String.concat ", or " (List.map worded found)}.""" ]
     | _ -> []

@@ -33,7 +33,6 @@ let private bars (id: string) (subject: string) (budget: ErrorBudget) (measure: 
                     Verdict = Verdict.NotApplicable
                     Detail = $"measured as {Text.digits 3 part.Measured} ± {Text.digits 2 part.Unsure}" }
               |> Evidence.withId $"{id}/{name}"
-              |> Evidence.asResults
           if not (untold.IsEmpty || budget.IsRoundOff measure) then
               Evidence.notShown
                   $"the error of {subject} ({Text.list untold}), which could not be measured closely enough" ]

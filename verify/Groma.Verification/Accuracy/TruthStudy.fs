@@ -140,7 +140,6 @@ let private ofAnswer (outline: Outline) (target: float option) (answer: Answer) 
                   Verdict = Verdict.NotApplicable
                   Detail = $"by {answer.Method}" }
             |> Evidence.withId id
-            |> Evidence.asResults
         else
             Evidence.empty
 

@@ -50,8 +50,11 @@ let private fault (scheme: Scheme) (brief: Brief) (residual: Judged.Check) (stre
             [ for fault in KnownFaults.matching scheme brief tolerance before after ->
                   { Name = fault.Name; Description = fault.Description; CaughtBy = [ residual.Id ] } ]
 
+    // A smaller miss is matched by the right scheme too, and so by every fault that does little.
+    let isClearMiss = residual.Clauses |> List.exists (fun clause -> clause.Value > tolerance)
+
     Some(Set.intersectMany (List.map matched stretches))
-    |> Option.filter (Set.isEmpty >> not)
+    |> Option.filter (fun faults -> isClearMiss && not faults.IsEmpty)
     |> Option.map (List.ofSeq >> Remark.KnownFault)
 
 let private tolerance (context: Context) (request: AuditRequest) (file: AuditedFile) =

@@ -71,8 +71,10 @@ let private atRoundOff (demand: Demand) (sequence: Sequence) (leftOut: int) =
         "It lies at the round-off floor, which shows no convergence. Demand Expectation.exact, or give its own round-off."
     | _ -> Verdict.Inconclusive, "Too few levels lie above round-off to show an order."
 
-let private seen (behaviour: Behaviour) =
-    match behaviour with
+let private seen (estimate: Estimate) =
+    match estimate.Behaviour with
+    | Behaviour.Monotone when estimate.Order |> Option.exists (fun order -> order < Settling.slowest) ->
+        "it seems to level off"
     | Behaviour.Monotone -> "it seems to converge"
     | Behaviour.Oscillatory -> "it oscillates"
     | Behaviour.Exact -> "it lies at round-off"
@@ -86,7 +88,7 @@ let private judge (demand: Demand) (sequence: Sequence) (estimate: Estimate) =
     match estimate.Behaviour, demand with
     | _ when estimate.TooFewLevels -> withNote (Verdict.Inconclusive, "")
     | Behaviour.Invalid, _ -> withNote (Verdict.Fail, "")
-    | _, Demand.Observed -> withNote (Verdict.NotApplicable, $"Not judged; {seen estimate.Behaviour}.")
+    | _, Demand.Observed -> withNote (Verdict.NotApplicable, $"Not judged; {seen estimate}.")
     | _, Demand.Exact when estimate.LeftOut = sizes.Length && ColumnRemedy.isLostInDigits sequence ->
         let hidden = Text.digits 2 (Array.max sequence.SizeRounding)
         Verdict.Pass, $"Exact as far as it is printed: its digits could hide {hidden}.", None

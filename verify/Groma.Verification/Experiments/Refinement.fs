@@ -50,7 +50,7 @@ module internal Refinement =
                     fst count, List.transpose (List.map snd given) |> List.map (valueOf count) ]
 
     /// Whether a formula reads N, M or steps, apart from their own and those of these keys.
-    let readsCounts (apartFrom: string list) (source: CaseSource) : bool =
+    let private readsCounts (apartFrom: string list) (source: CaseSource) =
         let read = CaseSource.readApartFrom (List.map snd counts @ apartFrom) source
         counts |> List.exists (fun (parameter, _) -> read.Contains(Levels.label parameter))
 

@@ -142,7 +142,7 @@ let statement (remark: Remark) : string =
         let stress = if isStressLinear then ", with a(t) linear between frames" else ""
         $"""The {Text.count steps "step"} between frames were replayed, and agree{stress}."""
     | Remark.SinglePrecision ->
-        "The file holds float32, so the tolerances are those of single precision. In short steps they can hide a mistake of the size dt², such as an explicit stress."
+        "The file holds float32, so the tolerances are those of single precision. They can hide an error of up to a tenth in the internal stress, and in short steps an explicit stress."
     | Remark.SolverBroke text
     | Remark.Said(text, _) -> text
     | Remark.Next _
@@ -200,7 +200,7 @@ let remedy (remark: Remark) : string =
         $"Look for a known mistake. The first and the worst failing steps match the known fault {names}."
     | Remark.NoKnownCause(_, skipsSteps) ->
         (if skipsSteps then
-             "The skipped steps were taken to be equal, as the times of the frames are."
+             "The skipped steps were taken to be equal, as the times of the frames are. If they were not, as when a step is cut short to reach a frame, store every step."
          else
              "If the frames skip steps, the file needs a dataset 'step'.")
         + " For weights of your own, use --regularisation; for another model, --model; for a scheme of your own, --scheme other."

@@ -183,7 +183,7 @@ type internal Replay(brief: Brief, scheme: Lazy<IMarcher>, gaps: Gaps) =
         else
             undecided
                 drift.Courant
-                $"{missed}, but nothing shows that the steps were equal. If they were, give their number with --case; if not, store every step."
+                $"{missed}, but nothing shows that the steps were equal. Store every step; or if they were equal, give their number with --case."
 
     /// Why some skipped steps were not shown to be the scheme's.
     member _.Doubt: string option = doubt

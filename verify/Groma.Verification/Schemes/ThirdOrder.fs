@@ -62,6 +62,13 @@ let equation (brief: Brief) (team: WorkerTeam) : IEquation =
             let defect, isBlend = against frame (fun species -> guard.Blend(share, species)) (2.0 * atNode)
             let shareError = min 1.0 (atNode / guard.Separation)
             let claims = GuardCheck.claims share (chord.Least - shareError) (chord.Most + shareError)
+
+            // The paper's own step is a blend too, so a first-order solver would pass wherever the guard may have acted.
+            if isBlend && Sensitivity.isInQuestion brief.Precision && chord.Most + shareError >= 1.0 then
+                doubt.Value <-
+                    Some
+                        $"Some steps are not those of the three stages, and its tolerance cannot tell whether the guard had to act in them. {Sensitivity.remedy brief.Precision}"
+
             if isBlend then Some(defect, claims, chord) else None)
 
     let review (previous: Frame, earlier: Reading) (frame: Frame) (now: Reading) =
