@@ -84,11 +84,7 @@ let accuracy: Command * string =
                   CaseFile = file }
 
             let study =
-                AccuracyStudy.create
-                    (Solver.solving terms named)
-                    (Option.map sought goal)
-                    (Some experiment.Source)
-                    case
+                AccuracyStudy.create (Solver.solving terms named) (Option.map sought goal) (Some experiment) case
 
             Recipes.create
                 study.Name

@@ -157,13 +157,19 @@ let written (box: Sandbox) (solver: Solver) (case: Case) =
     Storage.writeAtomically (box.Path "run.h5") (fun file -> writer.Finish(last, file))
     box.Path "run.h5"
 
+/// All frames of one species in a trajectory, changed by a function, as a dataset to write.
+let framesOf (path: string) (species: Groma.Solver.Species) (change: float[] -> 'T[]) =
+    use given = Trajectory.read path
+    let frames = Array.init given.Times.Length (given.Frame Trajectory.plainLayout)
+    let shape = [| uint64 frames.Length; uint64 given.N; uint64 given.N |]
+    PureHDF.H5Dataset(change (frames |> Array.collect _.Of(species)), fileDims = shape)
+
 /// Only what a trajectory must hold, as a user would copy it from another, and what the function adds.
 let bareCopy (box: Sandbox) (path: string) (add: PureHDF.H5File -> unit) =
     use given = Trajectory.read path
-    let file, frames = PureHDF.H5File(), Array.init given.Times.Length (given.Frame Trajectory.plainLayout)
-    let shape = [| uint64 frames.Length; uint64 given.N; uint64 given.N |]
-    file.["rho_plus"] <- PureHDF.H5Dataset(frames |> Array.collect _.Plus, fileDims = shape)
-    file.["rho_minus"] <- PureHDF.H5Dataset(frames |> Array.collect _.Minus, fileDims = shape)
+    let file = PureHDF.H5File()
+    file.["rho_plus"] <- framesOf path Groma.Solver.Species.Plus id
+    file.["rho_minus"] <- framesOf path Groma.Solver.Species.Minus id
     file.["t"] <- given.Times
     file.["a"] <- given.Applied
     file.Attributes.["M"] <- given.M

@@ -8,10 +8,8 @@ open Groma.Verification
 let private caseWith changes = (ExperimentSupport.experiment changes).Case
 let private reasonFor solver changes = (studyOf (Accuracy.study solver (caseWith changes))).Reason
 
-let private totalOf solver changes =
-    (studyOf (Accuracy.study solver (caseWith changes))).Findings
-    |> List.find (fun finding -> finding.Facts.Id = Some "fields/total")
-    |> _.Value
+let private totalOf (study: Judged.Study) =
+    (study.Findings |> List.find (fun finding -> finding.Facts.Id = Some "fields/total")).Value
 
 /// Does as `groma accuracy` advises on a case. Each change must lower the error, to the figure that it gave.
 let private followed (box: Sandbox) changes =
@@ -20,7 +18,7 @@ let private followed (box: Sandbox) changes =
     let measure flags =
         groma box 0 ([ "accuracy"; "case.toml"; "--out"; "out" ] @ flags) |> ignore
         let study = (box.Results "out").Studies.Head
-        study.Reason, (study.Findings |> List.find (fun finding -> finding.Facts.Id = Some "fields/total")).Value
+        study.Reason, totalOf study
 
     let reason, total = measure []
 
@@ -137,7 +135,7 @@ let tests =
           test "the terminal gives each figure once, with the bound of the last line and a legend" {
               let results = resultsOf [ Accuracy.study Solver.builtIn (caseWith []) ]
               let text = Groma.Reports.Terminal.render results
-              let bound = Groma.Formats.Text.bound 3 (totalOf Solver.builtIn [])
+              let bound = Groma.Formats.Text.bound 3 (totalOf results.Studies.Head)
 
               omits "[observed]" text
               mentions "? how far that may be off" text

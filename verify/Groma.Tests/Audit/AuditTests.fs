@@ -68,17 +68,11 @@ let tests =
 
           inSandbox "a miss just beyond the tolerance names no fault" (fun box ->
               let path = written box Solver.builtIn { small with Output = Output.Every 1 }
-              use given = Trajectory.read path
-              let frames = Array.init given.Times.Length (given.Frame Trajectory.plainLayout)
 
               let raisedBy (amount: float) =
-                  let values = frames |> Array.collect _.Plus
-                  values.[values.Length - 1] <- values.[values.Length - 1] + amount
-                  let shape = [| uint64 frames.Length; uint64 given.N; uint64 given.N |]
-
-                  auditFile (
-                      bareCopy box path (fun file -> file.["rho_plus"] <- PureHDF.H5Dataset(values, fileDims = shape))
-                  )
+                  let raised (values: float[]) = Array.updateAt (values.Length - 1) (Array.last values + amount) values
+                  let plus = framesOf path Groma.Solver.Species.Plus raised
+                  auditFile (bareCopy box path (fun file -> file.["rho_plus"] <- plus))
 
               let tolerance = (checkOf "residual" (raisedBy 1e-6)).Tolerance
               let barely = raisedBy (1.5 * tolerance)

@@ -51,13 +51,10 @@ let private audited scheme background path =
 let private inSinglePrecision (box: Sandbox) solver =
     let case = { (ExperimentSupport.experiment [ "time.steps = 32" ]).Case with Output = Output.Every 1 }
     let path = written box solver case
-    use given = Trajectory.read path
-    let frames = Array.init given.Times.Length (given.Frame Trajectory.plainLayout)
 
     let rounded (file: PureHDF.H5File) =
         for name, species in [ "rho_plus", Species.Plus; "rho_minus", Species.Minus ] do
-            let values = frames |> Array.collect _.Of(species) |> Array.map float32
-            file.[name] <- PureHDF.H5Dataset(values, fileDims = [| 33UL; 16UL; 16UL |])
+            file.[name] <- framesOf path species (Array.map float32)
 
     (checkOf "residual" (audited Scheme.thirdOrder (Background.Stress "t") (bareCopy box path rounded))).Verdict
 

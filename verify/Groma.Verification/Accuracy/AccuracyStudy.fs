@@ -13,6 +13,11 @@ let private settingsOf (candidates: Solver list) (case: Case) (attempt: Attempt)
     let solver = candidates.[attempt.Candidate]
     solver, Target.settings solver attempt.N case
 
+/// The command that runs a case file of the output folder.
+let private commandFor (folder: string) (name: string) (solver: Solver) =
+    let toRun: CaseToRun = { File = name; Options = solver.Options.Value }
+    toRun.Command folder
+
 /// Where the target is missed, a sentence may say how else to reach it.
 let private ofReach
     (folder: string)
@@ -50,12 +55,12 @@ let private ofReach
 
     match reach with
     | TargetOutcome.Confirmed found ->
-        let toRun: CaseToRun = { File = confirmedName; Options = candidates.[found.Candidate].Options.Value }
+        let command = commandFor folder confirmedName candidates.[found.Candidate]
 
         Evidence.all
             [ filed confirmedName "last" (Verdict.ofBool (found.Error.Bar <= target)) found
               Evidence.saying
-                  $"The target {Text.exact target} is reached with N = {found.N}, where the error is at most {Text.bound 3 found.Error.Bar}: {toRun.Command folder}" ]
+                  $"The target {Text.exact target} is reached with N = {found.N}, where the error is at most {Text.bound 3 found.Error.Bar}: {command}" ]
     | TargetOutcome.TooFar(best, candidate, n) ->
         missed
             best
@@ -99,7 +104,6 @@ let json
 
     let ofAttempt (name: string) (run: Attempt) =
         let solver, settings = settingsOf candidates case run
-        let toRun: CaseToRun = { File = name; Options = solver.Options.Value }
 
         [ "total", box run.Error.Bar
           "scheme", box solver.Scheme.Name
@@ -109,7 +113,7 @@ let json
           "steps", box run.Steps
           "seconds", box run.Seconds
           "case", box name
-          "command", box (toRun.Command folder) ]
+          "command", box (commandFor folder name solver) ]
 
     let ofTarget (target: float, found: TargetOutcome) =
         dict
@@ -163,8 +167,8 @@ let private byTruth (threads: int) (outline: Outline) (goal: Goal) =
         Some $"If you only need the solution, `{Text.commandLine words}` writes it to that accuracy."
     | _ -> None
 
-/// The source is the file of the case, if it has one.
-let create (solver: Solver) (goal: Goal option) (source: CaseSource option) (case: Case) : Study =
+/// The file is that of the case, if it has one.
+let create (solver: Solver) (goal: Goal option) (file: Experiment option) (case: Case) : Study =
     let outline = Run.outline solver case
     let vouching = if solver.Scheme.IsKnown then None else Some(TrueSolution.inPlaceOfResidual solver (Some case))
     let isAmiss (evidence: Evidence) = List.exists Verdict.isTrouble (Evidence.verdicts evidence)
@@ -193,7 +197,7 @@ let create (solver: Solver) (goal: Goal option) (source: CaseSource option) (cas
         let advice =
             match real, budget, goal with
             | Some reference, Some found, None when not (isAmiss limit) ->
-                Some(BudgetAdvice.find solver source case reference found)
+                Some(BudgetAdvice.find solver file case reference found)
             | _ -> None
 
         limit, (if isAmiss limit then Option.map withoutMesh budget else budget), advice, Option.map reach goal)

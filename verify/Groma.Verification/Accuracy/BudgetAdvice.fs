@@ -44,16 +44,16 @@ let private parts (solver: Solver) (case: Case) (budget: ErrorBudget) =
     |> List.sortByDescending (fun (size, _, _) -> size)
 
 /// The case as --set would make it, so that M = "N/4" follows N. None if its data or its model would change too.
-let private changed (source: CaseSource option) (case: Case) (counts: (string * int) list) =
-    match source with
+let private changed (file: Experiment option) (case: Case) (counts: (string * int) list) =
+    match file with
     | _ when counts.IsEmpty -> Some case
-    | Some file ->
+    | Some given ->
         let problem (read: Experiment) =
             CaseFile.writeWith read.Terms { read.Case with N = case.N; M = case.M; Steps = case.Steps }
 
         let numbers = [ for name, count in counts -> name, float count ]
-        let reread = Experiment.ofSource (CaseSource.setNumbers "--set" numbers file)
-        if problem reread = problem (Experiment.ofSource file) then Some reread.Case else None
+        let reread = Experiment.ofSource (CaseSource.setNumbers "--set" numbers given.Source)
+        if problem reread = problem given then Some reread.Case else None
     | None ->
         let given = Map counts
 
@@ -69,10 +69,14 @@ let private affordable = 2e9
 /// A change is advised if it leaves at most this share of the error. Less of a gain is not worth a user's run.
 let private usefulShare = 0.9
 
+/// The total error, if it is told and is more than round-off.
+let private toLower (budget: ErrorBudget) =
+    if budget.IsRoundOff budget.Measure then None else (budget.Split.Of budget.Measure).Total
+
 /// The changes that help, for the largest part that has any. Their runs are no evidence, and are not kept.
 let find
     (solver: Solver)
-    (source: CaseSource option)
+    (file: Experiment option)
     (case: Case)
     (real: TrueReference)
     (budget: ErrorBudget)
@@ -96,7 +100,7 @@ let find
             * pown (float posed.N) 2
 
         try
-            match changed source case change.Counts with
+            match changed file case change.Counts with
             | None -> None
             | Some posed when cost posed > affordable -> Some { Flags = flags; Tried = None }
             | Some posed ->
@@ -106,13 +110,13 @@ let find
             // Such as steps = "theorem" under another regularisation.
             None
 
-    match (budget.Split.Of budget.Measure).Total with
-    | Some total when not (budget.IsRoundOff budget.Measure) ->
+    match toLower budget with
+    | Some total ->
         parts solver case budget
         |> Seq.map (fun (_, _, changes) -> List.choose (ifItHelps total) changes)
         |> Seq.tryFind (List.isEmpty >> not)
         |> Option.defaultValue []
-    | _ -> []
+    | None -> []
 
 /// Nothing if the error is not told, or is round-off.
 let sentences (solver: Solver) (case: Case) (budget: ErrorBudget) (found: Advice list) : string list =
@@ -121,8 +125,8 @@ let sentences (solver: Solver) (case: Case) (budget: ErrorBudget) (found: Advice
         | Some error -> $"{advice.Flags} (tried: {Text.bound 3 error})"
         | None -> $"{advice.Flags} (not tried)"
 
-    match (budget.Split.Of budget.Measure).Total with
-    | Some total when not (budget.IsRoundOff budget.Measure) ->
+    match toLower budget with
+    | Some total ->
         [ match parts solver case budget with
           | (Some size, _, _) :: _ when size > 2.0 * total.Bar -> "The parts are larger than that, and cancel."
           // A part that is not told may be the largest, unless one that is makes up most of the total.
@@ -133,4 +137,4 @@ let sentences (solver: Solver) (case: Case) (budget: ErrorBudget) (found: Advice
               "None of the changes that were tried lowers the error by a tenth. To find settings that reach an error E, add --target E."
           else
               $"""To lower the error, use {String.concat ", or " (List.map worded found)}.""" ]
-    | _ -> []
+    | None -> []
